@@ -1,0 +1,1 @@
+"""Questions asked of a population model; every answer is a tidy table."""

@@ -1,0 +1,140 @@
+"""From tables to the numbers that each vital rate is fitted to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vitalaxes.data.tables import Records
+from vitalaxes.errors import InputError, suggest
+from vitalaxes.spec.expression import Expr, evaluate
+from vitalaxes.spec.rates import SIZE, Rate, RateModel
+
+Floats = NDArray[np.float64]
+FEWEST_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Observations:
+    """The complete rows of one rate. `year` is a position in the study's years, not a calendar year."""
+
+    year: NDArray[np.intp]
+    size: Floats
+    response: Floats
+    trials: Floats
+
+
+@dataclass(frozen=True)
+class Census:
+    """Everything that is fitted, with an account of the rows that are not."""
+
+    years: NDArray[np.int64]
+    covariates: dict[str, Floats]
+    rates: dict[str, Observations]
+    row_counts: pd.DataFrame
+
+    def design(self, terms: dict[str, Expr], year: NDArray[np.intp], size: Floats) -> Floats:
+        values = {SIZE: size, **{key: yearly[year] for key, yearly in self.covariates.items()}}
+        with np.errstate(all="ignore"):
+            columns = [np.broadcast_to(evaluate(term, values), year.shape) for term in terms.values()]
+        return np.column_stack(columns)
+
+    def yearly(self, term: Expr) -> Floats:
+        """A function of the covariates, for each year."""
+        with np.errstate(all="ignore"):
+            return evaluate(term, self.covariates)
+
+
+def gather(model: RateModel, tables: dict[str, Records]) -> Census:
+    """Select and check the rows of every fitted rate."""
+    selected, counts = {}, []
+    for key, rate in model.fitted.items():
+        selected[key], reasons = _complete_rows(key, rate, tables[rate.table or next(iter(tables))])
+        counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
+    calendar = {key: records.numbers(records.year_column).astype(np.int64) for key, records in selected.items()}
+    years = np.unique(np.concatenate(list(calendar.values())))
+    census = Census(
+        years=years,
+        covariates={key: _yearly(key, tables, years) for key in model.covariates(model.fitted)},
+        rates={
+            key: _observations(model.rates[key], records, np.searchsorted(years, calendar[key]))
+            for key, records in selected.items()
+        },
+        row_counts=pd.DataFrame(counts),
+    )
+    for key, records in selected.items():
+        _check_information(key, model.rates[key], records, census)
+    for (axis, driver), term in model.drivers.items():
+        values = census.yearly(term)
+        if not np.isfinite(values).all() or np.ptp(values) == 0:
+            raise InputError(f"the driver '{driver}' of '{axis}' must be finite, and vary between years")
+    return census
+
+
+def _complete_rows(key: str, rate: Rate, table: Records) -> tuple[Records, dict[str, int]]:
+    records = table.where(rate.where)
+    reasons = {f"left out: not {rate.where}": len(table.rows) - len(records.rows)}
+    for column in filter(None, [rate.response, rate.trials, rate.size if rate.uses_size else None]):
+        present = ~np.isnan(records.numbers(column))
+        reasons[f"left out: no {column}"] = int((~present).sum())
+        records = records.keep(present)
+    if rate.trials and rate.response:
+        empty = (records.numbers(rate.trials) == 0) & (records.numbers(rate.response) == 0)
+        reasons["left out: no trials"] = int(empty.sum())
+        records = records.keep(~empty)
+    if records.rows.empty:
+        raise InputError(f"{table.source}: no row is left to fit '{key}'")
+    return records, {"fitted": len(records.rows), **reasons}
+
+
+def _observations(rate: Rate, records: Records, year: NDArray[np.intp]) -> Observations:
+    column = str(rate.response)
+    response = records.numbers(column)
+    trials = records.numbers(rate.trials) if rate.trials else np.ones(len(year))
+    if rate.family == "bernoulli":
+        records.fault(~np.isin(response, [0, 1]), column, "must be 0 or 1")
+    elif rate.family != "gaussian":
+        records.fault((response < 0) | (response != np.round(response)), column, "is not a count")
+    if rate.trials:
+        records.fault((trials < 0) | (trials != np.round(trials)), rate.trials, "is not a count")
+        records.fault(response > trials, column, f"is more than '{rate.trials}'")
+    if rate.zero_truncated:
+        records.fault(response == 0, column, "cannot be zero in a zero-truncated rate")
+    size = records.numbers(rate.size) if rate.uses_size else np.zeros(len(year))
+    return Observations(year, size, response, trials)
+
+
+def _check_information(key: str, rate: Rate, records: Records, census: Census) -> None:
+    observed = census.rates[key]
+    design = census.design(rate.design, observed.year, observed.size)
+    records.fault(~np.isfinite(design).all(axis=1), rate.size, f"gives a term of '{key}' that is not finite")
+    if np.ptp(observed.response / observed.trials) == 0:
+        raise InputError(f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted")
+    if np.linalg.matrix_rank(design / np.maximum(np.abs(design).max(axis=0), 1e-300)) < design.shape[1]:
+        raise InputError(f"{records.source}: the terms of '{key}' are constant, or repeat each other")
+    years = len(np.unique(observed.year))
+    if rate.year_effect and years < FEWEST_YEARS:
+        raise InputError(
+            f"{records.source}: '{key}' has {years} year(s) of data, and a year effect needs {FEWEST_YEARS}; "
+            "set 'year_effect: false'"
+        )
+
+
+def _yearly(covariate: str, tables: dict[str, Records], years: NDArray[np.int64]) -> Floats:
+    """One value for each year, from whichever tables have the column."""
+    holders = [records for records in tables.values() if covariate in records.rows]
+    if not holders:
+        columns = {str(column) for records in tables.values() for column in records.rows}
+        sources = ", ".join(records.source for records in tables.values())
+        raise InputError(f"{sources}: no column '{covariate}'; {suggest(covariate, columns)}")
+    by_year = pd.Series(np.nan, index=years)
+    for records in holders:
+        year, values = records.numbers(records.year_column).astype(np.int64), records.numbers(covariate)
+        by_year = by_year.fillna(pd.Series(values).groupby(year).first())
+        expected = by_year.reindex(year).to_numpy()
+        records.fault(np.abs(values - expected) > 0, covariate, "differs from other rows of its year, but must be yearly")
+    if by_year.isna().any():
+        absent = ", ".join(map(str, years[by_year.isna()]))
+        raise InputError(f"{holders[0].source}: column '{covariate}' has no value for {absent}")
+    return by_year.to_numpy()

@@ -1,0 +1,16 @@
+"""Errors that are shown to the user as one message, without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user can put right. The message names the file, the place and the cause."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or all of them."""
+    names = sorted(known)
+    if close := get_close_matches(word.lower(), names, n=1) or get_close_matches(word, names, n=1):
+        return f"did you mean '{close[0]}'?"
+    return f"choose from: {', '.join(names)}" if names else "none is defined"

@@ -1,0 +1,1 @@
+"""One style, and plots that take tidy tables."""

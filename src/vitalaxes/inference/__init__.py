@@ -1,0 +1,1 @@
+"""Fit vital rates jointly in Stan, and judge the fit."""

@@ -1,0 +1,88 @@
+"""Fit all vital rates jointly, and try harder when the fit falls short."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from vitalaxes.data.observations import Census
+from vitalaxes.inference.diagnostics import diagnose, judge
+from vitalaxes.inference.engines import PROGRAMS, Sampler, Samples, sample
+from vitalaxes.inference.labelling import DRAWS, label_draws
+from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.stan_data import lay_out
+from vitalaxes.progress import log
+from vitalaxes.seeds import derive_seed, generator
+from vitalaxes.spec.config import Sampling, Stan
+from vitalaxes.spec.rates import RateModel
+
+# Target acceptance, tree depth, and how many times longer the chains run (thinned to the same draws).
+ATTEMPTS = ((0.9, 10, 1), (0.98, 11, 2), (0.998, 12, 4))
+
+
+@dataclass(frozen=True)
+class FitJob:
+    """How to run a fit, and what to write on it."""
+
+    seed: int
+    sampling: Sampling = field(default_factory=Sampling)
+    stan: Stan = field(default_factory=Stan)
+    threads: int = 1
+    scratch: Path = Path()
+    name: str = "fit"
+    data: str = "field"
+    scale: str = "standard"
+
+
+def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
+    problem = lay_out(model, census, exact=job.stan.likelihood == "exact")
+
+    def label(samples: Samples) -> xr.Dataset:
+        return label_draws(model, census, problem, samples.variables, generator(job.seed, "axes"))
+
+    groups, attributes = sample_until_converged(PROGRAMS / "vital_rates.stan", problem.data, label, job)
+    seen = np.zeros(len(census.years), dtype=np.int8)
+    for rate in model.varying:
+        seen[census.rates[rate].year] = 1
+    yearly = census.covariates | {"has_year_effect": seen}
+    groups["constant_data"] = xr.Dataset({key: ("year", values) for key, values in yearly.items()}, {"year": census.years})
+    sizes = [census.rates[key].size for key, rate in model.fitted.items() if rate.uses_size]
+    details = {
+        "priors": {key: str(prior) for key, prior in problem.priors.items()},
+        "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in problem.rows.items()},
+        "row_counts": census.row_counts.to_dict("list"),
+        "size_range": [min(map(np.min, sizes)), max(map(np.max, sizes))] if sizes else [],
+    }
+    attributes |= {key: json.dumps(value) for key, value in details.items()} | {"model": model.model_dump_json()}
+    return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))
+
+
+def sample_until_converged(
+    program: Path, data: dict[str, Any], label: Callable[[Samples], xr.Dataset], job: FitJob
+) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
+    """The groups and attributes of the first attempt that converges, or else of the last."""
+    history = []
+    base = Sampler(job.seed, job.sampling.chains, job.sampling.warmup, job.sampling.draws, threads=job.threads)
+    for attempt, (acceptance, depth, longer) in enumerate(ATTEMPTS[: job.sampling.attempts], start=1):
+        seed = derive_seed(job.seed, "attempt", attempt)
+        sampler = replace(base, seed=seed, warmup=base.warmup * longer, thin=longer, acceptance=acceptance, depth=depth)
+        samples = sample(program, data, sampler, engine=job.stan.engine, scratch=job.scratch, label=job.name)
+        posterior = label(samples)
+        statistics = xr.Dataset(
+            {key: (DRAWS, values) for key, values in samples.statistics.items()}, {key: posterior[key] for key in DRAWS}
+        )
+        statistics["diverging"] = statistics["diverging"].astype(bool)
+        diagnostics = diagnose(posterior, statistics)
+        problems = judge(diagnostics).problems
+        history.append({key: value for key, value in asdict(sampler).items() if key != "threads"} | {"problems": problems})
+        if not problems:
+            break
+        ending = "trying stricter settings" if attempt < job.sampling.attempts else "NOT CONVERGED"
+        log.info("%s: attempt %d: %s; %s", job.name, attempt, ", ".join(problems), ending)
+    attributes = {"name": job.name, "data": job.data, "scale": job.scale, "engine": samples.engine}
+    groups = {"posterior": posterior, "sample_stats": statistics, "diagnostics": diagnostics}
+    return groups, attributes | {"attempts": json.dumps(history)}

@@ -1,0 +1,123 @@
+"""A finished fit: its file, and the parameters that a projection takes from it."""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from vitalaxes.errors import InputError
+from vitalaxes.inference.diagnostics import Verdict, judge
+from vitalaxes.inference.labelling import driven_means
+from vitalaxes.rates.parameters import FittedYears, Parameters
+from vitalaxes.results import FORMAT_VERSION, Stamp, check_format, writing
+from vitalaxes.spec.rates import RateModel
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A tree that ArviZ opens, with the groups posterior, sample_stats, diagnostics and constant_data."""
+
+    tree: xr.DataTree
+
+    @classmethod
+    def open(cls, path: Path | str) -> "Fit":
+        try:
+            with xr.open_datatree(path, engine="h5netcdf") as tree:
+                tree.load()
+        except (OSError, ValueError) as error:
+            raise InputError(f"{path}: cannot be read as a fit ({error}); delete it and run again") from None
+        check_format(path, tree.attrs.get("format_version"))
+        return cls(tree)
+
+    def save(self, path: Path | str) -> None:
+        self.tree.attrs["format_version"] = FORMAT_VERSION
+        with writing(path) as scratch:
+            self.tree.to_netcdf(scratch, engine="h5netcdf")
+
+    @property
+    def name(self) -> str:
+        return self.tree.attrs["name"]
+
+    @cached_property
+    def model(self) -> RateModel:
+        return RateModel.model_validate_json(self.tree.attrs["model"])
+
+    @property
+    def verdict(self) -> Verdict:
+        return judge(self.tree["diagnostics"].to_dataset())
+
+    @property
+    def stamp(self) -> Stamp:
+        problems = self.verdict.problems
+        failed = (f"{self.name} ({', '.join(problems)})",) if problems else ()
+        return Stamp(self.tree.attrs["data"], self.tree.attrs["scale"], failed)
+
+    @property
+    def years(self) -> NDArray[np.int64]:
+        return self.tree["constant_data"]["year"].to_numpy()
+
+    @property
+    def covariates(self) -> dict[str, NDArray[np.float64]]:
+        return {key: self.tree["constant_data"][key].to_numpy() for key in self.model.covariates(self.model.fitted)}
+
+    def pooled(self, variable: str) -> NDArray[np.float64]:
+        """The draws of all chains, one after another."""
+        draws = self.tree["posterior"][variable].to_numpy()
+        return draws.reshape(-1, *draws.shape[2:])
+
+    def overview(self) -> dict[str, Any]:
+        """One row that says how the fit went."""
+        attempts = json.loads(self.tree.attrs["attempts"])
+        return {
+            "variant": self.name,
+            **asdict(self.verdict),
+            "attempts": len(attempts),
+            "engine": self.tree.attrs["engine"],
+            "problems": ", ".join(self.verdict.problems),
+        }
+
+    def row_counts(self) -> pd.DataFrame:
+        return pd.DataFrame(json.loads(self.tree.attrs["row_counts"]))
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        """Every posterior draw."""
+        posterior, model = self.tree["posterior"], self.model
+        values = {key: self.pooled(key) for key, variable in posterior.data_vars.items() if variable.ndim == 2}
+        sizes = json.loads(self.tree.attrs["size_range"])
+        size_range = (sizes[0], sizes[1]) if sizes else None
+        if not model.varying:
+            return Parameters(values, size_range=size_range)
+        bare, residuals = Parameters(values), self.pooled("year_effect")
+        noise = {}
+        if model.axes:
+            axes = self.pooled("axis_value")
+            residuals = residuals - bare.loading_matrix(model.varying, list(model.axes)) @ axes
+            undriven = axes - driven_means(model, self.covariates, bare, len(self.years))
+            noise = dict(zip(model.axes, undriven.swapaxes(0, 1), strict=True))
+        noise |= dict(zip(model.varying, residuals.swapaxes(0, 1), strict=True))
+        seen = self.tree["constant_data"]["has_year_effect"].to_numpy().astype(bool)
+        years = FittedYears(
+            self.years[seen],
+            {key: yearly[seen] for key, yearly in self.covariates.items()},
+            {key: yearly[:, seen] for key, yearly in noise.items()},
+        )
+        return Parameters(values, years, size_range)
+
+    def estimate(self, kind: str, draws: int) -> Parameters:
+        """The parameters that `projection.estimate` names."""
+        if kind == "posterior":
+            return self.parameters.thinned(draws)
+        point = self.parameters.summarised(np.median if kind == "median" else np.mean)
+        if kind != "rescaled_mean" or not self.model.axes:
+            return point
+        # Hindle (2017, appendix A2): the SD is that of the yearly estimates, with their drivers' part.
+        sds = dict(zip(self.model.axes, self.pooled("axis_value").mean(axis=0).std(axis=1, ddof=1), strict=True))
+        loadings = {f"{rate}.loading.{axis}": sds[axis] for rate, axis in self.model.loadings}
+        return point.updated({key: point[key] * sd for key, sd in loadings.items()})

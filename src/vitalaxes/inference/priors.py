@@ -1,0 +1,72 @@
+"""Default priors that follow the scale of the data, and priors in the form that Stan reads."""
+
+import numpy as np
+from scipy.special import logit
+
+from vitalaxes.data.observations import Census, Observations
+from vitalaxes.rates.families import link
+from vitalaxes.spec.priors import Prior, find_prior
+from vitalaxes.spec.rates import Rate, RateModel
+
+TAIL_SDS = 1000.0
+# Beyond this a negative binomial is a Poisson, and the log-gamma terms lose their digits.
+LARGEST_DISPERSION = 1e6
+
+
+def link_unit(rate: Rate, observed: Observations) -> float:
+    """A large but plausible change in the linear predictor."""
+    return float(observed.response.std()) if rate.family == "gaussian" else 1.0
+
+
+def mean_predictor(rate: Rate, observed: Observations) -> float:
+    return float(link(rate, observed.response.sum() / observed.trials.sum()))
+
+
+def resolve_priors(model: RateModel, census: Census) -> dict[str, Prior]:
+    """The prior of every estimated parameter: the study's own, or else a weak default."""
+    defaults = {}
+    for key, rate in model.fitted.items():
+        observed = census.rates[key]
+        unit = link_unit(rate, observed)
+        terms = census.design(rate.design, observed.year, observed.size)[:, 1:]
+        slope_sds = 5 * unit / terms.std(axis=0)
+        # The intercept is at zero of every term, which may be far from the data.
+        intercept_sd = np.hypot(10 * unit, np.linalg.norm(slope_sds * terms.mean(axis=0)))
+        defaults[f"{key}.intercept"] = Prior("normal", mean_predictor(rate, observed), float(intercept_sd))
+        for term, sd in zip(list(rate.design)[1:], slope_sds, strict=True):
+            defaults[f"{key}.{term}"] = Prior("normal", 0, float(sd))
+        defaults[f"{key}.dispersion"] = Prior("lognormal", 1, 2.5)
+        for part in ["sd", "year_sd", *(f"loading.{axis}" for axis in model.axes)]:
+            defaults[f"{key}.{part}"] = Prior("normal", 0, 2.5 * unit)
+    for (axis, driver), expression in model.drivers.items():
+        values = census.yearly(expression)
+        defaults[f"{axis}.{driver}"] = Prior("normal", 0, float(2.5 / values.std()))
+        # The intercepts are also at zero of every driver, which for a calendar year is far away.
+        distance = float(abs(values.mean()) / values.std())
+        for key in model.axes[axis].rates or []:
+            _, mean, sd = defaults[f"{key}.intercept"]
+            reach = 2.5 * distance * link_unit(model.rates[key], census.rates[key])
+            defaults[f"{key}.intercept"] = Prior("normal", mean, float(np.hypot(sd, reach)))
+    return {key: find_prior(model.priors, key) or defaults[key] for key in model.estimated}
+
+
+def prior_row(prior: Prior, guess: float, *, positive: bool = False, folded: bool = False) -> list[float]:
+    """The eight numbers of functions/priors.stan. A `folded` parameter may take either sign."""
+    terms = [0.0, 0.0, 0.0, 0.0]
+    if prior.kind == "uniform":
+        lower, upper = prior.first, prior.second
+    elif prior.kind == "normal":
+        lower, upper = prior.first - TAIL_SDS * prior.second, prior.first + TAIL_SDS * prior.second
+        terms[:2] = prior.first, prior.second**-2
+    else:
+        lower, upper = 0.0, LARGEST_DISPERSION * max(1.0, float(np.exp(prior.first)))
+        terms[2:] = prior.first, prior.second**-2
+    if folded:
+        lower = -upper
+    elif positive:
+        lower = max(lower, 0.0)
+    width = upper - lower
+    position = (guess - lower) / width
+    if not 0 < position < 0.98:
+        position = float(np.clip(position, 0.1, 0.9))
+    return [lower, width, float(logit(position)), 1 / (width * position * (1 - position)), *terms]

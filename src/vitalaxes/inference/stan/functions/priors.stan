@@ -1,0 +1,30 @@
+/**
+ * Priors, switched by data. A prior is a row of eight numbers:
+ *   1 lower bound    2 width    3 logit position of a first guess    4 gain
+ *   5 mean    6 precision    7 mean of the log    8 precision of the log
+ * Unbounded priors get bounds far out in their tails. A precision of 0 turns its term off.
+ */
+
+/**
+ * Map steps away from the first guess into the bounds. Near the guess the slope is 1.
+ */
+vector bounded(vector shift, matrix prior) {
+  return prior[ : , 1] + prior[ : , 2] .* inv_logit(prior[ : , 3] + prior[ : , 4] .* shift);
+}
+
+/**
+ * Log density of the steps, up to a constant: the uniform or normal prior, and the Jacobian of bounded().
+ */
+real shift_log_density(vector shift, matrix prior) {
+  vector[rows(shift)] position = prior[ : , 3] + prior[ : , 4] .* shift;
+  return sum(position - 2 * log1p_exp(position))
+         - 0.5 * dot_product(prior[ : , 6], square(bounded(shift, prior) - prior[ : , 5]));
+}
+
+/**
+ * What lognormal priors add to shift_log_density(), for positive values.
+ */
+real lognormal_log_density(vector value, matrix prior) {
+  vector[rows(value)] log_value = log(value);
+  return -sum(log_value) - 0.5 * dot_product(prior[ : , 8], square(log_value - prior[ : , 7]));
+}

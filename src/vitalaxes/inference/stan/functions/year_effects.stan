@@ -1,0 +1,43 @@
+/**
+ * Covariance of year effects with the latent axes integrated out.
+ *
+ * @param loading rates x axes
+ * @param residual_sd may be negative: only the sign of its correlation changes
+ * @param correlation of the residuals of each pair of rates
+ */
+matrix factor_covariance(matrix loading, vector residual_sd, vector correlation,
+                         array[] int first, array[] int second) {
+  matrix[rows(residual_sd), rows(residual_sd)] covariance = diag_matrix(square(residual_sd));
+  for (p in 1 : size(first)) {
+    real shared = correlation[p] * residual_sd[first[p]] * residual_sd[second[p]];
+    covariance[first[p], second[p]] = shared;
+    covariance[second[p], first[p]] = shared;
+  }
+  if (cols(loading) > 0) {
+    covariance += tcrossprod(loading);
+  }
+  return covariance;
+}
+
+/**
+ * Standard normal innovations of one rate's year effects, written about their approximate posterior.
+ *
+ * A year's data are summarised as a normal observation of its effect. With no data the result is
+ * `raw` itself (the non-centred form); with rich data, `raw` counts standard errors from the year's own
+ * estimate (the centred form). It is only a change of variables, so a poor summary costs speed, never
+ * accuracy. The log Jacobian is sum(log(narrowing)).
+ *
+ * @param scale SD of the effect, given the effects of earlier rates
+ * @param pull precision of each year's estimate x (that estimate - the effect's conditional mean)
+ * @param narrowing from year_narrowing()
+ */
+vector year_innovation(vector raw, real scale, vector pull, vector narrowing) {
+  return (raw + scale * pull .* narrowing) .* narrowing;
+}
+
+/**
+ * Posterior SD of a standard normal innovation, given each year's precision.
+ */
+vector year_narrowing(real scale, vector precision) {
+  return inv_sqrt(1 + square(scale) * precision);
+}

@@ -1,0 +1,196 @@
+// All vital rates of a study, with multivariate normal year effects (Hindle et al. 2018, figure 1).
+// The data are laid out by inference/stan_data.py; docs/methods.md explains the parameterisation.
+functions {
+  #include functions/priors.stan
+  #include functions/year_effects.stan
+  #include functions/likelihoods.stan
+}
+data {
+  int<lower=1> n_years;
+  int<lower=1> n_rates;
+  int<lower=0, upper=n_rates> n_varying; // the first n_varying rates have year effects
+  int<lower=1> n_coefficients;
+  int<lower=0> n_spreads;
+  int<lower=0> n_axes;
+  int<lower=0> n_loadings;
+  int<lower=0> n_drivers;
+  int<lower=0> n_year_sds;
+  int<lower=0> n_pairs;
+  int<lower=0, upper=1> unstructured;
+
+  // Rates. Families: 1 Gaussian, 2 binomial, 3 Poisson, 4 negative binomial, 5 Poisson-lognormal.
+  array[n_rates] int<lower=1, upper=5> family;
+  array[n_rates] int<lower=0, upper=1> zero_truncated;
+  array[n_rates] int<lower=0, upper=n_spreads> spread_of;
+  array[n_rates + 1] int<lower=1> first_coefficient;
+  array[n_rates + 1] int<lower=1> first_row;
+  array[n_rates + 1] int<lower=1> first_tally;
+
+  // Weighted rows and sufficient statistics.
+  int<lower=1> n_rows;
+  int<lower=1> n_columns;
+  matrix[n_rows, n_columns] design;
+  array[n_rows] int<lower=1, upper=n_years> row_year;
+  vector[n_rows] row_count;
+  vector[n_rows] row_response;
+  vector[n_rates] individuals;
+  vector[n_rates] leftover_squares;
+  vector[n_coefficients] response_by_term;
+  array[n_rates] vector[n_years] response_by_year;
+  vector[first_tally[n_rates + 1] - 1] tally_value;
+  vector[first_tally[n_rates + 1] - 1] tally_frequency;
+  int<lower=1> n_nodes;
+  vector[n_nodes] normal_node;
+  vector[n_nodes] normal_weight;
+
+  // Structure of the year effects.
+  array[n_loadings] int<lower=1> loading_rate;
+  array[n_loadings] int<lower=1> loading_axis;
+  array[n_drivers] int<lower=1> driver_axis;
+  array[n_drivers] vector[n_years] driver_value;
+  array[n_varying] int<lower=0> year_sd_of; // 0 where the SD is tied to a loading
+  array[n_varying] int<lower=0> tied_loading;
+  vector[n_varying] tied_ratio;
+  array[n_pairs] int<lower=1> pair_first;
+  array[n_pairs] int<lower=1> pair_second;
+  real<lower=0> correlation_shape;
+
+  // One vector holds coefficients, spreads, loadings, drivers and year SDs, in that order.
+  matrix[n_coefficients + n_spreads + n_loadings + n_drivers + n_year_sds, 8] prior;
+  int<lower=0> n_lognormal;
+  array[n_lognormal] int<lower=1> lognormal_index;
+
+  // From a rough pilot fit. These shape the sampler's space and leave the posterior as it is.
+  matrix[rows(prior), rows(prior)] shift_scale;
+  array[n_rates] vector[n_years] year_precision;
+  array[n_rates] vector[n_years] year_pull;
+  array[n_rates] matrix[n_years, n_columns] year_design;
+}
+transformed data {
+  int n_values = rows(prior);
+  int before_loadings = n_coefficients + n_spreads;
+  int before_drivers = before_loadings + n_loadings;
+  int before_year_sds = before_drivers + n_drivers;
+  int n_correlated = unstructured ? n_varying : 1;
+}
+parameters {
+  vector[n_values] raw;
+  vector<lower=-1, upper=1>[n_pairs] pair_correlation;
+  cholesky_factor_corr[n_correlated] correlation_factor;
+  array[n_varying] vector[n_years] year_raw;
+}
+transformed parameters {
+  vector[n_values] value;
+  array[n_varying] vector[n_years] year_effect;
+  real log_prior = 0;
+  {
+    vector[n_values] shift = shift_scale * raw;
+    array[n_varying] vector[n_years] driven = rep_array(rep_vector(0, n_years), n_varying);
+    if (n_drivers > 0) {
+      // The data fix loading x driver much better than either. So stretch the drivers' long tails, sample
+      // the loadings of the standardised axis, and sample the intercepts at the drivers' means.
+      array[n_axes] vector[n_years] axis_mean = rep_array(rep_vector(0, n_years), n_axes);
+      for (d in 1 : n_drivers) {
+        int i = before_drivers + d;
+        shift[i] = shift_scale[i, i] * sinh(raw[i]);
+        log_prior += log(cosh(raw[i]));
+        axis_mean[driver_axis[d]] += bounded(shift[i : i], prior[i : i])[1] * driver_value[d];
+      }
+      for (l in 1 : n_loadings) {
+        int i = before_loadings + l;
+        real shrink = inv_sqrt(1 + variance(axis_mean[loading_axis[l]]));
+        shift[i] *= shrink;
+        log_prior += log(shrink);
+        driven[loading_rate[l]] += bounded(shift[i : i], prior[i : i])[1] * axis_mean[loading_axis[l]];
+      }
+      for (r in 1 : n_varying) {
+        shift[first_coefficient[r]] -= mean(driven[r]);
+      }
+    }
+    value = bounded(shift, prior);
+    log_prior += shift_log_density(shift, prior);
+    if (n_lognormal > 0) {
+      log_prior += lognormal_log_density(value[lognormal_index], prior[lognormal_index]);
+    }
+
+    if (n_varying > 0) {
+      matrix[n_varying, n_axes] loading = rep_matrix(0, n_varying, n_axes);
+      vector[n_varying] year_sd;
+      matrix[n_varying, n_varying] root;
+      array[n_varying] vector[n_years] innovation;
+      for (l in 1 : n_loadings) {
+        loading[loading_rate[l], loading_axis[l]] = value[before_loadings + l];
+      }
+      for (r in 1 : n_varying) {
+        if (year_sd_of[r] > 0) {
+          year_sd[r] = value[before_year_sds + year_sd_of[r]];
+        } else {
+          year_sd[r] = tied_ratio[r] * value[before_loadings + tied_loading[r]];
+        }
+      }
+      if (unstructured) {
+        root = diag_pre_multiply(year_sd, correlation_factor);
+      } else if (n_axes + n_pairs == 0) {
+        root = diag_matrix(year_sd);
+      } else {
+        root = cholesky_decompose(factor_covariance(loading, year_sd, pair_correlation, pair_first,
+                                                    pair_second));
+      }
+      for (r in 1 : n_varying) {
+        int k = first_coefficient[r + 1] - first_coefficient[r];
+        vector[n_years] expected = driven[r];
+        if (unstructured + n_axes + n_pairs > 0) {
+          for (earlier in 1 : (r - 1)) {
+            expected += root[r, earlier] * innovation[earlier];
+          }
+        }
+        vector[n_years] narrowing = year_narrowing(root[r, r], year_precision[r]);
+        vector[n_years] pull = year_pull[r] - year_precision[r] .* expected
+                               - year_design[r, : , 1 : k] * segment(value, first_coefficient[r], k);
+        innovation[r] = year_innovation(year_raw[r], root[r, r], pull, narrowing);
+        year_effect[r] = expected + root[r, r] * innovation[r];
+        log_prior += sum(log(narrowing)) - 0.5 * dot_self(innovation[r]);
+      }
+    }
+  }
+}
+model {
+  target += log_prior;
+  if (unstructured) {
+    correlation_factor ~ lkj_corr_cholesky(correlation_shape);
+  }
+  if (n_pairs > 0) {
+    target += (correlation_shape - 1) * sum(log1m(square(pair_correlation)));
+  }
+  target += dot_product(response_by_term, value[1 : n_coefficients]);
+  for (r in 1 : n_rates) {
+    int a = first_row[r];
+    int b = first_row[r + 1] - 1;
+    int k = first_coefficient[r + 1] - first_coefficient[r];
+    int s = n_coefficients + spread_of[r];
+    vector[b - a + 1] predictor = design[a : b, 1 : k] * segment(value, first_coefficient[r], k);
+    if (r <= n_varying) {
+      if (family[r] == 1) {
+        predictor += design[a : b, 1] .* year_effect[r][row_year[a : b]];
+      } else {
+        predictor += year_effect[r][row_year[a : b]];
+        target += dot_product(response_by_year[r], year_effect[r]);
+      }
+    }
+    if (family[r] == 1) {
+      target += gaussian_rows(row_response[a : b] - predictor, leftover_squares[r], individuals[r], value[s]);
+    } else if (family[r] == 2) {
+      target += binomial_rows(predictor, row_count[a : b]);
+    } else if (family[r] == 3) {
+      target += poisson_rows(predictor, row_count[a : b], zero_truncated[r]);
+    } else if (family[r] == 4) {
+      target += negative_binomial_rows(predictor, row_count[a : b], row_response[a : b],
+                                       tally_value[first_tally[r] : (first_tally[r + 1] - 1)],
+                                       tally_frequency[first_tally[r] : (first_tally[r + 1] - 1)],
+                                       value[s], zero_truncated[r]);
+    } else {
+      target += poisson_lognormal_rows(predictor, row_count[a : b], row_response[a : b], value[s],
+                                       normal_node, normal_weight, zero_truncated[r]);
+    }
+  }
+}

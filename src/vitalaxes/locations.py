@@ -1,0 +1,8 @@
+"""Where the workflow's own files are, in a checkout and in an installed package."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+WORKFLOW = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
+RESOURCES = WORKFLOW / "resources"
+STUDIES = WORKFLOW / "config" / "studies"

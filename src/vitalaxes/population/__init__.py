@@ -1,0 +1,1 @@
+"""Life cycles, environments and their projection."""

@@ -1,0 +1,1 @@
+"""Families, parameters, and a vital rate as a function of state."""

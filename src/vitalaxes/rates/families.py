@@ -1,0 +1,104 @@
+"""Response distributions, as functions of the linear predictor."""
+
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from numpy.typing import NDArray
+from scipy import stats
+from scipy.special import expit, gammaln, log_expit, logsumexp
+
+from vitalaxes.spec.expression import Expr, combine
+from vitalaxes.spec.rates import Rate
+
+Floats = NDArray[np.float64]
+# A Gauss-Hermite rule for expectations over a standard normal.
+NORMAL_NODES, NORMAL_WEIGHTS = hermegauss(21)
+NORMAL_WEIGHTS = NORMAL_WEIGHTS / NORMAL_WEIGHTS.sum()
+NEWTON_STEPS = 6
+
+
+def is_probability(rate: Rate) -> bool:
+    return rate.family in ("bernoulli", "binomial")
+
+
+def link(rate: Rate, mean: Any) -> Any:
+    if is_probability(rate):
+        return np.log(mean / (1 - mean))
+    return mean if rate.family == "gaussian" else np.log(mean)
+
+
+def mean_response(rate: Rate, predictor: Expr, spread: Expr) -> Expr:
+    """The expected response (per trial), with zeros excluded where the count is truncated."""
+    if rate.family == "gaussian":
+        return predictor
+    if is_probability(rate):
+        return Expr("logistic", predictor)
+    median = Expr("exp", predictor)
+    mean = median * Expr("exp", spread * spread * 0.5) if rate.family == "poisson_lognormal" else median
+    if not rate.zero_truncated:
+        return mean
+    # 1 - P(0) loses its digits as the mean nears 0, where the truncated mean is 1 anyway.
+    floor = Expr("max", median, 1e-8)
+    if rate.family == "poisson":
+        zero = Expr("exp", floor * -1.0)
+    elif rate.family == "negative_binomial":
+        zero = Expr("power", floor / spread + 1.0, spread * -1.0)
+    else:
+        rule = zip(NORMAL_NODES, NORMAL_WEIGHTS, strict=True)
+        zero = combine("add", [Expr("exp", floor * (Expr("exp", spread * x) * -1.0)) * w for x, w in rule])
+    return Expr("max", mean / (1.0 - zero), 1.0)
+
+
+def log_likelihood(rate: Rate, predictor: Floats, spread: float, response: Floats, trials: Floats) -> Floats:
+    """Log density of each row, without the binomial coefficient."""
+    if rate.family == "gaussian":
+        return -0.5 * ((response - predictor) / spread) ** 2 - np.log(spread * np.sqrt(2 * np.pi))
+    if is_probability(rate):
+        return response * predictor + trials * log_expit(-predictor)
+    if rate.family == "poisson":
+        density = response * predictor - np.exp(predictor)
+    elif rate.family == "negative_binomial":
+        odds = predictor - np.log(spread)
+        density = gammaln(response + spread) - gammaln(spread) + response * odds + (response + spread) * log_expit(-odds)
+    else:
+        density = _poisson_lognormal(predictor, spread, response)
+    density = density - gammaln(response + 1)
+    return density - np.log(chance_above_zero(rate, predictor, spread)) if rate.zero_truncated else density
+
+
+def chance_above_zero(rate: Rate, predictor: Floats, spread: Any) -> Floats:
+    if rate.family == "poisson":
+        return -np.expm1(-np.exp(predictor))
+    if rate.family == "negative_binomial":
+        return -np.expm1(-spread * np.log1p(np.exp(predictor) / spread))
+    return -np.expm1(-np.exp(predictor[:, None] + spread * NORMAL_NODES)) @ NORMAL_WEIGHTS
+
+
+def _poisson_lognormal(predictor: Floats, sd: float, count: Floats) -> Floats:
+    """Integrate the log mean out, by a Gauss-Hermite rule centred and scaled on its mode."""
+    mode = (predictor / sd**2 + (count + 0.5) * np.log(count + 0.5)) / (1 / sd**2 + count + 0.5)
+    for _ in range(NEWTON_STEPS):
+        mode = mode + (count - np.exp(mode) - (mode - predictor) / sd**2) / (np.exp(mode) + 1 / sd**2)
+    width = (np.exp(mode) + 1 / sd**2) ** -0.5
+    x = mode[:, None] + width[:, None] * NORMAL_NODES
+    terms = count[:, None] * x - np.exp(x) - 0.5 * ((x - predictor[:, None]) / sd) ** 2 + 0.5 * NORMAL_NODES**2
+    return logsumexp(terms, b=NORMAL_WEIGHTS, axis=1) + np.log(width / sd)
+
+
+def simulate(rate: Rate, predictor: Floats, spread: Any, rng: np.random.Generator, trials: Any = 1) -> Floats:
+    """Draw a response for each value of the linear predictor."""
+    if rate.family == "gaussian":
+        return rng.normal(predictor, spread)
+    if is_probability(rate):
+        return rng.binomial(np.asarray(trials, dtype=np.int64), expit(predictor)).astype(float)
+    mean = np.exp(predictor)
+    if rate.family == "poisson_lognormal":
+        counts = rng.poisson(mean * rng.lognormal(0, spread, mean.shape)).astype(float)
+        while rate.zero_truncated and (zero := counts == 0).any():
+            counts[zero] = rng.poisson(mean[zero] * rng.lognormal(0, spread, zero.sum()))
+        return counts
+    law = stats.poisson(mean) if rate.family == "poisson" else stats.nbinom(spread, spread / (spread + mean))
+    if not rate.zero_truncated:
+        return law.rvs(size=mean.shape, random_state=rng).astype(float)
+    return np.maximum(law.isf(law.sf(0) * (1 - rng.random(mean.shape))), 1)

@@ -1,0 +1,103 @@
+"""Parameter values by name: posterior draws, a point estimate or given numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vitalaxes.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class FittedYears:
+    """What was estimated for each observed year; kernel selection resamples it."""
+
+    years: NDArray[np.int64]
+    covariates: dict[str, Floats]
+    noise: dict[str, Floats]
+    """(draw, year) for each axis, less its drivers, and for each rate's residual."""
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Arrays with a leading axis of draws. A second axis gives each trajectory its own value."""
+
+    values: dict[str, Floats]
+    fitted_years: FittedYears | None = None
+    size_range: tuple[float, float] | None = None
+
+    @classmethod
+    def given(cls, values: Mapping[str, Any]) -> "Parameters":
+        return cls({key: np.atleast_1d(np.asarray(value, dtype=float)) for key, value in values.items()})
+
+    @property
+    def draws(self) -> int:
+        return max((len(value) for value in self.values.values()), default=1)
+
+    def __getitem__(self, key: str) -> Floats:
+        value = self.values[key]
+        return np.broadcast_to(value, (self.draws, *value.shape[1:]))
+
+    def updated(self, changes: Mapping[str, Any]) -> "Parameters":
+        return replace(self, values=self.values | Parameters.given(changes).values)
+
+    def take(self, draws: Any) -> "Parameters":
+        years = self.fitted_years
+        if years:
+            noise = {key: value[draws] for key, value in years.noise.items()}
+            years = replace(years, noise=noise)
+        return replace(self, values={key: self[key][draws] for key in self.values}, fitted_years=years)
+
+    def thinned(self, draws: int) -> "Parameters":
+        """At most this many draws, evenly spaced through the chains."""
+        return self.take(np.linspace(0, self.draws, min(draws, self.draws), endpoint=False).astype(int))
+
+    def summarised(self, statistic: Any) -> "Parameters":
+        """One draw: `statistic` (np.mean or np.median) of every parameter."""
+        years = self.fitted_years
+        if years:
+            noise = {key: statistic(value, axis=0, keepdims=True) for key, value in years.noise.items()}
+            years = replace(years, noise=noise)
+        values = {key: statistic(value, axis=0, keepdims=True) for key, value in self.values.items()}
+        return replace(self, values=values, fitted_years=years)
+
+    @property
+    def residuals(self) -> list[str]:
+        """The rates, and slopes (`rate.term`), that have a year effect of their own."""
+        return sorted(key.removesuffix(".year_sd") for key in self.values if key.endswith(".year_sd"))
+
+    def residual_correlation(self, names: list[str]) -> Floats:
+        """(draw, name, name)."""
+        correlation = np.tile(np.eye(len(names)), (self.draws, 1, 1))
+        for i, first in enumerate(names):
+            for j, second in enumerate(names):
+                if (key := f"correlation.{first}.{second}") in self.values:
+                    correlation[:, i, j] = correlation[:, j, i] = self[key]
+        return correlation
+
+    def residual_factor(self, names: list[str]) -> Floats:
+        """Cholesky factor of the residuals' covariance, (draw, name, name)."""
+        try:
+            factor = np.linalg.cholesky(self.residual_correlation(names))
+        except np.linalg.LinAlgError:
+            raise InputError("the correlations of the year effects are not a valid correlation matrix") from None
+        for row, name in enumerate(names):
+            factor[:, row] *= self[f"{name}.year_sd"][:, None]
+        return factor
+
+    def loading_matrix(self, rates: list[str], axes: list[str]) -> Floats:
+        """(draw, rate, axis), zero where a rate does not load."""
+        loadings = np.zeros((self.draws, len(rates), len(axes)))
+        for i, rate in enumerate(rates):
+            for j, axis in enumerate(axes):
+                loadings[:, i, j] = self.values.get(f"{rate}.loading.{axis}", 0.0)
+        return loadings
+
+    def year_covariance(self, rates: list[str], axes: list[str]) -> Floats:
+        """Covariance of the rates' year effects at fixed drivers: loadings x loadings' + residuals."""
+        parts = np.concatenate([self.loading_matrix(rates, axes), self.residual_factor(rates)], axis=2)
+        return parts @ parts.mT

@@ -1,0 +1,66 @@
+"""A vital rate as an expression in size, covariates, parameters and the year's noise.
+
+predictor = sum of coefficient x term  +  sum of loading x axis  +  residual
+axis      = mean + sum of coefficient x driver + sd x noise
+
+Hindle et al. (2018, equation 1). An axis has mean 0 and sd 1 unless an analysis sets them.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vitalaxes.rates.families import mean_response
+from vitalaxes.spec.expression import Expr, combine, evaluate, name
+from vitalaxes.spec.rates import RateModel
+
+
+def noise_name(effect: str) -> str:
+    """The name under which an environment supplies the noise of an axis or a residual."""
+    return f"{effect}.noise"
+
+
+def axis_mean(model: RateModel, axis: str) -> Expr:
+    parts = [name(f"{axis}.{driver}") * term for (owner, driver), term in model.drivers.items() if owner == axis]
+    return combine("add", parts)
+
+
+def axis_value(model: RateModel, axis: str, parameters: Collection[str]) -> Expr:
+    value = name(noise_name(axis))
+    if f"{axis}.sd" in parameters:
+        value = value * name(f"{axis}.sd")
+    if f"{axis}.mean" in parameters:
+        value = value + name(f"{axis}.mean")
+    return value + axis_mean(model, axis) if model.axes[axis].drivers else value
+
+
+def linear_predictor(model: RateModel, rate: str, parameters: Collection[str]) -> Expr:
+    """`parameters` are the names that have values; they decide which year effects exist."""
+    parts = []
+    for key, term in model.rates[rate].design.items():
+        effect = rate if key == "intercept" else f"{rate}.{key}"
+        coefficients = [name(f"{rate}.{key}")]
+        if f"{effect}.year_sd" in parameters:
+            coefficients.append(name(noise_name(effect)))
+        parts += coefficients if key == "intercept" else [coefficient * term for coefficient in coefficients]
+    for axis in model.axes:
+        if (loading := f"{rate}.loading.{axis}") in parameters:
+            parts.append(name(loading) * axis_value(model, axis, parameters))
+    return combine("add", parts)
+
+
+def spread_name(model: RateModel, rate: str) -> str:
+    return f"{rate}.{model.rates[rate].spread}"
+
+
+def expected_response(model: RateModel, rate: str, parameters: Collection[str]) -> Expr:
+    predictor = linear_predictor(model, rate, parameters)
+    return mean_response(model.rates[rate], predictor, name(spread_name(model, rate)))
+
+
+def in_average_year(expression: Expr, values: Mapping[str, Any]) -> NDArray[np.float64]:
+    """Evaluate, with every noise that `values` lacks at zero."""
+    quiet = {key: 0.0 for key in expression.names() if key.endswith(noise_name(""))}
+    return np.asarray(evaluate(expression, {**quiet, **values}))

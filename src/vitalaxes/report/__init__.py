@@ -1,0 +1,1 @@
+"""The replication table and the HTML report."""

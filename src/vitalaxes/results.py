@@ -1,0 +1,123 @@
+"""Result files: written whole or not at all, and stamped with where they came from."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vitalaxes.errors import InputError
+
+FORMAT_VERSION = 1
+STAMP_COLUMNS = ["data", "scale", "fit", "format_version"]
+CONVERGED = "converged"
+NOT_CONVERGED = "NOT CONVERGED: "
+# A spreadsheet would run text that starts like this as a formula. The quote is the escape itself.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """What a reader must know before trusting a result."""
+
+    data: str
+    scale: str
+    failed_fits: tuple[str, ...] = ()
+
+    @classmethod
+    def combine(cls, stamps: Iterable["Stamp"]) -> "Stamp":
+        """The stamp of a result made from several others: the weakest of each part."""
+        stamps = list(stamps)
+        return cls(
+            data=min((s.data for s in stamps), key=["standin", "simulated", "field"].index),
+            scale=min((s.scale for s in stamps), key=["smoke", "standard", "thesis"].index),
+            failed_fits=tuple(sorted({name for s in stamps for name in s.failed_fits})),
+        )
+
+    @classmethod
+    def from_fields(cls, fields: Any) -> "Stamp":
+        fit = str(fields["fit"])
+        failed = () if fit == CONVERGED else tuple(fit.removeprefix(NOT_CONVERGED).split("; "))
+        return cls(str(fields["data"]), str(fields["scale"]), failed)
+
+    def fields(self) -> dict[str, str | int]:
+        fit = NOT_CONVERGED + "; ".join(self.failed_fits) if self.failed_fits else CONVERGED
+        return {"data": self.data, "scale": self.scale, "fit": fit, "format_version": FORMAT_VERSION}
+
+    def warnings(self) -> list[str]:
+        """The lines to print on the face of a figure or report."""
+        lines = []
+        if self.data == "standin":
+            lines.append("STAND-IN DATA: simulated records, not field data")
+        if self.scale == "smoke":
+            lines.append("SMOKE SCALE: for testing only")
+        if self.failed_fits:
+            lines.append(NOT_CONVERGED + "; ".join(self.failed_fits))
+        return lines
+
+
+def check_format(path: Path | str, version: Any) -> None:
+    if version is None:
+        raise InputError(f"{path}: not a vitalaxes result (it has no format version)")
+    if int(version) > FORMAT_VERSION:
+        raise InputError(f"{path}: format version {version} is newer than this release reads; upgrade vitalaxes")
+
+
+@contextmanager
+def writing(path: Path | str) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only once it has been written whole."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _escape(value: Any) -> Any:
+    return "'" + value if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
+
+
+def _unescape(value: Any) -> Any:
+    return value.removeprefix("'") if isinstance(value, str) else value
+
+
+def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
+    text = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    return table.assign(**{name: table[name].map(change) for name in text}).rename(columns=change)
+
+
+def write_csv(table: pd.DataFrame, path: Path | str) -> None:
+    with writing(path) as scratch:
+        _map_text(table, _escape).to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def write_table(table: pd.DataFrame, path: Path | str, stamp: Stamp) -> None:
+    """Write a tidy table with the stamp on every row."""
+    if clash := set(STAMP_COLUMNS) & set(table):
+        raise ValueError(f"{path}: the column names {sorted(clash)} are kept for the stamp")
+    write_csv(table.assign(**stamp.fields()), path)
+
+
+def read_table(path: Path | str) -> tuple[pd.DataFrame, Stamp]:
+    table = _map_text(pd.read_csv(path, keep_default_na=False, na_values=[""]), _unescape)
+    check_format(path, table["format_version"].iloc[0] if "format_version" in table else None)
+    return table.drop(columns=STAMP_COLUMNS), Stamp.from_fields(table.iloc[0])
+
+
+def write_json(content: dict[str, Any], path: Path | str) -> None:
+    with writing(path) as scratch:
+        text = json.dumps({"format_version": FORMAT_VERSION, **content}, indent=2, ensure_ascii=False)
+        scratch.write_text(text + "\n", encoding="utf-8")
+
+
+def read_json(path: Path | str) -> dict[str, Any]:
+    content = json.loads(Path(path).read_text(encoding="utf-8"))
+    check_format(path, content.get("format_version"))
+    return content

@@ -1,0 +1,1 @@
+"""Study files and configuration: the one source of defaults, schemas and the reference."""

@@ -1,0 +1,69 @@
+"""The questions that a study asks of its population model."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, PositiveInt
+
+from vitalaxes.spec.base import Name, Strict
+
+
+def _ordered(span: tuple[int, int]) -> tuple[int, int]:
+    if span[0] > span[1]:
+        raise ValueError("give the smaller number first")
+    return span
+
+
+Span = Annotated[tuple[PositiveInt, PositiveInt], AfterValidator(_ordered)]
+
+
+class Projection(Strict):
+    """How a fit is turned into projected years."""
+
+    estimate: Literal["posterior", "mean", "median", "rescaled_mean"] = "posterior"
+    """Posterior draws, or one point. `rescaled_mean` multiplies loadings by the SD of the fitted axis."""
+    selection: Literal["parameter", "kernel"] = "parameter"
+    """Draw new year effects from their distribution, or resample the fitted years."""
+    path: Literal["fast", "plain"] = "fast"
+    """`plain` builds every year's kernel in full. It gives the same numbers, slowly."""
+
+
+class Growth(Strict):
+    """Long-run stochastic growth."""
+
+    interval: Span | None = None
+    """Shortest and longest time between disturbances; needed where the life cycle has one."""
+
+
+class Recovery(Strict):
+    """The years after one disturbance, with no further one."""
+
+    years: PositiveInt
+    """Length of the projection, with the year of the disturbance."""
+    state: Name
+    """The continuous state whose number and mean size are followed."""
+    scenarios: dict[str, Annotated[list[float], Field(min_length=1)]] = {}
+    """Values of constants or parameters; every combination is run."""
+
+
+class Perturbation(Strict):
+    """Stochastic growth as one parameter is scaled, under random disturbance regimes."""
+
+    parameter: str
+    """The parameter or constant to scale."""
+    factors: list[float] = Field(min_length=2)
+    """What to multiply it by."""
+    regimes: list[Span] = Field(min_length=1)
+    """Shortest and longest interval of each regime; all intervals between are equally likely."""
+
+
+class Analyses(Strict):
+    """The analyses to run."""
+
+    growth: Growth | None = None
+    """Long-run stochastic growth."""
+    intervals: Span | None = None
+    """Growth under each constant interval between disturbances, from the first number to the second."""
+    recovery: Recovery | None = None
+    """The years after one disturbance."""
+    perturbation: Perturbation | None = None
+    """Growth as one parameter is scaled."""

@@ -1,0 +1,106 @@
+"""What all parts of a study file and the config share: strict keys and readable errors."""
+
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import yaml
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    model_validator,
+)
+
+from vitalaxes.errors import InputError, suggest
+from vitalaxes.spec.expression import parse
+
+Spec = TypeVar("Spec", bound=BaseModel)
+
+
+def _checked_expression(text: str) -> str:
+    parse(text)
+    return text
+
+
+def _checked_name(text: str) -> str:
+    if not text.isidentifier():
+        raise ValueError(f"'{text}' is not a name: use letters, digits and _, starting with a letter")
+    return text
+
+
+def _number_as_text(value: Any) -> Any:
+    return repr(value) if type(value) in (int, float) else value
+
+
+Expression = Annotated[
+    str,
+    BeforeValidator(_number_as_text, json_schema_input_type=str | float),
+    AfterValidator(_checked_expression),
+]
+Name = Annotated[str, AfterValidator(_checked_name)]
+
+
+class Strict(BaseModel):
+    """A frozen model that refuses unknown keys, and takes its documentation from docstrings."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        serialize_by_alias=True,
+        allow_inf_nan=False,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, content: Any) -> Any:
+        if isinstance(content, dict):
+            known = [field.alias or key for key, field in cls.model_fields.items()]
+            unknown = [str(key) for key in content if key not in known]
+            if unknown:
+                raise ValueError("; ".join(f"unknown key '{key}': {suggest(key, known)}" for key in unknown))
+        return content
+
+
+def validated(model: type[Spec], content: Any, source: Path | str) -> Spec:
+    """Build a model, or raise one error with a line for each fault."""
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        lines = []
+        for fault in error.errors():
+            place = ".".join(str(part) for part in fault["loc"] if part != "[key]")
+            cause = fault["msg"].removeprefix("Value error, ")
+            if fault["type"] != "value_error" and not isinstance(fault["input"], dict | list):
+                cause += f" (found {fault['input']!r})"
+            lines.append(": ".join(filter(None, [str(source), place, cause])))
+        raise InputError("\n".join(lines)) from None
+
+
+class _UniqueKeyLoader(yaml.SafeLoader):
+    """PyYAML would silently keep the last of two equal keys."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(
+                        problem=f"the key '{key.value}' is given twice", problem_mark=key.start_mark
+                    )
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: Path) -> Any:
+    try:
+        return yaml.load(path.read_bytes(), Loader=_UniqueKeyLoader)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        raise InputError(f"{path}: {line}{error.problem}") from None
+    except yaml.reader.ReaderError as error:
+        raise InputError(f"{path}: byte {error.position} is not UTF-8 text; save the file as UTF-8") from None

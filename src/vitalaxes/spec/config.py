@@ -1,0 +1,94 @@
+"""The workflow's configuration: settings of a run, as opposed to those of a study."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, PositiveInt, model_validator
+
+from vitalaxes.spec.base import Strict
+from vitalaxes.spec.study import merged
+
+
+class Sampling(Strict):
+    """Counts for one Stan fit."""
+
+    chains: int = Field(4, ge=2)
+    """Number of chains."""
+    warmup: PositiveInt = 1000
+    """Warm-up iterations of each chain."""
+    draws: int = Field(1500, ge=10)
+    """Draws kept from each chain."""
+    attempts: int = Field(3, ge=1, le=3)
+    """Tries, each with stricter settings, before a fit is declared not converged."""
+
+
+class Runs(Strict):
+    """Counts for one projection."""
+
+    draws: PositiveInt = 400
+    """Posterior draws projected."""
+    trajectories: int = Field(16, ge=2)
+    """Independent trajectories for each draw."""
+    point_trajectories: int = Field(256, ge=2)
+    """Independent trajectories for a point estimate."""
+    years: PositiveInt = 300
+    """Years of each trajectory that count."""
+    burn_in: int = Field(60, ge=0)
+    """Years dropped before those."""
+
+
+class Counts(Strict):
+    """Everything that a scale sets. The defaults are those of `standard`."""
+
+    sampling: Sampling = Sampling()
+    """Stan fits."""
+    projection: Runs = Runs()
+    """Projections."""
+
+
+SCALES: dict[str, dict[str, Any]] = {
+    "smoke": {
+        "sampling": {"chains": 2, "warmup": 150, "draws": 100, "attempts": 1},
+        "projection": {"draws": 8, "trajectories": 4, "point_trajectories": 8, "years": 90, "burn_in": 30},
+    },
+    "standard": {},
+    "thesis": {
+        "sampling": {"warmup": 2000, "draws": 15000},
+        "projection": {"draws": 1000, "trajectories": 100, "point_trajectories": 1000, "years": 800, "burn_in": 200},
+    },
+}
+
+
+class Stan(Strict):
+    """How Stan is run."""
+
+    engine: Literal["auto", "cmdstan", "embedded"] = "auto"
+    """`auto` takes CmdStan where one is installed, and the embedded engine otherwise."""
+    likelihood: Literal["compressed", "exact"] = "compressed"
+    """`exact` keeps a row for each individual, in place of the checked Gauss rule."""
+
+
+class Config(Strict):
+    """Settings of a run."""
+
+    scale: Literal["smoke", "standard", "thesis"] = "standard"
+    """Sets counts, never methods. `smoke` is for tests; `thesis` has at least the published counts."""
+    seed: int = Field(1, ge=0)
+    """The root of every seed."""
+    data: Literal["auto", "field", "standin"] = "auto"
+    """`auto` takes field data where it can be had, and otherwise simulated records, labelled so."""
+    data_mirror: str | None = None
+    """A folder laid out as `<dataset>/<file>`. The default is `VITALAXES_DATA`."""
+    data_url: str | None = None
+    """Download from `<data_url>/<dataset>/<file>`, not upstream. The default is `VITALAXES_DATA_URL`."""
+    study: str | None = None
+    """A study file to run in place of the published studies."""
+    stan: Stan = Stan()
+    """How Stan is run."""
+    counts: Counts = Counts()
+    """Overrides single counts of the scale."""
+
+    @model_validator(mode="after")
+    def _apply_scale(self) -> Self:
+        counts = merged(SCALES[self.scale], self.counts.model_dump(exclude_unset=True))
+        object.__setattr__(self, "counts", Counts.model_validate(counts))
+        return self

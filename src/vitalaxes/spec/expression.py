@@ -1,0 +1,187 @@
+"""The small expression language of study files. Text is parsed into a tree and never run as code."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, reduce
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from vitalaxes.errors import suggest
+
+LONGEST_EXPRESSION = 2000
+
+
+def _test(compare: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *sides: np.asarray(compare(*sides), dtype=float)
+
+
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "add": np.add,
+    "subtract": np.subtract,
+    "multiply": np.multiply,
+    "divide": np.divide,
+    "power": np.power,
+    "min": np.minimum,
+    "max": np.maximum,
+    "exp": np.exp,
+    "log": np.log,
+    "log10": np.log10,
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+    "logistic": expit,
+    "less": _test(np.less),
+    "at_most": _test(np.less_equal),
+    "equal": _test(lambda left, right: left == right),
+}
+ARGUMENT_COUNTS = {"min": 2, "max": 2} | dict.fromkeys(
+    ["exp", "log", "log10", "sqrt", "abs", "logistic", "total"], 1
+)
+_ARITHMETIC = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
+
+
+class Expr:
+    """An immutable node. Equal trees are equal keys, so shared parts are computed once."""
+
+    __slots__ = ("_hash", "args", "op", "value")
+
+    def __init__(self, op: str, *args: Expr | float, value: Any = None) -> None:
+        self.op = op
+        self.args: tuple[Expr, ...] = tuple(a if isinstance(a, Expr) else literal(a) for a in args)
+        self.value = value
+        self._hash = hash((op, self.args, value))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if self is other:
+            return True
+        if not isinstance(other, Expr) or self._hash != other._hash:
+            return False
+        return (self.op, self.value, self.args) == (other.op, other.value, other.args)
+
+    def __repr__(self) -> str:
+        return f"{self.op}{self.args!r}" if self.args else str(self.value)
+
+    def __add__(self, other: Expr | float) -> Expr:
+        return Expr("add", self, other)
+
+    def __sub__(self, other: Expr | float) -> Expr:
+        return Expr("subtract", self, other)
+
+    def __rsub__(self, other: float) -> Expr:
+        return Expr("subtract", other, self)
+
+    def __mul__(self, other: Expr | float) -> Expr:
+        return Expr("multiply", self, other)
+
+    def __truediv__(self, other: Expr | float) -> Expr:
+        return Expr("divide", self, other)
+
+    def walk(self) -> Iterator[Expr]:
+        yield self
+        for argument in self.args:
+            yield from argument.walk()
+
+    def names(self) -> set[str]:
+        return {node.value for node in self.walk() if node.op == "name"}
+
+    def operands(self, op: str) -> list[Expr]:
+        """The terms of a sum or the factors of a product, from left to right."""
+        return [part for a in self.args for part in a.operands(op)] if self.op == op else [self]
+
+    def substitute(self, lookup: Callable[[str], Expr]) -> Expr:
+        if self.op == "name":
+            return lookup(self.value)
+        return Expr(self.op, *(a.substitute(lookup) for a in self.args), value=self.value)
+
+
+def literal(value: float | str) -> Expr:
+    return Expr("literal", value=value if isinstance(value, str) else float(value))
+
+
+def name(text: str) -> Expr:
+    return Expr("name", value=text)
+
+
+def combine(op: str, parts: list[Expr]) -> Expr:
+    """The sum ("add") or product ("multiply") of any number of parts."""
+    return reduce(lambda a, b: Expr(op, a, b), parts) if parts else literal(op == "multiply")
+
+
+def evaluate(
+    node: Expr,
+    values: Mapping[str, Any],
+    known: dict[Expr, Any] | None = None,
+    operations: Mapping[str, Callable[..., Any]] = OPERATIONS,
+) -> Any:
+    """The value of a tree, with NumPy broadcasting. `known` remembers subtrees between calls."""
+    if node.op == "literal":
+        return node.value
+    if node.op == "name":
+        return values[node.value]
+    known = {} if known is None else known
+    if node not in known:
+        known[node] = operations[node.op](*(evaluate(a, values, known, operations) for a in node.args))
+    return known[node]
+
+
+@cache
+def parse(text: str) -> Expr:
+    """Parse arithmetic, comparisons, `and`, `or`, `not`, `in [...]` and the listed functions."""
+    if len(text) > LONGEST_EXPRESSION:
+        raise ValueError(f"an expression may have at most {LONGEST_EXPRESSION} characters")
+    # Ecologists write powers as R does. Quoted text is left alone.
+    source = re.sub(r"""("[^"]*"|'[^']*')|(\^)|\s""", lambda m: m[1] or ("**" if m[2] else " "), text)
+    try:
+        return _convert(ast.parse(source.strip(), mode="eval").body)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise ValueError(f"cannot read the expression '{text}'") from None
+
+
+def _convert(node: ast.expr) -> Expr:
+    match node:
+        case ast.Constant(value=int() | float() | str() as value):
+            return literal(value)
+        case ast.Name(id=text):
+            return name(text)
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _ARITHMETIC:
+            return Expr(_ARITHMETIC[type(op)], _convert(left), _convert(right))
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return _convert(operand) * -1.0
+        case ast.UnaryOp(op=ast.Not(), operand=operand):
+            return Expr("equal", _convert(operand), 0.0)
+        case ast.BoolOp(op=op, values=sides):
+            return combine("min" if isinstance(op, ast.And) else "max", [_convert(s) for s in sides])
+        case ast.Compare(left=left, ops=ops, comparators=rights):
+            return combine("min", list(map(_comparison, [left, *rights], ops, rights)))
+        case ast.Call(func=ast.Name(id=function), args=arguments, keywords=[]):
+            if function not in ARGUMENT_COUNTS:
+                raise ValueError(f"unknown function '{function}'; {suggest(function, ARGUMENT_COUNTS)}")
+            if len(arguments) != ARGUMENT_COUNTS[function]:
+                raise ValueError(f"{function}() takes {ARGUMENT_COUNTS[function]} argument(s)")
+            return Expr(function, *map(_convert, arguments))
+    raise ValueError(f"'{ast.unparse(node)}' is not allowed in an expression")
+
+
+def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr) -> Expr:
+    if isinstance(op, ast.In | ast.NotIn) and isinstance(right, ast.List | ast.Tuple):
+        found = combine("max", [Expr("equal", _convert(left), _convert(item)) for item in right.elts])
+        return found if isinstance(op, ast.In) else 1.0 - found
+    a, b = _convert(left), _convert(right)
+    tests = {
+        ast.Lt: Expr("less", a, b),
+        ast.Gt: Expr("less", b, a),
+        ast.LtE: Expr("at_most", a, b),
+        ast.GtE: Expr("at_most", b, a),
+        ast.Eq: Expr("equal", a, b),
+        ast.NotEq: 1.0 - Expr("equal", a, b),
+    }
+    if type(op) not in tests:
+        raise ValueError("compare with <, <=, >, >=, ==, != or 'in [...]'")
+    return tests[type(op)]

@@ -1,0 +1,146 @@
+"""The demographic half of a study: states, and the transitions between them."""
+
+from graphlib import CycleError, TopologicalSorter
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from vitalaxes.errors import suggest
+from vitalaxes.spec.base import Expression, Name, Strict
+from vitalaxes.spec.expression import Expr, parse
+from vitalaxes.spec.rates import SIZE, Rate
+
+
+class Transition(Strict):
+    """One way for individuals of a state to give rise to individuals at the next census."""
+
+    source: Name = Field(alias="from")
+    """The state at this census."""
+    target: Name = Field(alias="to")
+    """The state at the next."""
+    rate: Expression
+    """Expected number per individual: a product of rates and constants, in the order of events."""
+    size: Name | None = None
+    """The gaussian rate that gives the next size, where the target is continuous."""
+    offspring: bool = False
+    """These are new individuals, not survivors."""
+
+
+class Disturbance(Strict):
+    """An event, such as fire, whose timing is set by each analysis."""
+
+    name: Name
+    """A variable that is 1 in the year of the event and 0 otherwise."""
+    since: Name
+    """The yearly covariate that counts years since the event, from 0."""
+
+
+class MeshSettings(Strict):
+    """How continuous size is cut into classes for the midpoint rule."""
+
+    limits: tuple[float, float] | None = None
+    """Smallest and largest size. By default the observed range, widened until growth stops changing."""
+    points: int | None = Field(None, ge=2, le=2000)
+    """Number of points. By default the fewest that meet the tolerance."""
+    tolerance: float = Field(1e-5, gt=0)
+    """Error allowed in log growth."""
+    correct_eviction: bool = True
+    """Rescale each size distribution to sum to 1 on the mesh."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.limits and self.limits[0] >= self.limits[1]:
+            raise ValueError("the lower limit must be below the upper")
+        return self
+
+
+class LifeCycle(Strict):
+    """The population model."""
+
+    states: dict[Name, Literal["continuous", "discrete"]] = Field(min_length=1)
+    """Continuous states are structured by size; discrete ones are a single number."""
+    transitions: list[Transition] = Field(min_length=1)
+    """Every route from one census to the next."""
+    constants: dict[Name, float] = {}
+    """Named numbers, which an analysis can vary."""
+    derived: dict[Name, Expression] = {}
+    """Named expressions."""
+    density: dict[Name, Expression] = {}
+    """Yearly numbers that depend on abundance. Only these name states; `total(...)` sums over size."""
+    disturbance: Disturbance | None = None
+    """A recurring event."""
+    start: dict[Name, float] = {}
+    """Numbers at the first census. By default 1 in each state. Sizes start evenly spread."""
+    mesh: MeshSettings = MeshSettings()
+    """How continuous size is cut into classes."""
+
+    @property
+    def continuous(self) -> list[str]:
+        return [state for state, kind in self.states.items() if kind == "continuous"]
+
+    def check_start(self, start: dict[str, float], place: str) -> None:
+        for state, number in start.items():
+            if state not in self.states:
+                raise ValueError(f"{place}: unknown state '{state}'; {suggest(state, self.states)}")
+            if number < 0 or not any(start.values()):
+                raise ValueError(f"{place}: numbers cannot be negative, or all zero")
+
+    def check_against(self, rates: dict[str, Rate], covariates: list[str]) -> None:
+        """Refuse unknown or clashing names, circular definitions, and size where there is none."""
+        events = [self.disturbance.name] if self.disturbance else []
+        names = [SIZE, *rates, *self.states, *self.constants, *self.derived, *self.density, *events]
+        yearly = {*covariates, *([self.disturbance.since] if self.disturbance else [])}
+        # A covariate may be computed from abundance, or held at a constant.
+        names += yearly - {*self.density, *self.constants}
+        if twice := sorted({name for name in names if names.count(name) > 1}):
+            raise ValueError(f"life_cycle: the name '{twice[0]}' stands for two things")
+        self.check_start(self.start, "life_cycle.start")
+
+        expressions = {f"derived.{key}": text for key, text in self.derived.items()}
+        expressions |= {f"density.{key}": text for key, text in self.density.items()}
+        expressions |= {f"transitions.{i}.rate": t.rate for i, t in enumerate(self.transitions)}
+        for place, text in expressions.items():
+            tree = parse(text)
+            if unknown := sorted(tree.names() - set(names)):
+                raise ValueError(f"life_cycle.{place}: unknown name '{unknown[0]}'; {suggest(unknown[0], names)}")
+            if any(isinstance(node.value, str) and node.op == "literal" for node in tree.walk()):
+                raise ValueError(f"life_cycle.{place}: quoted text has no meaning here")
+            counts = tree.names() & set(self.states) or any(node.op == "total" for node in tree.walk())
+            if counts and not place.startswith("density"):
+                raise ValueError(f"life_cycle.{place}: states and total() can be used only under 'density'")
+        self._check_sizes(rates)
+
+    def _check_sizes(self, rates: dict[str, Rate]) -> None:
+        definitions = {key: parse(text) for key, text in (self.derived | self.density).items()}
+        needs = {key: tree.names() for key, tree in definitions.items()}
+        needs |= {key: {n for term in rate.design.values() for n in term.names()} for key, rate in rates.items()}
+        try:
+            order = list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            raise ValueError(f"life_cycle: circular definition: {' -> '.join(error.args[1])}") from None
+        sized = {SIZE, *self.continuous, *(key for key, rate in rates.items() if rate.uses_size)}
+
+        def by_size(tree: Expr, place: str) -> bool:
+            inner = [by_size(argument, place) for argument in tree.args]
+            if tree.op == "total" and not inner[0]:
+                raise ValueError(f"life_cycle.{place}: total() sums over size, but its argument has none")
+            return tree.op != "total" and (any(inner) or (tree.op == "name" and tree.value in sized))
+
+        for key in order:
+            if key in definitions and by_size(definitions[key], key):
+                if key in self.density:
+                    raise ValueError(f"life_cycle.density.{key}: must be one number; sum over size with total()")
+                sized.add(key)
+        gaussian = [key for key, rate in rates.items() if rate.family == "gaussian"]
+        for index, transition in enumerate(self.transitions):
+            place = f"life_cycle.transitions.{index}"
+            for state in (transition.source, transition.target):
+                if state not in self.states:
+                    raise ValueError(f"{place}: unknown state '{state}'; {suggest(state, self.states)}")
+            if (transition.target in self.continuous) != (transition.size is not None):
+                raise ValueError(f"{place}: give 'size' when, and only when, the target is continuous")
+            if transition.size and transition.size not in gaussian:
+                raise ValueError(f"{place}: '{transition.size}' is not a gaussian rate; {suggest(transition.size, gaussian)}")
+            needs_size = by_size(parse(transition.rate), place) or transition.size in sized
+            if needs_size and transition.source not in self.continuous:
+                raise ValueError(f"{place}: depends on size, but '{transition.source}' is discrete")

@@ -1,0 +1,162 @@
+"""A whole study, and reading it from its file."""
+
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from vitalaxes.errors import InputError, suggest
+from vitalaxes.spec.analyses import Analyses, Projection
+from vitalaxes.spec.base import Name, read_yaml, validated
+from vitalaxes.spec.data import Data
+from vitalaxes.spec.life_cycle import LifeCycle
+from vitalaxes.spec.rates import RateModel
+
+MAIN = "main"
+
+
+class Study(RateModel):
+    """A study file: records, vital rates, life cycle and questions."""
+
+    format_version: Literal[1]
+    """Version of the study-file format."""
+    name: str = Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")
+    """Names the results folder and the Snakemake target."""
+    title: str = ""
+    """Heading in the report."""
+    question: str = ""
+    """What the study asks, for the report."""
+    size_label: str = "Size"
+    """Axis label for size, with its unit."""
+    data: Data | None = None
+    """The records; needed when a rate is fitted."""
+    given: dict[str, float] = {}
+    """Values, by parameter name, for the rates that are not fitted."""
+    life_cycle: LifeCycle | None = None
+    """The population model. Without one the study only fits."""
+    projection: Projection = Projection()
+    """How a fit is turned into projected years."""
+    analyses: Analyses = Analyses()
+    """The analyses to run."""
+    variants: dict[Name, dict[str, Any]] = {}
+    """Further fits: each is this study with the keys given here merged in. `null` removes a key."""
+
+    def rate_model(self) -> RateModel:
+        return RateModel(rates=self.fitted, year_effects=self.year_effects, priors=self.priors)
+
+    def variant(self, name: str, source: Path | str = "study") -> "Study":
+        base = self.model_dump(mode="json", exclude={"variants"})
+        changes = {} if name == MAIN else self.variants[name]
+        return validated(Study, merged(base, changes), f"{source}: variants.{name}")
+
+    @property
+    def parameter_names(self) -> list[str]:
+        """Everything that an analysis may set or scale."""
+        return [
+            *self.estimated,
+            *self.given,
+            *(f"{axis}.{part}" for axis in self.axes for part in ("mean", "sd")),
+            *(self.life_cycle.constants if self.life_cycle else []),
+        ]
+
+    @model_validator(mode="after")
+    def _check_data(self) -> Self:
+        if MAIN in self.variants:
+            raise ValueError(f"variants: '{MAIN}' is the name of the study's own fit")
+        if self.data is None:
+            if self.fitted:
+                raise ValueError("data: required, because some rates have a response to fit")
+            return self
+        for key, table in self.data.tables.items():
+            if table.file is None and self.data.dataset is None:
+                raise ValueError(f"data.tables.{key}: give 'file'")
+        for key, rate in self.fitted.items():
+            if rate.table and rate.table not in self.data.tables:
+                raise ValueError(f"rates.{key}.table: no table '{rate.table}'; {suggest(rate.table, self.data.tables)}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_given(self) -> Self:
+        unfitted = [key for key in self.rates if key not in self.fitted]
+        required = [parameter for rate in unfitted for parameter in self.fixed_parameters(rate)]
+        if not self.fitted:
+            required += [f"{rate}.loading.{axis}" for rate, axis in self.loadings]
+            required += [f"{axis}.{driver}" for axis, driver in self.drivers]
+        effects = [*unfitted, *(f"{rate}.{term}" for rate in unfitted for term in list(self.rates[rate].design)[1:])]
+        varying = [effect for effect in effects if f"{effect}.year_sd" in self.given]
+        optional = [f"{effect}.year_sd" for effect in effects]
+        optional += [f"correlation.{a}.{b}" for a in varying for b in varying if a != b]
+        for key, value in self.given.items():
+            if key not in required + optional:
+                raise ValueError(f"given: '{key}' belongs to no unfitted rate; {suggest(key, required + optional)}")
+            if (key.endswith((".sd", ".dispersion")) and value <= 0) or (key.endswith(".year_sd") and value < 0):
+                raise ValueError(f"given: '{key}' must be positive")
+        if missing := [key for key in required if key not in self.given]:
+            raise ValueError(f"given: needs {', '.join(missing)} (or give the rate a response to fit)")
+        return self
+
+    @model_validator(mode="after")
+    def _check_analyses(self) -> Self:
+        asked = [key for key, analysis in self.analyses if analysis is not None]
+        cycle, analyses = self.life_cycle, self.analyses
+        if cycle is None:
+            if asked:
+                raise ValueError(f"analyses.{asked[0]}: needs a life_cycle")
+            return self
+        cycle.check_against(self.rates, self.covariates(self.rates))
+        for key in asked:
+            if key in ("intervals", "recovery", "perturbation") and cycle.disturbance is None:
+                raise ValueError(f"analyses.{key}: needs life_cycle.disturbance")
+        if analyses.growth and (analyses.growth.interval is None) != (cycle.disturbance is None):
+            raise ValueError("analyses.growth: give 'interval' when, and only when, there is a disturbance")
+        if analyses.recovery and analyses.recovery.state not in cycle.continuous:
+            state = analyses.recovery.state
+            raise ValueError(f"analyses.recovery: '{state}' is not a continuous state; {suggest(state, cycle.continuous)}")
+        varied = [
+            *(analyses.recovery.scenarios if analyses.recovery else []),
+            *([analyses.perturbation.parameter] if analyses.perturbation else []),
+        ]
+        for key in varied:
+            if key not in self.parameter_names:
+                raise ValueError(f"analyses: unknown parameter '{key}'; {suggest(key, self.parameter_names)}")
+        if cycle.continuous and not cycle.mesh.limits and not any(r.uses_size for r in self.fitted.values()):
+            raise ValueError("life_cycle.mesh.limits: required, because no sizes are fitted")
+        return self
+
+
+def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Merge mappings key by key; anything else is replaced, and None removes the key."""
+    result = dict(base)
+    for key, value in changes.items():
+        if value is None:
+            result.pop(key, None)
+        elif isinstance(value, dict) and isinstance(result.get(key), dict):
+            result[key] = merged(result[key], value)
+        else:
+            result[key] = value
+    return result
+
+
+def load_study(path: Path | str) -> Study:
+    """Read and validate a study and all its variants. Paths in it become absolute."""
+    path = Path(path)
+    content = read_yaml(path)
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: not a study file: it should hold keys such as 'name' and 'rates'")
+    if isinstance(version := content.get("format_version"), int) and version > 1:
+        raise InputError(f"{path}: format_version {version} is newer than this release reads; upgrade vitalaxes")
+    study = validated(Study, content, path)
+    for name, changes in study.variants.items():
+        tables = study.variant(name, path).data
+        if "variants" in changes or (tables and study.data and _sources(tables) != _sources(study.data)):
+            raise InputError(f"{path}: variants.{name}: a variant has no variants or data files of its own")
+    files = {
+        key: {"file": str((path.parent / Path(table.file).expanduser()).resolve())}
+        for key, table in (study.data.tables if study.data else {}).items()
+        if table.file
+    }
+    return validated(Study, merged(content, {"data": {"tables": files}}), path) if files else study
+
+
+def _sources(data: Data) -> tuple[str | None, dict[str, str | None]]:
+    return data.dataset, {key: table.file for key, table in data.tables.items()}
