@@ -1,0 +1,53 @@
+"""From census records to fits, projections, figures and a report. See README.md."""
+
+from snakemake.utils import min_version
+
+from vitalaxes.errors import InputError
+from vitalaxes.locations import WORKFLOW
+from vitalaxes.workflow.plan import Plan
+
+min_version("9.13")
+
+
+configfile: WORKFLOW / "config" / "config.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+try:
+    plan = Plan(config)
+except InputError as error:
+    raise SystemExit(f"error: {error}") from None
+
+
+rule all:
+    default_target: True
+    input:
+        "results/report.html",
+        "results/replication.csv",
+        expand("results/{study}/report.html", study=plan.studies),
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/records.smk"
+include: "workflow/rules/models.smk"
+include: "workflow/rules/report.smk"
+
+
+for name in plan.published:
+    if (WORKFLOW / "workflow" / "rules" / f"{name}.smk").is_file():
+
+        include: f"workflow/rules/{name}.smk"
+
+
+onstart:
+    announce(plan.notices(fits=False))
+
+
+onsuccess:
+    announce(plan.notices())
+
+
+onerror:
+    announce(plan.notices())

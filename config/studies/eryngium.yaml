@@ -78,15 +78,28 @@ analyses:
       seed_mortality: [0.5, 0.7, 0.9]
       first_year_germination: [0.0, 0.1]
       seed_bank_germination: [0.005, 0.04]
-  intervals: [2, 30]
+    compare: [{variant: density_dependent}]
+  intervals:
+    span: [2, 30]
+    compare:
+      - {estimate: mean}
+      - {estimate: rescaled_mean} # as the thesis does
+      - {variant: wide_intercepts}
+      - {variant: wide_intercepts, estimate: mean}
+      - {variant: truncated_stems}
   perturbation:
     parameter: quality.time_since_fire
     factors: [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5]
     regimes: [[1, 15], [15, 30]]
+    compare: [{estimate: rescaled_mean}]
 
 variants:
   uncorrelated: # figure S5
     year_effects: {correlated: []}
+
+  independent: # the separate mixed models of figure S5
+    year_effects: {structure: independent}
+    priors: {survival.loading.quality: null, "*.loading.quality": null, quality.time_since_fire: null}
 
   density_dependent: &density_dependent # appendix A5
     rates:

@@ -64,7 +64,9 @@ def check_format(path: Path | str, version: Any) -> None:
     if version is None:
         raise InputError(f"{path}: not a vitalaxes result (it has no format version)")
     if int(version) > FORMAT_VERSION:
-        raise InputError(f"{path}: format version {version} is newer than this release reads; upgrade vitalaxes")
+        raise InputError(
+            f"{path}: format version {version} is newer than this release reads; upgrade vitalaxes"
+        )
 
 
 @contextmanager

@@ -52,7 +52,9 @@ def gather(model: RateModel, tables: dict[str, Records]) -> Census:
     for key, rate in model.fitted.items():
         selected[key], reasons = _complete_rows(key, rate, tables[rate.table or next(iter(tables))])
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
-    calendar = {key: records.numbers(records.year_column).astype(np.int64) for key, records in selected.items()}
+    calendar = {
+        key: records.numbers(records.year_column).astype(np.int64) for key, records in selected.items()
+    }
     years = np.unique(np.concatenate(list(calendar.values())))
     census = Census(
         years=years,
@@ -110,7 +112,9 @@ def _check_information(key: str, rate: Rate, records: Records, census: Census) -
     design = census.design(rate.design, observed.year, observed.size)
     records.fault(~np.isfinite(design).all(axis=1), rate.size, f"gives a term of '{key}' that is not finite")
     if np.ptp(observed.response / observed.trials) == 0:
-        raise InputError(f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted")
+        raise InputError(
+            f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted"
+        )
     if np.linalg.matrix_rank(design / np.maximum(np.abs(design).max(axis=0), 1e-300)) < design.shape[1]:
         raise InputError(f"{records.source}: the terms of '{key}' are constant, or repeat each other")
     years = len(np.unique(observed.year))
@@ -133,7 +137,11 @@ def _yearly(covariate: str, tables: dict[str, Records], years: NDArray[np.int64]
         year, values = records.numbers(records.year_column).astype(np.int64), records.numbers(covariate)
         by_year = by_year.fillna(pd.Series(values).groupby(year).first())
         expected = by_year.reindex(year).to_numpy()
-        records.fault(np.abs(values - expected) > 0, covariate, "differs from other rows of its year, but must be yearly")
+        records.fault(
+            np.abs(values - expected) > 0,
+            covariate,
+            "differs from other rows of its year, but must be yearly",
+        )
     if by_year.isna().any():
         absent = ", ".join(map(str, years[by_year.isna()]))
         raise InputError(f"{holders[0].source}: column '{covariate}' has no value for {absent}")

@@ -30,7 +30,9 @@ class Records:
             first = int(bad.argmax())
             value = f"'{self.rows[column].iloc[first]}' " if column in self.rows else ""
             more = f" (and {bad.sum() - 1} more rows)" if bad.sum() > 1 else ""
-            raise InputError(f"{self.source}: line {self.rows.index[first]}, column '{column}': {value}{cause}{more}")
+            raise InputError(
+                f"{self.source}: line {self.rows.index[first]}, column '{column}': {value}{cause}{more}"
+            )
 
     def column(self, name: str) -> pd.Series:
         if name not in self.rows:
@@ -54,7 +56,9 @@ class Records:
             if side.op == "name"
         }
         values: dict[str, Any] = {
-            key: self.column(key).astype(str).str.strip().to_numpy(dtype=object) if key in text_columns else self.numbers(key)
+            key: self.column(key).astype(str).str.strip().to_numpy(dtype=object)
+            if key in text_columns
+            else self.numbers(key)
             for key in expression.names()
         }
         missing = self.rows[sorted(values)].isna().any(axis=1).to_numpy()
@@ -63,7 +67,11 @@ class Records:
                 result = np.where(missing, np.nan, evaluate(expression, values)).astype(float)
         except (TypeError, ValueError):
             raise InputError(f"{self.source}: '{label}' does arithmetic on text") from None
-        self.fault(~missing & ~np.isfinite(result), label, "cannot be computed (a log of zero, or a division by zero?)")
+        self.fault(
+            ~missing & ~np.isfinite(result),
+            label,
+            "cannot be computed (a log of zero, or a division by zero?)",
+        )
         return result
 
     def keep(self, wanted: NDArray[np.bool_]) -> "Records":
@@ -87,7 +95,9 @@ def read_records(path: Path | str) -> Records:
             numbers = []
             for row in reader:
                 if any(cell.strip() for cell in row) and len(row) != len(header):
-                    raise InputError(f"{path}: line {reader.line_num}: {len(row)} values for {len(header)} columns")
+                    raise InputError(
+                        f"{path}: line {reader.line_num}: {len(row)} values for {len(header)} columns"
+                    )
                 numbers.append(reader.line_num)
         rows = pd.read_csv(
             path,

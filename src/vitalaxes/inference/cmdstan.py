@@ -44,7 +44,12 @@ def executable(program: Path, cache: Path) -> Path:
     import cmdstanpy
 
     sources = [program, *sorted((program.parent / "functions").glob("*.stan"))]
-    identity = [str(installation()), str(cmdstanpy.cmdstan_version()), platform.platform(), *map(checksum, sources)]
+    identity = [
+        str(installation()),
+        str(cmdstanpy.cmdstan_version()),
+        platform.platform(),
+        *map(checksum, sources),
+    ]
     key = hashlib.sha256("\n".join(identity).encode()).hexdigest()[:20]
     built = cache / f"{program.stem}-{key}{'.exe' if os.name == 'nt' else ''}"
     receipt = built.with_suffix(".sha256")
@@ -68,7 +73,9 @@ def _intact(built: Path, receipt: Path) -> bool:
         return False
 
 
-def run(program: Path, data: dict[str, Any], options: dict[str, Any], scratch: Path) -> tuple[dict, dict, str]:
+def run(
+    program: Path, data: dict[str, Any], options: dict[str, Any], scratch: Path
+) -> tuple[dict, dict, str]:
     """Variables and sampler statistics as (chain, draw, ...), and the engine's name."""
     import cmdstanpy
 
@@ -87,7 +94,13 @@ def run(program: Path, data: dict[str, Any], options: dict[str, Any], scratch: P
             **options,
         )
         shape = (fit.chains, fit.num_draws_sampling)
-        variables = {key: np.reshape(draws, shape + draws.shape[1:]) for key, draws in fit.stan_variables().items()}
+        variables = {
+            key: np.reshape(draws, shape + draws.shape[1:]) for key, draws in fit.stan_variables().items()
+        }
         statistics = {key: draws.T for key, draws in fit.method_variables().items()}
     info = model.exe_info()
-    return variables, statistics, "cmdstan " + ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch"))
+    return (
+        variables,
+        statistics,
+        "cmdstan " + ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch")),
+    )

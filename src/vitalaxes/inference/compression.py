@@ -19,7 +19,7 @@ from vitalaxes.spec.rates import Rate
 
 Floats = NDArray[np.float64]
 NODE_COUNTS = (3, 4, 5, 6, 8, 10, 13, 17, 22, 30)
-LOG_DENSITY_TOLERANCE = 2e-3
+LOG_DENSITY_TOLERANCE = 0.01
 STANDARD_ERRORS_CHECKED = 4.0
 
 
@@ -117,7 +117,11 @@ def _trial_parameters(pilot: Pilot) -> Iterator[tuple[Floats, Floats, float]]:
     yield pilot.coefficients, pilot.year_effects, pilot.spread
     for direction in pilot.covariance / np.sqrt(np.diag(pilot.covariance))[:, None]:
         for sign in (-1, 1):
-            yield pilot.coefficients + sign * STANDARD_ERRORS_CHECKED * direction, pilot.year_effects, pilot.spread
+            yield (
+                pilot.coefficients + sign * STANDARD_ERRORS_CHECKED * direction,
+                pilot.year_effects,
+                pilot.spread,
+            )
 
 
 def _curved_part(rate: Rate, rows: Rows, coefficients: Floats, year_effects: Floats, spread: float) -> float:

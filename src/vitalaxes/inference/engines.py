@@ -58,7 +58,9 @@ def choose_engine(setting: str) -> str:
     if cmdstan.installation():
         return "cmdstan"
     if setting == "cmdstan":
-        raise InputError("stan.engine is 'cmdstan', but none was found: set CMDSTAN to its folder, or use 'embedded'")
+        raise InputError(
+            "stan.engine is 'cmdstan', but none was found: set CMDSTAN to its folder, or use 'embedded'"
+        )
     return "embedded"
 
 
@@ -106,7 +108,11 @@ def _run_embedded(program: Path, data: dict[str, Any], sampler: Sampler) -> tupl
         init_radius=INITIAL_RADIUS,
     )
     statistics = dict(zip(stanli.SAMPLER_COLUMNS, np.moveaxis(fit.sampler_stats, -1, 0), strict=True))
-    return {key: fit.draws(key) for key in fit.variables}, statistics, f"embedded (stanli {version('stanli')})"
+    return (
+        {key: fit.draws(key) for key in fit.variables},
+        statistics,
+        f"embedded (stanli {version('stanli')})",
+    )
 
 
 class _IterationLines(io.StringIO):

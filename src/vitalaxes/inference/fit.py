@@ -20,8 +20,9 @@ from vitalaxes.seeds import derive_seed, generator
 from vitalaxes.spec.config import Sampling, Stan
 from vitalaxes.spec.rates import RateModel
 
-# Target acceptance, tree depth, and how many times longer the chains run (thinned to the same draws).
-ATTEMPTS = ((0.9, 10, 1), (0.98, 11, 2), (0.998, 12, 4))
+# Target acceptance and tree depth of each attempt.
+ATTEMPTS = ((0.95, 10), (0.99, 11), (0.999, 12))
+LONGER = 3  # chains that mixed badly run this many times longer, thinned to the same draws
 
 
 @dataclass(frozen=True)
@@ -49,15 +50,21 @@ def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
     for rate in model.varying:
         seen[census.rates[rate].year] = 1
     yearly = census.covariates | {"has_year_effect": seen}
-    groups["constant_data"] = xr.Dataset({key: ("year", values) for key, values in yearly.items()}, {"year": census.years})
+    groups["constant_data"] = xr.Dataset(
+        {key: ("year", values) for key, values in yearly.items()}, {"year": census.years}
+    )
     sizes = [census.rates[key].size for key, rate in model.fitted.items() if rate.uses_size]
     details = {
         "priors": {key: str(prior) for key, prior in problem.priors.items()},
-        "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in problem.rows.items()},
+        "compression": {
+            key: {"nodes": rows.nodes, "error": rows.error} for key, rows in problem.rows.items()
+        },
         "row_counts": census.row_counts.to_dict("list"),
         "size_range": [min(map(np.min, sizes)), max(map(np.max, sizes))] if sizes else [],
     }
-    attributes |= {key: json.dumps(value) for key, value in details.items()} | {"model": model.model_dump_json()}
+    attributes |= {key: json.dumps(value) for key, value in details.items()} | {
+        "model": model.model_dump_json()
+    }
     return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))
 
 
@@ -66,21 +73,29 @@ def sample_until_converged(
 ) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
     """The groups and attributes of the first attempt that converges, or else of the last."""
     history = []
-    base = Sampler(job.seed, job.sampling.chains, job.sampling.warmup, job.sampling.draws, threads=job.threads)
-    for attempt, (acceptance, depth, longer) in enumerate(ATTEMPTS[: job.sampling.attempts], start=1):
+    counts = job.sampling
+    sampler = Sampler(job.seed, counts.chains, counts.warmup, counts.draws, threads=job.threads)
+    for attempt, (acceptance, depth) in enumerate(ATTEMPTS[: counts.attempts], start=1):
         seed = derive_seed(job.seed, "attempt", attempt)
-        sampler = replace(base, seed=seed, warmup=base.warmup * longer, thin=longer, acceptance=acceptance, depth=depth)
+        sampler = replace(sampler, seed=seed, acceptance=acceptance, depth=depth)
         samples = sample(program, data, sampler, engine=job.stan.engine, scratch=job.scratch, label=job.name)
         posterior = label(samples)
         statistics = xr.Dataset(
-            {key: (DRAWS, values) for key, values in samples.statistics.items()}, {key: posterior[key] for key in DRAWS}
+            {key: (DRAWS, values) for key, values in samples.statistics.items()},
+            {key: posterior[key] for key in DRAWS},
         )
         statistics["diverging"] = statistics["diverging"].astype(bool)
         diagnostics = diagnose(posterior, statistics)
-        problems = judge(diagnostics).problems
-        history.append({key: value for key, value in asdict(sampler).items() if key != "threads"} | {"problems": problems})
+        verdict = judge(diagnostics)
+        problems = verdict.problems
+        history.append(
+            {key: value for key, value in asdict(sampler).items() if key != "threads"}
+            | {"problems": problems}
+        )
         if not problems:
             break
+        if replace(verdict, divergences=0).problems:
+            sampler = replace(sampler, warmup=sampler.warmup * 2, thin=sampler.thin * LONGER)
         ending = "trying stricter settings" if attempt < job.sampling.attempts else "NOT CONVERGED"
         log.info("%s: attempt %d: %s; %s", job.name, attempt, ", ".join(problems), ending)
     attributes = {"name": job.name, "data": job.data, "scale": job.scale, "engine": samples.engine}

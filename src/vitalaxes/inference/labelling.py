@@ -61,7 +61,9 @@ def _identified(model: RateModel, problem: Problem, pooled: dict[str, Floats]) -
     return values
 
 
-def driven_means(model: RateModel, covariates: dict[str, Floats], parameters: Parameters, years: int) -> Floats:
+def driven_means(
+    model: RateModel, covariates: dict[str, Floats], parameters: Parameters, years: int
+) -> Floats:
     """The mean of each axis given its drivers, (draw, axis, year)."""
     values = covariates | {key: parameters[key][:, None] for key in parameters.values}
     means = np.zeros((parameters.draws, len(model.axes), years))
@@ -71,13 +73,19 @@ def driven_means(model: RateModel, covariates: dict[str, Floats], parameters: Pa
 
 
 def recover_axes(
-    model: RateModel, covariates: dict[str, Floats], parameters: Parameters, effects: Floats, rng: np.random.Generator
+    model: RateModel,
+    covariates: dict[str, Floats],
+    parameters: Parameters,
+    effects: Floats,
+    rng: np.random.Generator,
 ) -> Floats:
     """Draw the axes given the year effects, by conditioning a prior draw on them (Hoffman and Ribak 1991)."""
     rates, axes = model.varying, list(model.axes)
     loadings = parameters.loading_matrix(rates, axes)
     means = driven_means(model, covariates, parameters, effects.shape[2])
     prior_axes = means + rng.standard_normal(means.shape)
-    prior_effects = loadings @ prior_axes + parameters.residual_factor(rates) @ rng.standard_normal(effects.shape)
+    prior_effects = loadings @ prior_axes + parameters.residual_factor(rates) @ rng.standard_normal(
+        effects.shape
+    )
     surprise = np.linalg.solve(parameters.year_covariance(rates, axes), effects - prior_effects)
     return prior_axes + loadings.mT @ surprise

@@ -62,7 +62,9 @@ def fit_pilot(key: str, rate: Rate, census: Census, priors: dict[str, Prior]) ->
             ]
         )
         covariance = _inverse(information)
-        change = covariance @ np.append(design.T @ pull + prior_precision * prior_mean, by_year(pull)) - estimate
+        change = (
+            covariance @ np.append(design.T @ pull + prior_precision * prior_mean, by_year(pull)) - estimate
+        )
         movement = design @ change[:n_terms] + change[n_terms:][observed.year]
         damping = 1.0 if rate.family == "gaussian" else min(1.0, 2 / max(np.abs(movement).max(), 1e-12))
         estimate, predictor = estimate + damping * change, predictor + damping * movement

@@ -15,7 +15,7 @@ from vitalaxes.errors import InputError
 from vitalaxes.inference.diagnostics import Verdict, judge
 from vitalaxes.inference.labelling import driven_means
 from vitalaxes.rates.parameters import FittedYears, Parameters
-from vitalaxes.results import FORMAT_VERSION, Stamp, check_format, writing
+from vitalaxes.results import Stamp, check_format, writing
 from vitalaxes.spec.rates import RateModel
 
 
@@ -36,7 +36,7 @@ class Fit:
         return cls(tree)
 
     def save(self, path: Path | str) -> None:
-        self.tree.attrs["format_version"] = FORMAT_VERSION
+        self.tree.attrs.update(self.stamp.fields())
         with writing(path) as scratch:
             self.tree.to_netcdf(scratch, engine="h5netcdf")
 
@@ -64,7 +64,10 @@ class Fit:
 
     @property
     def covariates(self) -> dict[str, NDArray[np.float64]]:
-        return {key: self.tree["constant_data"][key].to_numpy() for key in self.model.covariates(self.model.fitted)}
+        return {
+            key: self.tree["constant_data"][key].to_numpy()
+            for key in self.model.covariates(self.model.fitted)
+        }
 
     def pooled(self, variable: str) -> NDArray[np.float64]:
         """The draws of all chains, one after another."""
@@ -89,7 +92,9 @@ class Fit:
     def parameters(self) -> Parameters:
         """Every posterior draw."""
         posterior, model = self.tree["posterior"], self.model
-        values = {key: self.pooled(key) for key, variable in posterior.data_vars.items() if variable.ndim == 2}
+        values = {
+            key: self.pooled(key) for key, variable in posterior.data_vars.items() if variable.ndim == 2
+        }
         sizes = json.loads(self.tree.attrs["size_range"])
         size_range = (sizes[0], sizes[1]) if sizes else None
         if not model.varying:
@@ -118,6 +123,8 @@ class Fit:
         if kind != "rescaled_mean" or not self.model.axes:
             return point
         # Hindle (2017, appendix A2): the SD is that of the yearly estimates, with their drivers' part.
-        sds = dict(zip(self.model.axes, self.pooled("axis_value").mean(axis=0).std(axis=1, ddof=1), strict=True))
+        sds = dict(
+            zip(self.model.axes, self.pooled("axis_value").mean(axis=0).std(axis=1, ddof=1), strict=True)
+        )
         loadings = {f"{rate}.loading.{axis}": sds[axis] for rate, axis in self.model.loadings}
         return point.updated({key: point[key] * sd for key, sd in loadings.items()})

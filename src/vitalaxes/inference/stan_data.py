@@ -39,7 +39,9 @@ def lay_out(model: RateModel, census: Census, *, exact: bool = False) -> Problem
     priors = resolve_priors(model, census)
     pilots = {key: fit_pilot(key, rate, census, priors) for key, rate in model.fitted.items()}
     # Each rate's effects are written given those of earlier rates, so the best measured go first.
-    varying = sorted(model.varying, key=lambda key: -np.median(pilots[key].year_precision) * pilots[key].year_sd ** 2)
+    varying = sorted(
+        model.varying, key=lambda key: -np.median(pilots[key].year_precision) * pilots[key].year_sd ** 2
+    )
     order = varying + [key for key in model.fitted if key not in varying]
     pilots = {key: pilots[key] for key in order}
     rows = {key: compress(key, model.rates[key], census, pilots[key], exact=exact) for key in order}
@@ -52,7 +54,9 @@ def _starts(lengths: list[int]) -> list[int]:
     return np.cumsum([1, *lengths]).tolist()
 
 
-def _rates(model: RateModel, census: Census, rows: dict[str, Rows], pilots: dict[str, Pilot]) -> dict[str, Any]:
+def _rates(
+    model: RateModel, census: Census, rows: dict[str, Rows], pilots: dict[str, Pilot]
+) -> dict[str, Any]:
     rates = [model.rates[key] for key in rows]
     with_spread = [key for key in rows if model.rates[key].spread]
     columns = max(len(rate.design) for rate in rates)
@@ -136,7 +140,8 @@ def _sign_is_free(model: RateModel, axis: str, priors: dict[str, Prior]) -> bool
     """Whether flipping a whole axis leaves the posterior as it is, so that its sign can be fixed afterwards."""
     anchor, *others = (priors[f"{rate}.loading.{axis}"] for rate in model.axes[axis].rates or [])
     others += [priors[f"{axis}.{driver}"] for owner, driver in model.drivers if owner == axis]
-    return anchor.folds and all(prior.symmetric for prior in others)
+    tied = any(model.rates[rate].axis_share for rate in model.axes[axis].rates or [])
+    return not tied and anchor.folds and all(prior.symmetric for prior in others)
 
 
 def _values(
@@ -163,7 +168,10 @@ def _values(
             scales.append(pilot.spread * (exact_error if model.rates[key].family == "gaussian" else 0.3))
     for rate, axis in model.loadings:
         parameter = f"{rate}.loading.{axis}"
-        if rate == model.axes[axis].anchor:
+        if model.rates[rate].axis_share:
+            # At a loading of zero the rate would not vary at all, so a chain could never change its sign.
+            add_magnitude(parameter, pilots[rate].year_sd / 2, folded=False)
+        elif rate == model.axes[axis].anchor:
             add_magnitude(parameter, pilots[rate].year_sd / 2, folded=_sign_is_free(model, axis, priors))
         else:
             prior_rows[parameter] = prior_row(priors[parameter], 0)
@@ -173,11 +181,17 @@ def _values(
         scales.append(1 / census.yearly(term_values).std())
     for key, pilot in pilots.items():
         if (parameter := f"{key}.year_sd") in priors:
-            add_magnitude(parameter, pilot.year_sd / 2, folded=priors[parameter].folds)
+            add_magnitude(parameter, pilot.year_sd, folded=priors[parameter].folds)
+    by_total = [
+        f"{key}.year_sd" in priors and priors[f"{key}.year_sd"].folds
+        for key in pilots
+        if key in model.varying
+    ]
     lognormal = [i + 1 for i, parameter in enumerate(prior_rows) if priors[parameter].kind == "lognormal"]
     return list(prior_rows), {
         "prior": np.array(list(prior_rows.values())),
         "shift_scale": block_diag(*scales),
+        "by_total": [int(flag) for flag in by_total],
         "n_lognormal": len(lognormal),
         "lognormal_index": lognormal,
     }

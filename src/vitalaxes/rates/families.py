@@ -60,7 +60,12 @@ def log_likelihood(rate: Rate, predictor: Floats, spread: float, response: Float
         density = response * predictor - np.exp(predictor)
     elif rate.family == "negative_binomial":
         odds = predictor - np.log(spread)
-        density = gammaln(response + spread) - gammaln(spread) + response * odds + (response + spread) * log_expit(-odds)
+        density = (
+            gammaln(response + spread)
+            - gammaln(spread)
+            + response * odds
+            + (response + spread) * log_expit(-odds)
+        )
     else:
         density = _poisson_lognormal(predictor, spread, response)
     density = density - gammaln(response + 1)
@@ -82,7 +87,9 @@ def _poisson_lognormal(predictor: Floats, sd: float, count: Floats) -> Floats:
         mode = mode + (count - np.exp(mode) - (mode - predictor) / sd**2) / (np.exp(mode) + 1 / sd**2)
     width = (np.exp(mode) + 1 / sd**2) ** -0.5
     x = mode[:, None] + width[:, None] * NORMAL_NODES
-    terms = count[:, None] * x - np.exp(x) - 0.5 * ((x - predictor[:, None]) / sd) ** 2 + 0.5 * NORMAL_NODES**2
+    terms = (
+        count[:, None] * x - np.exp(x) - 0.5 * ((x - predictor[:, None]) / sd) ** 2 + 0.5 * NORMAL_NODES**2
+    )
     return logsumexp(terms, b=NORMAL_WEIGHTS, axis=1) + np.log(width / sd)
 
 

@@ -84,7 +84,9 @@ class Parameters:
         try:
             factor = np.linalg.cholesky(self.residual_correlation(names))
         except np.linalg.LinAlgError:
-            raise InputError("the correlations of the year effects are not a valid correlation matrix") from None
+            raise InputError(
+                "the correlations of the year effects are not a valid correlation matrix"
+            ) from None
         for row, name in enumerate(names):
             factor[:, row] *= self[f"{name}.year_sd"][:, None]
         return factor

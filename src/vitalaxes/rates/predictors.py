@@ -23,7 +23,9 @@ def noise_name(effect: str) -> str:
 
 
 def axis_mean(model: RateModel, axis: str) -> Expr:
-    parts = [name(f"{axis}.{driver}") * term for (owner, driver), term in model.drivers.items() if owner == axis]
+    parts = [
+        name(f"{axis}.{driver}") * term for (owner, driver), term in model.drivers.items() if owner == axis
+    ]
     return combine("add", parts)
 
 

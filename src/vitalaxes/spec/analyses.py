@@ -13,28 +13,58 @@ def _ordered(span: tuple[int, int]) -> tuple[int, int]:
     return span
 
 
+MAIN = "main"
+Estimate = Literal["posterior", "mean", "median", "rescaled_mean"]
+Selection = Literal["parameter", "kernel"]
 Span = Annotated[tuple[PositiveInt, PositiveInt], AfterValidator(_ordered)]
 
 
 class Projection(Strict):
     """How a fit is turned into projected years."""
 
-    estimate: Literal["posterior", "mean", "median", "rescaled_mean"] = "posterior"
+    estimate: Estimate = "posterior"
     """Posterior draws, or one point. `rescaled_mean` multiplies loadings by the SD of the fitted axis."""
-    selection: Literal["parameter", "kernel"] = "parameter"
+    selection: Selection = "parameter"
     """Draw new year effects from their distribution, or resample the fitted years."""
     path: Literal["fast", "plain"] = "fast"
     """`plain` builds every year's kernel in full. It gives the same numbers, slowly."""
 
 
-class Growth(Strict):
+class Case(Strict):
+    """Another way to run an analysis, set beside the study's own."""
+
+    variant: Name = MAIN
+    """The fit and life cycle to use."""
+    estimate: Estimate | None = None
+    """In place of `projection.estimate`."""
+    selection: Selection | None = None
+    """In place of `projection.selection`."""
+
+
+class Analysis(Strict):
+    compare: list[Case] = []
+    """Further cases to run, with the same random years."""
+
+    @property
+    def cases(self) -> list[Case]:
+        return [Case(), *self.compare]
+
+
+class Intervals(Analysis):
+    """Stochastic growth under each constant interval between disturbances."""
+
+    span: Span
+    """The shortest and the longest interval."""
+
+
+class Growth(Analysis):
     """Long-run stochastic growth."""
 
     interval: Span | None = None
     """Shortest and longest time between disturbances; needed where the life cycle has one."""
 
 
-class Recovery(Strict):
+class Recovery(Analysis):
     """The years after one disturbance, with no further one."""
 
     years: PositiveInt
@@ -45,7 +75,7 @@ class Recovery(Strict):
     """Values of constants or parameters; every combination is run."""
 
 
-class Perturbation(Strict):
+class Perturbation(Analysis):
     """Stochastic growth as one parameter is scaled, under random disturbance regimes."""
 
     parameter: str
@@ -61,8 +91,8 @@ class Analyses(Strict):
 
     growth: Growth | None = None
     """Long-run stochastic growth."""
-    intervals: Span | None = None
-    """Growth under each constant interval between disturbances, from the first number to the second."""
+    intervals: Intervals | None = None
+    """Growth under each constant interval between disturbances."""
     recovery: Recovery | None = None
     """The years after one disturbance."""
     perturbation: Perturbation | None = None

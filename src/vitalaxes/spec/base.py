@@ -104,3 +104,16 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{path}: {line}{error.problem}") from None
     except yaml.reader.ReaderError as error:
         raise InputError(f"{path}: byte {error.position} is not UTF-8 text; save the file as UTF-8") from None
+
+
+def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Merge mappings key by key; anything else is replaced, and None removes the key."""
+    result = dict(base)
+    for key, value in changes.items():
+        if value is None:
+            result.pop(key, None)
+        elif isinstance(value, dict) and isinstance(result.get(key), dict):
+            result[key] = merged(result[key], value)
+        else:
+            result[key] = value
+    return result

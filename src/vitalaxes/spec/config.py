@@ -4,8 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveInt, model_validator
 
-from vitalaxes.spec.base import Strict
-from vitalaxes.spec.study import merged
+from vitalaxes.spec.base import Strict, merged
 
 
 class Sampling(Strict):
@@ -13,9 +12,9 @@ class Sampling(Strict):
 
     chains: int = Field(4, ge=2)
     """Number of chains."""
-    warmup: PositiveInt = 1000
+    warmup: PositiveInt = 600
     """Warm-up iterations of each chain."""
-    draws: int = Field(1500, ge=10)
+    draws: int = Field(1000, ge=10)
     """Draws kept from each chain."""
     attempts: int = Field(3, ge=1, le=3)
     """Tries, each with stricter settings, before a fit is declared not converged."""
@@ -53,7 +52,13 @@ SCALES: dict[str, dict[str, Any]] = {
     "standard": {},
     "thesis": {
         "sampling": {"warmup": 2000, "draws": 15000},
-        "projection": {"draws": 1000, "trajectories": 100, "point_trajectories": 1000, "years": 800, "burn_in": 200},
+        "projection": {
+            "draws": 1000,
+            "trajectories": 100,
+            "point_trajectories": 1000,
+            "years": 800,
+            "burn_in": 200,
+        },
     },
 }
 

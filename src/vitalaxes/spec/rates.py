@@ -51,7 +51,8 @@ class Rate(Strict):
     year_effect: bool = True
     """Whether a fitted rate varies between years."""
     axis_share: float | None = Field(None, gt=0, lt=1)
-    """An informative prior: the share of the year variance, drivers aside, that the one axis explains."""
+    """An informative prior: the share of the year variance, drivers aside, that the one axis explains.
+    The loading is then positive."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -179,7 +180,9 @@ class RateModel(Strict):
             rates = axis.rates or []
             for rate in rates:
                 if rate not in allowed:
-                    raise ValueError(f"year_effects.axes.{key}: '{rate}' has no year effect; {suggest(rate, allowed)}")
+                    raise ValueError(
+                        f"year_effects.axes.{key}: '{rate}' has no year effect; {suggest(rate, allowed)}"
+                    )
                 if rate in anchors:
                     raise ValueError(
                         f"year_effects.axes.{key}: '{rate}' anchors an earlier axis, so loading on this one "
@@ -195,7 +198,9 @@ class RateModel(Strict):
         paired = [rate for pair in self.year_effects.correlated for rate in pair]
         for rate in paired:
             if rate not in self.varying:
-                raise ValueError(f"year_effects.correlated: '{rate}' has no year effect; {suggest(rate, self.varying)}")
+                raise ValueError(
+                    f"year_effects.correlated: '{rate}' has no year effect; {suggest(rate, self.varying)}"
+                )
             if paired.count(rate) > 1:
                 raise ValueError(f"year_effects.correlated: '{rate}' is named twice; add an axis instead")
         for key, spec in self.rates.items():
@@ -212,6 +217,7 @@ class RateModel(Strict):
             if not any(fnmatchcase(parameter, key) for parameter in estimated):
                 raise ValueError(f"priors: the pattern '{key}' matches no estimated parameter")
         anchors = [f"{axis.anchor}.loading.{key}" for key, axis in self.axes.items()]
+        anchors += [f"{rate}.loading.{axis}" for rate, axis in self.loadings if self.rates[rate].axis_share]
         for parameter in estimated:
             prior = find_prior(self.priors, parameter)
             spread = parameter.endswith((".sd", ".dispersion", ".year_sd"))

@@ -6,13 +6,11 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.spec.analyses import Analyses, Projection
-from vitalaxes.spec.base import Name, read_yaml, validated
+from vitalaxes.spec.analyses import MAIN, Analyses, Projection
+from vitalaxes.spec.base import Name, merged, read_yaml, validated
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.rates import RateModel
-
-MAIN = "main"
 
 
 class Study(RateModel):
@@ -46,6 +44,12 @@ class Study(RateModel):
 
     def variant(self, name: str, source: Path | str = "study") -> "Study":
         base = self.model_dump(mode="json", exclude={"variants"})
+        # A variant has to suit only the analyses that use it.
+        base["analyses"] = {
+            key: base["analyses"][key] | {"compare": []}
+            for key, analysis in self.analyses
+            if analysis and any(case.variant == name for case in analysis.cases)
+        }
         changes = {} if name == MAIN else self.variants[name]
         return validated(Study, merged(base, changes), f"{source}: variants.{name}")
 
@@ -72,7 +76,9 @@ class Study(RateModel):
                 raise ValueError(f"data.tables.{key}: give 'file'")
         for key, rate in self.fitted.items():
             if rate.table and rate.table not in self.data.tables:
-                raise ValueError(f"rates.{key}.table: no table '{rate.table}'; {suggest(rate.table, self.data.tables)}")
+                raise ValueError(
+                    f"rates.{key}.table: no table '{rate.table}'; {suggest(rate.table, self.data.tables)}"
+                )
         return self
 
     @model_validator(mode="after")
@@ -82,14 +88,21 @@ class Study(RateModel):
         if not self.fitted:
             required += [f"{rate}.loading.{axis}" for rate, axis in self.loadings]
             required += [f"{axis}.{driver}" for axis, driver in self.drivers]
-        effects = [*unfitted, *(f"{rate}.{term}" for rate in unfitted for term in list(self.rates[rate].design)[1:])]
+        effects = [
+            *unfitted,
+            *(f"{rate}.{term}" for rate in unfitted for term in list(self.rates[rate].design)[1:]),
+        ]
         varying = [effect for effect in effects if f"{effect}.year_sd" in self.given]
         optional = [f"{effect}.year_sd" for effect in effects]
         optional += [f"correlation.{a}.{b}" for a in varying for b in varying if a != b]
         for key, value in self.given.items():
             if key not in required + optional:
-                raise ValueError(f"given: '{key}' belongs to no unfitted rate; {suggest(key, required + optional)}")
-            if (key.endswith((".sd", ".dispersion")) and value <= 0) or (key.endswith(".year_sd") and value < 0):
+                raise ValueError(
+                    f"given: '{key}' belongs to no unfitted rate; {suggest(key, required + optional)}"
+                )
+            if (key.endswith((".sd", ".dispersion")) and value <= 0) or (
+                key.endswith(".year_sd") and value < 0
+            ):
                 raise ValueError(f"given: '{key}' must be positive")
         if missing := [key for key in required if key not in self.given]:
             raise ValueError(f"given: needs {', '.join(missing)} (or give the rate a response to fit)")
@@ -105,13 +118,20 @@ class Study(RateModel):
             return self
         cycle.check_against(self.rates, self.covariates(self.rates))
         for key in asked:
+            for case in getattr(analyses, key).compare:
+                if case.variant not in (MAIN, *self.variants):
+                    raise ValueError(
+                        f"analyses.{key}.compare: no variant '{case.variant}'; {suggest(case.variant, self.variants)}"
+                    )
             if key in ("intervals", "recovery", "perturbation") and cycle.disturbance is None:
                 raise ValueError(f"analyses.{key}: needs life_cycle.disturbance")
         if analyses.growth and (analyses.growth.interval is None) != (cycle.disturbance is None):
             raise ValueError("analyses.growth: give 'interval' when, and only when, there is a disturbance")
         if analyses.recovery and analyses.recovery.state not in cycle.continuous:
             state = analyses.recovery.state
-            raise ValueError(f"analyses.recovery: '{state}' is not a continuous state; {suggest(state, cycle.continuous)}")
+            raise ValueError(
+                f"analyses.recovery: '{state}' is not a continuous state; {suggest(state, cycle.continuous)}"
+            )
         varied = [
             *(analyses.recovery.scenarios if analyses.recovery else []),
             *([analyses.perturbation.parameter] if analyses.perturbation else []),
@@ -124,19 +144,6 @@ class Study(RateModel):
         return self
 
 
-def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Merge mappings key by key; anything else is replaced, and None removes the key."""
-    result = dict(base)
-    for key, value in changes.items():
-        if value is None:
-            result.pop(key, None)
-        elif isinstance(value, dict) and isinstance(result.get(key), dict):
-            result[key] = merged(result[key], value)
-        else:
-            result[key] = value
-    return result
-
-
 def load_study(path: Path | str) -> Study:
     """Read and validate a study and all its variants. Paths in it become absolute."""
     path = Path(path)
@@ -144,7 +151,9 @@ def load_study(path: Path | str) -> Study:
     if not isinstance(content, dict):
         raise InputError(f"{path}: not a study file: it should hold keys such as 'name' and 'rates'")
     if isinstance(version := content.get("format_version"), int) and version > 1:
-        raise InputError(f"{path}: format_version {version} is newer than this release reads; upgrade vitalaxes")
+        raise InputError(
+            f"{path}: format_version {version} is newer than this release reads; upgrade vitalaxes"
+        )
     study = validated(Study, content, path)
     for name, changes in study.variants.items():
         tables = study.variant(name, path).data

@@ -62,6 +62,7 @@ data {
 
   // From a rough pilot fit. These shape the sampler's space and leave the posterior as it is.
   matrix[rows(prior), rows(prior)] shift_scale;
+  array[n_varying] int<lower=0, upper=1> by_total;
   array[n_rates] vector[n_years] year_precision;
   array[n_rates] vector[n_years] year_pull;
   array[n_rates] matrix[n_years, n_columns] year_design;
@@ -86,6 +87,29 @@ transformed parameters {
   {
     vector[n_values] shift = shift_scale * raw;
     array[n_varying] vector[n_years] driven = rep_array(rep_vector(0, n_years), n_varying);
+    // The data fix a rate's total year SD well, and its split between axes and residual poorly. So sample
+    // the log of the total, and the ratios of loadings to residual SD.
+    for (r in 1 : n_varying) {
+      if (by_total[r]) {
+        int j = before_year_sds + year_sd_of[r];
+        real log_sd = log(shift_scale[j, j]) + raw[j] * inv_sqrt(n_years);
+        real squares = 1;
+        for (l in 1 : n_loadings) {
+          if (loading_rate[l] == r) {
+            squares += square(sinh(raw[before_loadings + l]));
+          }
+        }
+        log_sd -= 0.5 * log(squares);
+        shift[j] = exp(log_sd);
+        log_prior += log_sd;
+        for (l in 1 : n_loadings) {
+          if (loading_rate[l] == r) {
+            shift[before_loadings + l] = exp(log_sd) * sinh(raw[before_loadings + l]);
+            log_prior += log_sd + log(cosh(raw[before_loadings + l]));
+          }
+        }
+      }
+    }
     if (n_drivers > 0) {
       // The data fix loading x driver much better than either. So stretch the drivers' long tails, sample
       // the loadings of the standardised axis, and sample the intercepts at the drivers' means.

@@ -53,7 +53,9 @@ def _with_censuses(plants: pd.DataFrame, seedlings: pd.DataFrame) -> dict[str, p
         )
     )
     # Where only some patches burned, the site has no one time since fire.
-    censuses["time_since_fire"] = censuses["time_since_fire"].where(censuses["time_since_fire"] == censuses.pop("longest"))
+    censuses["time_since_fire"] = censuses["time_since_fire"].where(
+        censuses["time_since_fire"] == censuses.pop("longest")
+    )
     return {"plants": plants, "censuses": censuses, "seedlings": seedlings}
 
 
@@ -72,7 +74,9 @@ def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
             recruits = rates.draw("recruit_size", np.zeros(int(rates.draw("recruits", np.zeros(1))[0])))
             rows = pd.concat(
                 [
-                    pd.DataFrame({"previous_size": sizes, "survived": survived, "size": grown, "seedling": grown * 0}),
+                    pd.DataFrame(
+                        {"previous_size": sizes, "survived": survived, "size": grown, "seedling": grown * 0}
+                    ),
                     pd.DataFrame({"size": recruits, "seedling": 1.0}),
                 ],
                 ignore_index=True,

@@ -1,0 +1,141 @@
+# What the workflow can make. Functions are named as module:function within the package.
+
+datasets:
+  eryngium:
+    files: [hindle-eryngium/DemographicData.rda, hindle-eryngium/SeedlingSurvival.csv]
+    tidy: studies.eryngium.records:from_field
+    standin: studies.eryngium.records:standin
+    tables: [plants, censuses, seedlings]
+    credit: >-
+      Field records of Eryngium cuneifolium from Archbold Biological Station, Florida (Menges and
+      Quintana-Ascencio 2004), as published with Hindle et al. (2023).
+
+analyses:
+  growth: {run: analysis.cases:growth, tables: [growth, growth_mesh]}
+  intervals: {run: analysis.disturbance:intervals, tables: [intervals, intervals_viable, intervals_mesh]}
+  recovery: {run: analysis.disturbance:recovery, tables: [recovery, recovery_mesh]}
+  perturbation:
+    run: analysis.disturbance:perturbation
+    tables: [perturbation, perturbation_threshold, perturbation_mesh]
+
+figures: # a user's study gets each one whose tables it has
+  growth:
+    draw: figures.disturbance:growth
+    tables: [growth]
+    caption: Long-run stochastic growth. Above zero the population grows.
+  persistence:
+    draw: figures.disturbance:intervals
+    tables: [intervals]
+    caption: >-
+      Growth under constant intervals between disturbances, and the posterior probability that it is above
+      zero, with a band of two Monte Carlo errors.
+  recovery:
+    draw: figures.disturbance:recovery
+    tables: [recovery]
+    caption: Growth in each year after a disturbance. Lines are means.
+  perturbation:
+    draw: figures.disturbance:perturbation
+    tables: [perturbation]
+    caption: Growth as one parameter is scaled.
+  parameters:
+    draw: figures.fits:parameters
+    tables: [parameters]
+    caption: Posterior of each parameter.
+  axes:
+    draw: figures.fits:axes_by_year
+    tables: [axes]
+    caption: The latent axes through the years. The dashed line is the part that their drivers account for.
+  variance_shares:
+    draw: figures.fits:variance_shares
+    tables: [variance_shares]
+    caption: How much of each rate's variation between years the latent axes explain.
+  residual_covariances:
+    draw: figures.fits:residual_covariances
+    tables: [residual_covariances]
+    caption: Covariance of the year effects that is left after any axes.
+  predictive_checks:
+    draw: figures.fits:predictive_checks
+    tables: [predictive_checks]
+    caption: >-
+      The records beside records simulated from the fit: by size class in the fitted years, and by year with
+      new year effects.
+
+studies:
+  eryngium:
+    findings: studies.eryngium.findings:findings
+    tables: [observed, chosen_scenario, scenario_scores, rates_after_fire, fertility_records, quality_cycle]
+    shown: [intervals_viable, scenario_scores]
+    general_figures: [persistence, variance_shares, predictive_checks]
+    figures:
+      fig_2_5:
+        draw: figures.fits:parameters
+        tables: [parameters]
+        caption: Posterior of the factor model, with time since fire as the driver of quality.
+      fig_2_6:
+        draw: studies.eryngium.figures:fire_management
+        tables: [chosen_scenario, observed, intervals, perturbation]
+        caption: >-
+          (a) Projected and observed growth of the rosettes after a fire. (b) Long-run growth under constant fire
+          intervals. (c) Growth under two random regimes as the decline of quality after fire is scaled. (d) The
+          same by the thesis's method, whose bands show only the spread between trajectories.
+      viable_intervals:
+        draw: figures.disturbance:interval_cases
+        tables: [intervals]
+        caption: >-
+          How the viable intervals depend on the estimate, the intercept priors and the model of stems. Bands are
+          two Monte Carlo errors.
+      fig_2_S4:
+        draw: figures.fits:axes_by_year
+        tables: [axes]
+        options: {against: time_since_fire, variants: [main, density_dependent]}
+        caption: Quality in each year, and its fitted decline with time since fire (dashed).
+      fig_2_S5:
+        draw: figures.fits:residual_covariances
+        tables: [residual_covariances]
+        options: {variants: [uncorrelated, main, independent]}
+        caption: >-
+          Covariance of residual year effects without and with the correlation of flowering and stems, and in
+          separate mixed models with no axis.
+      fig_2_S6:
+        draw: studies.eryngium.figures:rates_after_fire
+        tables: [rates_after_fire]
+        caption: Vital rates in an average year, by time since fire. Bands on the size curves are 50% intervals.
+      fig_2_S7:
+        draw: studies.eryngium.figures:fertility_records
+        tables: [fertility_records]
+        caption: >-
+          Flower heads per stem (seeds per stem are not public) and seedling survival, for each site and year.
+          Larger points rest on more plants. The line is the seedling survival that the model uses.
+      fig_2_S8:
+        draw: studies.eryngium.figures:quality_over_a_cycle
+        tables: [quality_cycle]
+        caption: Distribution of quality with a fire every 22 years.
+      fig_2_S9:
+        draw: figures.disturbance:recovery
+        tables: [recovery, observed]
+        options: {measure: scaled_number}
+        caption: Rosettes after a fire in the twelve fertility scenarios, and in four populations. Lines are means.
+      fig_2_S10:
+        draw: figures.disturbance:recovery
+        tables: [recovery, observed]
+        options: {measure: growth_rate}
+        caption: Growth of the rosette population after a fire, in the same scenarios. Lines are means.
+      fig_2_S11:
+        draw: figures.disturbance:recovery
+        tables: [recovery, observed]
+        options: {measure: mean_size}
+        caption: Mean rosette size after a fire, in the same scenarios. Lines are means.
+      fig_2_S12:
+        draw: studies.eryngium.figures:seedling_sizes
+        tables: [observed, parameters]
+        caption: Mean seedling size in each site and year, and the model's recruit size with its 95% interval.
+      fig_2_S14:
+        draw: figures.fits:parameters
+        tables: [parameters]
+        options: {variants: [density_dependent, informative]}
+        caption: Posterior with weak priors, and with the axis assumed to explain half of each rate's year variance.
+      fig_2_S16:
+        draw: figures.fits:parameters
+        tables: [parameters]
+        options: {variants: [density_dependent, main]}
+        caption: Posterior with and without the number of recruits as a fifth rate.

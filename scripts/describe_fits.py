@@ -1,0 +1,9 @@
+from _job import job
+
+from vitalaxes.analysis.fit_summaries import describe
+from vitalaxes.inference.posterior import Fit
+from vitalaxes.workflow.job_files import write_tables
+
+with job(snakemake):
+    fits = {fit.name: fit for fit in map(Fit.open, snakemake.input.fits)}
+    write_tables(describe(fits), snakemake.output.tables, [fit.stamp for fit in fits.values()])

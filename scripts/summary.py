@@ -1,0 +1,34 @@
+import json
+from pathlib import Path
+
+import pandas as pd
+from _job import job
+
+from vitalaxes.report.findings import Findings, cautions, general_answers
+from vitalaxes.report.replication import replication_rows
+from vitalaxes.results import Stamp, write_json
+from vitalaxes.workflow.digest import load_function
+from vitalaxes.workflow.job_files import read_tables
+
+
+def rows(table: pd.DataFrame) -> list[dict]:
+    return json.loads(table.to_json(orient="records"))
+
+
+with job(snakemake):
+    task = snakemake.params.task
+    tables, stamps = read_tables(snakemake.input.tables)
+    stamp = Stamp.combine([Stamp.from_fields(task["stamp"]), *stamps])
+    own = load_function(task["findings"])(tables) if task["findings"] else Findings()
+    pictures = {Path(path).stem: path for path in snakemake.input.figures if path.endswith(".png")}
+    summary = task["heading"] | {
+        "warnings": stamp.warnings(),
+        "answers": general_answers(tables) + own.answers,
+        "cautions": cautions(tables),
+        "replication": rows(replication_rows(task["claims"], own.claims, stamp)),
+        "figures": [
+            {"name": name, "path": pictures[name], "caption": text} for name, text in task["captions"].items()
+        ],
+        "tables": {name: rows(tables[name]) for name in task["shown"]},
+    }
+    write_json(summary, snakemake.output.summary)

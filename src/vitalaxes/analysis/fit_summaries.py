@@ -1,0 +1,117 @@
+"""Tables that describe a fit."""
+
+import json
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vitalaxes.analysis.summaries import quantiles
+from vitalaxes.inference.labelling import driven_means
+from vitalaxes.inference.posterior import Fit
+from vitalaxes.rates.predictors import expected_response, in_average_year
+from vitalaxes.spec.rates import SIZE
+
+Floats = NDArray[np.float64]
+Rows = list[dict[str, Any]]
+CURVE_DRAWS = 500
+
+
+def parameters(fit: Fit) -> Rows:
+    priors = json.loads(fit.tree.attrs["priors"])
+    checks = fit.tree["diagnostics"].to_dataset()[["rhat", "ess_bulk", "ess_tail"]].to_dataframe()
+    fixed = {parameter for rate in fit.model.fitted for parameter in fit.model.fixed_parameters(rate)}
+    return [
+        {
+            "parameter": key,
+            "kind": "fixed" if key in fixed else "year",
+            "mean": draws.mean(),
+            "sd": draws.std(ddof=1),
+        }
+        | {"mc_error": draws.std() / np.sqrt(checks.loc[key, "ess_bulk"])}
+        | quantiles(draws)
+        | checks.loc[key].to_dict()
+        | {"prior": priors.get(key, "")}
+        for key, draws in fit.parameters.values.items()
+    ]
+
+
+def axes(fit: Fit) -> Rows:
+    """Each axis in each year, and the part of it that its drivers account for."""
+    if not fit.model.axes:
+        return []
+    values = fit.pooled("axis_value")
+    driven = driven_means(fit.model, fit.covariates, fit.parameters, len(fit.years)).mean(axis=0)
+    return [
+        {"axis": axis, "year": year, **{key: yearly[t] for key, yearly in fit.covariates.items()}}
+        | {"mean": values[:, a, t].mean(), **quantiles(values[:, a, t]), "driven": driven[a, t]}
+        for a, axis in enumerate(fit.model.axes)
+        for t, year in enumerate(fit.years)
+    ]
+
+
+def variance_shares(fit: Fit) -> Rows:
+    """The share of each rate's year variance that the axes explain, over the observed values of the drivers."""
+    model, draws = fit.model, fit.parameters
+    if not model.axes:
+        return []
+    loadings = draws.loading_matrix(model.varying, list(model.axes))
+    driven = (loadings @ driven_means(model, fit.covariates, draws, len(fit.years))).var(axis=2)
+    undriven = (loadings**2).sum(axis=2)
+    rows = []
+    for r, rate in enumerate(model.varying):
+        total = driven[:, r] + undriven[:, r] + draws[f"{rate}.year_sd"] ** 2
+        parts = {"axes": driven[:, r] + undriven[:, r]} | ({"drivers": driven[:, r]} if model.drivers else {})
+        rows += [
+            {"rate": rate, "explained_by": key, **quantiles(part / total)} for key, part in parts.items()
+        ]
+    return rows
+
+
+def residual_covariances(fit: Fit) -> Rows:
+    """Covariance over years of each pair's residual year effects. Away from zero, the axes have missed something."""
+    if fit.parameters.fitted_years is None:
+        return []
+    noise = {
+        key: values - values.mean(axis=1, keepdims=True)
+        for key, values in fit.parameters.fitted_years.noise.items()
+    }
+    rows = []
+    for first, second in combinations(fit.model.varying, 2):
+        covariance = (noise[first] * noise[second]).sum(axis=1) / (noise[first].shape[1] - 1)
+        rows.append(
+            {"first": first, "second": second, **quantiles(covariance), "above_zero": np.mean(covariance > 0)}
+        )
+    return rows
+
+
+def rate_curve(fit: Fit, rate: str, at: dict[str, Any]) -> pd.DataFrame:
+    """A rate in an average year, at the sizes, covariates or noise in `at` (arrays of one length, or numbers)."""
+    draws = fit.parameters.thinned(CURVE_DRAWS)
+    values = {key: yearly.mean() for key, yearly in fit.covariates.items()} | at
+    values |= {key: draws[key][:, None] for key in draws.values}
+    curves = in_average_year(expected_response(fit.model, rate, draws.values), values)
+    length = max((np.size(value) for value in at.values()), default=1)
+    return pd.DataFrame({"rate": rate, **at, **quantiles(np.broadcast_to(curves, (draws.draws, length)))})
+
+
+def size_grid(fit: Fit, points: int = 40) -> dict[str, Floats]:
+    return {SIZE: np.linspace(*fit.parameters.size_range, points)} if fit.parameters.size_range else {}
+
+
+def describe(fits: dict[str, Fit]) -> dict[str, pd.DataFrame]:
+    """Each table, stacked over the variants."""
+    makers = {
+        "parameters": parameters,
+        "axes": axes,
+        "variance_shares": variance_shares,
+        "residual_covariances": residual_covariances,
+        "diagnostics": lambda fit: [fit.overview()],
+        "rows": lambda fit: fit.row_counts().to_dict("records"),
+    }
+    return {
+        key: pd.DataFrame([{"variant": variant, **row} for variant, fit in fits.items() for row in make(fit)])
+        for key, make in makers.items()
+    }

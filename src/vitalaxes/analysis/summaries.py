@@ -1,0 +1,15 @@
+"""The quantiles that every table reports."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+LEVELS = {"lower_95": 0.025, "lower_50": 0.25, "median": 0.5, "upper_50": 0.75, "upper_95": 0.975}
+
+
+def quantiles(values: NDArray[np.float64]) -> dict[str, Any]:
+    """Equal-tailed intervals and the median, over the first axis."""
+    # Interpolation next to an infinity would give NaN.
+    method: Any = "linear" if np.isfinite(values).all() else "nearest"
+    return dict(zip(LEVELS, np.quantile(values, list(LEVELS.values()), axis=0, method=method), strict=True))

@@ -1,0 +1,120 @@
+"""Plots of a fit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from vitalaxes.figures import style
+from vitalaxes.figures.style import PALETTE, Tables, panels, sentence, words
+
+
+def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) -> Figure:
+    table = tables["parameters"][tables["parameters"]["variant"].isin(variants)]
+    # A dispersion is of another order than the rest.
+    logged = table["parameter"].str.endswith(".dispersion")
+    bounds = ["lower_95", "lower_50", "median", "upper_50", "upper_95"]
+    table.loc[logged, bounds] = np.log(table.loc[logged, bounds])
+    table.loc[logged, "parameter"] += " (log)"
+    kinds = {kind: rows for kind, rows in table.groupby("kind")}
+    most = max(rows["parameter"].nunique() for rows in kinds.values())
+    figure, grid = panels(1, len(kinds), height=1 + most * (0.17 + 0.07 * len(variants)))
+    for axes, (kind, rows) in zip(grid[0], kinds.items(), strict=True):
+        names = list(rows["parameter"].unique())
+        for variant, colour, offset in zip(variants, PALETTE, style.offsets(len(variants)), strict=False):
+            own = rows[rows["variant"] == variant]
+            style.ranges(
+                axes, own["parameter"].map(names.index) + offset, own, colour, sentence(variant), flat=True
+            )
+        axes.set_yticks(
+            range(len(names)), [words(name).replace(".", ": ", 1).replace(".", ", ") for name in names]
+        )
+        axes.invert_yaxis()
+        style.reference(axes, x=0)
+        axes.set(title=f"{sentence(str(kind))} effects", xlabel="Posterior value (link scale)")
+    if len(variants) > 1:
+        style.shared_legend(figure, grid[0])
+    return figure
+
+
+def axes_by_year(
+    tables: Tables, against: str = "year", variants: Sequence[str] = ("main",), **_: Any
+) -> Figure:
+    table = tables["axes"][tables["axes"]["variant"].isin(variants)]
+    figure, grid = panels(table["axis"].nunique(), 1, height=3.2, width=7)
+    for axes, (axis, rows) in zip(grid[:, 0], table.groupby("axis", sort=False), strict=True):
+        for variant, colour, offset in zip(variants, PALETTE, style.offsets(len(variants)), strict=False):
+            own = rows[rows["variant"] == variant].sort_values(against)
+            style.ranges(axes, own[against] + offset, own, colour, sentence(variant))
+            axes.plot(own[against], own["driven"], color=colour, linewidth=1, linestyle="--")
+        axes.set(
+            xlabel=sentence(against) + ("" if against == "year" else " (years)"),
+            ylabel=f"{sentence(str(axis))} (latent axis)",
+        )
+        style.whole_ticks(axes)
+    if len(variants) > 1:
+        style.shared_legend(figure, grid[:, 0])
+    return figure
+
+
+def variance_shares(tables: Tables, **_: Any) -> Figure:
+    table = tables["variance_shares"].query("variant == 'main'")
+    rates, parts = list(table["rate"].unique()), list(table["explained_by"].unique())
+    figure, ((axes,),) = panels(1, 1, height=1 + 0.45 * len(rates), width=6.5)
+    labels = {"axes": "The axes, with their drivers", "drivers": "The drivers alone"}
+    for part, colour, offset in zip(parts, PALETTE, style.offsets(len(parts)), strict=False):
+        rows = table[table["explained_by"] == part]
+        style.ranges(axes, rows["rate"].map(rates.index) + offset, rows, colour, labels[part], flat=True)
+    axes.set_yticks(range(len(rates)), map(sentence, rates))
+    axes.set(
+        xlim=(0, 1), ylim=(len(rates) - 0.5, -0.5), xlabel="Share of the variance between years explained"
+    )
+    if len(parts) > 1:
+        style.shared_legend(figure, [axes])
+    return figure
+
+
+def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) -> Figure:
+    table = tables["residual_covariances"]
+    pairs = list(table[table["variant"] == variants[0]].groupby(["first", "second"], sort=False).groups)
+    columns = min(3, len(pairs))
+    figure, grid = panels(-(-len(pairs) // columns), columns, height=1.2 + 0.25 * len(variants), sharey=True)
+    for axes, (first, second) in zip(grid.flat, pairs, strict=False):
+        for position, variant in enumerate(variants):
+            rows = table[
+                (table["variant"] == variant) & (table["first"] == first) & (table["second"] == second)
+            ]
+            style.ranges(axes, [position], rows, PALETTE[position], flat=True)
+        style.reference(axes, x=0)
+        axes.set_yticks(range(len(variants)), map(sentence, variants))
+        axes.set(title=f"{sentence(first)} and {words(second)}", ylim=(len(variants) - 0.5, -0.5))
+        axes.locator_params(axis="x", nbins=4)
+    for axes in grid.flat[len(pairs) :]:
+        axes.remove()
+    figure.supxlabel("Covariance of residual year effects (link scale)", fontsize=9)
+    return figure
+
+
+def predictive_checks(tables: Tables, size_label: str, **_: Any) -> Figure:
+    table = tables["predictive_checks"]
+    rates = list(table["rate"].unique())
+    checks = {
+        key: label
+        for key, label in {"size": size_label, "year": "Year"}.items()
+        if key in set(table["check"])
+    }
+    figure, grid = panels(len(rates), len(checks), height=1.8)
+    for row, rate in zip(grid, rates, strict=True):
+        for axes, (check, label) in zip(row, checks.items(), strict=True):
+            rows = table[(table["rate"] == rate) & (table["check"] == check)]
+            if rows.empty:
+                axes.set_axis_off()
+                continue
+            style.band(axes, rows["level"], rows, label="Simulated from the fit")
+            axes.plot(rows["level"], rows["observed"], "o", color=style.OBSERVED, label="Observed")
+            axes.set(xlabel=label, ylabel=f"Mean {words(rate)}")
+            if check == "year":
+                style.whole_ticks(axes)
+    style.shared_legend(figure, grid.flat)
+    return figure

@@ -1,0 +1,125 @@
+"""The one style of all figures, and the marks that they share."""
+
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from vitalaxes.results import Stamp, writing
+
+Tables = dict[str, pd.DataFrame]
+# Okabe and Ito (2008), safe for colour-blind readers.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#555555",
+)
+PALETTE = [BLUE, ORANGE, GREEN, PURPLE, SKY, GREY, VERMILION]
+OBSERVED = VERMILION
+MARKERS = "os^Dv<>"
+WIDTH = 9.0
+STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "lines.markersize": 4,
+    "savefig.dpi": 130,
+    "text.parse_math": False,  # a $ in a user's label stays text
+    "pdf.fonttype": 42,
+}
+
+
+def panels(
+    rows: int, columns: int, height: float = 2.8, width: float = WIDTH, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure and its axes, as a (row, column) array. `height` is that of one row, in inches."""
+    figure = Figure(figsize=(width, rows * height + 0.3), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def sentence(name: str) -> str:
+    return words(name)[:1].upper() + words(name)[1:]
+
+
+def band(
+    axes: Axes,
+    x: Any,
+    rows: pd.DataFrame,
+    colour: Any = BLUE,
+    label: str | None = None,
+    centre: str = "median",
+) -> None:
+    """A line inside its 50% and 95% bands."""
+    axes.fill_between(x, rows["lower_95"], rows["upper_95"], color=colour, alpha=0.13, linewidth=0)
+    axes.fill_between(x, rows["lower_50"], rows["upper_50"], color=colour, alpha=0.22, linewidth=0)
+    axes.plot(x, rows[centre], color=colour, label=label)
+
+
+def ranges(
+    axes: Axes,
+    at: Any,
+    rows: pd.DataFrame,
+    colour: Any = BLUE,
+    label: str | None = None,
+    *,
+    flat: bool = False,
+) -> None:
+    """Medians with a thick 50% and a thin 95% bar; lying down if `flat`."""
+    bars = axes.hlines if flat else axes.vlines
+    bars(at, rows["lower_95"], rows["upper_95"], color=colour, linewidth=0.8)
+    bars(at, rows["lower_50"], rows["upper_50"], color=colour, linewidth=2.4)
+    point = (rows["median"], at) if flat else (at, rows["median"])
+    axes.plot(*point, "o", color=colour, markerfacecolor="white", label=label)
+
+
+def reference(axes: Axes, *, x: float | None = None, y: float | None = None) -> None:
+    for draw, position in ((axes.axvline, x), (axes.axhline, y)):
+        if position is not None:
+            draw(position, color=GREY, linestyle=":", linewidth=0.9, zorder=0)
+
+
+def whole_ticks(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def offsets(count: int, spread: float = 0.3) -> Any:
+    return np.linspace(-spread / 2, spread / 2, count) if count > 1 else np.zeros(1)
+
+
+def shared_legend(figure: Figure, sources: Iterable[Axes], columns: int = 4) -> None:
+    entries = {
+        label: handle
+        for axes in sources
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp) -> None:
+    """Write the figure, with any warning across its top."""
+    if warnings := stamp.warnings():
+        text = textwrap.fill("  |  ".join(warnings), int(figure.get_figwidth() * 11))
+        figure.suptitle(text, color="#B00020", fontweight="bold", fontsize=9)
+    for path in paths:
+        with writing(path) as scratch:
+            figure.savefig(scratch, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else {})

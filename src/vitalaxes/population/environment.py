@@ -1,0 +1,125 @@
+"""The sequence of years that a population meets: year effects, covariates and disturbances."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from vitalaxes.errors import InputError
+from vitalaxes.population.model import Population
+from vitalaxes.rates.predictors import noise_name
+from vitalaxes.seeds import generator
+
+Floats = NDArray[np.float64]
+TRAJECTORY_YEARS_PER_CHUNK = 16_384
+
+
+@dataclass(frozen=True)
+class Regime:
+    """`hazard[k]` is the chance of a disturbance k + 1 years after the last; the last value goes on."""
+
+    hazard: tuple[float, ...]
+
+    @classmethod
+    def uniform(cls, shortest: int, longest: int) -> "Regime":
+        """Every interval from the shortest to the longest is equally likely."""
+        return cls(tuple(0.0 if k < shortest else 1 / (longest - k + 1) for k in range(1, longest + 1)))
+
+    @classmethod
+    def once(cls) -> "Regime":
+        return cls((0.0,))
+
+
+@dataclass(frozen=True)
+class Environment:
+    """The first year is one of disturbance, where there is a regime."""
+
+    selection: str = "parameter"
+    regime: Regime | None = None
+    # Kernel selection in this order of calendar years, repeated, and not at random.
+    order: tuple[int, ...] = ()
+    # Values for any input: a number, (year,) or (year, trajectory).
+    series: Mapping[str, Any] = field(default_factory=dict)
+    # Whether all trajectories meet the same years, to compare parameter values side by side.
+    shared: bool = False
+
+
+class YearSource:
+    """Draws the inputs of a projection. One seed gives the same random numbers to every scenario."""
+
+    def __init__(self, population: Population, environment: Environment, names: list[str], seed: int) -> None:
+        self.environment, self.names, self.seed = environment, names, seed
+        self.disturbance = population.cycle.disturbance
+        self.fitted = population.parameters.fitted_years
+        self.axes, self.residuals = list(population.study.axes), population.parameters.residuals
+        self.factors = population.parameters.residual_factor(self.residuals)
+        self.resample_noise = environment.selection == "kernel" or bool(environment.order)
+        supplied = {*environment.series, *map(noise_name, self.axes + self.residuals)}
+        if self.disturbance and environment.regime:
+            supplied |= {self.disturbance.name, self.disturbance.since}
+        # Covariates that nothing sets are resampled from the observed years.
+        self.resampled = [key for key in names if key not in supplied]
+        if missing := [key for key in self.resampled if not self.fitted or key not in self.fitted.covariates]:
+            raise InputError(
+                f"the projection has no values for '{missing[0]}': make it a life_cycle constant"
+            )
+        if self.resample_noise and not self.fitted:
+            raise InputError("kernel selection resamples fitted years, and this model has none")
+        years = self.fitted.years.tolist() if self.fitted else []
+        if unknown := set(environment.order) - set(years):
+            raise InputError(f"the year {min(unknown)} was not fitted; the fitted years are {years}")
+        self.order = np.array([years.index(year) for year in environment.order])
+
+    def chunks(self, draw: int, trajectories: int, years: int) -> Iterator[tuple[int, dict[str, Floats]]]:
+        """A bounded number of years at a time: how many, and each input as (year, trajectory)."""
+        length = max(1, TRAJECTORY_YEARS_PER_CHUNK // trajectories)
+        width = 1 if self.environment.shared else trajectories
+        regime, resampling = self.environment.regime, self.resample_noise or self.resampled
+        normal = generator(self.seed, "noise", draw)
+        events = generator(self.seed, "disturbance", draw) if regime else normal
+        choices = generator(self.seed, "years", draw) if resampling else normal
+        since = np.full(width, -1)
+        for first in range(0, years, length):
+            shape = (min(length, years - first), width)
+            noise = normal.standard_normal((shape[0], len(self.axes) + len(self.residuals), width))
+            values = {noise_name(axis): noise[:, i] for i, axis in enumerate(self.axes)}
+            residuals = self.factors[draw] @ noise[:, len(self.axes) :]
+            values |= {noise_name(effect): residuals[:, i] for i, effect in enumerate(self.residuals)}
+            if self.fitted and resampling:
+                if len(self.order):
+                    chosen = self.order[np.arange(first, first + shape[0]) % len(self.order), None]
+                else:
+                    chosen = (choices.random(shape) * len(self.fitted.years)).astype(int)
+                values |= {key: self.fitted.covariates[key][chosen] for key in self.resampled}
+                if self.resample_noise:
+                    values |= {
+                        noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()
+                    }
+            if self.disturbance and regime:
+                elapsed = _years_since(np.array(regime.hazard), events.random(shape), since)
+                values |= {
+                    self.disturbance.since: elapsed,
+                    self.disturbance.name: (elapsed == 0).astype(float),
+                }
+            for key, series in self.environment.series.items():
+                part = series[first : first + shape[0]] if np.ndim(series) else np.full(shape[0], series)
+                values[key] = np.asarray(part, dtype=float).reshape(shape[0], -1)
+            yield (
+                shape[0],
+                {key: np.broadcast_to(values[key], (shape[0], trajectories)) for key in self.names},
+            )
+
+
+@njit(cache=True)
+def _years_since(hazard: Floats, uniform: Floats, since: NDArray[np.int64]) -> Floats:
+    """`since` carries each trajectory's count from one chunk to the next; -1 starts with an event."""
+    elapsed = np.empty(uniform.shape)
+    for year in range(uniform.shape[0]):
+        for i in range(uniform.shape[1]):
+            struck = since[i] < 0 or uniform[year, i] < hazard[min(since[i], len(hazard) - 1)]
+            since[i] = 0 if struck else since[i] + 1
+            elapsed[year, i] = since[i]
+    return elapsed

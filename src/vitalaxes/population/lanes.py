@@ -1,0 +1,145 @@
+"""A numba type that holds one number for each of 16 trajectories, in the processor's vector registers.
+
+numba's own loops over views of one workspace are not vectorised reliably, because the views might overlap.
+LLVM splits these vectors to fit any processor.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 16
+_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+_INTEGERS = ir.VectorType(ir.IntType(64), LANES)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_lanes = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _DOUBLES)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    row = context.cast(builder, arguments[1], signature.args[1], types.int64)
+    return builder.gep(builder.bitcast(data, _DOUBLES.as_pointer()), [row])
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """Row `row` of a C-contiguous array of doubles that is LANES wide. Bounds are not checked."""
+    return _lanes(array, row), lambda c, builder, s, a: builder.load(_address(c, builder, s, a), align=8)
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+
+    return types.none(array, row, value), generate
+
+
+def _as_lanes(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+    if numba_type == _lanes:
+        return value
+    number = context.cast(builder, value, numba_type, types.float64)
+    first = builder.insert_element(ir.Constant(_DOUBLES, None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+
+
+def _generator(build: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return build(
+            builder,
+            *(_as_lanes(context, builder, *pair) for pair in zip(arguments, signature.args, strict=True)),
+        )
+
+    return generate
+
+
+def _unary(build: Callable[..., Any]) -> Any:
+    return intrinsic(lambda _, a: (_lanes(a), _generator(build)))
+
+
+def _binary(build: Callable[..., Any]) -> Any:
+    return intrinsic(lambda _, a, b: (_lanes(a, b), _generator(build)))
+
+
+def _overload(python_operator: Any, instruction: str) -> None:
+    # "contract" lets a product and a sum fuse where the processor can do that.
+    operation = _binary(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+    overload(python_operator)(lambda a, b: (lambda a, b: operation(a, b)) if _lanes in (a, b) else None)
+
+
+for _pair in [
+    (operator.add, "fadd"),
+    (operator.sub, "fsub"),
+    (operator.mul, "fmul"),
+    (operator.truediv, "fdiv"),
+]:
+    _overload(*_pair)
+
+
+def _select(builder: Any, comparison: str, a: Any, b: Any) -> Any:
+    """As in NumPy, NaN on either side is passed on."""
+    take_a = builder.or_(builder.fcmp_ordered(comparison, a, b), builder.fcmp_unordered("uno", a, a))
+    return builder.select(take_a, a, b)
+
+
+def _round(builder: Any, x: Any) -> Any:
+    function = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_DOUBLES, [_DOUBLES]), f"llvm.rint.v{LANES}f64"
+    )
+    return builder.call(function, [x])
+
+
+def _two_to_the(builder: Any, whole: Any) -> Any:
+    # Adding 2^52 moves the biased exponent into the low bits, from where it is shifted into place.
+    bits = builder.bitcast(builder.fadd(whole, ir.Constant(_DOUBLES, [2.0**52 + 1023] * LANES)), _INTEGERS)
+    return builder.bitcast(builder.shl(bits, ir.Constant(_INTEGERS, [52] * LANES)), _DOUBLES)
+
+
+fill = _unary(lambda _, a: a)
+minimum = _binary(lambda builder, a, b: _select(builder, "<", a, b))
+maximum = _binary(lambda builder, a, b: _select(builder, ">", a, b))
+_nearest_whole = _unary(_round)
+_power_of_two = _unary(_two_to_the)
+
+
+@njit(forceinline=True, cache=True)
+def exp(x: Any) -> Any:
+    """exp(x) = 2^k exp(r) with |r| < 0.35, by a Taylor series. It is 0 below -708.8, and infinite above 709.5."""
+    x = minimum(maximum(x, -709.0), 710.0)
+    k = _nearest_whole(x * 1.4426950408889634)
+    r = x - k * 0.6931471803691238 - k * 1.9082149292705877e-10
+    series = fill(1 / 6227020800)
+    for factorial in (
+        479001600.0,
+        39916800.0,
+        3628800.0,
+        362880.0,
+        40320.0,
+        5040.0,
+        720.0,
+        120.0,
+        24.0,
+        6.0,
+        2.0,
+        1.0,
+        1.0,
+    ):
+        series = series * r + 1 / factorial
+    return series * _power_of_two(k)

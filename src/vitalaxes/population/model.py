@@ -1,0 +1,113 @@
+"""A life cycle joined to parameter values: what both projection paths work from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vitalaxes.errors import InputError
+from vitalaxes.population.mesh import Mesh
+from vitalaxes.rates.parameters import Parameters
+from vitalaxes.rates.predictors import expected_response, spread_name
+from vitalaxes.spec.expression import Expr, name, parse
+from vitalaxes.spec.life_cycle import LifeCycle
+from vitalaxes.spec.rates import SIZE
+from vitalaxes.spec.study import Study
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A transition, with its rates written out. `mean` and `sd` give the next size."""
+
+    source: str
+    target: str
+    weight: Expr
+    mean: Expr | None
+    sd: Expr | None
+    offspring: bool
+
+
+@dataclass(frozen=True)
+class Population:
+    """Its expressions use only size, states, parameters, and names that an environment supplies."""
+
+    study: Study
+    parameters: Parameters
+    mesh: Mesh = field(default_factory=Mesh)
+    # A rare invader meets the resident's `density` numbers, which its environment must then supply.
+    rare: bool = False
+
+    @classmethod
+    def build(cls, study: Study, estimated: Parameters | None = None) -> "Population":
+        """With the study's own mesh; `analysis.mesh_choice` fills in what the study leaves open."""
+        if study.life_cycle is None:
+            raise InputError(f"the study '{study.name}' has no life_cycle")
+        parameters = (estimated or Parameters({})).updated(study.given | study.life_cycle.constants)
+        settings = study.life_cycle.mesh
+        if not study.life_cycle.continuous:
+            return cls(study, parameters)
+        lower, upper = settings.limits or parameters.size_range or (0.0, 1.0)
+        return cls(study, parameters, Mesh(lower, upper, settings.points or 100, settings.correct_eviction))
+
+    def with_values(self, changes: Mapping[str, Any]) -> "Population":
+        return replace(self, parameters=self.parameters.updated(changes))
+
+    @property
+    def cycle(self) -> LifeCycle:
+        assert self.study.life_cycle is not None
+        return self.study.life_cycle
+
+    @property
+    def density_dependent(self) -> bool:
+        return bool(self.cycle.density) and not self.rare
+
+    def resolve(self, text: str) -> Expr:
+        """Write out the rates and definitions that an expression names."""
+        definitions = self.cycle.derived | ({} if self.rare else self.cycle.density)
+
+        def lookup(key: str) -> Expr:
+            if key in self.study.rates:
+                return expected_response(self.study, key, self.parameters.values).substitute(lookup)
+            return parse(definitions[key]).substitute(lookup) if key in definitions else name(key)
+
+        return parse(text).substitute(lookup)
+
+    @cached_property
+    def flows(self) -> list[Flow]:
+        return [
+            Flow(
+                source=transition.source,
+                target=transition.target,
+                weight=self.resolve(transition.rate),
+                mean=self.resolve(transition.size) if transition.size else None,
+                sd=name(spread_name(self.study, transition.size)) if transition.size else None,
+                offspring=transition.offspring,
+            )
+            for transition in self.cycle.transitions
+        ]
+
+    def inputs(self, recorded: Mapping[str, Expr]) -> list[str]:
+        """The names that the environment must supply."""
+        trees = [
+            *recorded.values(),
+            *(tree for flow in self.flows for tree in (flow.weight, flow.mean) if tree),
+        ]
+        names = {key for tree in trees for key in tree.names()}
+        return sorted(names - {SIZE, *self.cycle.states, *self.parameters.values})
+
+    @cached_property
+    def slices(self) -> dict[str, slice]:
+        """Where each state lies in the population vector."""
+        lengths = [self.mesh.points if state in self.cycle.continuous else 1 for state in self.cycle.states]
+        ends = np.cumsum(lengths).tolist()
+        return {
+            state: slice(end - n, end) for state, n, end in zip(self.cycle.states, lengths, ends, strict=True)
+        }
+
+    def start(self) -> NDArray[np.float64]:
+        numbers = self.cycle.start or dict.fromkeys(self.cycle.states, 1.0)
+        lengths = {state: rows.stop - rows.start for state, rows in self.slices.items()}
+        return np.concatenate([np.full(n, numbers.get(state, 0.0) / n) for state, n in lengths.items()])

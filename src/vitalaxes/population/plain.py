@@ -1,0 +1,94 @@
+"""The plain path: every year's kernel is built in full. It is the oracle for the fast path."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vitalaxes.population.model import Flow, Population
+from vitalaxes.rates.predictors import noise_name
+from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate
+from vitalaxes.spec.rates import SIZE
+
+Floats = NDArray[np.float64]
+GROWTH = "growth"
+TINY = 1e-300
+_OPERATIONS = OPERATIONS | {"total": lambda by_size: np.sum(by_size, axis=0)}
+
+
+class Year:
+    """One year of one draw. Arrays are (size, trajectory)."""
+
+    def __init__(self, population: Population, draw: int, inputs: Mapping[str, Any], numbers: Floats) -> None:
+        self.population, self.numbers = population, numbers
+        self.values = {key: population.parameters[key][draw] for key in population.parameters.values}
+        self.values |= {**inputs, SIZE: population.mesh.sizes[:, None]}
+        for state, rows in population.slices.items():
+            self.values[state] = (
+                numbers[rows] if state in population.cycle.continuous else numbers[rows.start]
+            )
+        self.known: dict[Expr, Any] = {}
+
+    def value(self, expression: Expr) -> Floats:
+        with np.errstate(all="ignore"):
+            return evaluate(expression, self.values, self.known, _OPERATIONS)
+
+    def parts(self) -> Iterator[tuple[Flow, Floats, Floats]]:
+        """Each flow's weight (from, trajectory) and distribution of next size (to, from, trajectory)."""
+        for flow in self.population.flows:
+            shape = self.numbers[self.population.slices[flow.source]].shape
+            sizes = np.ones((1, *shape))
+            if flow.mean and flow.sd:
+                sizes = self.population.mesh.normal(
+                    np.broadcast_to(self.value(flow.mean), shape), self.value(flow.sd)
+                )
+            yield flow, np.broadcast_to(self.value(flow.weight), shape), sizes
+
+    def kernel(self, *, offspring: bool | None = None) -> Floats:
+        """(to, from, trajectory); only the survivors' or the offspring's part if asked."""
+        kernel = np.zeros((len(self.numbers), *self.numbers.shape))
+        slices = self.population.slices
+        with np.errstate(invalid="ignore"):
+            for flow, weight, sizes in self.parts():
+                if offspring in (None, flow.offspring):
+                    kernel[slices[flow.target], slices[flow.source]] += weight * sizes
+        return kernel
+
+    def next_numbers(self) -> Floats:
+        return np.einsum("ijt,jt->it", self.kernel(), self.numbers)
+
+
+def average_kernel(
+    population: Population,
+    inputs: Mapping[str, float] | None = None,
+    *,
+    draw: int = 0,
+    offspring: bool | None = None,
+) -> Floats:
+    """The matrix of a year in which all noise that `inputs` does not set is zero."""
+    quiet = {key: 0.0 for key in population.inputs({}) if key.endswith(noise_name(""))}
+    year = Year(population, draw, {**quiet, **(inputs or {})}, population.start()[:, None])
+    return year.kernel(offspring=offspring)[:, :, 0]
+
+
+class PlainPath:
+    def __init__(self, population: Population, recorded: Mapping[str, Expr], *, rescale: bool) -> None:
+        self.population, self.recorded, self.rescale = population, recorded, rescale
+
+    def advance(
+        self, draw: int, numbers: Floats, inputs: Mapping[str, Floats], years: int
+    ) -> dict[str, Floats]:
+        """Move `numbers` on in place, and return each year's growth and recorded values."""
+        results = {key: np.empty((years, numbers.shape[1])) for key in [GROWTH, *self.recorded]}
+        for index in range(years):
+            year = Year(
+                self.population, draw, {key: series[index] for key, series in inputs.items()}, numbers
+            )
+            for key, expression in self.recorded.items():
+                results[key][index] = year.value(expression)
+            following = year.next_numbers()
+            total = following.sum(axis=0)
+            results[GROWTH][index] = total / np.maximum(numbers.sum(axis=0), TINY)
+            numbers[:] = following / np.maximum(total, TINY) if self.rescale else following
+        return results

@@ -1,0 +1,75 @@
+"""Project a population through an environment, on either path."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vitalaxes.errors import InputError
+from vitalaxes.population.environment import Environment, YearSource
+from vitalaxes.population.fast import FastPath
+from vitalaxes.population.model import Population
+from vitalaxes.population.plain import GROWTH, PlainPath
+from vitalaxes.progress import Progress
+
+Floats = NDArray[np.float64]
+Chunk = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Run:
+    """How much to project for each draw."""
+
+    seed: int
+    trajectories: int
+    years: int
+    burn_in: int = 0
+
+
+def project(
+    population: Population,
+    environment: Environment,
+    run: Run,
+    record: Mapping[str, str] | None = None,
+    *,
+    counts: bool = False,
+) -> Iterator[Iterator[Chunk]]:
+    """For each draw, chunks of years, burn-in included. Memory does not grow with the number of years.
+
+    A chunk maps names to (year, trajectory): "growth" is next year's total over this year's, and the others
+    are the `record` expressions at the start of each year. Unless `counts` is set, a density-independent
+    population is rescaled to a total of 1 every year, so that it can neither overflow nor vanish.
+    """
+    recorded = {key: population.resolve(text) for key, text in (record or {}).items()}
+    rescale = not counts and not population.density_dependent
+    path_type = FastPath if population.study.projection.path == "fast" else PlainPath
+    path = path_type(population, recorded, rescale=rescale)
+    source = YearSource(population, environment, population.inputs(recorded), run.seed)
+    start = population.start()
+    start = start / start.sum() if rescale else start
+
+    def chunks(draw: int) -> Iterator[Chunk]:
+        numbers = np.repeat(start[:, None], run.trajectories, axis=1)
+        for years, inputs in source.chunks(draw, run.trajectories, run.burn_in + run.years):
+            chunk = path.advance(draw, numbers, inputs, years)
+            if not (chunk[GROWTH].min() >= 0 and np.isfinite(chunk[GROWTH].max())):
+                raise InputError(
+                    f"{population.study.name}: life_cycle: the population became negative, infinite or undefined; "
+                    "look for a division by zero, or a log or difference that can go below zero"
+                )
+            yield chunk
+
+    progress = Progress("projection")
+    for draw in range(population.parameters.draws):
+        yield chunks(draw)
+        progress.report(f"draw {draw + 1} of {population.parameters.draws}")
+
+
+def trajectories(
+    population: Population, environment: Environment, run: Run, record: Mapping[str, str] | None = None
+) -> Iterator[Chunk]:
+    """For each draw, whole series of counts after the burn-in."""
+    for chunks in project(population, environment, run, record, counts=True):
+        parts = list(chunks)
+        yield {key: np.concatenate([part[key] for part in parts])[run.burn_in :] for key in parts[0]}

@@ -1,0 +1,123 @@
+"""Plain answers, read off the tables that any study has."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.report.replication import Measured
+
+Tables = dict[str, pd.DataFrame]
+UNUSUAL = 0.005
+
+
+@dataclass
+class Findings:
+    answers: list[str] = field(default_factory=list)
+    claims: dict[str, Measured] = field(default_factory=dict)
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def general_answers(tables: Tables) -> list[str]:
+    writers = {
+        "growth": _growth,
+        "intervals": _intervals,
+        "perturbation": _perturbation,
+        "variance_shares": _shares,
+    }
+    return [write(tables) for key, write in writers.items() if key in tables]
+
+
+def cautions(tables: Tables) -> list[str]:
+    """What a reader should know about the mesh and the checks of fit."""
+    lines = []
+    for key, table in tables.items():
+        if key.endswith("_mesh") and not table["meets_tolerance"].all():
+            lines.append(
+                f"The mesh of '{key.removesuffix('_mesh')}' leaves an error of {table['error'].max():.1g} in log growth."
+            )
+        if (
+            key.endswith("_mesh")
+            and (evicted := (table["share_lost"] + table["share_invented"]).max()) > 0.01
+        ):
+            remedy = "corrected" if table["correct_eviction"].all() else "NOT corrected"
+            lines.append(
+                f"The mesh of '{key.removesuffix('_mesh')}' loses or invents {evicted:.1%} of individuals a year ({remedy})."
+            )
+    if "predictive_checks" in tables:
+        checks = tables["predictive_checks"]
+        odd = checks[~checks["share_above"].between(UNUSUAL, 1 - UNUSUAL)]
+        for (rate, check), rows in odd.groupby(["rate", "check"], sort=False):
+            if check in ("year", "size"):
+                levels = ", ".join(
+                    f"{level:.4g}" if check == "year" else f"{level:.2g}" for level in rows["level"]
+                )
+                lines.append(
+                    f"Mean {words(rate)} lies outside 99% of simulations from the fit at {check} {levels}."
+                )
+            else:
+                row = rows.iloc[0]
+                lines.append(
+                    f"The {check} of {words(rate)} is {row['observed']:.3g}; simulations from the fit give "
+                    f"{row['lower_95']:.3g} to {row['upper_95']:.3g}."
+                )
+    return lines
+
+
+def _growth(tables: Tables) -> str:
+    row = tables["growth"].iloc[0]
+    text = f"The long-run growth rate is {np.exp(row['log_growth']):.3f} a year"
+    if row["estimate"] != "posterior":
+        return f"{text} (Monte Carlo error {row['mc_error']:.1g}; parameter uncertainty is not included)."
+    return (
+        f"{text} (95% interval {np.exp(row['lower_95']):.3f} to {np.exp(row['upper_95']):.3f}). "
+        f"The probability that it is above 1 is {row['persistence']:.2f}."
+    )
+
+
+def viable_span(limits: pd.DataFrame) -> str:
+    ends = limits.set_index("limit")["interval"]
+    return (
+        "no interval"
+        if np.isnan(ends["shortest"])
+        else f"intervals of {ends['shortest']:g} to {ends['longest']:g} years"
+    )
+
+
+def _intervals(tables: Tables) -> str:
+    rows = tables["intervals"].query("case == 0")
+    best, last = rows.loc[rows["log_growth"].idxmax()], rows.iloc[-1]
+    text = (
+        f"The central estimate has the population growing at {viable_span(tables['intervals_viable'].query('case == 0'))} "
+        f"(of {rows['interval'].min()} to {last['interval']} tried). Growth is highest at {best['interval']} years, "
+        f"with a rate of {np.exp(best['log_growth']):.3f} a year."
+    )
+    if best["estimate"] == "posterior":
+        text += (
+            f" The probability of long-run growth is {best['persistence']:.2f} at that interval, "
+            f"and {last['persistence']:.2f} at {last['interval']} years."
+        )
+    return text
+
+
+def _perturbation(tables: Tables) -> str:
+    parts = []
+    for _, row in tables["perturbation_threshold"].query("case == 0").iterrows():
+        turn = (
+            "does not change sign in the range tried"
+            if np.isnan(row["factor"])
+            else f"is zero at {row['factor']:.2f} times its estimate"
+        )
+        parts.append(f"with intervals of {row['shortest']} to {row['longest']} years, log growth {turn}")
+    return f"Scaling {tables['perturbation']['parameter'].iloc[0]}: {'; '.join(parts)}."
+
+
+def _shares(tables: Tables) -> str:
+    rows = tables["variance_shares"].query("variant == 'main' and explained_by == 'axes'")
+    parts = [
+        f"{words(r.rate)} {r.median:.0%} ({r.lower_95:.0%} to {r.upper_95:.0%})" for r in rows.itertuples()
+    ]
+    return f"Share of the variance between years that the latent axes explain, with 95% intervals: {', '.join(parts)}."

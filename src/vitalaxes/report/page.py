@@ -1,0 +1,35 @@
+"""The self-contained HTML report."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from vitalaxes import __version__
+from vitalaxes.results import writing
+
+TEMPLATE = Path(__file__).with_name("page.html")
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1000 <= abs(value) < 1e7 else f"{value:.4g}"
+    return str(value)
+
+
+def _embedded(path: str) -> str:
+    return "data:image/png;base64," + base64.b64encode(Path(path).read_bytes()).decode()
+
+
+def write_report(studies: list[dict[str, Any]], path: Path | str) -> None:
+    """`studies` are the contents of each study's summary.json. All text is escaped."""
+    jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    jinja.filters |= {"cell": _cell, "embedded": _embedded}
+    page = jinja.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
+        studies=studies, version=__version__
+    )
+    with writing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")

@@ -1,0 +1,44 @@
+"""Published claims beside our results. The verdict is computed from the tolerance stored with each claim."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from vitalaxes.results import Stamp
+
+COLUMNS = ["id", "source", "published", "ours", "lower", "upper", "data", "verdict", "note"]
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Our value for a claim, with its 95% interval. NaN means that the run found no such value."""
+
+    ours: float
+    lower: float = math.nan
+    upper: float = math.nan
+    note: str = ""
+    testable: bool = True
+
+
+def verdict(published: str, tolerance: float, measured: Measured, stamp: Stamp) -> str:
+    """`published` is a number, or a range written low..high."""
+    if not measured.testable or stamp.warnings():
+        return "not_testable"
+    ends = [float(end) for end in published.split("..")]
+    return "agrees" if ends[0] - tolerance <= measured.ours <= ends[-1] + tolerance else "differs"
+
+
+def replication_rows(
+    claims: list[dict[str, str]], measured: dict[str, Measured], stamp: Stamp
+) -> pd.DataFrame:
+    rows = []
+    for claim in claims:
+        ours = measured[claim["id"]]
+        numbers = [float(f"{value:.5g}") for value in (ours.ours, ours.lower, ours.upper)]
+        outcome = verdict(claim["published"], float(claim["tolerance"]), ours, stamp)
+        notes = [*stamp.warnings(), f"{claim['what']} (tolerance {claim['tolerance']})", ours.note]
+        note = ". ".join(filter(None, notes))
+        published = claim["published"] if ".." in claim["published"] else float(claim["published"])
+        rows.append([claim["id"], claim["source"], published, *numbers, stamp.data, outcome, note])
+    return pd.DataFrame(rows, columns=COLUMNS)

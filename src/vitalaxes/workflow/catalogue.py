@@ -1,0 +1,56 @@
+"""resources/catalogue.yaml: which data sets, analyses and figures there are, and what makes each."""
+
+import csv
+from functools import cache
+from typing import Any
+
+from vitalaxes.locations import RESOURCES
+from vitalaxes.spec.base import Strict, read_yaml, validated
+
+
+class Dataset(Strict):
+    files: list[str] = []  # rows of the manifest
+    tidy: str | None = None  # None where the records are not public
+    standin: str
+    tables: list[str]
+    credit: str
+
+
+class AnalysisEntry(Strict):
+    run: str
+    tables: list[str]
+
+
+class FigureEntry(Strict):
+    draw: str
+    tables: list[str]
+    caption: str
+    options: dict[str, Any] = {}
+
+
+class Published(Strict):
+    findings: str
+    tables: list[str] = []  # made by the study's own rules
+    shown: list[str] = []  # tables to print in the report
+    general_figures: list[str] = []
+    figures: dict[str, FigureEntry] = {}
+    data: str | None = None  # overrides the label, where the study is itself a simulation
+    credit: str = ""
+
+
+class Catalogue(Strict):
+    datasets: dict[str, Dataset]
+    analyses: dict[str, AnalysisEntry]
+    figures: dict[str, FigureEntry]
+    studies: dict[str, Published]
+
+
+@cache
+def catalogue() -> Catalogue:
+    path = RESOURCES / "catalogue.yaml"
+    return validated(Catalogue, read_yaml(path), path)
+
+
+def claims(study: str) -> list[dict[str, str]]:
+    with (RESOURCES / "claims.csv").open(encoding="utf-8") as rows:
+        return [row for row in csv.DictReader(rows) if row["id"].startswith(f"{study}.")]

@@ -1,0 +1,287 @@
+"""The validated config and studies of a run, and the slice of them that each rule gets.
+
+A rule's params hold all that its result depends on and nothing else, so reruns are exact.
+"""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from vitalaxes.errors import InputError, suggest
+from vitalaxes.inference.cmdstan import installation
+from vitalaxes.locations import RESOURCES, STUDIES, WORKFLOW
+from vitalaxes.results import CONVERGED, Stamp
+from vitalaxes.seeds import derive_seed
+from vitalaxes.spec.analyses import MAIN
+from vitalaxes.spec.base import validated
+from vitalaxes.spec.config import Config
+from vitalaxes.spec.study import Study, load_study
+from vitalaxes.workflow.catalogue import FigureEntry, Published, catalogue, claims
+from vitalaxes.workflow.digest import code_digest
+from vitalaxes.workflow.sources import DOWNLOADS, Sources
+
+SHARED_FOLDERS = ("downloads", "records", "logs", "all")
+
+
+class Plan:
+    def __init__(self, settings: dict[str, Any]) -> None:
+        self.config = validated(Config, settings, "config")
+        self.sources = Sources.from_config(self.config)
+        own = self.config.study
+        self.published: dict[str, Published] = {} if own else catalogue().studies
+        files = [Path(own)] if own else [STUDIES / f"{name}.yaml" for name in self.published]
+        self.studies = {study.name: study for study in map(load_study, files)}
+        self.kinds: dict[str, str] = {}
+        for file, study in zip(files, self.studies.values(), strict=True):
+            self._check(file, study)
+
+    def _check(self, file: Path, study: Study) -> None:
+        if study.name in SHARED_FOLDERS:
+            raise InputError(f"{file}: name: '{study.name}' is taken by the workflow; choose another")
+        for key, table in study.data.tables.items() if study.data else []:
+            if table.file and not Path(table.file).is_file():
+                raise InputError(f"{file}: data.tables.{key}.file: there is no file {table.file}")
+        if dataset := self.dataset(study.name):
+            if dataset not in self.kinds:
+                self.kinds[dataset] = self.sources.kind(dataset)
+            known = catalogue().datasets[dataset].tables
+            for key, table in study.data.tables.items() if study.data else []:
+                if not table.file and key not in known:
+                    raise InputError(
+                        f"{file}: data.tables.{key}: '{dataset}' has no such table; {suggest(key, known)}"
+                    )
+
+    def seed(self, *labels: str | int) -> int:
+        return derive_seed(self.config.seed, *labels)
+
+    def code(self, script: str, *references: str) -> str:
+        return code_digest(WORKFLOW / "scripts" / f"{script}.py", *references)
+
+    # Records
+
+    def dataset(self, study: str) -> str | None:
+        """The public data set, unless the study's own files replace all of it."""
+        data = self.studies[study].data
+        return data.dataset if data and not all(table.file for table in data.tables.values()) else None
+
+    def data_kind(self, study: str) -> str:
+        if dataset := self.dataset(study):
+            return self.kinds[dataset]
+        return "field" if self.studies[study].data else "simulated"
+
+    def raw_files(self, dataset: str) -> list[str]:
+        if self.kinds[dataset] == "standin":
+            return [str(RESOURCES / "standin" / f"{dataset}.yaml")]
+        return [f"{DOWNLOADS}/{path}" for path in catalogue().datasets[dataset].files]
+
+    def records_task(self, dataset: str) -> dict[str, Any]:
+        entry, kind = catalogue().datasets[dataset], self.kinds[dataset]
+        make = str(entry.standin if kind == "standin" else entry.tidy)
+        seed = self.seed("standin", dataset) if kind == "standin" else None
+        return {"kind": kind, "make": make, "seed": seed, "code": self.code("records", make)}
+
+    def record_files(self, study: str) -> dict[str, str]:
+        """Named inputs: the data set's folder, and `table_<name>` for each of the user's files."""
+        data, dataset = self.studies[study].data, self.dataset(study)
+        own = {
+            f"table_{key}": table.file for key, table in (data.tables if data else {}).items() if table.file
+        }
+        return own | ({"records": f"results/records/{dataset}"} if dataset else {})
+
+    # Fits
+
+    def variants(self, study: str) -> list[str]:
+        return [MAIN, *self.studies[study].variants] if self.studies[study].fitted else []
+
+    def fits(self, study: str, variants: list[str] | None = None) -> list[str]:
+        return [
+            f"results/{study}/fits/{variant}.nc"
+            for variant in self.variants(study)
+            if variants is None or variant in variants
+        ]
+
+    def tables_spec(self, study: str, variant: str = MAIN) -> str:
+        data = self.studies[study].variant(variant).data
+        assert data is not None
+        return data.model_dump_json(exclude={"tables": {"__all__": {"file"}}})
+
+    def sampler_task(self) -> dict[str, Any]:
+        cmdstan = installation() if self.config.stan.engine != "embedded" else None
+        return {
+            "sampling": self.config.counts.sampling.model_dump(),
+            "stan": self.config.stan.model_dump(),
+            "scale": self.config.scale,
+            "engine": cmdstan.name if cmdstan else version("stanli"),
+        }
+
+    def fit_task(self, study: str, variant: str) -> dict[str, Any]:
+        return self.sampler_task() | {
+            "name": variant,
+            # As text, because the order of rates and tables matters and the cache sorts keys.
+            "model": self.studies[study].variant(variant).rate_model().model_dump_json(),
+            "tables": self.tables_spec(study, variant),
+            "data": self.data_kind(study),
+            "seed": self.seed(study, "fit", variant),
+            "code": self.code("fit"),
+        }
+
+    def fit_tables(self, study: str) -> list[str]:
+        spec = self.studies[study]
+        wanted = {
+            "diagnostics": spec.fitted,
+            "rows": spec.fitted,
+            "parameters": spec.fitted,
+            "axes": spec.fitted and spec.axes,
+            "variance_shares": spec.fitted and spec.axes,
+            "residual_covariances": len(spec.varying) > 1,
+        }
+        return [table for table, exists in wanted.items() if exists]
+
+    # Analyses
+
+    def analysis_variants(self, study: str, analysis: str) -> list[str]:
+        return sorted({case.variant for case in getattr(self.studies[study].analyses, analysis).cases})
+
+    def analysis_task(self, study: str, analysis: str) -> dict[str, Any]:
+        spec, run = self.studies[study], catalogue().analyses[analysis].run
+        used = self.analysis_variants(study, analysis)
+        needed = {
+            "analyses": type(spec.analyses)(**{analysis: getattr(spec.analyses, analysis)}),
+            "variants": {key: changes for key, changes in spec.variants.items() if key in used},
+            **dict.fromkeys(["title", "question", "size_label"], ""),
+        }
+        return {
+            "study": spec.model_copy(update=needed).model_dump_json(),
+            "analysis": analysis,
+            "run": run,
+            "runs": self.config.counts.projection.model_dump(),
+            "stamp": self.stamp(study).fields(),
+            "seed": self.seed(study, analysis),
+            "code": self.code("analysis", run),
+        }
+
+    def stamp(self, study: str) -> Stamp:
+        return Stamp(self.data_kind(study), self.config.scale)
+
+    def tables(self, study: str) -> list[str]:
+        spec = self.studies[study]
+        tables = self.fit_tables(study) + ["predictive_checks"] * bool(spec.fitted)
+        for analysis, entry in catalogue().analyses.items():
+            tables += entry.tables if getattr(spec.analyses, analysis) else []
+        return tables + (self.published[study].tables if study in self.published else [])
+
+    def table_files(self, study: str, tables: list[str] | None = None) -> list[str]:
+        return [
+            f"results/{study}/tables/{table}.csv"
+            for table in (self.tables(study) if tables is None else tables)
+        ]
+
+    # Figures and the report
+
+    def figures(self, study: str) -> dict[str, FigureEntry]:
+        general = catalogue().figures
+        if study in self.published:
+            return self.published[study].figures | {
+                key: general[key] for key in self.published[study].general_figures
+            }
+        return {key: entry for key, entry in general.items() if set(entry.tables) <= set(self.tables(study))}
+
+    def figure_files(self, study: str, figure: str | None = None) -> list[str]:
+        names = [figure] if figure else self.figures(study)
+        return [f"results/{study}/figures/{name}.{kind}" for name in names for kind in ("png", "pdf")]
+
+    def figure_targets(self) -> dict[str, list[str]]:
+        return {
+            name: self.figure_files(study, name)
+            for study, entry in self.published.items()
+            for name in entry.figures
+        }
+
+    def figure_task(self, study: str, figure: str) -> dict[str, Any]:
+        spec, entry = self.studies[study], self.figures(study)[figure]
+        disturbance = spec.life_cycle.disturbance if spec.life_cycle else None
+        labels = {"size_label": spec.size_label, "event": disturbance.name if disturbance else ""}
+        return {
+            "draw": entry.draw,
+            "options": labels | entry.options,
+            "code": self.code("figure", entry.draw),
+        }
+
+    def source_text(self, study: str) -> str:
+        dataset, data = self.dataset(study), self.studies[study].data
+        parts = [
+            f"{Path(table.file).name}." for table in (data.tables.values() if data else []) if table.file
+        ]
+        if dataset and self.kinds[dataset] == "standin":
+            parts.append(
+                f"Records simulated from resources/standin/{dataset}.yaml. They say nothing about the species."
+            )
+        elif dataset:
+            parts.append(catalogue().datasets[dataset].credit)
+        parts += [self.published[study].credit] if study in self.published else []
+        return " ".join(parts).strip() or "No records: every parameter is given in the study file."
+
+    def summary_task(self, study: str) -> dict[str, Any]:
+        spec, published = self.studies[study], self.published.get(study)
+        shown = [
+            table
+            for table in self.tables(study)
+            if table in ("diagnostics", "rows", "parameters") or table.endswith("_mesh")
+        ]
+        return {
+            "heading": {
+                "name": study,
+                "title": spec.title or study,
+                "question": spec.question,
+                "source": self.source_text(study),
+            },
+            "captions": {name: entry.caption for name, entry in self.figures(study).items()},
+            "shown": shown + (published.shown if published else []),
+            "findings": published.findings if published else None,
+            "claims": claims(study) if published else [],
+            "stamp": self.stamp(study).fields(),
+            "code": self.code("summary", *([published.findings] if published else [])),
+        }
+
+    def checksummed_files(self, study: str) -> list[str]:
+        own = [path for key, path in self.record_files(study).items() if key != "records"]
+        return own + (self.raw_files(dataset) if (dataset := self.dataset(study)) else [])
+
+    def provenance_task(self, study: str) -> dict[str, Any]:
+        packages = [
+            "vitalaxes",
+            "snakemake",
+            "stanli",
+            "cmdstanpy",
+            "numpy",
+            "scipy",
+            "numba",
+            "pandas",
+            "arviz-stats",
+        ]
+        return {
+            "data": self.data_kind(study),
+            "config": self.config.model_dump(mode="json", exclude={"data_mirror", "data_url"}),
+            "study": self.studies[study].model_dump(mode="json"),
+            "versions": {package: version(package) for package in packages},
+        }
+
+    def notices(self, *, fits: bool = True) -> list[str]:
+        """What must not be missed, for the first and last lines of a run."""
+        lines = [
+            f"{study}: {line}"
+            for study in self.studies
+            for line in Stamp(self.data_kind(study), "standard").warnings()
+        ]
+        lines += Stamp("field", self.config.scale).warnings()
+        for study in self.studies if fits else []:
+            for path in filter(Path.is_file, map(Path, self.fits(study))):
+                try:
+                    with h5py.File(path) as fit:
+                        verdict = str(fit.attrs["fit"])
+                except (OSError, KeyError):
+                    verdict = f"{path} cannot be read; delete it and run again"
+                lines += [f"{study}: {verdict}"] * (verdict != CONVERGED)
+        return lines

@@ -1,0 +1,78 @@
+rule fit:
+    """Fit all vital rates of one variant jointly in Stan."""
+    input:
+        unpack(lambda wildcards: plan.record_files(wildcards.study)),
+    output:
+        fit="results/{study}/fits/{variant}.nc",
+    log:
+        "results/logs/{study}/fit_{variant}.log",
+    cache: True
+    conda:
+        "../../envs/fit.yaml"
+    threads: plan.config.counts.sampling.chains
+    params:
+        task=lambda wildcards: plan.fit_task(wildcards.study, wildcards.variant),
+    script:
+        "../../scripts/fit.py"
+
+
+rule predictive_checks:
+    """Set the records beside records simulated from the fit."""
+    input:
+        unpack(lambda wildcards: plan.record_files(wildcards.study)),
+        fit="results/{study}/fits/main.nc",
+    output:
+        tables=tables("{study}", ["predictive_checks"]),
+    log:
+        "results/logs/{study}/predictive_checks.log",
+    conda:
+        "../../envs/project.yaml"
+    params:
+        tables=lambda wildcards: plan.tables_spec(wildcards.study),
+        draws=plan.config.counts.projection.draws,
+        seed=lambda wildcards: plan.seed(wildcards.study, "predictive_checks"),
+        code=plan.code("predictive_checks"),
+    script:
+        "../../scripts/predictive_checks.py"
+
+
+for study in filter(plan.variants, plan.studies):
+
+    rule:
+        name:
+            f"describe_{study}"
+        input:
+            fits=plan.fits(study),
+        output:
+            tables=tables(study, plan.fit_tables(study)),
+        log:
+            f"results/logs/{study}/describe.log",
+        conda:
+            "../../envs/project.yaml"
+        params:
+            code=plan.code("describe_fits"),
+        script:
+            "../../scripts/describe_fits.py"
+
+
+for analysis, entry in catalogue().analyses.items():
+
+    rule:
+        name:
+            f"analyse_{analysis}"
+        input:
+            fits=lambda wildcards, name=analysis: plan.fits(
+                wildcards.study, plan.analysis_variants(wildcards.study, name)
+            ),
+        output:
+            # The cache needs each output to have a name.
+            **dict(zip(entry.tables, tables("{study}", entry.tables))),
+        log:
+            "results/logs/{study}/" + f"{analysis}.log",
+        cache: True
+        conda:
+            "../../envs/project.yaml"
+        params:
+            task=lambda wildcards, name=analysis: plan.analysis_task(wildcards.study, name),
+        script:
+            "../../scripts/analysis.py"

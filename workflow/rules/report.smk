@@ -1,0 +1,94 @@
+rule figure:
+    """Draw one figure from tidy tables."""
+    input:
+        tables=lambda w: plan.table_files(w.study, plan.figures(w.study)[w.figure].tables),
+    output:
+        png=report(
+            "results/{study}/figures/{figure}.png",
+            caption="../report/figure.rst",
+            category="{study}",
+            subcategory="Figures",
+        ),
+        pdf="results/{study}/figures/{figure}.pdf",
+    log:
+        "results/logs/{study}/figure_{figure}.log",
+    conda:
+        "../../envs/plot.yaml"
+    params:
+        task=lambda w: plan.figure_task(w.study, w.figure),
+        caption=lambda w: plan.figures(w.study)[w.figure].caption,
+    script:
+        "../../scripts/figure.py"
+
+
+rule provenance:
+    """Record the resolved config, seed, versions and data checksums."""
+    input:
+        records=lambda w: plan.checksummed_files(w.study),
+        tables=lambda w: plan.table_files(w.study),
+    output:
+        run="results/{study}/run.json",
+    log:
+        "results/logs/{study}/provenance.log",
+    conda:
+        "../../envs/plot.yaml"
+    params:
+        task=lambda w: plan.provenance_task(w.study),
+    script:
+        "../../scripts/provenance.py"
+
+
+rule summary:
+    """Read a study's answers and claims off its tables."""
+    input:
+        tables=lambda w: plan.table_files(w.study),
+        figures=lambda w: plan.figure_files(w.study),
+        run="results/{study}/run.json",
+    output:
+        summary="results/{study}/summary.json",
+    log:
+        "results/logs/{study}/summary.log",
+    conda:
+        "../../envs/plot.yaml"
+    params:
+        task=lambda w: plan.summary_task(w.study),
+    script:
+        "../../scripts/summary.py"
+
+
+rule report:
+    """One page, and one table of claims, for all studies."""
+    input:
+        summaries=expand("results/{study}/summary.json", study=plan.studies),
+    output:
+        page=report("results/report.html", caption="../report/page.rst", category="Overview"),
+        replication=report("results/replication.csv", caption="../report/replication.rst", category="Overview"),
+    log:
+        "results/logs/report.log",
+    conda:
+        "../../envs/plot.yaml"
+    params:
+        code=plan.code("report"),
+    script:
+        "../../scripts/report.py"
+
+
+use rule report as study_report with:
+    input:
+        summaries=["results/{study}/summary.json"],
+    output:
+        page="results/{study}/report.html",
+        replication="results/{study}/replication.csv",
+    log:
+        "results/logs/{study}/report.log",
+
+
+targets = {study: f"results/{study}/report.html" for study in plan.studies} | plan.figure_targets()
+
+for target, files in targets.items():
+
+    rule:
+        name:
+            target
+        input:
+            files,
