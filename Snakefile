@@ -1,4 +1,6 @@
-"""From census records to fits, projections, figures and a report. See README.md."""
+# From census records to fits, projections, figures and a report. See README.md.
+
+import atexit
 
 from snakemake.utils import min_version
 
@@ -45,9 +47,6 @@ onstart:
     announce(plan.notices(fits=False))
 
 
-onsuccess:
-    announce(plan.notices())
-
-
-onerror:
-    announce(plan.notices())
+# Not `onsuccess`, which is skipped when there is nothing to do, and is not the last to print.
+if workflow.is_main_process:
+    atexit.register(lambda: announce(plan.notices()))

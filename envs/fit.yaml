@@ -1,1 +1,22 @@
-name: x
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - cmdstan=2.37
+  - pip
+  - pip:
+      - arviz-stats==0.8.0
+      - cmdstanpy==2.0.0
+      - filelock==4.7.0
+      - h5netcdf==1.9.0
+      - h5py==3.16.0
+      - numpy==2.4.6
+      - pandas==3.1.2
+      - platformdirs==4.16.0
+      - pydantic==2.14.4
+      - PyYAML==6.0.5
+      - scipy==1.17.1
+      - stanli==0.24.0
+      - threadpoolctl==3.8.0
+      - xarray==2026.9.0

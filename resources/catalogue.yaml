@@ -32,7 +32,7 @@ figures: # a user's study gets each one whose tables it has
   recovery:
     draw: figures.disturbance:recovery
     tables: [recovery]
-    caption: Growth in each year after a disturbance. Lines are means.
+    caption: Growth in each year after a disturbance. Means, with 50% bands.
   perturbation:
     draw: figures.disturbance:perturbation
     tables: [perturbation]
@@ -63,8 +63,9 @@ figures: # a user's study gets each one whose tables it has
 studies:
   eryngium:
     findings: studies.eryngium.findings:findings
-    tables: [observed, chosen_scenario, scenario_scores, rates_after_fire, fertility_records, quality_cycle]
-    shown: [intervals_viable, scenario_scores]
+    tables:
+      [observed, chosen_scenario, scenario_scores, rates_after_fire, fertility_records, quality_cycle, yearly_decline]
+    shown: [intervals_viable, yearly_decline, scenario_scores]
     general_figures: [persistence, variance_shares, predictive_checks]
     figures:
       fig_2_5:
@@ -82,8 +83,8 @@ studies:
         draw: figures.disturbance:interval_cases
         tables: [intervals]
         caption: >-
-          How the viable intervals depend on the estimate, the intercept priors and the model of stems. Bands are
-          two Monte Carlo errors.
+          How the viable intervals depend on the estimate, the intercept priors, the model of stems and seed
+          mortality. Bands are two Monte Carlo errors.
       fig_2_S4:
         draw: figures.fits:axes_by_year
         tables: [axes]
@@ -114,17 +115,17 @@ studies:
         draw: figures.disturbance:recovery
         tables: [recovery, observed]
         options: {measure: scaled_number}
-        caption: Rosettes after a fire in the twelve fertility scenarios, and in four populations. Lines are means.
+        caption: Rosettes after a fire in the twelve fertility scenarios, and in four populations. Means, with 50% bands.
       fig_2_S10:
         draw: figures.disturbance:recovery
         tables: [recovery, observed]
         options: {measure: growth_rate}
-        caption: Growth of the rosette population after a fire, in the same scenarios. Lines are means.
+        caption: Growth of the rosette population after a fire, in the same scenarios. Means, with 50% bands.
       fig_2_S11:
         draw: figures.disturbance:recovery
         tables: [recovery, observed]
         options: {measure: mean_size}
-        caption: Mean rosette size after a fire, in the same scenarios. Lines are means.
+        caption: Mean rosette size after a fire, in the same scenarios. Means, with 50% bands.
       fig_2_S12:
         draw: studies.eryngium.figures:seedling_sizes
         tables: [observed, parameters]

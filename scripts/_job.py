@@ -40,9 +40,7 @@ def job(snakemake: Any) -> Iterator[None]:
     log.propagate = False
     for handler in (logging.FileHandler(log_file, "w", encoding="utf-8"), logging.StreamHandler()):
         handler.setFormatter(
-            logging.Formatter(
-                "[%(job)s] %(message)s", defaults={"job": f"{log_file.parent.name}/{log_file.stem}"}
-            )
+            logging.Formatter("[%(job)s] %(message)s", defaults={"job": f"{log_file.parent.name}/{log_file.stem}"})
         )
         log.addHandler(handler)
     try:

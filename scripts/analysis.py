@@ -13,6 +13,4 @@ with job(snakemake):
     fits = {fit.name: fit for fit in map(Fit.open, snakemake.input.fits)}
     study, analyse = Study.model_validate_json(task["study"]), load_function(task["run"])
     tables = run_cases(study, task["analysis"], analyse, fits, Runs(**task["runs"]), task["seed"])
-    write_tables(
-        tables, snakemake.output, [Stamp.from_fields(task["stamp"]), *(fit.stamp for fit in fits.values())]
-    )
+    write_tables(tables, snakemake.output, [Stamp.from_fields(task["stamp"]), *(fit.stamp for fit in fits.values())])

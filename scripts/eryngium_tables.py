@@ -18,6 +18,7 @@ with job(snakemake):
     observed = tables.observed_populations(records)
     results = {
         "observed": observed,
+        "yearly_decline": tables.yearly_decline(fits["main"]),
         "chosen_scenario": tables.chosen_scenario(study, recovery),
         "scenario_scores": tables.scenario_scores(study, recovery, observed),
         "rates_after_fire": tables.rates_after_fire(fits),

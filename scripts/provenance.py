@@ -2,8 +2,7 @@ import platform
 
 from _job import job
 
-from vitalaxes.data.download import checksum
-from vitalaxes.results import write_json
+from vitalaxes.results import checksum, write_json
 
 with job(snakemake):
     checksums = {path: checksum(path) for path in snakemake.input.records}

@@ -26,9 +26,7 @@ with job(snakemake):
         "answers": general_answers(tables) + own.answers,
         "cautions": cautions(tables),
         "replication": rows(replication_rows(task["claims"], own.claims, stamp)),
-        "figures": [
-            {"name": name, "path": pictures[name], "caption": text} for name, text in task["captions"].items()
-        ],
+        "figures": [{"name": name, "path": pictures[name], "caption": text} for name, text in task["captions"].items()],
         "tables": {name: rows(tables[name]) for name in task["shown"]},
     }
     write_json(summary, snakemake.output.summary)

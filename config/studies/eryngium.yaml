@@ -85,8 +85,8 @@ analyses:
       - {estimate: mean}
       - {estimate: rescaled_mean} # as the thesis does
       - {variant: wide_intercepts}
-      - {variant: wide_intercepts, estimate: mean}
       - {variant: truncated_stems}
+      - {values: {seed_mortality: 0.9}}
   perturbation:
     parameter: quality.time_since_fire
     factors: [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5]

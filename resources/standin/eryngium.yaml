@@ -4,7 +4,7 @@
 years: [1990, 2007]
 last_fire: {85: 1986, 45: 1984, 57: 1989, 91: 1986} # by site; assumed
 first_plants: 150 # assumed
-first_sizes: [1.9, 0.6] # mean and SD of log diameter; assumed
+first_sizes: {loc: 1.9, scale: 0.6} # mean and SD of log diameter; assumed
 heads_per_stem: 12 # assumed
 seedling_years: [1995, 1996, 1998, 1999]
 seedlings_marked: 150 # assumed

@@ -13,9 +13,7 @@ from vitalaxes import __version__
 from vitalaxes.errors import InputError
 from vitalaxes.locations import WORKFLOW
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 @contextmanager
@@ -51,9 +49,7 @@ def run(context: typer.Context) -> None:
         else:
             arguments += ["--config", setting]
     defaults = ["--snakefile", str(WORKFLOW / "Snakefile"), "--cores", "all", "--rerun-incomplete"]
-    raise typer.Exit(
-        subprocess.run([sys.executable, "-m", "snakemake", *defaults, *arguments], check=False).returncode
-    )
+    raise typer.Exit(subprocess.run([sys.executable, "-m", "snakemake", *defaults, *arguments], check=False).returncode)
 
 
 @app.command()

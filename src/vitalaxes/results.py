@@ -1,5 +1,6 @@
 """Result files: written whole or not at all, and stamped with where they came from."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator
@@ -64,9 +65,7 @@ def check_format(path: Path | str, version: Any) -> None:
     if version is None:
         raise InputError(f"{path}: not a vitalaxes result (it has no format version)")
     if int(version) > FORMAT_VERSION:
-        raise InputError(
-            f"{path}: format version {version} is newer than this release reads; upgrade vitalaxes"
-        )
+        raise InputError(f"{path}: format version {version} is newer than this release reads; upgrade vitalaxes")
 
 
 @contextmanager
@@ -80,6 +79,11 @@ def writing(path: Path | str) -> Iterator[Path]:
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def checksum(path: Path | str) -> str:
+    with Path(path).open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
 
 
 def _escape(value: Any) -> Any:

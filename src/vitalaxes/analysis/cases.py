@@ -41,23 +41,20 @@ class Setting:
         self.population = replace(self.population, mesh=choice.mesh)
         self.mesh_report = choice.row() | measure_eviction(self.population, environment, seed)
         if not self.mesh_report["meets_tolerance"]:
-            log.warning(
-                "%s: the mesh leaves an error of %.1g in log growth", self.population.study.name, choice.error
-            )
+            log.warning("%s: the mesh leaves an error of %.1g in log growth", self.population.study.name, choice.error)
         return self.population
 
 
-def prepare_case(
-    study: Study, case: Case, fit: Fit | None, runs: Runs, seed: int
-) -> tuple[Setting, dict[str, str]]:
+def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: int) -> tuple[Setting, dict[str, str]]:
     """The setting, and the labels of its rows."""
     variant = study.variant(case.variant)
     estimate = (case.estimate or variant.projection.estimate) if fit else "given"
     selection = case.selection or variant.projection.selection
-    population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None)
+    population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None).with_values(case.values)
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     setting = Setting(population, Environment(selection), Run(seed, trajectories, runs.years, runs.burn_in))
-    return setting, {"variant": case.variant, "estimate": estimate, "selection": selection}
+    changed = ", ".join(f"{key} {value:g}" for key, value in case.values.items())
+    return setting, {"variant": case.variant, "changed": changed, "estimate": estimate, "selection": selection}
 
 
 def run_cases(

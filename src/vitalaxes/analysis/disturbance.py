@@ -53,9 +53,7 @@ def viable_limits(lengths: NDArray[np.int64], log_growth: Floats) -> dict[str, F
         "best": log_growth.argmax(axis=1),
         "longest": len(lengths) - 1 - viable[:, ::-1].argmax(axis=1),
     }
-    return {
-        key: np.where(viable.any(axis=1), lengths[position], np.nan) for key, position in positions.items()
-    }
+    return {key: np.where(viable.any(axis=1), lengths[position], np.nan) for key, position in positions.items()}
 
 
 def perturbation(setting: Setting, spec: Perturbation) -> Tables:
@@ -68,9 +66,7 @@ def perturbation(setting: Setting, spec: Perturbation) -> Tables:
         labels = {"parameter": spec.parameter, "shortest": shortest, "longest": longest}
         environment = setting.under(Regime.uniform(shortest, longest))
         estimates = [
-            stochastic_growth(
-                population.with_values({spec.parameter: base * factor}), environment, setting.run
-            )
+            stochastic_growth(population.with_values({spec.parameter: base * factor}), environment, setting.run)
             for factor in track(factors.tolist(), "perturbation")
         ]
         summaries = [estimate.summary() for estimate in estimates]
@@ -78,9 +74,7 @@ def perturbation(setting: Setting, spec: Perturbation) -> Tables:
             labels | {"factor": factor, "value": np.median(base) * factor} | summary
             for factor, summary in zip(factors, summaries, strict=True)
         ]
-        curves = {
-            key: np.array([summary[key] for summary in summaries]) for key in ("log_growth", "mc_error")
-        }
+        curves = {key: np.array([summary[key] for summary in summaries]) for key in ("log_growth", "mc_error")}
         thresholds.append(
             labels
             | {
@@ -109,9 +103,7 @@ def recovery(setting: Setting, spec: Recovery) -> Tables:
     rows = []
     for values in track(list(product(*spec.scenarios.values())), "recovery"):
         scenario = dict(zip(spec.scenarios, values, strict=True))
-        draws = list(
-            trajectories(population.with_values(scenario), setting.under(Regime.once()), run, record)
-        )
+        draws = list(trajectories(population.with_values(scenario), setting.under(Regime.once()), run, record))
         number, summed_size = (np.stack([draw[key] for draw in draws], axis=1) for key in record)
         with np.errstate(all="ignore"):
             measures = {
@@ -126,9 +118,6 @@ def recovery(setting: Setting, spec: Recovery) -> Tables:
                     units = outcomes.mean(axis=1) if len(outcomes) > 1 else outcomes[0]
                     mean = {"mean": units.mean(), "mc_error": units.std(ddof=1) / np.sqrt(len(units))}
                     rows.append(
-                        scenario
-                        | {"measure": measure, "years_since": year}
-                        | mean
-                        | quantiles(outcomes.ravel())
+                        scenario | {"measure": measure, "years_since": year} | mean | quantiles(outcomes.ravel())
                     )
     return {"recovery": pd.DataFrame(rows)}

@@ -9,9 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.analysis.summaries import quantiles
-from vitalaxes.inference.labelling import driven_means
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.rates.predictors import expected_response, in_average_year
+from vitalaxes.rates.predictors import driven_means, expected_response, in_average_year
 from vitalaxes.spec.rates import SIZE
 
 Floats = NDArray[np.float64]
@@ -64,9 +63,7 @@ def variance_shares(fit: Fit) -> Rows:
     for r, rate in enumerate(model.varying):
         total = driven[:, r] + undriven[:, r] + draws[f"{rate}.year_sd"] ** 2
         parts = {"axes": driven[:, r] + undriven[:, r]} | ({"drivers": driven[:, r]} if model.drivers else {})
-        rows += [
-            {"rate": rate, "explained_by": key, **quantiles(part / total)} for key, part in parts.items()
-        ]
+        rows += [{"rate": rate, "explained_by": key, **quantiles(part / total)} for key, part in parts.items()]
     return rows
 
 
@@ -75,15 +72,12 @@ def residual_covariances(fit: Fit) -> Rows:
     if fit.parameters.fitted_years is None:
         return []
     noise = {
-        key: values - values.mean(axis=1, keepdims=True)
-        for key, values in fit.parameters.fitted_years.noise.items()
+        key: values - values.mean(axis=1, keepdims=True) for key, values in fit.parameters.fitted_years.noise.items()
     }
     rows = []
     for first, second in combinations(fit.model.varying, 2):
         covariance = (noise[first] * noise[second]).sum(axis=1) / (noise[first].shape[1] - 1)
-        rows.append(
-            {"first": first, "second": second, **quantiles(covariance), "above_zero": np.mean(covariance > 0)}
-        )
+        rows.append({"first": first, "second": second, **quantiles(covariance), "above_zero": np.mean(covariance > 0)})
     return rows
 
 

@@ -57,9 +57,7 @@ def stochastic_growth(population: Population, environment: Environment, run: Run
     marks = {"mark": disturbance.name} if disturbance and environment.regime else {}
     average = _over_whole_cycles if marks else _over_years
     with np.errstate(divide="ignore", invalid="ignore"):
-        return LogGrowth(
-            np.array([average(chunks, run) for chunks in project(population, environment, run, marks)])
-        )
+        return LogGrowth(np.array([average(chunks, run) for chunks in project(population, environment, run, marks)]))
 
 
 def _after_burn_in(chunks: Iterator[Chunk], run: Run) -> Iterator[Chunk]:
@@ -72,10 +70,7 @@ def _after_burn_in(chunks: Iterator[Chunk], run: Run) -> Iterator[Chunk]:
 
 
 def _over_years(chunks: Iterator[Chunk], run: Run) -> Floats:
-    return (
-        np.sum([np.log(chunk[GROWTH]).sum(axis=0) for chunk in _after_burn_in(chunks, run)], axis=0)
-        / run.years
-    )
+    return np.sum([np.log(chunk[GROWTH]).sum(axis=0) for chunk in _after_burn_in(chunks, run)], axis=0) / run.years
 
 
 def _over_whole_cycles(chunks: Iterator[Chunk], run: Run) -> Floats:
@@ -96,7 +91,5 @@ def _over_whole_cycles(chunks: Iterator[Chunk], run: Run) -> Floats:
         log_total, elapsed = logs[-1], elapsed + len(marked)
     years, change = last - first
     if not (years > 0).all():
-        raise InputError(
-            f"{run.years} years hold no whole cycle of disturbance: raise counts.projection.years"
-        )
+        raise InputError(f"{run.years} years hold no whole cycle of disturbance: raise counts.projection.years")
     return np.where(np.isfinite(log_total), change / years, -np.inf)

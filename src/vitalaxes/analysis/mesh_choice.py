@@ -54,16 +54,12 @@ def choose_mesh(population: Population, environment: Environment, seed: int) -> 
 
     @cache
     def growth(candidate: Mesh) -> NDArray[np.float64]:
-        return np.nan_to_num(
-            stochastic_growth(replace(pilot, mesh=candidate), environment, run).by_draw, neginf=-1e3
-        )
+        return np.nan_to_num(stochastic_growth(replace(pilot, mesh=candidate), environment, run).by_draw, neginf=-1e3)
 
     def distance(one: Mesh, other: Mesh) -> float:
         return float(np.abs(growth(one) - growth(other)).max())
 
-    narrowest = min(
-        (pilot.parameters[flow.sd.value].min() for flow in pilot.flows if flow.sd), default=np.inf
-    )
+    narrowest = min((pilot.parameters[flow.sd.value].min() for flow in pilot.flows if flow.sd), default=np.inf)
     margin = 0.0 if settings.limits else WIDENING * (mesh.upper - mesh.lower)
 
     def fine(lower: float, upper: float) -> Mesh:
@@ -105,20 +101,12 @@ def measure_eviction(population: Population, environment: Environment, seed: int
     for draw in range(0, pilot.parameters.draws, 2):
         numbers = pilot.start()[:, None]
         chunks = source.chunks(draw, 1, run.burn_in + run.years)
-        years = [
-            {key: series[i] for key, series in inputs.items()}
-            for count, inputs in chunks
-            for i in range(count)
-        ]
+        years = [{key: series[i] for key, series in inputs.items()} for count, inputs in chunks for i in range(count)]
         for index, inputs in enumerate(years):
             lost = invented = moved = 0.0
-            for position, (flow, weight, sizes) in enumerate(
-                Year(uncorrected, draw, inputs, numbers).parts()
-            ):
+            for position, (flow, weight, sizes) in enumerate(Year(uncorrected, draw, inputs, numbers).parts()):
                 if weight.min() < 0:
-                    raise InputError(
-                        f"{pilot.study.name}: life_cycle.transitions.{position}: the rate can be negative"
-                    )
+                    raise InputError(f"{pilot.study.name}: life_cycle.transitions.{position}: the rate can be negative")
                 if flow.mean:
                     amount, sums = weight * numbers[pilot.slices[flow.source]], sizes.sum(axis=0)
                     lost += np.sum(amount * np.maximum(1 - sums, 0))

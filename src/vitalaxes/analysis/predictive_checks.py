@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.data.observations import Census, Observations
-from vitalaxes.inference.labelling import driven_means
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.rates.families import simulate
+from vitalaxes.rates.predictors import driven_means
 from vitalaxes.spec.rates import COUNT_FAMILIES, Rate
 
 Floats = NDArray[np.float64]
@@ -26,9 +26,7 @@ def predictive_checks(fit: Fit, census: Census, draws: int, rng: np.random.Gener
     parameters = fit.parameters.take(chosen)
     shape = (draws, len(model.varying), len(fit.years))
     axes = driven_means(model, fit.covariates, parameters, len(fit.years))
-    new_effects = parameters.loading_matrix(model.varying, list(model.axes)) @ (
-        axes + rng.standard_normal(axes.shape)
-    )
+    new_effects = parameters.loading_matrix(model.varying, list(model.axes)) @ (axes + rng.standard_normal(axes.shape))
     new_effects += parameters.residual_factor(model.varying) @ rng.standard_normal(shape)
     fitted_effects = fit.pooled("year_effect")[chosen] if model.varying else new_effects
 
@@ -51,9 +49,7 @@ def predictive_checks(fit: Fit, census: Census, draws: int, rng: np.random.Gener
         actual = statistics.of(observed.response, observed.response)
         for (labels, value), simulated in zip(actual, np.array(replicates).T, strict=True):
             above = np.mean(simulated > value) + 0.5 * np.mean(simulated == value)
-            rows.append(
-                {"rate": key, **labels, "observed": value, **quantiles(simulated), "share_above": above}
-            )
+            rows.append({"rate": key, **labels, "observed": value, **quantiles(simulated), "share_above": above})
     return pd.DataFrame(rows)
 
 
@@ -71,9 +67,7 @@ class _Statistics:
         for check, (groups, levels) in self.groupings.items():
             response = in_new_years if check == "year" else in_fitted_years
             means = np.bincount(groups, response) / np.bincount(groups, self.trials)
-            yield from (
-                ({"check": check, "level": level}, mean) for level, mean in zip(levels, means, strict=True)
-            )
+            yield from (({"check": check, "level": level}, mean) for level, mean in zip(levels, means, strict=True))
         if self.rate.family not in ("bernoulli", "binomial"):
             yield {"check": "SD"}, float(in_fitted_years.std())
             yield {"check": "largest value"}, float(in_fitted_years.max())

@@ -1,7 +1,6 @@
 """Get public data files, from a mirror or the network, and verify them."""
 
 import csv
-import hashlib
 import shutil
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ import requests
 
 from vitalaxes.errors import InputError
 from vitalaxes.locations import RESOURCES
-from vitalaxes.results import writing
+from vitalaxes.results import checksum, writing
 
 PROBE_SECONDS = 4.0
 STALL_SECONDS = 30.0
@@ -40,11 +39,6 @@ class Source:
 def manifest() -> dict[str, Source]:
     with (RESOURCES / "manifest.csv").open(encoding="utf-8") as rows:
         return {source.path: source for source in (Source(**row) for row in csv.DictReader(rows))}
-
-
-def checksum(path: Path | str) -> str:
-    with Path(path).open("rb") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest()
 
 
 def reachable(url: str) -> bool:

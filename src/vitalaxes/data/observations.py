@@ -52,9 +52,7 @@ def gather(model: RateModel, tables: dict[str, Records]) -> Census:
     for key, rate in model.fitted.items():
         selected[key], reasons = _complete_rows(key, rate, tables[rate.table or next(iter(tables))])
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
-    calendar = {
-        key: records.numbers(records.year_column).astype(np.int64) for key, records in selected.items()
-    }
+    calendar = {key: records.numbers(records.year_column).astype(np.int64) for key, records in selected.items()}
     years = np.unique(np.concatenate(list(calendar.values())))
     census = Census(
         years=years,
@@ -76,7 +74,7 @@ def gather(model: RateModel, tables: dict[str, Records]) -> Census:
 
 def _complete_rows(key: str, rate: Rate, table: Records) -> tuple[Records, dict[str, int]]:
     records = table.where(rate.where)
-    reasons = {f"left out: not {rate.where}": len(table.rows) - len(records.rows)}
+    reasons = {f"left out: not {condition}": rows for condition, rows in records.left_out}
     for column in filter(None, [rate.response, rate.trials, rate.size if rate.uses_size else None]):
         present = ~np.isnan(records.numbers(column))
         reasons[f"left out: no {column}"] = int((~present).sum())
@@ -110,11 +108,9 @@ def _observations(rate: Rate, records: Records, year: NDArray[np.intp]) -> Obser
 def _check_information(key: str, rate: Rate, records: Records, census: Census) -> None:
     observed = census.rates[key]
     design = census.design(rate.design, observed.year, observed.size)
-    records.fault(~np.isfinite(design).all(axis=1), rate.size, f"gives a term of '{key}' that is not finite")
+    records.fault(~np.isfinite(design.sum(axis=1)), rate.size, f"gives a term of '{key}' that is not finite")
     if np.ptp(observed.response / observed.trials) == 0:
-        raise InputError(
-            f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted"
-        )
+        raise InputError(f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted")
     if np.linalg.matrix_rank(design / np.maximum(np.abs(design).max(axis=0), 1e-300)) < design.shape[1]:
         raise InputError(f"{records.source}: the terms of '{key}' are constant, or repeat each other")
     years = len(np.unique(observed.year))

@@ -23,6 +23,7 @@ class Records:
     source: str
     rows: pd.DataFrame
     year_column: str = "year"
+    left_out: tuple[tuple[str, int], ...] = ()  # each filter, and how many rows it removed
 
     def fault(self, bad: NDArray[np.bool_], column: str, cause: str) -> None:
         """Raise an error that names the first bad row, if there is one."""
@@ -30,9 +31,7 @@ class Records:
             first = int(bad.argmax())
             value = f"'{self.rows[column].iloc[first]}' " if column in self.rows else ""
             more = f" (and {bad.sum() - 1} more rows)" if bad.sum() > 1 else ""
-            raise InputError(
-                f"{self.source}: line {self.rows.index[first]}, column '{column}': {value}{cause}{more}"
-            )
+            raise InputError(f"{self.source}: line {self.rows.index[first]}, column '{column}': {value}{cause}{more}")
 
     def column(self, name: str) -> pd.Series:
         if name not in self.rows:
@@ -56,9 +55,7 @@ class Records:
             if side.op == "name"
         }
         values: dict[str, Any] = {
-            key: self.column(key).astype(str).str.strip().to_numpy(dtype=object)
-            if key in text_columns
-            else self.numbers(key)
+            key: self.column(key).astype(str).to_numpy(dtype=object) if key in text_columns else self.numbers(key)
             for key in expression.names()
         }
         missing = self.rows[sorted(values)].isna().any(axis=1).to_numpy()
@@ -78,7 +75,10 @@ class Records:
         return replace(self, rows=self.rows[wanted])
 
     def where(self, condition: str | None) -> "Records":
-        return self.keep(np.nan_to_num(self.compute(parse(condition), condition)) != 0) if condition else self
+        if condition is None:
+            return self
+        wanted = np.nan_to_num(self.compute(parse(condition), condition)) != 0
+        return replace(self.keep(wanted), left_out=(*self.left_out, (condition, int((~wanted).sum()))))
 
 
 def read_records(path: Path | str) -> Records:
@@ -95,9 +95,7 @@ def read_records(path: Path | str) -> Records:
             numbers = []
             for row in reader:
                 if any(cell.strip() for cell in row) and len(row) != len(header):
-                    raise InputError(
-                        f"{path}: line {reader.line_num}: {len(row)} values for {len(header)} columns"
-                    )
+                    raise InputError(f"{path}: line {reader.line_num}: {len(row)} values for {len(header)} columns")
                 numbers.append(reader.line_num)
         rows = pd.read_csv(
             path,
@@ -117,6 +115,9 @@ def read_records(path: Path | str) -> Records:
         raise InputError(f"{path}: not UTF-8 text; save it as 'CSV UTF-8'") from None
     except (csv.Error, pd.errors.ParserError) as error:
         raise InputError(f"{path}: line {reader.line_num}: not valid CSV ({error})") from None
+    for column in rows.select_dtypes(exclude=["number", "bool"]):
+        text = rows[column].astype("string").str.strip()
+        rows[column] = text.mask(text.isin(MISSING_MARKS))
     return Records(str(path), rows.set_axis(numbers).dropna(how="all"))
 
 

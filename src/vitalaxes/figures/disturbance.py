@@ -22,8 +22,9 @@ MEASURES = {"scaled_number": "Number / largest number", "growth_rate": "Growth r
 
 def case_label(rows: pd.DataFrame) -> str:
     case = rows.iloc[0]
+    changed = f", {words(case['changed'])}" if pd.notna(case["changed"]) else ""
     resampled = ", resampled years" if case["selection"] == "kernel" else ""
-    return f"{sentence(case['variant'])}: {ESTIMATES[case['estimate']]}{resampled}"
+    return f"{sentence(case['variant'])}: {ESTIMATES[case['estimate']]}{resampled}{changed}"
 
 
 def growth(tables: Tables, **_: Any) -> Figure:
@@ -61,9 +62,7 @@ def interval_cases(tables: Tables, event: str, **_: Any) -> Figure:
     figure, ((axes,),) = panels(1, 1, height=4.2, width=7.5)
     for case, rows in tables["intervals"].groupby("case"):
         colour, centre, error = PALETTE[case % len(PALETTE)], rows["log_growth"], 2 * rows["mc_error"]
-        axes.fill_between(
-            rows["interval"], centre - error, centre + error, color=colour, alpha=0.15, linewidth=0
-        )
+        axes.fill_between(rows["interval"], centre - error, centre + error, color=colour, alpha=0.15, linewidth=0)
         line = "-" if rows["estimate"].iloc[0] == "posterior" else "--"
         axes.plot(rows["interval"], centre, line, color=colour, label=case_label(rows))
     style.reference(axes, y=0)
@@ -73,12 +72,8 @@ def interval_cases(tables: Tables, event: str, **_: Any) -> Figure:
 
 
 def draw_perturbation(axes: Axes, table: pd.DataFrame, event: str) -> None:
-    for colour, ((shortest, longest), rows) in zip(
-        PALETTE, table.groupby(["shortest", "longest"]), strict=False
-    ):
-        style.band(
-            axes, rows["factor"], rows, colour, f"{sentence(event)} every {shortest} to {longest} years"
-        )
+    for colour, ((shortest, longest), rows) in zip(PALETTE, table.groupby(["shortest", "longest"]), strict=False):
+        style.band(axes, rows["factor"], rows, colour, f"{sentence(event)} every {shortest} to {longest} years")
     style.reference(axes, x=1, y=0)
     name = words(table["parameter"].iloc[0]).replace(".", ": ")
     axes.set(xlabel=f"Multiple of the estimate ({name})", ylabel=GROWTH_LABEL)
@@ -101,7 +96,13 @@ def recovery(tables: Tables, event: str, size_label: str, measure: str = "growth
     for axes, (values, scenario) in zip(grid.flat, scenarios, strict=False):
         for case, rows in scenario.groupby("case"):
             style.band(
-                axes, rows["years_since"], rows, PALETTE[case % len(PALETTE)], case_label(rows), centre="mean"
+                axes,
+                rows["years_since"],
+                rows,
+                PALETTE[case % len(PALETTE)],
+                case_label(rows),
+                centre="mean",
+                outer=False,
             )
         if "observed" in tables:
             draw_observed(axes, tables["observed"], measure, size=2.2)

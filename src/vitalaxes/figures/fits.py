@@ -17,19 +17,15 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) ->
     bounds = ["lower_95", "lower_50", "median", "upper_50", "upper_95"]
     table.loc[logged, bounds] = np.log(table.loc[logged, bounds])
     table.loc[logged, "parameter"] += " (log)"
-    kinds = {kind: rows for kind, rows in table.groupby("kind")}
+    kinds = dict(iter(table.groupby("kind")))
     most = max(rows["parameter"].nunique() for rows in kinds.values())
     figure, grid = panels(1, len(kinds), height=1 + most * (0.17 + 0.07 * len(variants)))
     for axes, (kind, rows) in zip(grid[0], kinds.items(), strict=True):
         names = list(rows["parameter"].unique())
         for variant, colour, offset in zip(variants, PALETTE, style.offsets(len(variants)), strict=False):
             own = rows[rows["variant"] == variant]
-            style.ranges(
-                axes, own["parameter"].map(names.index) + offset, own, colour, sentence(variant), flat=True
-            )
-        axes.set_yticks(
-            range(len(names)), [words(name).replace(".", ": ", 1).replace(".", ", ") for name in names]
-        )
+            style.ranges(axes, own["parameter"].map(names.index) + offset, own, colour, sentence(variant), flat=True)
+        axes.set_yticks(range(len(names)), [words(name).replace(".", ": ", 1).replace(".", ", ") for name in names])
         axes.invert_yaxis()
         style.reference(axes, x=0)
         axes.set(title=f"{sentence(str(kind))} effects", xlabel="Posterior value (link scale)")
@@ -38,9 +34,7 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) ->
     return figure
 
 
-def axes_by_year(
-    tables: Tables, against: str = "year", variants: Sequence[str] = ("main",), **_: Any
-) -> Figure:
+def axes_by_year(tables: Tables, against: str = "year", variants: Sequence[str] = ("main",), **_: Any) -> Figure:
     table = tables["axes"][tables["axes"]["variant"].isin(variants)]
     figure, grid = panels(table["axis"].nunique(), 1, height=3.2, width=7)
     for axes, (axis, rows) in zip(grid[:, 0], table.groupby("axis", sort=False), strict=True):
@@ -67,9 +61,7 @@ def variance_shares(tables: Tables, **_: Any) -> Figure:
         rows = table[table["explained_by"] == part]
         style.ranges(axes, rows["rate"].map(rates.index) + offset, rows, colour, labels[part], flat=True)
     axes.set_yticks(range(len(rates)), map(sentence, rates))
-    axes.set(
-        xlim=(0, 1), ylim=(len(rates) - 0.5, -0.5), xlabel="Share of the variance between years explained"
-    )
+    axes.set(xlim=(0, 1), ylim=(len(rates) - 0.5, -0.5), xlabel="Share of the variance between years explained")
     if len(parts) > 1:
         style.shared_legend(figure, [axes])
     return figure
@@ -82,9 +74,7 @@ def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",), **
     figure, grid = panels(-(-len(pairs) // columns), columns, height=1.2 + 0.25 * len(variants), sharey=True)
     for axes, (first, second) in zip(grid.flat, pairs, strict=False):
         for position, variant in enumerate(variants):
-            rows = table[
-                (table["variant"] == variant) & (table["first"] == first) & (table["second"] == second)
-            ]
+            rows = table[(table["variant"] == variant) & (table["first"] == first) & (table["second"] == second)]
             style.ranges(axes, [position], rows, PALETTE[position], flat=True)
         style.reference(axes, x=0)
         axes.set_yticks(range(len(variants)), map(sentence, variants))
@@ -99,11 +89,7 @@ def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",), **
 def predictive_checks(tables: Tables, size_label: str, **_: Any) -> Figure:
     table = tables["predictive_checks"]
     rates = list(table["rate"].unique())
-    checks = {
-        key: label
-        for key, label in {"size": size_label, "year": "Year"}.items()
-        if key in set(table["check"])
-    }
+    checks = {key: label for key, label in {"size": size_label, "year": "Year"}.items() if key in set(table["check"])}
     figure, grid = panels(len(rates), len(checks), height=1.8)
     for row, rate in zip(grid, rates, strict=True):
         for axes, (check, label) in zip(row, checks.items(), strict=True):

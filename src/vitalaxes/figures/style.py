@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -35,7 +34,7 @@ STYLE: Any = {
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.prop_cycle": f"cycler(color={PALETTE})",
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "lines.markersize": 4,
@@ -45,9 +44,7 @@ STYLE: Any = {
 }
 
 
-def panels(
-    rows: int, columns: int, height: float = 2.8, width: float = WIDTH, **options: Any
-) -> tuple[Figure, Any]:
+def panels(rows: int, columns: int, height: float = 2.8, width: float = WIDTH, **options: Any) -> tuple[Figure, Any]:
     """A figure and its axes, as a (row, column) array. `height` is that of one row, in inches."""
     figure = Figure(figsize=(width, rows * height + 0.3), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
@@ -67,10 +64,13 @@ def band(
     rows: pd.DataFrame,
     colour: Any = BLUE,
     label: str | None = None,
+    *,
     centre: str = "median",
+    outer: bool = True,
 ) -> None:
     """A line inside its 50% and 95% bands."""
-    axes.fill_between(x, rows["lower_95"], rows["upper_95"], color=colour, alpha=0.13, linewidth=0)
+    if outer:
+        axes.fill_between(x, rows["lower_95"], rows["upper_95"], color=colour, alpha=0.13, linewidth=0)
     axes.fill_between(x, rows["lower_50"], rows["upper_50"], color=colour, alpha=0.22, linewidth=0)
     axes.plot(x, rows[centre], color=colour, label=label)
 
@@ -108,9 +108,7 @@ def offsets(count: int, spread: float = 0.3) -> Any:
 
 def shared_legend(figure: Figure, sources: Iterable[Axes], columns: int = 4) -> None:
     entries = {
-        label: handle
-        for axes in sources
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        label: handle for axes in sources for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 

@@ -13,8 +13,8 @@ import numpy as np
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from vitalaxes.data.download import checksum
 from vitalaxes.errors import InputError
+from vitalaxes.results import checksum
 
 
 def installation() -> Path | None:
@@ -73,9 +73,7 @@ def _intact(built: Path, receipt: Path) -> bool:
         return False
 
 
-def run(
-    program: Path, data: dict[str, Any], options: dict[str, Any], scratch: Path
-) -> tuple[dict, dict, str]:
+def run(program: Path, data: dict[str, Any], options: dict[str, Any], scratch: Path) -> tuple[dict, dict, str]:
     """Variables and sampler statistics as (chain, draw, ...), and the engine's name."""
     import cmdstanpy
 
@@ -94,9 +92,7 @@ def run(
             **options,
         )
         shape = (fit.chains, fit.num_draws_sampling)
-        variables = {
-            key: np.reshape(draws, shape + draws.shape[1:]) for key, draws in fit.stan_variables().items()
-        }
+        variables = {key: np.reshape(draws, shape + draws.shape[1:]) for key, draws in fit.stan_variables().items()}
         statistics = {key: draws.T for key, draws in fit.method_variables().items()}
     info = model.exe_info()
     return (

@@ -89,7 +89,7 @@ def _gaussian_rows(key: str, rate: Rate, census: Census) -> Rows:
     n_terms = joined.shape[1] - 1
     blocks, years, leftover = [], [], 0.0
     for group in _groups(observed.year):
-        triangle = np.linalg.qr(joined[group], mode="r")
+        triangle = np.asarray(np.linalg.qr(joined[group], mode="r"))
         blocks.append(triangle[:n_terms])
         years += [observed.year[group[0]]] * len(blocks[-1])
         leftover += float(np.sum(triangle[n_terms:] ** 2))

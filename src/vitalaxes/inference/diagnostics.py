@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from arviz_stats.base import array_stats
 
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400
@@ -36,6 +35,8 @@ class Verdict:
 
 def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> xr.Dataset:
     """R-hat and ESS of every quantity in the posterior; divergences and E-BFMI of every chain."""
+    from arviz_stats.base import array_stats  # slow to import, and jobs that only read a fit do not need it
+
     names, blocks = [], []
     for key, variable in posterior.items():
         labels = [variable[dimension].to_numpy() for dimension in variable.dims[2:]]

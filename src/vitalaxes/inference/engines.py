@@ -58,9 +58,7 @@ def choose_engine(setting: str) -> str:
     if cmdstan.installation():
         return "cmdstan"
     if setting == "cmdstan":
-        raise InputError(
-            "stan.engine is 'cmdstan', but none was found: set CMDSTAN to its folder, or use 'embedded'"
-        )
+        raise InputError("stan.engine is 'cmdstan', but none was found: set CMDSTAN to its folder, or use 'embedded'")
     return "embedded"
 
 

@@ -56,15 +56,11 @@ def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
     sizes = [census.rates[key].size for key, rate in model.fitted.items() if rate.uses_size]
     details = {
         "priors": {key: str(prior) for key, prior in problem.priors.items()},
-        "compression": {
-            key: {"nodes": rows.nodes, "error": rows.error} for key, rows in problem.rows.items()
-        },
+        "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in problem.rows.items()},
         "row_counts": census.row_counts.to_dict("list"),
         "size_range": [min(map(np.min, sizes)), max(map(np.max, sizes))] if sizes else [],
     }
-    attributes |= {key: json.dumps(value) for key, value in details.items()} | {
-        "model": model.model_dump_json()
-    }
+    attributes |= {key: json.dumps(value) for key, value in details.items()} | {"model": model.model_dump_json()}
     return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))
 
 
@@ -89,8 +85,7 @@ def sample_until_converged(
         verdict = judge(diagnostics)
         problems = verdict.problems
         history.append(
-            {key: value for key, value in asdict(sampler).items() if key != "threads"}
-            | {"problems": problems}
+            {key: value for key, value in asdict(sampler).items() if key != "threads"} | {"problems": problems}
         )
         if not problems:
             break

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.stan_data import Problem, residual_ratio
 from vitalaxes.rates.parameters import Parameters
-from vitalaxes.rates.predictors import axis_mean
-from vitalaxes.spec.expression import evaluate
+from vitalaxes.rates.predictors import driven_means
 from vitalaxes.spec.rates import RateModel
 
 Floats = NDArray[np.float64]
@@ -61,17 +60,6 @@ def _identified(model: RateModel, problem: Problem, pooled: dict[str, Floats]) -
     return values
 
 
-def driven_means(
-    model: RateModel, covariates: dict[str, Floats], parameters: Parameters, years: int
-) -> Floats:
-    """The mean of each axis given its drivers, (draw, axis, year)."""
-    values = covariates | {key: parameters[key][:, None] for key in parameters.values}
-    means = np.zeros((parameters.draws, len(model.axes), years))
-    for index, axis in enumerate(model.axes):
-        means[:, index] = evaluate(axis_mean(model, axis), values)
-    return means
-
-
 def recover_axes(
     model: RateModel,
     covariates: dict[str, Floats],
@@ -84,8 +72,6 @@ def recover_axes(
     loadings = parameters.loading_matrix(rates, axes)
     means = driven_means(model, covariates, parameters, effects.shape[2])
     prior_axes = means + rng.standard_normal(means.shape)
-    prior_effects = loadings @ prior_axes + parameters.residual_factor(rates) @ rng.standard_normal(
-        effects.shape
-    )
+    prior_effects = loadings @ prior_axes + parameters.residual_factor(rates) @ rng.standard_normal(effects.shape)
     surprise = np.linalg.solve(parameters.year_covariance(rates, axes), effects - prior_effects)
     return prior_axes + loadings.mT @ surprise

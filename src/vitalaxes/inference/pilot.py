@@ -42,7 +42,7 @@ def fit_pilot(key: str, rate: Rate, census: Census, priors: dict[str, Prior]) ->
         return log_likelihood(rate, predictor, spread, observed.response, observed.trials)
 
     def by_year(values: Floats) -> Floats:
-        return np.bincount(observed.year, values, n_years)
+        return np.bincount(observed.year, values, n_years).astype(float)
 
     estimate = np.zeros(n_terms + n_years)
     estimate[0] = mean_predictor(rate, observed)
@@ -62,9 +62,7 @@ def fit_pilot(key: str, rate: Rate, census: Census, priors: dict[str, Prior]) ->
             ]
         )
         covariance = _inverse(information)
-        change = (
-            covariance @ np.append(design.T @ pull + prior_precision * prior_mean, by_year(pull)) - estimate
-        )
+        change = covariance @ np.append(design.T @ pull + prior_precision * prior_mean, by_year(pull)) - estimate
         movement = design @ change[:n_terms] + change[n_terms:][observed.year]
         damping = 1.0 if rate.family == "gaussian" else min(1.0, 2 / max(np.abs(movement).max(), 1e-12))
         estimate, predictor = estimate + damping * change, predictor + damping * movement

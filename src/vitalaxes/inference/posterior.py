@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from vitalaxes.errors import InputError
 from vitalaxes.inference.diagnostics import Verdict, judge
-from vitalaxes.inference.labelling import driven_means
 from vitalaxes.rates.parameters import FittedYears, Parameters
+from vitalaxes.rates.predictors import driven_means
 from vitalaxes.results import Stamp, check_format, writing
 from vitalaxes.spec.rates import RateModel
 
@@ -64,10 +64,7 @@ class Fit:
 
     @property
     def covariates(self) -> dict[str, NDArray[np.float64]]:
-        return {
-            key: self.tree["constant_data"][key].to_numpy()
-            for key in self.model.covariates(self.model.fitted)
-        }
+        return {key: self.tree["constant_data"][key].to_numpy() for key in self.model.covariates(self.model.fitted)}
 
     def pooled(self, variable: str) -> NDArray[np.float64]:
         """The draws of all chains, one after another."""
@@ -93,7 +90,7 @@ class Fit:
         """Every posterior draw."""
         posterior, model = self.tree["posterior"], self.model
         values = {
-            key: self.pooled(key) for key, variable in posterior.data_vars.items() if variable.ndim == 2
+            str(key): self.pooled(str(key)) for key, variable in posterior.data_vars.items() if variable.ndim == 2
         }
         sizes = json.loads(self.tree.attrs["size_range"])
         size_range = (sizes[0], sizes[1]) if sizes else None
@@ -123,8 +120,6 @@ class Fit:
         if kind != "rescaled_mean" or not self.model.axes:
             return point
         # Hindle (2017, appendix A2): the SD is that of the yearly estimates, with their drivers' part.
-        sds = dict(
-            zip(self.model.axes, self.pooled("axis_value").mean(axis=0).std(axis=1, ddof=1), strict=True)
-        )
+        sds = dict(zip(self.model.axes, self.pooled("axis_value").mean(axis=0).std(axis=1, ddof=1), strict=True))
         loadings = {f"{rate}.loading.{axis}": sds[axis] for rate, axis in self.model.loadings}
         return point.updated({key: point[key] * sd for key, sd in loadings.items()})

@@ -39,9 +39,7 @@ def lay_out(model: RateModel, census: Census, *, exact: bool = False) -> Problem
     priors = resolve_priors(model, census)
     pilots = {key: fit_pilot(key, rate, census, priors) for key, rate in model.fitted.items()}
     # Each rate's effects are written given those of earlier rates, so the best measured go first.
-    varying = sorted(
-        model.varying, key=lambda key: -np.median(pilots[key].year_precision) * pilots[key].year_sd ** 2
-    )
+    varying = sorted(model.varying, key=lambda key: -np.median(pilots[key].year_precision) * pilots[key].year_sd ** 2)
     order = varying + [key for key in model.fitted if key not in varying]
     pilots = {key: pilots[key] for key in order}
     rows = {key: compress(key, model.rates[key], census, pilots[key], exact=exact) for key in order}
@@ -54,9 +52,7 @@ def _starts(lengths: list[int]) -> list[int]:
     return np.cumsum([1, *lengths]).tolist()
 
 
-def _rates(
-    model: RateModel, census: Census, rows: dict[str, Rows], pilots: dict[str, Pilot]
-) -> dict[str, Any]:
+def _rates(model: RateModel, census: Census, rows: dict[str, Rows], pilots: dict[str, Pilot]) -> dict[str, Any]:
     rates = [model.rates[key] for key in rows]
     with_spread = [key for key in rows if model.rates[key].spread]
     columns = max(len(rate.design) for rate in rates)
@@ -182,11 +178,7 @@ def _values(
     for key, pilot in pilots.items():
         if (parameter := f"{key}.year_sd") in priors:
             add_magnitude(parameter, pilot.year_sd, folded=priors[parameter].folds)
-    by_total = [
-        f"{key}.year_sd" in priors and priors[f"{key}.year_sd"].folds
-        for key in pilots
-        if key in model.varying
-    ]
+    by_total = [f"{key}.year_sd" in priors and priors[f"{key}.year_sd"].folds for key in pilots if key in model.varying]
     lognormal = [i + 1 for i, parameter in enumerate(prior_rows) if priors[parameter].kind == "lognormal"]
     return list(prior_rows), {
         "prior": np.array(list(prior_rows.values())),

@@ -63,9 +63,7 @@ class YearSource:
         # Covariates that nothing sets are resampled from the observed years.
         self.resampled = [key for key in names if key not in supplied]
         if missing := [key for key in self.resampled if not self.fitted or key not in self.fitted.covariates]:
-            raise InputError(
-                f"the projection has no values for '{missing[0]}': make it a life_cycle constant"
-            )
+            raise InputError(f"the projection has no values for '{missing[0]}': make it a life_cycle constant")
         if self.resample_noise and not self.fitted:
             raise InputError("kernel selection resamples fitted years, and this model has none")
         years = self.fitted.years.tolist() if self.fitted else []
@@ -95,9 +93,7 @@ class YearSource:
                     chosen = (choices.random(shape) * len(self.fitted.years)).astype(int)
                 values |= {key: self.fitted.covariates[key][chosen] for key in self.resampled}
                 if self.resample_noise:
-                    values |= {
-                        noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()
-                    }
+                    values |= {noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()}
             if self.disturbance and regime:
                 elapsed = _years_since(np.array(regime.hazard), events.random(shape), since)
                 values |= {

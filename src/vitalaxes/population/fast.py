@@ -27,15 +27,13 @@ class FastPath:
         self.program = program = Program(population, recorded, rescale=rescale)
         self.code = np.array(program.code, dtype=np.int64)
         rows = (program.carried_rows, program.next_rows, program.input_rows, program.output_rows)
-        self.wiring = (*(np.array(part, dtype=np.int64) for part in rows), program.scratch)
+        self.wiring: Any = (*(np.array(part, dtype=np.int64) for part in rows), program.scratch)
         self.mesh = (population.mesh.sizes, float(population.mesh.step), population.mesh.correct_eviction)
         memory = np.zeros(program.length * LANES + CACHE_LINE)
         aligned = -memory.ctypes.data % CACHE_LINE // memory.itemsize
         self.work = memory[aligned : aligned + program.length * LANES].reshape(-1, LANES)
         self.bases = np.zeros((len(program.bases), 3, program.padded, program.padded))
-        self.fixed_rows = np.concatenate(
-            [np.arange(rows.start, rows.stop) for rows in program.fixed.values()]
-        )
+        self.fixed_rows = np.concatenate([np.arange(rows.start, rows.stop) for rows in program.fixed.values()])
         self.fixed_values, self.prepared_from, self.loaded_draw = np.empty(0), -1, -1
         self.kernels_built_in_full = 0
 
@@ -56,16 +54,12 @@ class FastPath:
         known: dict[Expr, Any] = {}
         with np.errstate(all="ignore"):
             columns = [
-                np.broadcast_to(
-                    evaluate(node, values, known, _OPERATIONS), (len(draws), rows.stop - rows.start)
-                )
+                np.broadcast_to(evaluate(node, values, known, _OPERATIONS), (len(draws), rows.stop - rows.start))
                 for node, rows in self.program.fixed.items()
             ]
         return np.concatenate(columns, axis=1)
 
-    def advance(
-        self, draw: int, numbers: Floats, inputs: Mapping[str, Floats], years: int
-    ) -> dict[str, Floats]:
+    def advance(self, draw: int, numbers: Floats, inputs: Mapping[str, Floats], years: int) -> dict[str, Floats]:
         """Move `numbers` on in place, and return each year's growth and recorded values."""
         if draw != self.loaded_draw:
             self._load(draw)
@@ -74,8 +68,7 @@ class FastPath:
         # Spare lanes of the last block repeat the last trajectory.
         lanes = np.minimum(np.arange(blocks * LANES), trajectories - 1)
         own = [
-            np.broadcast_to(self.population.parameters[key][draw], trajectories)
-            for key in self.program.per_trajectory
+            np.broadcast_to(self.population.parameters[key][draw], trajectories) for key in self.program.per_trajectory
         ]
         carried = np.vstack([numbers, *own])[:, lanes].reshape(-1, blocks, LANES).swapaxes(0, 1).copy()
         series = np.empty((len(inputs), years, blocks * LANES))

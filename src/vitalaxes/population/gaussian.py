@@ -43,9 +43,7 @@ def build_base(sizes: Floats, step: float, means: Floats, sd: float, base: Float
 
 
 @njit(cache=True, forceinline=True)
-def _multiply(
-    work: Floats, target: int, base: Floats, side: int, rows: int, columns: int, source: int
-) -> None:
+def _multiply(work: Floats, target: int, base: Floats, side: int, rows: int, columns: int, source: int) -> None:
     for i in range(0, rows, BLOCK):
         row = np.uint64(i)
         a = b = c = d = fill(0.0)

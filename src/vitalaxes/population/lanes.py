@@ -39,13 +39,13 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 @intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
+def _load(_: Any, array: Any, row: Any) -> Any:
     """Row `row` of a C-contiguous array of doubles that is LANES wide. Bounds are not checked."""
     return _lanes(array, row), lambda c, builder, s, a: builder.load(_address(c, builder, s, a), align=8)
 
 
 @intrinsic
-def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
 
@@ -112,6 +112,9 @@ def _two_to_the(builder: Any, whole: Any) -> Any:
     return builder.bitcast(builder.shl(bits, ir.Constant(_INTEGERS, [52] * LANES)), _DOUBLES)
 
 
+# An intrinsic is called without its first argument, which type checkers cannot know.
+load: Any = _load
+store: Any = _store
 fill = _unary(lambda _, a: a)
 minimum = _binary(lambda builder, a, b: _select(builder, "<", a, b))
 maximum = _binary(lambda builder, a, b: _select(builder, ">", a, b))

@@ -39,9 +39,7 @@ def _one_number(opcode: int, x: float, y: float) -> float:
 
 
 @njit(cache=True, error_model="numpy", forceinline=True)
-def _elementwise(
-    work: Floats, opcode: int, target: int, rows: int, a: int, a_step: int, b: int, b_step: int
-) -> None:
+def _elementwise(work: Floats, opcode: int, target: int, rows: int, a: int, a_step: int, b: int, b_step: int) -> None:
     if opcode == MULTIPLY:
         for i in range(rows):
             store(work, target + i, load(work, a + i * a_step) * load(work, b + i * b_step))
@@ -71,9 +69,7 @@ def _elementwise(
     else:
         for i in range(rows):
             for lane in range(LANES):
-                work[target + i, lane] = _one_number(
-                    opcode, work[a + i * a_step, lane], work[b + i * b_step, lane]
-                )
+                work[target + i, lane] = _one_number(opcode, work[a + i * a_step, lane], work[b + i * b_step, lane])
 
 
 @njit(cache=True, error_model="numpy")

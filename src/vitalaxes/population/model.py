@@ -103,9 +103,7 @@ class Population:
         """Where each state lies in the population vector."""
         lengths = [self.mesh.points if state in self.cycle.continuous else 1 for state in self.cycle.states]
         ends = np.cumsum(lengths).tolist()
-        return {
-            state: slice(end - n, end) for state, n, end in zip(self.cycle.states, lengths, ends, strict=True)
-        }
+        return {state: slice(end - n, end) for state, n, end in zip(self.cycle.states, lengths, ends, strict=True)}
 
     def start(self) -> NDArray[np.float64]:
         numbers = self.cycle.start or dict.fromkeys(self.cycle.states, 1.0)

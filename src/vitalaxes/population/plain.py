@@ -25,9 +25,7 @@ class Year:
         self.values = {key: population.parameters[key][draw] for key in population.parameters.values}
         self.values |= {**inputs, SIZE: population.mesh.sizes[:, None]}
         for state, rows in population.slices.items():
-            self.values[state] = (
-                numbers[rows] if state in population.cycle.continuous else numbers[rows.start]
-            )
+            self.values[state] = numbers[rows] if state in population.cycle.continuous else numbers[rows.start]
         self.known: dict[Expr, Any] = {}
 
     def value(self, expression: Expr) -> Floats:
@@ -40,9 +38,7 @@ class Year:
             shape = self.numbers[self.population.slices[flow.source]].shape
             sizes = np.ones((1, *shape))
             if flow.mean and flow.sd:
-                sizes = self.population.mesh.normal(
-                    np.broadcast_to(self.value(flow.mean), shape), self.value(flow.sd)
-                )
+                sizes = self.population.mesh.normal(np.broadcast_to(self.value(flow.mean), shape), self.value(flow.sd))
             yield flow, np.broadcast_to(self.value(flow.weight), shape), sizes
 
     def kernel(self, *, offspring: bool | None = None) -> Floats:
@@ -76,19 +72,16 @@ class PlainPath:
     def __init__(self, population: Population, recorded: Mapping[str, Expr], *, rescale: bool) -> None:
         self.population, self.recorded, self.rescale = population, recorded, rescale
 
-    def advance(
-        self, draw: int, numbers: Floats, inputs: Mapping[str, Floats], years: int
-    ) -> dict[str, Floats]:
+    def advance(self, draw: int, numbers: Floats, inputs: Mapping[str, Floats], years: int) -> dict[str, Floats]:
         """Move `numbers` on in place, and return each year's growth and recorded values."""
         results = {key: np.empty((years, numbers.shape[1])) for key in [GROWTH, *self.recorded]}
         for index in range(years):
-            year = Year(
-                self.population, draw, {key: series[index] for key, series in inputs.items()}, numbers
-            )
+            year = Year(self.population, draw, {key: series[index] for key, series in inputs.items()}, numbers)
             for key, expression in self.recorded.items():
                 results[key][index] = year.value(expression)
             following = year.next_numbers()
             total = following.sum(axis=0)
             results[GROWTH][index] = total / np.maximum(numbers.sum(axis=0), TINY)
-            numbers[:] = following / np.maximum(total, TINY) if self.rescale else following
+            with np.errstate(invalid="ignore"):
+                numbers[:] = following / np.maximum(total, TINY) if self.rescale else following
         return results

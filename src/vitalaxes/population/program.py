@@ -76,13 +76,9 @@ class Program:
             if flow.target == state:
                 amount = flow.weight * name(flow.source)
                 keeps_size = flow.mean is not None and self.has_size(flow.mean)
-                amounts.setdefault((flow.mean, flow.sd), []).append(
-                    amount if keeps_size else self._sum(amount)
-                )
+                amounts.setdefault((flow.mean, flow.sd), []).append(amount if keeps_size else self._sum(amount))
         sums = {key: combine("add", parts) for key, parts in amounts.items()}
-        return combine(
-            "add", [Expr("move", n, mean, sd) if mean and sd else n for (mean, sd), n in sums.items()]
-        )
+        return combine("add", [Expr("move", n, mean, sd) if mean and sd else n for (mean, sd), n in sums.items()])
 
     def _allocate(self, rows: int) -> int:
         self.length += 1 if rows == 1 else self.padded

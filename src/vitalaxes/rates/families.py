@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from numpy.typing import NDArray
-from scipy import stats
 from scipy.special import expit, gammaln, log_expit, logsumexp
 
 from vitalaxes.spec.expression import Expr, combine
@@ -61,10 +60,7 @@ def log_likelihood(rate: Rate, predictor: Floats, spread: float, response: Float
     elif rate.family == "negative_binomial":
         odds = predictor - np.log(spread)
         density = (
-            gammaln(response + spread)
-            - gammaln(spread)
-            + response * odds
-            + (response + spread) * log_expit(-odds)
+            gammaln(response + spread) - gammaln(spread) + response * odds + (response + spread) * log_expit(-odds)
         )
     else:
         density = _poisson_lognormal(predictor, spread, response)
@@ -87,9 +83,7 @@ def _poisson_lognormal(predictor: Floats, sd: float, count: Floats) -> Floats:
         mode = mode + (count - np.exp(mode) - (mode - predictor) / sd**2) / (np.exp(mode) + 1 / sd**2)
     width = (np.exp(mode) + 1 / sd**2) ** -0.5
     x = mode[:, None] + width[:, None] * NORMAL_NODES
-    terms = (
-        count[:, None] * x - np.exp(x) - 0.5 * ((x - predictor[:, None]) / sd) ** 2 + 0.5 * NORMAL_NODES**2
-    )
+    terms = count[:, None] * x - np.exp(x) - 0.5 * ((x - predictor[:, None]) / sd) ** 2 + 0.5 * NORMAL_NODES**2
     return logsumexp(terms, b=NORMAL_WEIGHTS, axis=1) + np.log(width / sd)
 
 
@@ -100,12 +94,24 @@ def simulate(rate: Rate, predictor: Floats, spread: Any, rng: np.random.Generato
     if is_probability(rate):
         return rng.binomial(np.asarray(trials, dtype=np.int64), expit(predictor)).astype(float)
     mean = np.exp(predictor)
-    if rate.family == "poisson_lognormal":
-        counts = rng.poisson(mean * rng.lognormal(0, spread, mean.shape)).astype(float)
-        while rate.zero_truncated and (zero := counts == 0).any():
-            counts[zero] = rng.poisson(mean[zero] * rng.lognormal(0, spread, zero.sum()))
-        return counts
-    law = stats.poisson(mean) if rate.family == "poisson" else stats.nbinom(spread, spread / (spread + mean))
-    if not rate.zero_truncated:
-        return law.rvs(size=mean.shape, random_state=rng).astype(float)
-    return np.maximum(law.isf(law.sf(0) * (1 - rng.random(mean.shape))), 1)
+    if rate.family == "poisson":
+        return _poisson(mean, rate.zero_truncated, rng)
+    if rate.family == "negative_binomial" and rate.zero_truncated:
+        # A negative binomial is a Poisson number of logarithmic counts, so only that number need be truncated.
+        clusters = _poisson(spread * np.log1p(mean / spread), True, rng).astype(np.int64)
+        owner = np.repeat(np.arange(len(mean)), clusters)
+        return np.bincount(owner, rng.logseries((mean / (mean + spread))[owner]), len(mean)).astype(float)
+    if rate.family == "negative_binomial":
+        return _poisson(rng.gamma(spread, mean / spread), False, rng)
+    counts = _poisson(mean * rng.lognormal(0, spread, mean.shape), False, rng)
+    while rate.zero_truncated and (zero := counts == 0).any():
+        counts[zero] = rng.poisson(mean[zero] * rng.lognormal(0, spread, zero.sum()))
+    return counts
+
+
+def _poisson(mean: Floats, zero_truncated: bool, rng: np.random.Generator) -> Floats:
+    if not zero_truncated:
+        return rng.poisson(mean).astype(float)
+    # Draw the time of a first event within the interval, then count the rest after it.
+    first = -np.log1p(rng.random(mean.shape) * np.expm1(-mean))
+    return (1 + rng.poisson(np.maximum(mean - first, 0))).astype(float)

@@ -82,11 +82,9 @@ class Parameters:
     def residual_factor(self, names: list[str]) -> Floats:
         """Cholesky factor of the residuals' covariance, (draw, name, name)."""
         try:
-            factor = np.linalg.cholesky(self.residual_correlation(names))
+            factor = np.linalg.cholesky(self.residual_correlation(names)).astype(np.float64)
         except np.linalg.LinAlgError:
-            raise InputError(
-                "the correlations of the year effects are not a valid correlation matrix"
-            ) from None
+            raise InputError("the correlations of the year effects are not a valid correlation matrix") from None
         for row, name in enumerate(names):
             factor[:, row] *= self[f"{name}.year_sd"][:, None]
         return factor

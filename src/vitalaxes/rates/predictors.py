@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vitalaxes.rates.families import mean_response
+from vitalaxes.rates.parameters import Parameters
 from vitalaxes.spec.expression import Expr, combine, evaluate, name
 from vitalaxes.spec.rates import RateModel
 
@@ -23,10 +24,19 @@ def noise_name(effect: str) -> str:
 
 
 def axis_mean(model: RateModel, axis: str) -> Expr:
-    parts = [
-        name(f"{axis}.{driver}") * term for (owner, driver), term in model.drivers.items() if owner == axis
-    ]
+    parts = [name(f"{axis}.{driver}") * term for (owner, driver), term in model.drivers.items() if owner == axis]
     return combine("add", parts)
+
+
+def driven_means(
+    model: RateModel, covariates: dict[str, NDArray[np.float64]], parameters: Parameters, years: int
+) -> NDArray[np.float64]:
+    """The mean of each axis given its drivers, (draw, axis, year)."""
+    values = covariates | {key: parameters[key][:, None] for key in parameters.values}
+    means = np.zeros((parameters.draws, len(model.axes), years))
+    for index, axis in enumerate(model.axes):
+        means[:, index] = evaluate(axis_mean(model, axis), values)
+    return means
 
 
 def axis_value(model: RateModel, axis: str, parameters: Collection[str]) -> Expr:

@@ -34,6 +34,4 @@ class RateSimulator:
     def draw(self, rate: str, sizes: NDArray[np.float64], trials: Any = 1) -> NDArray[np.float64]:
         predictor = evaluate(linear_predictor(self.model, rate, self.values), self.values | {SIZE: sizes})
         spread = self.values.get(spread_name(self.model, rate))
-        return simulate(
-            self.model.rates[rate], np.broadcast_to(predictor, sizes.shape), spread, self.rng, trials
-        )
+        return simulate(self.model.rates[rate], np.broadcast_to(predictor, sizes.shape), spread, self.rng, trials)

@@ -35,29 +35,21 @@ def cautions(tables: Tables) -> list[str]:
     """What a reader should know about the mesh and the checks of fit."""
     lines = []
     for key, table in tables.items():
-        if key.endswith("_mesh") and not table["meets_tolerance"].all():
-            lines.append(
-                f"The mesh of '{key.removesuffix('_mesh')}' leaves an error of {table['error'].max():.1g} in log growth."
-            )
-        if (
-            key.endswith("_mesh")
-            and (evicted := (table["share_lost"] + table["share_invented"]).max()) > 0.01
-        ):
+        if not key.endswith("_mesh"):
+            continue
+        mesh = f"The mesh of '{key.removesuffix('_mesh')}'"
+        if not table["meets_tolerance"].all():
+            lines.append(f"{mesh} leaves an error of {table['error'].max():.1g} in log growth.")
+        if (evicted := (table["share_lost"] + table["share_invented"]).max()) > 0.01:
             remedy = "corrected" if table["correct_eviction"].all() else "NOT corrected"
-            lines.append(
-                f"The mesh of '{key.removesuffix('_mesh')}' loses or invents {evicted:.1%} of individuals a year ({remedy})."
-            )
+            lines.append(f"{mesh} loses or invents {evicted:.1%} of individuals a year ({remedy}).")
     if "predictive_checks" in tables:
         checks = tables["predictive_checks"]
         odd = checks[~checks["share_above"].between(UNUSUAL, 1 - UNUSUAL)]
         for (rate, check), rows in odd.groupby(["rate", "check"], sort=False):
             if check in ("year", "size"):
-                levels = ", ".join(
-                    f"{level:.4g}" if check == "year" else f"{level:.2g}" for level in rows["level"]
-                )
-                lines.append(
-                    f"Mean {words(rate)} lies outside 99% of simulations from the fit at {check} {levels}."
-                )
+                levels = ", ".join(f"{level:.4g}" if check == "year" else f"{level:.2g}" for level in rows["level"])
+                lines.append(f"Mean {words(rate)} lies outside 99% of simulations from the fit at {check} {levels}.")
             else:
                 row = rows.iloc[0]
                 lines.append(
@@ -90,8 +82,9 @@ def viable_span(limits: pd.DataFrame) -> str:
 def _intervals(tables: Tables) -> str:
     rows = tables["intervals"].query("case == 0")
     best, last = rows.loc[rows["log_growth"].idxmax()], rows.iloc[-1]
+    span = viable_span(tables["intervals_viable"].query("case == 0"))
     text = (
-        f"The central estimate has the population growing at {viable_span(tables['intervals_viable'].query('case == 0'))} "
+        f"The central estimate has the population growing at {span} "
         f"(of {rows['interval'].min()} to {last['interval']} tried). Growth is highest at {best['interval']} years, "
         f"with a rate of {np.exp(best['log_growth']):.3f} a year."
     )
@@ -117,7 +110,5 @@ def _perturbation(tables: Tables) -> str:
 
 def _shares(tables: Tables) -> str:
     rows = tables["variance_shares"].query("variant == 'main' and explained_by == 'axes'")
-    parts = [
-        f"{words(r.rate)} {r.median:.0%} ({r.lower_95:.0%} to {r.upper_95:.0%})" for r in rows.itertuples()
-    ]
+    parts = [f"{words(r.rate)} {r.median:.0%} ({r.lower_95:.0%} to {r.upper_95:.0%})" for r in rows.itertuples()]
     return f"Share of the variance between years that the latent axes explain, with 95% intervals: {', '.join(parts)}."

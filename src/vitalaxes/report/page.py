@@ -28,8 +28,6 @@ def write_report(studies: list[dict[str, Any]], path: Path | str) -> None:
     """`studies` are the contents of each study's summary.json. All text is escaped."""
     jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     jinja.filters |= {"cell": _cell, "embedded": _embedded}
-    page = jinja.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
-        studies=studies, version=__version__
-    )
+    page = jinja.from_string(TEMPLATE.read_text(encoding="utf-8")).render(studies=studies, version=__version__)
     with writing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")

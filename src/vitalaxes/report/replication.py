@@ -29,9 +29,7 @@ def verdict(published: str, tolerance: float, measured: Measured, stamp: Stamp) 
     return "agrees" if ends[0] - tolerance <= measured.ours <= ends[-1] + tolerance else "differs"
 
 
-def replication_rows(
-    claims: list[dict[str, str]], measured: dict[str, Measured], stamp: Stamp
-) -> pd.DataFrame:
+def replication_rows(claims: list[dict[str, str]], measured: dict[str, Measured], stamp: Stamp) -> pd.DataFrame:
     rows = []
     for claim in claims:
         ours = measured[claim["id"]]

@@ -39,6 +39,8 @@ class Case(Strict):
     """In place of `projection.estimate`."""
     selection: Selection | None = None
     """In place of `projection.selection`."""
+    values: dict[str, float] = {}
+    """Constants or parameters to set."""
 
 
 class Analysis(Strict):

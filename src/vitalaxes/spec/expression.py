@@ -38,9 +38,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "at_most": _test(np.less_equal),
     "equal": _test(lambda left, right: left == right),
 }
-ARGUMENT_COUNTS = {"min": 2, "max": 2} | dict.fromkeys(
-    ["exp", "log", "log10", "sqrt", "abs", "logistic", "total"], 1
-)
+ARGUMENT_COUNTS = {"min": 2, "max": 2} | dict.fromkeys(["exp", "log", "log10", "sqrt", "abs", "logistic", "total"], 1)
 _ARITHMETIC = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
 
 

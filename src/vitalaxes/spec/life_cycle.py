@@ -102,9 +102,7 @@ class LifeCycle(Strict):
         for place, text in expressions.items():
             tree = parse(text)
             if unknown := sorted(tree.names() - set(names)):
-                raise ValueError(
-                    f"life_cycle.{place}: unknown name '{unknown[0]}'; {suggest(unknown[0], names)}"
-                )
+                raise ValueError(f"life_cycle.{place}: unknown name '{unknown[0]}'; {suggest(unknown[0], names)}")
             if any(isinstance(node.value, str) and node.op == "literal" for node in tree.walk()):
                 raise ValueError(f"life_cycle.{place}: quoted text has no meaning here")
             counts = tree.names() & set(self.states) or any(node.op == "total" for node in tree.walk())
@@ -115,9 +113,7 @@ class LifeCycle(Strict):
     def _check_sizes(self, rates: dict[str, Rate]) -> None:
         definitions = {key: parse(text) for key, text in (self.derived | self.density).items()}
         needs = {key: tree.names() for key, tree in definitions.items()}
-        needs |= {
-            key: {n for term in rate.design.values() for n in term.names()} for key, rate in rates.items()
-        }
+        needs |= {key: {n for term in rate.design.values() for n in term.names()} for key, rate in rates.items()}
         try:
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
@@ -133,9 +129,7 @@ class LifeCycle(Strict):
         for key in order:
             if key in definitions and by_size(definitions[key], key):
                 if key in self.density:
-                    raise ValueError(
-                        f"life_cycle.density.{key}: must be one number; sum over size with total()"
-                    )
+                    raise ValueError(f"life_cycle.density.{key}: must be one number; sum over size with total()")
                 sized.add(key)
         gaussian = [key for key, rate in rates.items() if rate.family == "gaussian"]
         for index, transition in enumerate(self.transitions):

@@ -35,8 +35,7 @@ def parse_prior(text: str) -> Prior:
     match = re.fullmatch(rf"\s*(normal|uniform|lognormal)\s*\({number},{number}\)\s*", text)
     if not match:
         raise ValueError(
-            f"cannot read the prior '{text}': write normal(mean, sd), uniform(lower, upper) "
-            "or lognormal(mean, sd)"
+            f"cannot read the prior '{text}': write normal(mean, sd), uniform(lower, upper) or lognormal(mean, sd)"
         )
     prior = Prior(match[1], float(match[2]), float(match[3]))
     if prior.second <= (prior.first if prior.kind == "uniform" else 0):

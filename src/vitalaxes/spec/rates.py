@@ -142,9 +142,7 @@ class RateModel(Strict):
     def drivers(self) -> dict[tuple[str, str], Expr]:
         """The term of every (axis, driver)."""
         return {
-            (key, driver): term
-            for key, axis in self.axes.items()
-            for driver, term in named_terms(axis.drivers).items()
+            (key, driver): term for key, axis in self.axes.items() for driver, term in named_terms(axis.drivers).items()
         }
 
     @property
@@ -180,9 +178,7 @@ class RateModel(Strict):
             rates = axis.rates or []
             for rate in rates:
                 if rate not in allowed:
-                    raise ValueError(
-                        f"year_effects.axes.{key}: '{rate}' has no year effect; {suggest(rate, allowed)}"
-                    )
+                    raise ValueError(f"year_effects.axes.{key}: '{rate}' has no year effect; {suggest(rate, allowed)}")
                 if rate in anchors:
                     raise ValueError(
                         f"year_effects.axes.{key}: '{rate}' anchors an earlier axis, so loading on this one "
@@ -198,9 +194,7 @@ class RateModel(Strict):
         paired = [rate for pair in self.year_effects.correlated for rate in pair]
         for rate in paired:
             if rate not in self.varying:
-                raise ValueError(
-                    f"year_effects.correlated: '{rate}' has no year effect; {suggest(rate, self.varying)}"
-                )
+                raise ValueError(f"year_effects.correlated: '{rate}' has no year effect; {suggest(rate, self.varying)}")
             if paired.count(rate) > 1:
                 raise ValueError(f"year_effects.correlated: '{rate}' is named twice; add an axis instead")
         for key, spec in self.rates.items():

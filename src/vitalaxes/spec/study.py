@@ -76,9 +76,7 @@ class Study(RateModel):
                 raise ValueError(f"data.tables.{key}: give 'file'")
         for key, rate in self.fitted.items():
             if rate.table and rate.table not in self.data.tables:
-                raise ValueError(
-                    f"rates.{key}.table: no table '{rate.table}'; {suggest(rate.table, self.data.tables)}"
-                )
+                raise ValueError(f"rates.{key}.table: no table '{rate.table}'; {suggest(rate.table, self.data.tables)}")
         return self
 
     @model_validator(mode="after")
@@ -97,12 +95,8 @@ class Study(RateModel):
         optional += [f"correlation.{a}.{b}" for a in varying for b in varying if a != b]
         for key, value in self.given.items():
             if key not in required + optional:
-                raise ValueError(
-                    f"given: '{key}' belongs to no unfitted rate; {suggest(key, required + optional)}"
-                )
-            if (key.endswith((".sd", ".dispersion")) and value <= 0) or (
-                key.endswith(".year_sd") and value < 0
-            ):
+                raise ValueError(f"given: '{key}' belongs to no unfitted rate; {suggest(key, required + optional)}")
+            if (key.endswith((".sd", ".dispersion")) and value <= 0) or (key.endswith(".year_sd") and value < 0):
                 raise ValueError(f"given: '{key}' must be positive")
         if missing := [key for key in required if key not in self.given]:
             raise ValueError(f"given: needs {', '.join(missing)} (or give the rate a response to fit)")
@@ -136,6 +130,7 @@ class Study(RateModel):
             *(analyses.recovery.scenarios if analyses.recovery else []),
             *([analyses.perturbation.parameter] if analyses.perturbation else []),
         ]
+        varied += [name for key in asked for case in getattr(analyses, key).compare for name in case.values]
         for key in varied:
             if key not in self.parameter_names:
                 raise ValueError(f"analyses: unknown parameter '{key}'; {suggest(key, self.parameter_names)}")
@@ -151,9 +146,7 @@ def load_study(path: Path | str) -> Study:
     if not isinstance(content, dict):
         raise InputError(f"{path}: not a study file: it should hold keys such as 'name' and 'rates'")
     if isinstance(version := content.get("format_version"), int) and version > 1:
-        raise InputError(
-            f"{path}: format_version {version} is newer than this release reads; upgrade vitalaxes"
-        )
+        raise InputError(f"{path}: format_version {version} is newer than this release reads; upgrade vitalaxes")
     study = validated(Study, content, path)
     for name, changes in study.variants.items():
         tables = study.variant(name, path).data

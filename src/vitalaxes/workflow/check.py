@@ -41,9 +41,7 @@ def _records(study: Study) -> Iterator[str]:
         observed = census.rates[str(key)]
         counts = "; ".join(f"{row.rows} {row.outcome}" for row in rows.itertuples())
         sizes = (
-            f"; size {observed.size.min():.4g} to {observed.size.max():.4g}"
-            if study.rates[str(key)].uses_size
-            else ""
+            f"; size {observed.size.min():.4g} to {observed.size.max():.4g}" if study.rates[str(key)].uses_size else ""
         )
         yield f"  {key}: {counts}; mean {observed.response.sum() / observed.trials.sum():.4g}{sizes}"
     yield "Priors:"

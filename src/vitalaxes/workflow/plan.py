@@ -49,9 +49,7 @@ class Plan:
             known = catalogue().datasets[dataset].tables
             for key, table in study.data.tables.items() if study.data else []:
                 if not table.file and key not in known:
-                    raise InputError(
-                        f"{file}: data.tables.{key}: '{dataset}' has no such table; {suggest(key, known)}"
-                    )
+                    raise InputError(f"{file}: data.tables.{key}: '{dataset}' has no such table; {suggest(key, known)}")
 
     def seed(self, *labels: str | int) -> int:
         return derive_seed(self.config.seed, *labels)
@@ -85,9 +83,7 @@ class Plan:
     def record_files(self, study: str) -> dict[str, str]:
         """Named inputs: the data set's folder, and `table_<name>` for each of the user's files."""
         data, dataset = self.studies[study].data, self.dataset(study)
-        own = {
-            f"table_{key}": table.file for key, table in (data.tables if data else {}).items() if table.file
-        }
+        own = {f"table_{key}": table.file for key, table in (data.tables if data else {}).items() if table.file}
         return own | ({"records": f"results/records/{dataset}"} if dataset else {})
 
     # Fits
@@ -173,19 +169,14 @@ class Plan:
         return tables + (self.published[study].tables if study in self.published else [])
 
     def table_files(self, study: str, tables: list[str] | None = None) -> list[str]:
-        return [
-            f"results/{study}/tables/{table}.csv"
-            for table in (self.tables(study) if tables is None else tables)
-        ]
+        return [f"results/{study}/tables/{table}.csv" for table in (self.tables(study) if tables is None else tables)]
 
     # Figures and the report
 
     def figures(self, study: str) -> dict[str, FigureEntry]:
         general = catalogue().figures
         if study in self.published:
-            return self.published[study].figures | {
-                key: general[key] for key in self.published[study].general_figures
-            }
+            return self.published[study].figures | {key: general[key] for key in self.published[study].general_figures}
         return {key: entry for key, entry in general.items() if set(entry.tables) <= set(self.tables(study))}
 
     def figure_files(self, study: str, figure: str | None = None) -> list[str]:
@@ -194,9 +185,7 @@ class Plan:
 
     def figure_targets(self) -> dict[str, list[str]]:
         return {
-            name: self.figure_files(study, name)
-            for study, entry in self.published.items()
-            for name in entry.figures
+            name: self.figure_files(study, name) for study, entry in self.published.items() for name in entry.figures
         }
 
     def figure_task(self, study: str, figure: str) -> dict[str, Any]:
@@ -211,9 +200,7 @@ class Plan:
 
     def source_text(self, study: str) -> str:
         dataset, data = self.dataset(study), self.studies[study].data
-        parts = [
-            f"{Path(table.file).name}." for table in (data.tables.values() if data else []) if table.file
-        ]
+        parts = [f"{Path(table.file).name}." for table in (data.tables.values() if data else []) if table.file]
         if dataset and self.kinds[dataset] == "standin":
             parts.append(
                 f"Records simulated from resources/standin/{dataset}.yaml. They say nothing about the species."
@@ -271,9 +258,7 @@ class Plan:
     def notices(self, *, fits: bool = True) -> list[str]:
         """What must not be missed, for the first and last lines of a run."""
         lines = [
-            f"{study}: {line}"
-            for study in self.studies
-            for line in Stamp(self.data_kind(study), "standard").warnings()
+            f"{study}: {line}" for study in self.studies for line in Stamp(self.data_kind(study), "standard").warnings()
         ]
         lines += Stamp("field", self.config.scale).warnings()
         for study in self.studies if fits else []:

@@ -23,9 +23,8 @@ class Sources:
         mirror = config.data_mirror or os.environ.get("VITALAXES_DATA")
         folder = Path(mirror).expanduser().resolve() if mirror else None
         if folder and not folder.is_dir() and config.data != "standin":
-            raise InputError(
-                f"{folder}: the data mirror ({'data_mirror' if config.data_mirror else 'VITALAXES_DATA'}) is not a folder"
-            )
+            setting = "data_mirror" if config.data_mirror else "VITALAXES_DATA"
+            raise InputError(f"{folder}: the data mirror ({setting}) is not a folder")
         return cls(config.data, folder, config.data_url or os.environ.get("VITALAXES_DATA_URL") or None)
 
     def kind(self, dataset: str) -> str:
@@ -37,9 +36,7 @@ class Sources:
             return "standin"
         folders = [Path(DOWNLOADS), *filter(None, [self.mirror])]
         absent = [
-            manifest()[path]
-            for path in datasets[dataset].files
-            if not any((f / path).is_file() for f in folders)
+            manifest()[path] for path in datasets[dataset].files if not any((f / path).is_file() for f in folders)
         ]
         if not absent or reachable(absent[0].address(self.base_url)):
             return "field"

@@ -27,9 +27,7 @@ def fire_management(tables: Tables, **_: Any) -> Figure:
     disturbance.draw_observed(recovery, tables["observed"], "growth_rate")
     style.reference(recovery, y=0)
     style.whole_ticks(recovery)
-    recovery.set(
-        title="a  Rosettes after a fire", xlabel=SINCE_FIRE, ylabel=disturbance.MEASURES["growth_rate"]
-    )
+    recovery.set(title="a  Rosettes after a fire", xlabel=SINCE_FIRE, ylabel=disturbance.MEASURES["growth_rate"])
     recovery.legend(ncols=2, loc="upper right")
 
     disturbance.draw_intervals(intervals, tables["intervals"].query("case == 0"), "fire")
@@ -49,9 +47,7 @@ def fire_management(tables: Tables, **_: Any) -> Figure:
         (perturbation, 0, "c  Posterior draws"),
         (thesis_way, 1, "d  Means, rescaled loadings"),
     ):
-        disturbance.draw_perturbation(
-            axes, tables["perturbation"][tables["perturbation"]["case"] == case], "fire"
-        )
+        disturbance.draw_perturbation(axes, tables["perturbation"][tables["perturbation"]["case"] == case], "fire")
         axes.set(title=title, xlabel="Decline with time since fire, as a multiple of the estimate")
     return figure
 
@@ -93,7 +89,7 @@ def fertility_records(tables: Tables, **_: Any) -> Figure:
         "seedling_survival": "Seedling survival to the census",
     }
     for axes, (measure, label) in zip(row, labels.items(), strict=True):
-        rows = tables["fertility_records"].query("measure == @measure").sort_values("time_since_fire")
+        rows = tables["fertility_records"].set_index("measure").loc[[measure]].sort_values("time_since_fire")
         axes.scatter(
             rows["time_since_fire"],
             rows["value"],
@@ -110,13 +106,9 @@ def fertility_records(tables: Tables, **_: Any) -> Figure:
 
 def quality_over_a_cycle(tables: Tables, **_: Any) -> Figure:
     figure, ((axes,),) = panels(1, 1, height=3, width=6.5)
-    for colour, (estimate, rows) in zip(
-        PALETTE, tables["quality_cycle"].groupby("estimate", sort=False), strict=False
-    ):
+    for colour, (estimate, rows) in zip(PALETTE, tables["quality_cycle"].groupby("estimate", sort=False), strict=False):
         axes.fill_between(rows["quality"], rows["density"], color=colour, alpha=0.15, linewidth=0)
-        axes.plot(
-            rows["quality"], rows["density"], color=colour, label=sentence(disturbance.ESTIMATES[estimate])
-        )
+        axes.plot(rows["quality"], rows["density"], color=colour, label=sentence(disturbance.ESTIMATES[estimate]))
     axes.set(xlabel="Quality (latent axis)", ylabel="Probability density", ylim=(0, None))
     axes.legend()
     return figure
@@ -125,9 +117,7 @@ def quality_over_a_cycle(tables: Tables, **_: Any) -> Figure:
 def seedling_sizes(tables: Tables, size_label: str, **_: Any) -> Figure:
     figure, ((axes,),) = panels(1, 1, height=3.2, width=6.5)
     disturbance.draw_observed(axes, tables["observed"], "seedling_size", size=5)
-    recruit = (
-        tables["parameters"].query("variant == 'main' and parameter == 'recruit_size.intercept'").iloc[0]
-    )
+    recruit = tables["parameters"].query("variant == 'main' and parameter == 'recruit_size.intercept'").iloc[0]
     axes.axhspan(recruit["lower_95"], recruit["upper_95"], color=style.BLUE, alpha=0.15, linewidth=0)
     axes.axhline(recruit["median"], color=style.BLUE, label="Used in the model")
     axes.set(xlabel=SINCE_FIRE, ylabel=f"{size_label}, seedlings")

@@ -65,7 +65,7 @@ def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     study = Study.model_validate(recipe["study"])
     plants, seedlings = [], []
     for site, fire_year in recipe["last_fire"].items():
-        sizes = rng.normal(*recipe["first_sizes"], recipe["first_plants"])
+        sizes = rng.normal(size=recipe["first_plants"], **recipe["first_sizes"])
         for year in range(recipe["years"][0], recipe["years"][1] + 1):
             labels = {"site": site, "year": year, "time_since_fire": year - fire_year}
             rates = RateSimulator(study, study.given, rng, {"time_since_fire": year - fire_year})
@@ -74,9 +74,7 @@ def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
             recruits = rates.draw("recruit_size", np.zeros(int(rates.draw("recruits", np.zeros(1))[0])))
             rows = pd.concat(
                 [
-                    pd.DataFrame(
-                        {"previous_size": sizes, "survived": survived, "size": grown, "seedling": grown * 0}
-                    ),
+                    pd.DataFrame({"previous_size": sizes, "survived": survived, "size": grown, "seedling": grown * 0}),
                     pd.DataFrame({"size": recruits, "seedling": 1.0}),
                 ],
                 ignore_index=True,

@@ -21,16 +21,12 @@ def observed_populations(records: dict[str, pd.DataFrame]) -> pd.DataFrame:
         for table in (records["censuses"], records["plants"])
     )
     seedling_sizes = (
-        plants[plants["seedling"] == 1]
-        .groupby(["site", "year"])["size"]
-        .agg(seedling_size="mean", seedlings="count")
+        plants[plants["seedling"] == 1].groupby(["site", "year"])["size"].agg(seedling_size="mean", seedlings="count")
     )
     table = censuses.join(seedling_sizes, on=["site", "year"]).sort_values(["site", "year"])
     table = table[(table["rosettes"] > 0) & (table["time_since_fire"] <= LONGEST_TIME_SINCE_FIRE)]
     before = table.groupby("site").shift()
-    consecutive = (table["year"] - before["year"] == 1) & (
-        table["time_since_fire"] - before["time_since_fire"] == 1
-    )
+    consecutive = (table["year"] - before["year"] == 1) & (table["time_since_fire"] - before["time_since_fire"] == 1)
     return table.assign(
         growth_rate=np.log(table["rosettes"] / before["rosettes"]).where(consecutive),
         scaled_number=table["rosettes"] / table.groupby("site")["rosettes"].transform("max"),
@@ -68,12 +64,7 @@ def rates_after_fire(fits: dict[str, Fit]) -> pd.DataFrame:
 def fertility_records(study: Study, records: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """Seeds per stem are not public; flower heads per stem are the nearest record of them."""
     keys = ["site", "year", "time_since_fire"]
-    counted = (
-        records["plants"]
-        .query("stems > 0 and heads > 0")
-        .groupby(keys, as_index=False)[["heads", "stems"]]
-        .sum()
-    )
+    counted = records["plants"].query("stems > 0 and heads > 0").groupby(keys, as_index=False)[["heads", "stems"]].sum()
     seedlings = records["seedlings"]
     logit = (
         study.given["seedling_survival.intercept"]
@@ -94,9 +85,7 @@ def fertility_records(study: Study, records: dict[str, pd.DataFrame]) -> pd.Data
     )
 
 
-def quality_over_a_cycle(
-    estimates: dict[str, Parameters], interval: int = LONGEST_TIME_SINCE_FIRE + 1
-) -> pd.DataFrame:
+def quality_over_a_cycle(estimates: dict[str, Parameters], interval: int = LONGEST_TIME_SINCE_FIRE + 1) -> pd.DataFrame:
     """Density of the axis over a whole fire cycle. It is a mixture of normals, so it needs no simulation."""
     rows = []
     for estimate, parameters in estimates.items():
@@ -107,11 +96,22 @@ def quality_over_a_cycle(
     return pd.DataFrame(rows)
 
 
+def yearly_decline(fit: Fit) -> pd.DataFrame:
+    """Loading x driver, the change in each linear predictor for a year since fire, under each estimate."""
+    estimates = {kind: fit.estimate(kind, fit.parameters.draws) for kind in ("posterior", "mean", "rescaled_mean")}
+    return pd.DataFrame(
+        {
+            "rate": rate,
+            "estimate": kind,
+            "decline": -np.mean(values[f"{rate}.loading.quality"] * values["quality.time_since_fire"]),
+        }
+        for rate in fit.model.varying
+        for kind, values in estimates.items()
+    )
+
+
 def chosen_scenario(study: Study, recovery: pd.DataFrame) -> pd.DataFrame:
     """The rows of the scenario that the study's constants stand for."""
     assert study.life_cycle is not None and study.analyses.recovery is not None
-    same = [
-        np.isclose(recovery[key], study.life_cycle.constants[key])
-        for key in study.analyses.recovery.scenarios
-    ]
+    same = [np.isclose(recovery[key], study.life_cycle.constants[key]) for key in study.analyses.recovery.scenarios]
     return recovery[np.all(same, axis=0) & (recovery["case"] == 0)]

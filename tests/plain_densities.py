@@ -1,0 +1,29 @@
+"""Each family's density, straight from SciPy or by brute-force integration."""
+
+import numpy as np
+from scipy import stats
+from scipy.special import expit, logsumexp
+
+FAMILIES = [("gaussian", False), ("bernoulli", False), ("binomial", False)] + [
+    (family, truncated)
+    for family in ("poisson", "negative_binomial", "poisson_lognormal")
+    for truncated in (False, True)
+]
+
+
+def log_density(family, truncated, predictor, spread, response, trials):
+    if family == "gaussian":
+        return stats.norm.logpdf(response, predictor, spread)
+    if family in ("bernoulli", "binomial"):
+        return stats.binom.logpmf(response, trials, expit(predictor))
+
+    def count(value):
+        if family == "poisson":
+            return stats.poisson.logpmf(value, np.exp(predictor))
+        if family == "negative_binomial":
+            return stats.nbinom.logpmf(value, spread, spread / (spread + np.exp(predictor)))
+        errors = np.linspace(-12, 12, 1201)[:, None]
+        terms = stats.poisson.logpmf(value, np.exp(predictor + spread * errors)) + stats.norm.logpdf(errors)
+        return logsumexp(terms, axis=0) + np.log(0.02)
+
+    return count(response) - truncated * np.log1p(-np.exp(count(0 * response)))

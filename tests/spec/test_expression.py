@@ -1,0 +1,42 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from vitalaxes.spec.expression import evaluate, parse
+
+
+@given(st.floats(0.1, 9), st.floats(0.1, 9))
+def test_expressions_mean_what_they_say(x, y):
+    answers = {
+        "2 * x^2 - y / 4": 2 * x**2 - y / 4,
+        "-x^2": -(x**2),
+        "logistic(x) * exp(-y)": math.exp(-y) / (1 + math.exp(-x)),
+        "min(x, y) +\n log10(sqrt(abs(y)))": min(x, y) + math.log10(y) / 2,
+        "1 < x <= 5 and not y > 3": 1 < x <= 5 and not y > 3,
+        "x >= y or x != x": x >= y,
+        "x in [1, 2] or y not in (3,)": x in [1, 2] or y != 3,
+    }
+    for text, answer in answers.items():
+        assert evaluate(parse(text), {"x": x, "y": y}) == pytest.approx(float(answer)), text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "open('f')",
+        "x.real",
+        "x[0]",
+        "lambda: 1",
+        "x if y else 1",
+        "x = 1",
+        "",
+        "min(1)",
+        "(" * 500,
+        "x + " * 999 + "1",
+    ],
+)
+def test_anything_else_is_refused(text):
+    with pytest.raises(ValueError, match=r"unknown function|not allowed|cannot read|takes 2|at most"):
+        parse(text)
