@@ -20,3 +20,4 @@ dependencies:
       - stanli==0.24.0
       - threadpoolctl==3.8.0
       - xarray==2026.9.0
+      - numba==0.68.1

@@ -17,6 +17,8 @@ analyses:
   perturbation:
     run: analysis.disturbance:perturbation
     tables: [perturbation, perturbation_threshold, perturbation_mesh]
+  simulation: # has rules of its own
+    tables: [simulation_fits, simulation_parameters, simulation_accuracy, simulation_parameter_accuracy, structure]
 
 figures: # a user's study gets each one whose tables it has
   growth:
@@ -37,6 +39,20 @@ figures: # a user's study gets each one whose tables it has
     draw: figures.disturbance:perturbation
     tables: [perturbation]
     caption: Growth as one parameter is scaled.
+  growth_ratios: &growth_ratios
+    draw: figures.simulation:growth_ratios
+    tables: [simulation_fits]
+    caption: Estimated over true stochastic growth, for each structure of year effects, in up to 25 replicates.
+  growth_accuracy:
+    draw: figures.simulation:growth_accuracy
+    tables: [simulation_accuracy]
+    caption: >-
+      Accuracy of the posterior median of growth, and width and coverage of its intervals, with one Monte Carlo
+      error. Dotted lines are the ideal.
+  parameter_accuracy:
+    draw: figures.simulation:parameter_accuracy
+    tables: [simulation_parameters]
+    caption: Estimated against true parameters, on the link scale. Each point is one parameter in one replicate.
   parameters:
     draw: figures.fits:parameters
     tables: [parameters]
@@ -140,3 +156,25 @@ studies:
         tables: [parameters]
         options: {variants: [density_dependent, main]}
         caption: Posterior with and without the number of recruits as a fifth rate.
+
+  simulation:
+    findings: studies.simulation.findings:findings
+    credit: >-
+      Every record is simulated, from models of Soay sheep whose parameters are printed in Hindle (2017,
+      appendix A1).
+    shown: [simulation_accuracy, simulation_parameter_accuracy]
+    options: {main: simple}
+    general_figures: [growth_accuracy, parameter_accuracy]
+    figures:
+      fig_2_1:
+        draw: figures.diagrams:structure
+        tables: [structure]
+        caption: >-
+          The two models. Each rate has its own year effect e. They covary through one axis Q, or through a full
+          covariance matrix.
+      fig_2_2: *growth_ratios
+    optional_figures:
+      calibration:
+        draw: figures.simulation:rank_histograms
+        tables: [calibration]
+        caption: Ranks of parameters drawn from their priors among posterior draws, with the 99% band of a uniform count.

@@ -2,6 +2,7 @@ import re
 import sys
 
 from vitalaxes.data.download import manifest
+from vitalaxes.workflow.batches import batch_files, calibration_batches, calibration_task, simulation_task
 from vitalaxes.workflow.catalogue import catalogue
 
 
@@ -25,3 +26,4 @@ wildcard_constraints:
     dataset=r"\w+",
     variant=r"\w+",
     figure=r"\w+",
+    batch=r"\d+",

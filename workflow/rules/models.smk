@@ -55,7 +55,7 @@ for study in filter(plan.variants, plan.studies):
             "../../scripts/describe_fits.py"
 
 
-for analysis, entry in catalogue().analyses.items():
+for analysis, entry in [pair for pair in catalogue().analyses.items() if pair[1].run]:
 
     rule:
         name:

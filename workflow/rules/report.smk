@@ -1,7 +1,7 @@
 rule figure:
     """Draw one figure from tidy tables."""
     input:
-        tables=lambda w: plan.table_files(w.study, plan.figures(w.study)[w.figure].tables),
+        tables=lambda w: plan.table_files(w.study, plan.figure(w.study, w.figure).tables),
     output:
         png=report(
             "results/{study}/figures/{figure}.png",
@@ -16,7 +16,7 @@ rule figure:
         "../../envs/plot.yaml"
     params:
         task=lambda w: plan.figure_task(w.study, w.figure),
-        caption=lambda w: plan.figures(w.study)[w.figure].caption,
+        caption=lambda w: plan.figure(w.study, w.figure).caption,
     script:
         "../../scripts/figure.py"
 

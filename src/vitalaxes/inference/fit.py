@@ -38,6 +38,12 @@ class FitJob:
     data: str = "field"
     scale: str = "standard"
 
+    @classmethod
+    def from_task(cls, task: dict[str, Any], scratch: Path, threads: int = 1) -> "FitJob":
+        """From a rule's params."""
+        labels = {key: task[key] for key in ("name", "data", "scale")}
+        return cls(task["seed"], Sampling(**task["sampling"]), Stan(**task["stan"]), threads, scratch, **labels)
+
 
 def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
     problem = lay_out(model, census, exact=job.stan.likelihood == "exact")

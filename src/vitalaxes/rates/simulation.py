@@ -14,24 +14,26 @@ from vitalaxes.spec.rates import SIZE, RateModel
 
 
 class RateSimulator:
-    """One random year: its effects are drawn once, and shared by every response drawn from it."""
+    """Each `new_year` draws the year's effects, which every response then shares."""
 
-    def __init__(
-        self,
-        model: RateModel,
-        values: Mapping[str, float],
-        rng: np.random.Generator,
-        covariates: Mapping[str, float] | None = None,
-    ) -> None:
+    def __init__(self, model: RateModel, values: Mapping[str, float], rng: np.random.Generator) -> None:
         parameters = Parameters.given(values)
-        residuals = parameters.residuals
-        noise = [*rng.standard_normal(len(model.axes))]
-        noise += [*(parameters.residual_factor(residuals)[0] @ rng.standard_normal(len(residuals)))]
         self.model, self.rng = model, rng
-        self.values: dict[str, Any] = {**values, **(covariates or {})}
-        self.values |= dict(zip(map(noise_name, [*model.axes, *residuals]), noise, strict=True))
+        self.values: dict[str, Any] = dict(values)
+        self.axes, self.residuals = list(model.axes), parameters.residuals
+        self.factor = parameters.residual_factor(self.residuals)[0]
+        self.predictors = {rate: linear_predictor(model, rate, values) for rate in model.rates}
+
+    def new_year(self, covariates: Mapping[str, float] | None = None) -> None:
+        noise = [
+            *self.rng.standard_normal(len(self.axes)),
+            *self.factor @ self.rng.standard_normal(len(self.residuals)),
+        ]
+        self.values |= dict(zip(map(noise_name, self.axes + self.residuals), noise, strict=True)) | dict(
+            covariates or {}
+        )
 
     def draw(self, rate: str, sizes: NDArray[np.float64], trials: Any = 1) -> NDArray[np.float64]:
-        predictor = evaluate(linear_predictor(self.model, rate, self.values), self.values | {SIZE: sizes})
+        predictor = evaluate(self.predictors[rate], self.values | {SIZE: sizes})
         spread = self.values.get(spread_name(self.model, rate))
         return simulate(self.model.rates[rate], np.broadcast_to(predictor, sizes.shape), spread, self.rng, trials)

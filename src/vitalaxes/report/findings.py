@@ -27,6 +27,7 @@ def general_answers(tables: Tables) -> list[str]:
         "intervals": _intervals,
         "perturbation": _perturbation,
         "variance_shares": _shares,
+        "simulation_fits": _simulation,
     }
     return [write(tables) for key, write in writers.items() if key in tables]
 
@@ -112,3 +113,15 @@ def _shares(tables: Tables) -> str:
     rows = tables["variance_shares"].query("variant == 'main' and explained_by == 'axes'")
     parts = [f"{words(r.rate)} {r.median:.0%} ({r.lower_95:.0%} to {r.upper_95:.0%})" for r in rows.itertuples()]
     return f"Share of the variance between years that the latent axes explain, with 95% intervals: {', '.join(parts)}."
+
+
+def _simulation(tables: Tables) -> str:
+    fits = tables["simulation_fits"]
+    parts = []
+    for structure, rows in fits.dropna(subset="median").groupby("structure", sort=False):
+        errors = ((rows["median"] - rows["truth"]) ** 2).groupby(rows["years"]).mean() ** 0.5
+        covered = rows["truth"].between(rows["lower_95"], rows["upper_95"]).mean()
+        by_length = ", ".join(f"{error:.3f} with {years} years" for years, error in errors.items())
+        parts.append(f"{structure.capitalize()}: RMSE {by_length}; {covered:.0%} of 95% intervals hold the truth.")
+    failed = f"{(~fits['converged']).sum()} of {len(fits)} fits failed; those that gave draws are included."
+    return f"Accuracy of the growth rate, by structure of year effects. {' '.join(parts)} {failed}"

@@ -1,7 +1,7 @@
 """Published claims beside our results. The verdict is computed from the tolerance stored with each claim."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -19,11 +19,12 @@ class Measured:
     upper: float = math.nan
     note: str = ""
     testable: bool = True
+    screened: bool = False  # fits that failed had no part in it, as the note must say
 
 
 def verdict(published: str, tolerance: float, measured: Measured, stamp: Stamp) -> str:
     """`published` is a number, or a range written low..high."""
-    if not measured.testable or stamp.warnings():
+    if not measured.testable or (replace(stamp, failed_fits=()) if measured.screened else stamp).warnings():
         return "not_testable"
     ends = [float(end) for end in published.split("..")]
     return "agrees" if ends[0] - tolerance <= measured.ours <= ends[-1] + tolerance else "differs"

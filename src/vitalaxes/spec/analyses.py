@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, PositiveInt
 
 from vitalaxes.spec.base import Name, Strict
+from vitalaxes.spec.priors import PriorText
 
 
 def _ordered(span: tuple[int, int]) -> tuple[int, int]:
@@ -88,6 +89,23 @@ class Perturbation(Analysis):
     """Shortest and longest interval of each regime; all intervals between are equally likely."""
 
 
+class Simulation(Analysis):
+    """Simulate records from the given values, and see how well fits recover stochastic growth."""
+
+    lengths: list[Annotated[int, Field(ge=3)]] = Field(min_length=1)
+    """Years of each data set."""
+    individuals: Span
+    """Fewest and most individuals recorded in a year."""
+    population: PositiveInt = 500
+    """The simulated population is resampled to this number every year."""
+    structures: list[Literal["factor", "unstructured", "independent"]] = ["factor", "unstructured", "independent"]
+    """The structures of year effects to fit."""
+    random_correlations: bool = False
+    """Give each replicate its own correlations between year effects, uniform over all valid matrices."""
+    priors: dict[str, PriorText] = {}
+    """Priors of the fits."""
+
+
 class Analyses(Strict):
     """The analyses to run."""
 
@@ -99,3 +117,5 @@ class Analyses(Strict):
     """The years after one disturbance."""
     perturbation: Perturbation | None = None
     """Growth as one parameter is scaled."""
+    simulation: Simulation | None = None
+    """A simulation study of the given model."""

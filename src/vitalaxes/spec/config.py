@@ -35,6 +35,23 @@ class Runs(Strict):
     """Years dropped before those."""
 
 
+class SimulationCounts(Strict):
+    """Counts for a simulation study."""
+
+    replicates: int = Field(10, ge=2)
+    """True models of each kind. Raising it reuses those already done."""
+    calibration_replicates: int = Field(200, ge=2)
+    """Fits for the target `simulation_calibration`."""
+    years: PositiveInt = 300
+    """Years of the individual-based run from which data sets are taken."""
+    burn_in: int = Field(100, ge=0)
+    """Years dropped before those."""
+    sampling: Sampling = Sampling(chains=2, warmup=300, draws=1000)
+    """Each fit."""
+    projection: Runs = Runs(draws=300, point_trajectories=4096, years=250, burn_in=40)
+    """Each projection."""
+
+
 class Counts(Strict):
     """Everything that a scale sets. The defaults are those of `standard`."""
 
@@ -42,15 +59,28 @@ class Counts(Strict):
     """Stan fits."""
     projection: Runs = Runs()
     """Projections."""
+    simulation: SimulationCounts = SimulationCounts()
+    """Simulation studies."""
 
 
 SCALES: dict[str, dict[str, Any]] = {
     "smoke": {
+        "simulation": {
+            **{"replicates": 2, "calibration_replicates": 20, "years": 50, "burn_in": 20},
+            "sampling": {"warmup": 40, "draws": 20, "attempts": 1},
+            "projection": {"draws": 8, "point_trajectories": 16, "years": 50, "burn_in": 20},
+        },
         "sampling": {"chains": 2, "warmup": 150, "draws": 100, "attempts": 1},
         "projection": {"draws": 8, "trajectories": 4, "point_trajectories": 8, "years": 90, "burn_in": 30},
     },
     "standard": {},
     "thesis": {
+        "simulation": {
+            **{"replicates": 100, "calibration_replicates": 1000, "years": 8000, "burn_in": 2000},
+            "sampling": {"warmup": 400, "draws": 2500},
+            # 10,000 years for each draw, of which 8,000 count, as 16 trajectories.
+            "projection": {"draws": 1000, "years": 500, "burn_in": 125},
+        },
         "sampling": {"warmup": 2000, "draws": 15000},
         "projection": {
             "draws": 1000,
@@ -94,6 +124,6 @@ class Config(Strict):
 
     @model_validator(mode="after")
     def _apply_scale(self) -> Self:
-        counts = merged(SCALES[self.scale], self.counts.model_dump(exclude_unset=True))
+        counts = merged(merged(Counts().model_dump(), SCALES[self.scale]), self.counts.model_dump(exclude_unset=True))
         object.__setattr__(self, "counts", Counts.model_validate(counts))
         return self

@@ -60,13 +60,15 @@ def _page(title: str, introduction: str, model: type[BaseModel]) -> list[str]:
     ]
 
 
+def _flat(value: Any, path: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        return {path: value}
+    return {name: leaf for key, part in value.items() for name, leaf in _flat(part, f"{path}.{key}").items()}
+
+
 def _scales() -> list[str]:
-    counts = [Config.model_validate({"scale": scale}).counts.model_dump() for scale in SCALES]
-    rows = [
-        f"| `counts.{group}.{key}` | {' | '.join(str(scale[group][key]) for scale in counts)} |"
-        for group, keys in counts[0].items()
-        for key in keys
-    ]
+    counts = [_flat(Config.model_validate({"scale": scale}).counts.model_dump(), "counts") for scale in SCALES]
+    rows = [f"| `{key}` | {' | '.join(str(scale[key]) for scale in counts)} |" for key in counts[0]]
     return ["## Scales", "", f"| Count | {' | '.join(SCALES)} |", "|---" * (len(SCALES) + 1) + "|", *rows, ""]
 
 

@@ -126,6 +126,15 @@ class Study(RateModel):
             raise ValueError(
                 f"analyses.recovery: '{state}' is not a continuous state; {suggest(state, cycle.continuous)}"
             )
+        if simulation := analyses.simulation:
+            if self.fitted or cycle.density or cycle.disturbance:
+                raise ValueError(
+                    "analyses.simulation: needs given values for every rate, and no density or disturbance"
+                )
+            if simulation.individuals[1] > simulation.population:
+                raise ValueError("analyses.simulation: more individuals are recorded than the population has")
+            if any(case.estimate or case.selection or case.values for case in simulation.compare):
+                raise ValueError("analyses.simulation.compare: only variants can be compared")
         varied = [
             *(analyses.recovery.scenarios if analyses.recovery else []),
             *([analyses.perturbation.parameter] if analyses.perturbation else []),

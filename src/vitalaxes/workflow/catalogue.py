@@ -17,7 +17,7 @@ class Dataset(Strict):
 
 
 class AnalysisEntry(Strict):
-    run: str
+    run: str = ""
     tables: list[str]
 
 
@@ -34,7 +34,8 @@ class Published(Strict):
     shown: list[str] = []  # tables to print in the report
     general_figures: list[str] = []
     figures: dict[str, FigureEntry] = {}
-    data: str | None = None  # overrides the label, where the study is itself a simulation
+    optional_figures: dict[str, FigureEntry] = {}  # made only when asked for
+    options: dict[str, Any] = {}  # for all its figures
     credit: str = ""
 
 

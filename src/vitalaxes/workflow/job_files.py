@@ -23,3 +23,20 @@ def write_tables(tables: Mapping[str, pd.DataFrame], paths: Iterable[str], stamp
     stamp = Stamp.combine(stamps)
     for path in paths:
         write_table(tables[Path(path).stem], path, stamp)
+
+
+def count_failures(fits: pd.DataFrame, scale: str) -> Stamp:
+    """The stamp of results made from many fits to simulated records, given a row for each."""
+    failed = int((fits["problems"].fillna("") != "").sum())
+    return Stamp("simulated", scale, (f"{failed} of {len(fits)} fits",) if failed else ())
+
+
+def write_batch(table: pd.DataFrame, path: str, scale: str, fits: pd.DataFrame) -> None:
+    write_table(table, path, count_failures(fits, scale))
+
+
+def read_batches(paths: Iterable[str], replicates: int) -> tuple[pd.DataFrame, str]:
+    """The first `replicates` of the batches, and their scale."""
+    tables, stamps = read_tables(paths)
+    table = pd.concat(tables.values(), ignore_index=True)
+    return table[table["replicate"] < replicates], Stamp.combine(stamps).scale

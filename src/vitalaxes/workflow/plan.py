@@ -3,6 +3,7 @@
 A rule's params hold all that its result depends on and nothing else, so reruns are exact.
 """
 
+import csv
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import h5py
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.inference.cmdstan import installation
 from vitalaxes.locations import RESOURCES, STUDIES, WORKFLOW
-from vitalaxes.results import CONVERGED, Stamp
+from vitalaxes.results import NOT_CONVERGED, Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.base import validated
@@ -138,18 +139,22 @@ class Plan:
     # Analyses
 
     def analysis_variants(self, study: str, analysis: str) -> list[str]:
-        return sorted({case.variant for case in getattr(self.studies[study].analyses, analysis).cases})
+        return list(dict.fromkeys(case.variant for case in getattr(self.studies[study].analyses, analysis).cases))
 
-    def analysis_task(self, study: str, analysis: str) -> dict[str, Any]:
-        spec, run = self.studies[study], catalogue().analyses[analysis].run
-        used = self.analysis_variants(study, analysis)
+    def study_for(self, study: str, analysis: str) -> str:
+        """The study as JSON, less all that this analysis does not use."""
+        spec, used = self.studies[study], self.analysis_variants(study, analysis)
         needed = {
             "analyses": type(spec.analyses)(**{analysis: getattr(spec.analyses, analysis)}),
             "variants": {key: changes for key, changes in spec.variants.items() if key in used},
             **dict.fromkeys(["title", "question", "size_label"], ""),
         }
+        return spec.model_copy(update=needed).model_dump_json()
+
+    def analysis_task(self, study: str, analysis: str) -> dict[str, Any]:
+        run = catalogue().analyses[analysis].run
         return {
-            "study": spec.model_copy(update=needed).model_dump_json(),
+            "study": self.study_for(study, analysis),
             "analysis": analysis,
             "run": run,
             "runs": self.config.counts.projection.model_dump(),
@@ -179,6 +184,9 @@ class Plan:
             return self.published[study].figures | {key: general[key] for key in self.published[study].general_figures}
         return {key: entry for key, entry in general.items() if set(entry.tables) <= set(self.tables(study))}
 
+    def figure(self, study: str, name: str) -> FigureEntry:
+        return (self.figures(study) | (self.published[study].optional_figures if study in self.published else {}))[name]
+
     def figure_files(self, study: str, figure: str | None = None) -> list[str]:
         names = [figure] if figure else self.figures(study)
         return [f"results/{study}/figures/{name}.{kind}" for name in names for kind in ("png", "pdf")]
@@ -189,9 +197,10 @@ class Plan:
         }
 
     def figure_task(self, study: str, figure: str) -> dict[str, Any]:
-        spec, entry = self.studies[study], self.figures(study)[figure]
+        spec, entry = self.studies[study], self.figure(study, figure)
         disturbance = spec.life_cycle.disturbance if spec.life_cycle else None
         labels = {"size_label": spec.size_label, "event": disturbance.name if disturbance else ""}
+        labels |= self.published[study].options if study in self.published else {}
         return {
             "draw": entry.draw,
             "options": labels | entry.options,
@@ -262,11 +271,19 @@ class Plan:
         ]
         lines += Stamp("field", self.config.scale).warnings()
         for study in self.studies if fits else []:
-            for path in filter(Path.is_file, map(Path, self.fits(study))):
-                try:
-                    with h5py.File(path) as fit:
-                        verdict = str(fit.attrs["fit"])
-                except (OSError, KeyError):
-                    verdict = f"{path} cannot be read; delete it and run again"
-                lines += [f"{study}: {verdict}"] * (verdict != CONVERGED)
+            paths = filter(Path.is_file, map(Path, self.fits(study) + self.table_files(study)))
+            failed = {name for path in paths for name in _failed_fits(path)}
+            lines += [f"{study}: {NOT_CONVERGED}{name}" for name in sorted(failed)]
         return lines
+
+
+def _failed_fits(path: Path) -> tuple[str, ...]:
+    """From the stamp of a fit or a table, without reading the rest."""
+    try:
+        if path.suffix == ".nc":
+            with h5py.File(path) as fit:
+                return Stamp.from_fields(fit.attrs).failed_fits
+        with path.open(encoding="utf-8") as table:
+            return Stamp.from_fields(next(csv.DictReader(table))).failed_fits
+    except (OSError, KeyError, StopIteration):
+        return (f"{path} cannot be read; delete it and run again",)

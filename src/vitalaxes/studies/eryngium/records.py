@@ -63,12 +63,13 @@ def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Simulate the same tables, plant by plant, from resources/standin/eryngium.yaml."""
     recipe = read_yaml(RESOURCES / "standin" / "eryngium.yaml")
     study = Study.model_validate(recipe["study"])
+    rates = RateSimulator(study, study.given, rng)
     plants, seedlings = [], []
     for site, fire_year in recipe["last_fire"].items():
         sizes = rng.normal(size=recipe["first_plants"], **recipe["first_sizes"])
         for year in range(recipe["years"][0], recipe["years"][1] + 1):
             labels = {"site": site, "year": year, "time_since_fire": year - fire_year}
-            rates = RateSimulator(study, study.given, rng, {"time_since_fire": year - fire_year})
+            rates.new_year({"time_since_fire": year - fire_year})
             survived = rates.draw("survival", sizes)
             grown = np.where(survived == 1, rates.draw("growth", sizes), np.nan)
             recruits = rates.draw("recruit_size", np.zeros(int(rates.draw("recruits", np.zeros(1))[0])))

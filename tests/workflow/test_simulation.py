@@ -1,0 +1,17 @@
+import re
+
+import pandas as pd
+from workflow_runs import Project
+
+
+def test_the_study_runs_and_more_replicates_reuse_those_done(tmp_path):
+    project = Project(tmp_path)
+    output = project.run("run", "simulation", "--config", "scale=smoke")
+    assert "simulation: NOT CONVERGED: 36 of 36 fits" in output.splitlines()[-1]
+    fits = pd.read_csv(project.results / "simulation" / "tables" / "simulation_fits.csv")
+    assert fits.groupby(["variant", "years", "structure"]).size().tolist() == [2] * 18
+    assert set(fits["data"]) == {"simulated"}
+    assert fits["truth"].nunique() == 4
+
+    more = project.run("run", "simulation", "-n", "--config", "scale=smoke", "counts={simulation: {replicates: 3}}")
+    assert set(re.findall(r"variant=(\w+), batch=(\d+)", more)) == {("main", "1"), ("complex", "1")}
