@@ -9,8 +9,24 @@ datasets:
     credit: >-
       Field records of Eryngium cuneifolium from Archbold Biological Station, Florida (Menges and
       Quintana-Ascencio 2004), as published with Hindle et al. (2023).
+  carduus:
+    standin: studies.thistles.records:carduus_standin
+    tables: [rosettes]
+    credit: The records of Rees et al. (2006) are not public.
+  carlina:
+    files: [carlina/CRLNAGRW.TXT, carlina/Carlina survive or died.txt, carlina/Carlina survive or flower.FRE]
+    tidy: studies.thistles.records:carlina_from_field
+    standin: studies.thistles.records:carlina_standin
+    tables: [rosettes]
+    credit: >-
+      Field records of Carlina vulgaris, analysed by Rees and Ellner (2009) and published with Ellner, Childs and
+      Rees (2016).
 
 analyses:
+  invasion:
+    run: analysis.evolution:invasion
+    counts: invasion
+    tables: [invasion, invasion_fitness, invasion_mesh]
   growth: {run: analysis.cases:growth, tables: [growth, growth_mesh]}
   intervals: {run: analysis.disturbance:intervals, tables: [intervals, intervals_viable, intervals_mesh]}
   recovery: {run: analysis.disturbance:recovery, tables: [recovery, recovery_mesh]}
@@ -57,6 +73,16 @@ figures: # a user's study gets each one whose tables it has
     draw: figures.fits:parameters
     tables: [parameters]
     caption: Posterior of each parameter.
+  fitness_profiles:
+    draw: figures.evolution:fitness_profiles
+    tables: [invasion_fitness]
+    caption: >-
+      Fitness of invaders when the stable strategy (dotted) is resident, for the point estimate or one posterior draw.
+      Bands are two Monte Carlo errors.
+  rates: &rates
+    draw: figures.fits:rates
+    tables: [rates]
+    caption: The fitted rates, from poor to good values of the first axis. Bands on the size curves are 50% intervals.
   axes:
     draw: figures.fits:axes_by_year
     tables: [axes]
@@ -178,3 +204,67 @@ studies:
         draw: figures.simulation:rank_histograms
         tables: [calibration]
         caption: Ranks of parameters drawn from their priors among posterior draws, with the 99% band of a uniform count.
+
+  carduus:
+    findings: studies.thistles.findings:carduus
+    general_figures: [variance_shares, predictive_checks]
+    figures:
+      fig_2_3:
+        draw: figures.fits:parameters
+        tables: [parameters]
+        caption: Posterior of the four-rate factor model.
+      fig_2_4:
+        draw: studies.thistles.figures:changing_environments
+        tables: [invasion]
+        caption: >-
+          The joint ESS as the mean (a, b) and SD (c, d) of quality change, from posterior means. Dotted lines are the
+          fitted environment. Bands are two Monte Carlo errors. A triangle is a trait on its bound, and a cross is a
+          search that found no stable strategy.
+      ess_by_rate:
+        draw: figures.evolution:by_rate
+        tables: [invasion]
+        options: &threshold_and_germination
+          case: split
+          by: quality.mean
+          quantities:
+            threshold_size: ESS threshold flowering size (log area)
+            germination: ESS germination probability
+        caption: The ESS when the mean of quality acts on all rates, and on each alone. Seed mortality is 0.2.
+      ess_assumptions:
+        draw: figures.evolution:sensitivity
+        tables: [invasion]
+        options: {<<: *threshold_and_germination, case: assumptions}
+        caption: >-
+          The ESS from the printed and assumed values (lines), and with each assumed value halved or doubled. Bars are
+          two Monte Carlo errors.
+      fig_2_S1:
+        draw: figures.fits:residual_covariances
+        tables: [residual_covariances]
+        options: {variants: [main, independent]}
+        caption: Covariance of residual year effects in the factor model, and in separate mixed models with no axis.
+      fig_2_S2: *rates
+      fig_2_S3:
+        draw: figures.evolution:landscapes
+        tables: [invasion_fitness]
+        options: {case: landscapes, by: quality.mean}
+        caption: Fitness of invaders, with the ESS (black) resident. Seed mortality is 0.2.
+      fig_2_S13:
+        draw: figures.fits:parameters
+        tables: [parameters]
+        options: {variants: [main, informative]}
+        caption: Posterior with weak priors, and with the axis assumed to explain half of each rate's year variance.
+      fig_2_S15:
+        draw: studies.thistles.figures:seed_mortality
+        tables: [invasion, invasion_fitness]
+        caption: The joint ESS at each seed mortality, from posterior means, and the strategies that are nearly as fit.
+
+  carlina:
+    findings: studies.thistles.findings:carlina
+    tables: [flowering_sizes]
+    shown: [invasion]
+    general_figures: [fitness_profiles, parameters, rates, axes, predictive_checks]
+    figures:
+      carlina_flowering:
+        draw: studies.thistles.figures:flowering_size
+        tables: [invasion, flowering_sizes]
+        caption: The evolutionarily stable size at flowering, over posterior draws, beside the observed one.

@@ -12,6 +12,6 @@ from vitalaxes.workflow.job_files import record_paths
 with job(snakemake):
     task = snakemake.params.task
     model, data = RateModel.model_validate_json(task["model"]), Data.model_validate_json(task["tables"])
-    census = gather(model, load_tables(data, record_paths(snakemake.input, data.tables)))
+    census = gather(model, load_tables(data, record_paths(snakemake.input, data.stored)))
     settings = FitJob.from_task(task, Path(snakemake.output.fit).parent, snakemake.threads)
     fit_rates(model, census, settings).save(snakemake.output.fit)

@@ -11,6 +11,6 @@ from vitalaxes.workflow.job_files import record_paths
 
 with job(snakemake):
     fit, data = Fit.open(snakemake.input.fit), Data.model_validate_json(snakemake.params.tables)
-    census = gather(fit.model, load_tables(data, record_paths(snakemake.input, data.tables)))
+    census = gather(fit.model, load_tables(data, record_paths(snakemake.input, data.stored)))
     checks = predictive_checks(fit, census, snakemake.params.draws, generator(snakemake.params.seed))
     write_table(checks, snakemake.output.tables[0], fit.stamp)

@@ -26,7 +26,8 @@ def test_expressions_mean_what_they_say(x, y):
     "text",
     [
         "open('f')",
-        "x.real",
+        "exp(x).real",
+        "x.mean()",
         "x[0]",
         "lambda: 1",
         "x if y else 1",

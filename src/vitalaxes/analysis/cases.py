@@ -29,6 +29,7 @@ class Setting:
     population: Population
     environment: Environment
     run: Run
+    case: Case
     mesh_report: dict[str, Any] | None = None
 
     def under(self, regime: Regime | None) -> Environment:
@@ -52,8 +53,9 @@ def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: in
     selection = case.selection or variant.projection.selection
     population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None).with_values(case.values)
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
-    setting = Setting(population, Environment(selection), Run(seed, trajectories, runs.years, runs.burn_in))
+    setting = Setting(population, Environment(selection), Run(seed, trajectories, runs.years, runs.burn_in), case)
     changed = ", ".join(f"{key} {value:g}" for key, value in case.values.items())
+    changed = changed if len(case.values) <= 3 else f"{len(case.values)} values set"
     return setting, {"variant": case.variant, "changed": changed, "estimate": estimate, "selection": selection}
 
 
@@ -73,7 +75,8 @@ def run_cases(
         tables = analyse(setting, spec)
         tables[f"{name}_mesh"] = pd.DataFrame([setting.mesh_report])
         for key, table in tables.items():
-            stacks[key].append(pd.DataFrame({"case": number, **labels, **table.to_dict("list")}))
+            if len(table):
+                stacks[key].append(pd.DataFrame({"case": number, **labels, **table.to_dict("list")}))
     return {key: pd.concat(stack, ignore_index=True) for key, stack in stacks.items()}
 
 

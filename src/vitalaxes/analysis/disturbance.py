@@ -59,7 +59,7 @@ def viable_limits(lengths: NDArray[np.int64], log_growth: Floats) -> dict[str, F
 def perturbation(setting: Setting, spec: Perturbation) -> Tables:
     widest = Regime.uniform(min(low for low, _ in spec.regimes), max(high for _, high in spec.regimes))
     population = setting.settle_mesh(setting.under(widest))
-    base = population.parameters.values.get(spec.parameter, np.array([float(spec.parameter.endswith(".sd"))]))
+    base = population.parameters.value_or_default(spec.parameter)
     factors = np.sort(spec.factors)
     rows, thresholds = [], []
     for shortest, longest in spec.regimes:

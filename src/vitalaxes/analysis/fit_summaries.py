@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.rates.predictors import driven_means, expected_response, in_average_year
+from vitalaxes.rates.predictors import driven_means, expected_response, in_average_year, noise_name
 from vitalaxes.spec.rates import SIZE
 
 Floats = NDArray[np.float64]
@@ -95,10 +95,26 @@ def size_grid(fit: Fit, points: int = 40) -> dict[str, Floats]:
     return {SIZE: np.linspace(*fit.parameters.size_range, points)} if fit.parameters.size_range else {}
 
 
+def rates(fit: Fit) -> Rows:
+    """Each rate against size, at five values of the first axis's noise; or against that noise, if size has no part."""
+    axis, curves = next(iter(fit.model.axes), ""), []
+    for key, rate in fit.model.fitted.items():
+        loads = (key, axis) in fit.model.loadings
+        if rate.uses_size:
+            grids = [
+                size_grid(fit) | {noise_name(axis): level} for level in (np.arange(-2.0, 3) if loads else [np.nan])
+            ]
+        else:
+            grids = [{noise_name(axis): np.linspace(-2, 2, 21) if loads else np.nan}]
+        curves += [rate_curve(fit, key, grid).rename(columns={noise_name(axis): "axis_level"}) for grid in grids]
+    return pd.concat(curves).assign(axis=axis).to_dict("records")
+
+
 def describe(fits: dict[str, Fit]) -> dict[str, pd.DataFrame]:
     """Each table, stacked over the variants."""
     makers = {
         "parameters": parameters,
+        "rates": rates,
         "axes": axes,
         "variance_shares": variance_shares,
         "residual_covariances": residual_covariances,

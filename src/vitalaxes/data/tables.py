@@ -131,8 +131,15 @@ def prepare(records: Records, table: Table) -> Records:
     records = records.where(None if early else table.where)
     years = records.numbers(table.year)
     records.fault(years != np.round(years), table.year, "is not a whole year")
-    return records
+    if not table.sum_by_year:
+        return records
+    sums = pd.DataFrame({key: records.numbers(key) for key in table.sum_by_year}).groupby(years).sum(min_count=1)
+    first_lines = records.rows.index.to_series().groupby(years).first()
+    return Records(records.source, sums.rename_axis(table.year).reset_index().set_axis(first_lines), table.year)
 
 
 def load_tables(data: Data, files: dict[str, str]) -> dict[str, Records]:
-    return {key: prepare(read_records(files[key]), table) for key, table in data.tables.items()}
+    tables: dict[str, Records] = {}
+    for key, table in data.tables.items():
+        tables[key] = prepare(tables[table.source] if table.source else read_records(files[key]), table)
+    return tables

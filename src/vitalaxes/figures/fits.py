@@ -34,6 +34,27 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) ->
     return figure
 
 
+def rates(tables: Tables, size_label: str, **_: Any) -> Figure:
+    groups = list(tables["rates"].query("variant == 'main'").groupby("rate", sort=False))
+    columns = min(len(groups), 3 if len(groups) != 4 else 2)
+    figure, grid = panels(-(-len(groups) // columns), columns, height=2.6)
+    for axes, (rate, rows) in zip(grid.flat, groups, strict=False):
+        by_size, by_axis = "size" in rows and rows["size"].notna().all(), rows["axis_level"].notna().all()
+        axis = sentence(rows["axis"].iloc[0]) if by_axis else ""
+        if by_size and by_axis:
+            style.curves(axes, rows, "size", "axis_level", axis)
+        elif by_size or by_axis:
+            style.band(axes, rows["size" if by_size else "axis_level"], rows, style.GREY, outer=by_size)
+        else:
+            style.ranges(axes, [0], rows, style.GREY)
+            axes.set_xticks([])
+        axes.set(xlabel=size_label if by_size else axis, ylabel=f"Expected {words(rate)}")
+    for axes in grid.flat[len(groups) :]:
+        axes.remove()
+    style.shared_legend(figure, grid.flat, columns=5)
+    return figure
+
+
 def axes_by_year(tables: Tables, against: str = "year", variants: Sequence[str] = ("main",), **_: Any) -> Figure:
     table = tables["axes"][tables["axes"]["variant"].isin(variants)]
     figure, grid = panels(table["axis"].nunique(), 1, height=3.2, width=7)

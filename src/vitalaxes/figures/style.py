@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -50,6 +51,11 @@ def panels(rows: int, columns: int, height: float = 2.8, width: float = WIDTH, *
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def shades(count: int) -> Any:
+    """Colours for ordered levels."""
+    return mpl.colormaps["viridis"](np.linspace(0, 0.9, count))
+
+
 def words(name: str) -> str:
     return name.replace("_", " ")
 
@@ -73,6 +79,13 @@ def band(
         axes.fill_between(x, rows["lower_95"], rows["upper_95"], color=colour, alpha=0.13, linewidth=0)
     axes.fill_between(x, rows["lower_50"], rows["upper_50"], color=colour, alpha=0.22, linewidth=0)
     axes.plot(x, rows[centre], color=colour, label=label)
+
+
+def curves(axes: Axes, table: pd.DataFrame, x: str, by: str, name: str) -> None:
+    """A line with its 50% band for each level of `by`."""
+    for colour, (level, rows) in zip(shades(table[by].nunique()), table.groupby(by), strict=True):
+        axes.fill_between(rows[x], rows["lower_50"], rows["upper_50"], color=colour, alpha=0.2, linewidth=0)
+        axes.plot(rows[x], rows["median"], color=colour, label=f"{name}: {level:g}")
 
 
 def ranges(
@@ -110,7 +123,8 @@ def shared_legend(figure: Figure, sources: Iterable[Axes], columns: int = 4) -> 
     entries = {
         label: handle for axes in sources for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
 def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp) -> None:

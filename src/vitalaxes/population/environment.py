@@ -14,7 +14,7 @@ from vitalaxes.rates.predictors import noise_name
 from vitalaxes.seeds import generator
 
 Floats = NDArray[np.float64]
-TRAJECTORY_YEARS_PER_CHUNK = 16_384
+TRAJECTORY_YEARS_PER_CHUNK = 32_768
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Environment:
     order: tuple[int, ...] = ()
     # Values for any input: a number, (year,) or (year, trajectory).
     series: Mapping[str, Any] = field(default_factory=dict)
-    # Whether all trajectories meet the same years, to compare parameter values side by side.
-    shared: bool = False
+    # The trajectories fall into this many blocks that meet the same years, to compare parameter values side by side.
+    copies: int = 1
 
 
 class YearSource:
@@ -74,7 +74,8 @@ class YearSource:
     def chunks(self, draw: int, trajectories: int, years: int) -> Iterator[tuple[int, dict[str, Floats]]]:
         """A bounded number of years at a time: how many, and each input as (year, trajectory)."""
         length = max(1, TRAJECTORY_YEARS_PER_CHUNK // trajectories)
-        width = 1 if self.environment.shared else trajectories
+        copies = self.environment.copies
+        width = trajectories // copies
         regime, resampling = self.environment.regime, self.resample_noise or self.resampled
         normal = generator(self.seed, "noise", draw)
         events = generator(self.seed, "disturbance", draw) if regime else normal
@@ -103,10 +104,8 @@ class YearSource:
             for key, series in self.environment.series.items():
                 part = series[first : first + shape[0]] if np.ndim(series) else np.full(shape[0], series)
                 values[key] = np.asarray(part, dtype=float).reshape(shape[0], -1)
-            yield (
-                shape[0],
-                {key: np.broadcast_to(values[key], (shape[0], trajectories)) for key in self.names},
-            )
+            blocks = {key: np.broadcast_to(values[key], shape) for key in self.names}
+            yield shape[0], {key: np.tile(block, copies) for key, block in blocks.items()} if copies > 1 else blocks
 
 
 @njit(cache=True)

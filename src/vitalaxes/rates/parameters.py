@@ -42,6 +42,10 @@ class Parameters:
         value = self.values[key]
         return np.broadcast_to(value, (self.draws, *value.shape[1:]))
 
+    def value_or_default(self, key: str) -> Floats:
+        """An axis's mean and SD have no values until an analysis sets them."""
+        return self.values.get(key, np.array([float(key.endswith(".sd"))]))
+
     def updated(self, changes: Mapping[str, Any]) -> "Parameters":
         return replace(self, values=self.values | Parameters.given(changes).values)
 

@@ -28,6 +28,7 @@ def general_answers(tables: Tables) -> list[str]:
         "perturbation": _perturbation,
         "variance_shares": _shares,
         "simulation_fits": _simulation,
+        "invasion": _invasion,
     }
     return [write(tables) for key, write in writers.items() if key in tables]
 
@@ -44,6 +45,13 @@ def cautions(tables: Tables) -> list[str]:
         if (evicted := (table["share_lost"] + table["share_invented"]).max()) > 0.01:
             remedy = "corrected" if table["correct_eviction"].all() else "NOT corrected"
             lines.append(f"{mesh} loses or invents {evicted:.1%} of individuals a year ({remedy}).")
+    if "invasion" in tables:
+        searches = tables["invasion"][tables["invasion"]["quantity"] == tables["invasion"]["quantity"].iloc[0]]
+        for name, rows in searches[searches["status"].str.contains("boundary") | (searches["share_found"] < 1)].groupby(
+            "name"
+        ):
+            outcomes = " / ".join(dict.fromkeys(rows["status"]))
+            lines.append(f"In {len(rows)} scenario(s) of '{name}' the strategy is not simply stable: {outcomes}.")
     if "predictive_checks" in tables:
         checks = tables["predictive_checks"]
         odd = checks[~checks["share_above"].between(UNUSUAL, 1 - UNUSUAL)]
@@ -125,3 +133,18 @@ def _simulation(tables: Tables) -> str:
         parts.append(f"{structure.capitalize()}: RMSE {by_length}; {covered:.0%} of 95% intervals hold the truth.")
     failed = f"{(~fits['converged']).sum()} of {len(fits)} fits failed; those that gave draws are included."
     return f"Accuracy of the growth rate, by structure of year effects. {' '.join(parts)} {failed}"
+
+
+def _invasion(tables: Tables) -> str:
+    rows = tables["invasion"].query("case == 0")
+    if not rows["share_found"].any():
+        return f"No evolutionarily stable strategy was found ({rows['status'].iloc[0]})."
+    parts = []
+    for _, row in rows.iterrows():
+        spread = (
+            f"95% interval {row['lower_95']:.3g} to {row['upper_95']:.3g}; " if row["estimate"] == "posterior" else ""
+        )
+        parts.append(
+            f"{words(row['quantity'])} {row['value']:.3g} ({spread}the current strategy has {row['fitted']:.3g})"
+        )
+    return f"The evolutionarily stable strategy has {', '.join(parts)}. Search: {rows['status'].iloc[0]}."

@@ -1,10 +1,10 @@
 """The questions that a study asks of its population model."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt
+from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
-from vitalaxes.spec.base import Name, Strict
+from vitalaxes.spec.base import Expression, Name, Strict
 from vitalaxes.spec.priors import PriorText
 
 
@@ -106,6 +106,52 @@ class Simulation(Analysis):
     """Priors of the fits."""
 
 
+class Trait(Strict):
+    """A parameter or constant that evolves."""
+
+    bounds: tuple[float, float]
+    """The range searched. The model must still make sense 0.2% of the range beyond it."""
+    logit: bool = False
+    """Search on the logit scale, as suits a probability."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        lower, upper = self.bounds
+        if lower >= upper or (self.logit and (lower <= 0 or upper >= 1)):
+            raise ValueError("bounds must rise, and lie strictly between 0 and 1 on the logit scale")
+        return self
+
+
+class InvasionCase(Case):
+    """A set of scenarios, each with its own stable strategy."""
+
+    name: Name
+    """Labels the rows."""
+    grid: dict[str, Annotated[list[float], Field(min_length=1)]] = {}
+    """Values of constants or parameters; every combination is run."""
+    by_rate: bool = False
+    """Also let an axis's mean in the grid act on each rate alone."""
+    scale: list[str] = []
+    """Also multiply each of these parameters in turn by each of `factors`."""
+    factors: list[float] = [0.5, 2.0]
+    """See `scale`."""
+    fitness: Literal["profiles", "landscape"] | None = None
+    """Also tabulate the fitness of invaders, along each trait or over all together."""
+
+
+class Invasion(Growth):
+    """The evolutionarily stable values of some parameters, in a density-dependent life cycle."""
+
+    traits: dict[str, Trait] = Field(min_length=1, max_length=4)
+    """The parameters or constants that evolve together."""
+    measures: dict[Name, Expression] = {}
+    """Expressions in parameter names, to report at the stable strategy."""
+    mean_sizes: dict[Name, Expression] = {}
+    """Groups whose mean size to report, each as rates times a continuous state."""
+    compare: list[InvasionCase] = []  # type: ignore[assignment]
+    """Further cases to run, with the same random years."""
+
+
 class Analyses(Strict):
     """The analyses to run."""
 
@@ -119,3 +165,5 @@ class Analyses(Strict):
     """Growth as one parameter is scaled."""
     simulation: Simulation | None = None
     """A simulation study of the given model."""
+    invasion: Invasion | None = None
+    """Evolutionarily stable strategies."""

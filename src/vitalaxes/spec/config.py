@@ -59,12 +59,15 @@ class Counts(Strict):
     """Stan fits."""
     projection: Runs = Runs()
     """Projections."""
+    invasion: Runs = Runs(draws=100, point_trajectories=16, years=500, burn_in=150)
+    """Each run of a resident or an invader."""
     simulation: SimulationCounts = SimulationCounts()
     """Simulation studies."""
 
 
 SCALES: dict[str, dict[str, Any]] = {
     "smoke": {
+        "invasion": {"draws": 4, "trajectories": 2, "point_trajectories": 2, "years": 40, "burn_in": 20},
         "simulation": {
             **{"replicates": 2, "calibration_replicates": 20, "years": 50, "burn_in": 20},
             "sampling": {"warmup": 40, "draws": 20, "attempts": 1},
@@ -75,6 +78,7 @@ SCALES: dict[str, dict[str, Any]] = {
     },
     "standard": {},
     "thesis": {
+        "invasion": {"draws": 500, "years": 5000, "burn_in": 500},
         "simulation": {
             **{"replicates": 100, "calibration_replicates": 1000, "years": 8000, "burn_in": 2000},
             "sampling": {"warmup": 400, "draws": 2500},

@@ -1,6 +1,8 @@
 """Where a study's records come from."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from vitalaxes.spec.base import Expression, Name, Strict
 
@@ -10,6 +12,10 @@ class Table(Strict):
 
     file: str | None = None
     """A CSV file, relative to the study file. Without one, the data set's table of this name."""
+    source: Name | None = Field(None, alias="from")
+    """In place of a file, an earlier table."""
+    sum_by_year: list[Name] = []
+    """Reduce the table to one row a year, with the sums of these columns. A year with no values has none."""
     columns: dict[Name, Expression] = {}
     """New columns, computed in order from the others."""
     where: Expression | None = None
@@ -25,3 +31,15 @@ class Data(Strict):
     """A data set that vitalaxes knows how to get."""
     tables: dict[Name, Table] = Field(min_length=1)
     """The tables, by name."""
+
+    @property
+    def stored(self) -> dict[str, Table]:
+        """The tables that are read from files."""
+        return {key: table for key, table in self.tables.items() if table.source is None}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for index, (key, table) in enumerate(self.tables.items()):
+            if table.source and (table.file or table.source not in list(self.tables)[:index]):
+                raise ValueError(f"tables.{key}: 'from' must name an earlier table, and replaces 'file'")
+        return self

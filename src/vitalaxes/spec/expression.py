@@ -148,6 +148,8 @@ def _convert(node: ast.expr) -> Expr:
             return literal(value)
         case ast.Name(id=text):
             return name(text)
+        case ast.Attribute(value=ast.Name() | ast.Attribute() as owner, attr=part):
+            return name(f"{_convert(owner).value}.{part}")  # a parameter, such as growth.sd
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _ARITHMETIC:
             return Expr(_ARITHMETIC[type(op)], _convert(left), _convert(right))
         case ast.UnaryOp(op=ast.USub(), operand=operand):

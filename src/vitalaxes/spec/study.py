@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.analyses import MAIN, Analyses, Projection
+from vitalaxes.spec.analysis_checks import check_analyses
 from vitalaxes.spec.base import Name, merged, read_yaml, validated
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.life_cycle import LifeCycle
@@ -71,7 +72,7 @@ class Study(RateModel):
             if self.fitted:
                 raise ValueError("data: required, because some rates have a response to fit")
             return self
-        for key, table in self.data.tables.items():
+        for key, table in self.data.stored.items():
             if table.file is None and self.data.dataset is None:
                 raise ValueError(f"data.tables.{key}: give 'file'")
         for key, rate in self.fitted.items():
@@ -105,44 +106,13 @@ class Study(RateModel):
     @model_validator(mode="after")
     def _check_analyses(self) -> Self:
         asked = [key for key, analysis in self.analyses if analysis is not None]
-        cycle, analyses = self.life_cycle, self.analyses
+        cycle = self.life_cycle
         if cycle is None:
             if asked:
                 raise ValueError(f"analyses.{asked[0]}: needs a life_cycle")
             return self
         cycle.check_against(self.rates, self.covariates(self.rates))
-        for key in asked:
-            for case in getattr(analyses, key).compare:
-                if case.variant not in (MAIN, *self.variants):
-                    raise ValueError(
-                        f"analyses.{key}.compare: no variant '{case.variant}'; {suggest(case.variant, self.variants)}"
-                    )
-            if key in ("intervals", "recovery", "perturbation") and cycle.disturbance is None:
-                raise ValueError(f"analyses.{key}: needs life_cycle.disturbance")
-        if analyses.growth and (analyses.growth.interval is None) != (cycle.disturbance is None):
-            raise ValueError("analyses.growth: give 'interval' when, and only when, there is a disturbance")
-        if analyses.recovery and analyses.recovery.state not in cycle.continuous:
-            state = analyses.recovery.state
-            raise ValueError(
-                f"analyses.recovery: '{state}' is not a continuous state; {suggest(state, cycle.continuous)}"
-            )
-        if simulation := analyses.simulation:
-            if self.fitted or cycle.density or cycle.disturbance:
-                raise ValueError(
-                    "analyses.simulation: needs given values for every rate, and no density or disturbance"
-                )
-            if simulation.individuals[1] > simulation.population:
-                raise ValueError("analyses.simulation: more individuals are recorded than the population has")
-            if any(case.estimate or case.selection or case.values for case in simulation.compare):
-                raise ValueError("analyses.simulation.compare: only variants can be compared")
-        varied = [
-            *(analyses.recovery.scenarios if analyses.recovery else []),
-            *([analyses.perturbation.parameter] if analyses.perturbation else []),
-        ]
-        varied += [name for key in asked for case in getattr(analyses, key).compare for name in case.values]
-        for key in varied:
-            if key not in self.parameter_names:
-                raise ValueError(f"analyses: unknown parameter '{key}'; {suggest(key, self.parameter_names)}")
+        check_analyses(self.analyses, cycle, self, [MAIN, *self.variants], self.parameter_names)
         if cycle.continuous and not cycle.mesh.limits and not any(r.uses_size for r in self.fitted.values()):
             raise ValueError("life_cycle.mesh.limits: required, because no sizes are fitted")
         return self

@@ -18,6 +18,7 @@ class Dataset(Strict):
 
 class AnalysisEntry(Strict):
     run: str = ""
+    counts: str = "projection"
     tables: list[str]
 
 

@@ -23,7 +23,7 @@ def describe_study(path: Path) -> Iterator[str]:
     yield f"  analyses: {', '.join(key for key, asked in study.analyses if asked) or 'none'}"
     yield f"  variants: {', '.join(study.variants) or 'none'}"
     if study.data and study.fitted:
-        if all(table.file for table in study.data.tables.values()):
+        if all(table.file for table in study.data.stored.values()):
             yield from _records(study)
         else:
             yield f"Records come from the data set '{study.data.dataset}', and are checked when the study runs."
@@ -33,7 +33,7 @@ def _records(study: Study) -> Iterator[str]:
     censuses = []
     for variant in [study, *map(study.variant, study.variants)]:
         assert variant.data is not None
-        files = {key: str(table.file) for key, table in variant.data.tables.items()}
+        files = {key: str(table.file) for key, table in variant.data.stored.items()}
         censuses.append(gather(variant, load_tables(variant.data, files)))
     census = censuses[0]
     yield f"Records: {len(census.years)} years, {census.years[0]} to {census.years[-1]}."

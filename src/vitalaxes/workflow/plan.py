@@ -48,7 +48,7 @@ class Plan:
             if dataset not in self.kinds:
                 self.kinds[dataset] = self.sources.kind(dataset)
             known = catalogue().datasets[dataset].tables
-            for key, table in study.data.tables.items() if study.data else []:
+            for key, table in study.data.stored.items() if study.data else []:
                 if not table.file and key not in known:
                     raise InputError(f"{file}: data.tables.{key}: '{dataset}' has no such table; {suggest(key, known)}")
 
@@ -63,7 +63,7 @@ class Plan:
     def dataset(self, study: str) -> str | None:
         """The public data set, unless the study's own files replace all of it."""
         data = self.studies[study].data
-        return data.dataset if data and not all(table.file for table in data.tables.values()) else None
+        return data.dataset if data and not all(table.file for table in data.stored.values()) else None
 
     def data_kind(self, study: str) -> str:
         if dataset := self.dataset(study):
@@ -130,6 +130,7 @@ class Plan:
             "diagnostics": spec.fitted,
             "rows": spec.fitted,
             "parameters": spec.fitted,
+            "rates": spec.fitted,
             "axes": spec.fitted and spec.axes,
             "variance_shares": spec.fitted and spec.axes,
             "residual_covariances": len(spec.varying) > 1,
@@ -157,7 +158,7 @@ class Plan:
             "study": self.study_for(study, analysis),
             "analysis": analysis,
             "run": run,
-            "runs": self.config.counts.projection.model_dump(),
+            "runs": getattr(self.config.counts, catalogue().analyses[analysis].counts).model_dump(),
             "stamp": self.stamp(study).fields(),
             "seed": self.seed(study, analysis),
             "code": self.code("analysis", run),

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -65,17 +64,7 @@ def rates_after_fire(tables: Tables, size_label: str, **_: Any) -> Figure:
                 style.band(axes, rows["time_since_fire"], rows, style.GREY)
                 axes.set(xlabel=SINCE_FIRE, ylabel=label)
             else:
-                colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, rows["time_since_fire"].nunique()))
-                for colour, (time, curve) in zip(colours, rows.groupby("time_since_fire"), strict=True):
-                    axes.fill_between(
-                        curve["size"],
-                        curve["lower_50"],
-                        curve["upper_50"],
-                        color=colour,
-                        alpha=0.2,
-                        linewidth=0,
-                    )
-                    axes.plot(curve["size"], curve["median"], color=colour, label=f"{SINCE_FIRE}: {time:g}")
+                style.curves(axes, rows, "size", "time_since_fire", SINCE_FIRE)
                 axes.set(xlabel=size_label, ylabel=label)
         row[0].set_title("Density independent" if variant == "main" else sentence(variant))
     style.shared_legend(figure, grid.flat, columns=5)

@@ -1,0 +1,42 @@
+# The analysis of Hindle (2017, chapter 2, case study 1), on the records of Rees and Ellner (2009).
+format_version: 1
+name: carlina
+title: The size at flowering of Carlina vulgaris
+question: Does this thistle flower at the size that evolution should favour?
+size_label: Log size (mm)
+
+data:
+  dataset: carlina
+  tables:
+    rosettes: {}
+    cohorts: {from: rosettes, sum_by_year: [recruit]}
+
+rates:
+  survival: {family: bernoulli, response: survived, terms: [size]}
+  growth: {family: gaussian, response: next_size, terms: [size]}
+  recruit_size: {family: gaussian, response: next_size, where: recruit == 1}
+  recruits: {family: poisson, response: recruit, table: cohorts}
+  flowering: {family: bernoulli, response: flowered, terms: [size], year_effect: false}
+  seeds: {family: poisson, terms: [size]}
+
+given: # only the slope matters, because the number of recruits does not depend on seeds
+  seeds.intercept: 1
+  seeds.size: 2
+
+life_cycle:
+  states: {rosette: continuous}
+  derived: {new_seeds: survival * flowering * seeds}
+  density: {establishment: recruits / total(new_seeds * rosette)}
+  transitions:
+    - {from: rosette, to: rosette, rate: survival * (1 - flowering), size: growth}
+    - {from: rosette, to: rosette, rate: new_seeds * establishment, size: recruit_size, offspring: true}
+
+analyses:
+  invasion:
+    traits:
+      flowering.intercept: {bounds: [-30, -5]}
+    measures: {threshold_size: -flowering.intercept / flowering.size}
+    mean_sizes: {flowering_size: survival * flowering * rosette}
+    compare:
+      - {name: published_slope, estimate: mean, values: {flowering.size: 3.883}}
+      - {name: resampled_years, estimate: mean, selection: kernel, values: {flowering.size: 3.883}}

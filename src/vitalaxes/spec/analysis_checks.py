@@ -1,0 +1,68 @@
+"""Whether the analyses that a study asks for suit its model."""
+
+from collections.abc import Collection, Iterable
+
+from vitalaxes.errors import suggest
+from vitalaxes.spec.analyses import Analyses, Growth, Invasion, Simulation
+from vitalaxes.spec.expression import parse
+from vitalaxes.spec.life_cycle import LifeCycle
+from vitalaxes.spec.rates import SIZE, RateModel
+
+
+def _known(place: str, kind: str, names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(f"analyses.{place}: no {kind} '{name}'; {suggest(name, known)}")
+
+
+def check_analyses(
+    analyses: Analyses, cycle: LifeCycle, model: RateModel, variants: list[str], parameters: list[str]
+) -> None:
+    for key, analysis in analyses:
+        if analysis is None:
+            continue
+        _known(f"{key}.compare", "variant", (case.variant for case in analysis.compare), variants)
+        _known(f"{key}.compare", "parameter", (name for case in analysis.compare for name in case.values), parameters)
+        if key in ("intervals", "recovery", "perturbation") and cycle.disturbance is None:
+            raise ValueError(f"analyses.{key}: needs life_cycle.disturbance")
+        if isinstance(analysis, Growth) and (analysis.interval is None) != (cycle.disturbance is None):
+            raise ValueError(f"analyses.{key}: give 'interval' when, and only when, there is a disturbance")
+    if analyses.recovery:
+        _known("recovery", "continuous state", [analyses.recovery.state], cycle.continuous)
+        _known("recovery", "parameter", analyses.recovery.scenarios, parameters)
+    if analyses.perturbation:
+        _known("perturbation", "parameter", [analyses.perturbation.parameter], parameters)
+    if analyses.simulation:
+        _check_simulation(analyses.simulation, cycle, model)
+    if analyses.invasion:
+        _check_invasion(analyses.invasion, cycle, model, parameters)
+
+
+def _check_simulation(spec: Simulation, cycle: LifeCycle, model: RateModel) -> None:
+    if model.fitted or cycle.density or cycle.disturbance:
+        raise ValueError("analyses.simulation: needs given values for every rate, and no density or disturbance")
+    if spec.individuals[1] > spec.population:
+        raise ValueError("analyses.simulation: more individuals are recorded than the population has")
+    if any(case.estimate or case.selection or case.values for case in spec.compare):
+        raise ValueError("analyses.simulation.compare: only variants can be compared")
+
+
+def _check_invasion(spec: Invasion, cycle: LifeCycle, model: RateModel, parameters: list[str]) -> None:
+    if not cycle.density:
+        raise ValueError("analyses.invasion: needs life_cycle.density, through which residents affect invaders")
+    # The environment is the same for resident and invader.
+    heritable = [name for name in parameters if not name.endswith(".year_sd") and name.split(".")[0] not in model.axes]
+    _known("invasion.traits", "heritable parameter", spec.traits, heritable)
+    for text in spec.measures.values():
+        _known("invasion.measures", "parameter", parse(text).names(), heritable)
+    for key, text in spec.mean_sizes.items():
+        names = parse(text).names()
+        _known(
+            "invasion.mean_sizes", "name", names, [SIZE, *model.rates, *cycle.states, *cycle.constants, *cycle.derived]
+        )
+        if not names & set(cycle.continuous):
+            raise ValueError(f"analyses.invasion.mean_sizes.{key}: name the continuous state that is counted")
+    for case in spec.compare:
+        _known("invasion.compare", "parameter", [*case.grid, *case.scale], parameters)
+        if case.by_rate and not any(f"{axis}.mean" in case.grid for axis in model.axes):
+            raise ValueError(f"analyses.invasion.compare: '{case.name}' has by_rate, but no axis's mean in its grid")
