@@ -37,7 +37,7 @@ def census(model: str, seed: int, times_the_individuals: int = 1) -> Census:
     return gather(study_to_fit(study, spec, "factor"), {"individuals": Records("simulated", rows)})
 
 
-def fit(model: str, records: Census, attempts: int = 3) -> Fit:
+def fit(model: str, records: Census, attempts: int = 4) -> Fit:
     study = study_to_fit(MODELS[model], MODELS[model].analyses.simulation, "factor")
     sampling = SimulationCounts().sampling.model_copy(update={"attempts": attempts})
     return fit_rates(study.rate_model(), records, FitJob(1, sampling, Stan(engine="embedded")))

@@ -10,8 +10,9 @@ from examples import PERENNIAL, PERENNIAL_TRUTH, census_of, perennial_records, s
 from vitalaxes.analysis import fit_summaries
 from vitalaxes.analysis.predictive_checks import predictive_checks
 from vitalaxes.errors import InputError
-from vitalaxes.inference.diagnostics import diagnose, judge
-from vitalaxes.inference.fit import FitJob, fit_rates
+from vitalaxes.inference.diagnostics import Verdict, diagnose, judge
+from vitalaxes.inference.engines import Sampler
+from vitalaxes.inference.fit import FitJob, _stricter, fit_rates
 from vitalaxes.inference.labelling import recover_axes
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.rates.parameters import Parameters
@@ -91,9 +92,16 @@ def test_predictive_checks_pass_a_true_model_and_catch_a_false_one(fit):
 def test_a_failing_fit_is_retried_more_strictly_and_then_stamped():
     failed = quick_fit(perennial_records(years=4, plants=30), attempts=2)
     first, second = json.loads(failed.tree.attrs["attempts"])
-    assert second["acceptance"] > first["acceptance"]
+    assert (second["acceptance"] > first["acceptance"]) == any("divergences" in text for text in first["problems"])
     assert second["thin"] > first["thin"]
     assert failed.stamp.warnings()[0].startswith("NOT CONVERGED: main (")
+
+
+def test_divergences_are_answered_with_smaller_steps():
+    first = Sampler(seed=1)
+    second = _stricter(first, Verdict(rhat=1.0, ess_bulk=900, ess_tail=900, divergences=2, ebfmi=1.0))
+    assert second.acceptance > first.acceptance
+    assert second.thin == first.thin
 
 
 def test_draws_do_not_depend_on_threads():

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from vitalaxes.data.observations import Census
-from vitalaxes.inference.diagnostics import diagnose, judge
+from vitalaxes.inference.diagnostics import Verdict, diagnose, judge
 from vitalaxes.inference.engines import PROGRAMS, Sampler, Samples, sample
 from vitalaxes.inference.labelling import DRAWS, label_draws
 from vitalaxes.inference.posterior import Fit
@@ -19,10 +19,6 @@ from vitalaxes.progress import log
 from vitalaxes.seeds import derive_seed, generator
 from vitalaxes.spec.config import Sampling, Stan
 from vitalaxes.spec.rates import RateModel
-
-# Target acceptance and tree depth of each attempt.
-ATTEMPTS = ((0.95, 10), (0.99, 11), (0.999, 12))
-LONGER = 3  # chains that mixed badly run this many times longer, thinned to the same draws
 
 
 @dataclass(frozen=True)
@@ -76,10 +72,9 @@ def sample_until_converged(
     """The groups and attributes of the first attempt that converges, or else of the last."""
     history = []
     counts = job.sampling
-    sampler = Sampler(job.seed, counts.chains, counts.warmup, counts.draws, threads=job.threads)
-    for attempt, (acceptance, depth) in enumerate(ATTEMPTS[: counts.attempts], start=1):
-        seed = derive_seed(job.seed, "attempt", attempt)
-        sampler = replace(sampler, seed=seed, acceptance=acceptance, depth=depth)
+    sampler = Sampler(job.seed, counts.chains, counts.warmup, counts.draws, counts.acceptance, threads=job.threads)
+    for attempt in range(1, counts.attempts + 1):
+        sampler = replace(sampler, seed=derive_seed(job.seed, "attempt", attempt))
         samples = sample(program, data, sampler, engine=job.stan.engine, scratch=job.scratch, label=job.name)
         posterior = label(samples)
         statistics = xr.Dataset(
@@ -95,10 +90,18 @@ def sample_until_converged(
         )
         if not problems:
             break
-        if replace(verdict, divergences=0).problems:
-            sampler = replace(sampler, warmup=sampler.warmup * 2, thin=sampler.thin * LONGER)
+        sampler = _stricter(sampler, verdict)
         ending = "trying stricter settings" if attempt < job.sampling.attempts else "NOT CONVERGED"
         log.info("%s: attempt %d: %s; %s", job.name, attempt, ", ".join(problems), ending)
     attributes = {"name": job.name, "data": job.data, "scale": job.scale, "engine": samples.engine}
     groups = {"posterior": posterior, "sample_stats": statistics, "diagnostics": diagnostics}
     return groups, attributes | {"attempts": json.dumps(history)}
+
+
+def _stricter(sampler: Sampler, verdict: Verdict) -> Sampler:
+    """Smaller steps after divergences; longer chains, thinned to the same draws, after poor mixing."""
+    if verdict.divergences:
+        sampler = replace(sampler, acceptance=1 - (1 - sampler.acceptance) / 6, depth=sampler.depth + 1)
+    if replace(verdict, divergences=0).problems:
+        sampler = replace(sampler, warmup=sampler.warmup * 2, thin=sampler.thin * 2)
+    return sampler

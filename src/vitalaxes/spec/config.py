@@ -16,7 +16,9 @@ class Sampling(Strict):
     """Warm-up iterations of each chain."""
     draws: int = Field(1000, ge=10)
     """Draws kept from each chain."""
-    attempts: int = Field(3, ge=1, le=3)
+    acceptance: float = Field(0.95, ge=0.6, lt=1)
+    """Target acceptance of the first attempt."""
+    attempts: int = Field(4, ge=1, le=6)
     """Tries, each with stricter settings, before a fit is declared not converged."""
 
 
@@ -46,7 +48,7 @@ class SimulationCounts(Strict):
     """Years of the individual-based run from which data sets are taken."""
     burn_in: int = Field(100, ge=0)
     """Years dropped before those."""
-    sampling: Sampling = Sampling(chains=2, warmup=300, draws=1000)
+    sampling: Sampling = Sampling(chains=2, warmup=300, draws=1500, acceptance=0.85)
     """Each fit."""
     projection: Runs = Runs(draws=300, point_trajectories=4096, years=250, burn_in=40)
     """Each projection."""
