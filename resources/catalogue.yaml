@@ -21,8 +21,32 @@ datasets:
     credit: >-
       Field records of Carlina vulgaris, analysed by Rees and Ellner (2009) and published with Ellner, Childs and
       Rees (2016).
+  soay:
+    files:
+      - hindle-soay/SoayData.rda
+      - hindle-soay/PrecipData.rda
+      - soay-ipmbook/Soay_data.rda
+      - nao/nao_station_monthly.txt
+      - stornoway-monthly/stornowaydata.txt
+    tidy: studies.soay.records:from_field
+    standin: studies.soay.standin:public_tables
+    recipe: soay_classes
+    tables: [counts, ewes, precipitation, nao, stornoway]
+    credit: >-
+      Field records of the St Kilda Soay Sheep Project, as published with Hindle et al. (2019) and with Ellner, Childs
+      and Rees (2016). Hurrell's station-based NAO index is from NCAR. Stornoway weather is from the UK Met Office,
+      under the Open Government Licence 3.0.
+  soay_classes:
+    standin: studies.soay.standin:all_classes
+    tables: [counts]
+    credit: The counts of all 26 sub-models are not public.
 
 analyses:
+  dynamics:
+    run: analysis.dynamics:dynamics
+    counts: dynamics
+    tables:
+      [dynamics_steady, dynamics_bifurcation, dynamics_series, dynamics_spectra, dynamics_variance, dynamics_rates]
   invasion:
     run: analysis.evolution:invasion
     counts: invasion
@@ -83,6 +107,48 @@ figures: # a user's study gets each one whose tables it has
     draw: figures.fits:rates
     tables: [rates]
     caption: The fitted rates, from poor to good values of the first axis. Bands on the size curves are 50% intervals.
+  model_comparison:
+    draw: figures.class_counts:model_comparison
+    tables: [model_comparison]
+    caption: How well each model predicts a year that it has not seen, with one standard error of the difference.
+  lag_curves:
+    draw: figures.class_counts:lag_curves
+    tables: [lag_curves]
+    caption: Effect of the weather at each lag on its axis, as posterior means.
+  rates_by_year: &rates_by_year
+    draw: figures.class_counts:rates_by_year
+    tables: [class_rates]
+    caption: Observed and fitted rates through the years.
+  rates_by_offset: &rates_by_offset
+    draw: figures.class_counts:rates_by_offset
+    tables: [class_rates, rate_curves]
+    caption: Rates in an average year in the middle of the study, and the observed rates. Larger points have more trials.
+  cycles: &cycles
+    draw: figures.dynamics:cycles
+    tables: [observed_numbers, observed_wavelet, dynamics_series]
+    caption: >-
+      The counts and their wavelet power, detrended. Dashed lines enclose p < 0.05 against white noise, and the faded
+      edges are the cone of influence. Below are simulated series.
+  steady_states: &steady_states
+    draw: figures.dynamics:steady_states
+    tables: [one_step, dynamics_steady]
+    caption: >-
+      (a) Numbers predicted from the year before, with that year's fitted axes. (b, c) Steady states without noise, from
+      posterior medians. Two points above one value are a two-year cycle.
+  rising_variance: &rising_variance
+    draw: figures.dynamics:rising_variance
+    tables: [dynamics_variance]
+    caption: >-
+      Mean and coefficient of variation of numbers as the SD of the first axis rises over 500 years. A model without
+      males has fewer animals in its total. Bands are two Monte Carlo errors.
+  rising_rates: &rising_rates
+    draw: figures.dynamics:rising_rates
+    tables: [dynamics_rates]
+    caption: Rates over the simulated populations as the SD of the first axis rises.
+  spectra: &spectra
+    draw: figures.dynamics:spectra
+    tables: [dynamics_spectra]
+    caption: Mean wavelet power of long simulated series, with noise in the first axis only.
   axes:
     draw: figures.fits:axes_by_year
     tables: [axes]
@@ -268,3 +334,127 @@ studies:
         draw: studies.thistles.figures:flowering_size
         tables: [invasion, flowering_sizes]
         caption: The evolutionarily stable size at flowering, over posterior draws, beside the observed one.
+
+  soay:
+    findings: studies.soay.findings:weather
+    tables: [trend_pairs, population]
+    shown: [model_comparison, explained]
+    options: {offset_label: Log10 number of sheep}
+    general_figures: [model_comparison]
+    figures:
+      fig_4_2: *rates_by_year
+      fig_4_3: *rates_by_offset
+      fig_4_4:
+        draw: figures.class_counts:observed_against_fitted
+        tables: [class_rates]
+        options: {variants: [main, one_axis]}
+        caption: Observed and fitted rates, with two axes (main) and with one.
+      fig_4_5:
+        draw: figures.class_counts:lag_curves
+        tables: [lag_curves]
+        options: {variants: [precipitation_flm, nao_flm, temperature_flm, wind_flm]}
+        caption: >-
+          Effect of the weather at each lag on pressure, as posterior means. Above zero is worse for the sheep; the
+          thesis plots the opposite sign.
+      sliding_windows:
+        draw: figures.class_counts:lag_curves
+        tables: [lag_curves]
+        options: {variants: [precipitation_search, nao_search], beside: [precipitation_flm, nao_flm]}
+        caption: One unknown run of lags, averaged over the runs by their posterior, beside the smooth curve (dashed).
+      fig_4_S2:
+        draw: figures.class_counts:parameter_groups
+        tables: [parameters]
+        options: {variants: [all_thresholds, main], endings: {.threshold.pressure: Threshold (log10 sheep)}}
+        caption: Thresholds when every rate has one, and in the main model.
+      fig_4_S3: {draw: studies.soay.figures:population, tables: [population], caption: The counted population.}
+      fig_4_S4:
+        draw: studies.soay.figures:trend_pairs
+        tables: [trend_pairs]
+        caption: Posterior draws of the shared trend against each rate's own.
+      fig_4_S5:
+        draw: figures.class_counts:weather
+        tables: [weather]
+        options:
+          units:
+            temperature: Minimum temperature (°C)
+            precipitation: Precipitation (centred at source)
+            nao: NAO index
+            wind: Wind speed
+        caption: Mean and SD over the years at each lag. The models use departures from these means.
+      fig_4_A1:
+        draw: figures.class_counts:parameter_groups
+        tables: [parameters]
+        options: {variants: [fecundity_residuals], endings: {.year_sd: SD of the rate's own year effect (log odds)}}
+        caption: Variation in fecundity that one axis leaves.
+      fig_4_A2:
+        draw: figures.class_counts:parameter_groups
+        tables: [parameters]
+        options: {endings: {.loading.pressure: Loading on pressure, .loading.fecundity: Loading on fecundity}}
+        caption: Loadings on the two axes, in log odds per unit of the axis.
+      fig_4_A3:
+        draw: studies.soay.figures:second_axis
+        tables: [axes, population]
+        caption: The second axis against year, density and the share of rams among animals of known fate.
+      fig_4_A4:
+        draw: figures.class_counts:lag_curves
+        tables: [lag_curves]
+        options:
+          variants: [precipitation_and_wind, precipitation_and_temperature]
+          beside: [precipitation_flm, temperature_flm, wind_flm]
+        caption: Two weather curves in one model, and each alone (dashed). Wind is there only if it was supplied.
+      fig_4_A5:
+        draw: studies.soay.figures:with_winter_nao
+        tables: [lag_curves, parameters]
+        caption: Local weather together with winter NAO.
+      fig_4_A6:
+        draw: figures.class_counts:lag_curves
+        tables: [lag_curves]
+        options: {variants: [fecundity_temperature, fecundity_precipitation, fecundity_nao, fecundity_wind]}
+        caption: Effect of the weather up to the rut on the second axis.
+
+  soay_dynamics:
+    findings: studies.soay.findings:dynamics
+    companions: [soay_all_classes]
+    shown: [dynamics_bifurcation]
+    options: {offset_label: Log10 number of sheep}
+    figures:
+      fig_5_1: *cycles
+      fig_5_2: *rates_by_offset
+      fig_5_3:
+        draw: figures.class_counts:parameter_groups
+        tables: [parameters]
+        options:
+          endings:
+            .loading.pressure: Loading on pressure
+            .loading.fecundity: Loading on fecundity
+            .loading.lambing: Loading on lambing
+        caption: Which rates each of the three axes drives, and how strongly.
+      fig_5_4: *steady_states
+      fig_5_5: *rising_variance
+      fig_5_6: *rising_rates
+      fig_5_7: *spectra
+      fig_5_A1:
+        draw: figures.dynamics:rising_variance
+        tables: [dynamics_variance]
+        options: {compare: rising}
+        caption: As the SD of each axis rises alone, and of all three together.
+      fig_5_A2:
+        draw: figures.dynamics:demographic_series
+        tables: [dynamics_series]
+        caption: The same years without and with demographic stochasticity.
+      fig_5_A3:
+        draw: figures.dynamics:rising_variance
+        tables: [dynamics_variance]
+        options: {compare: demographic}
+        caption: As the SD of the first axis rises, without and with demographic stochasticity.
+      five_class_rates:
+        draw: figures.class_counts:rates_by_offset
+        tables: [class_rates, rate_curves]
+        options: {variant: five_ewe_classes, offset_label: Log10 number of ewes}
+        caption: The five-class ewe model, fitted to the animals that were caught.
+
+  soay_all_classes:
+    findings: studies.soay.findings:none
+    shown: [dynamics_bifurcation]
+    options: {offset_label: Log10 number of sheep}
+    general_figures: [rates_by_offset, cycles, steady_states, rising_variance, rising_rates, spectra]

@@ -27,3 +27,19 @@ def log_density(family, truncated, predictor, spread, response, trials):
         return logsumexp(terms, axis=0) + np.log(0.02)
 
     return count(response) - truncated * np.log1p(-np.exp(count(0 * response)))
+
+
+def at_points(model, points):
+    """The program's outputs at unconstrained points: one step of NUTS that is too small to move."""
+    fit = model.sample(
+        chains=len(points),
+        parallel_chains=1,
+        inits=points,
+        warmup=0,
+        samples=1,
+        adapt_engaged=False,
+        step_size=1e-200,
+        max_depth=1,
+        refresh=0,
+    )
+    return {key: fit.draws(key) for key in fit.variables if fit.draws(key).size}

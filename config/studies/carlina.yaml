@@ -19,6 +19,10 @@ rates:
   flowering: {family: bernoulli, response: flowered, terms: [size], year_effect: false}
   seeds: {family: poisson, terms: [size]}
 
+year_effects:
+  axes:
+    quality: {anchor: growth} # survival hardly loads on the axis, and so could not fix its sign
+
 given: # only the slope matters, because the number of recruits does not depend on seeds
   seeds.intercept: 1
   seeds.size: 2
@@ -38,5 +42,10 @@ analyses:
     measures: {threshold_size: -flowering.intercept / flowering.size}
     mean_sizes: {flowering_size: survival * flowering * rosette}
     compare:
-      - {name: published_slope, estimate: mean, values: {flowering.size: 3.883}}
-      - {name: resampled_years, estimate: mean, selection: kernel, values: {flowering.size: 3.883}}
+      - {name: published_slope, values: {flowering.size: 3.883}}
+      - {name: varying_flowering, variant: varying_flowering}
+
+variants:
+  varying_flowering: # as in Ellner, Childs and Rees (2016)
+    rates:
+      flowering: {year_effect: true}

@@ -9,28 +9,12 @@ import pandas as pd
 import pytest
 import stanli
 from examples import BY_SIZE, PERENNIAL, census_of, perennial_records, study
-from plain_densities import FAMILIES, log_density
+from plain_densities import FAMILIES, at_points, log_density
 from scipy import stats
 
 from vitalaxes.inference.engines import PROGRAMS
 from vitalaxes.inference.labelling import label_draws
 from vitalaxes.inference.stan_data import lay_out
-
-
-def at_points(model, points):
-    """The program's outputs at unconstrained points: one step of NUTS that is too small to move."""
-    fit = model.sample(
-        chains=len(points),
-        parallel_chains=1,
-        inits=points,
-        warmup=0,
-        samples=1,
-        adapt_engaged=False,
-        step_size=1e-200,
-        max_depth=1,
-        refresh=0,
-    )
-    return {key: fit.draws(key) for key in fit.variables if fit.draws(key).size}
 
 
 def plain_log_posterior(spec, census, priors, draw):

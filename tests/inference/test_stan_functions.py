@@ -61,6 +61,36 @@ def test_shifts_have_the_prior_density_times_the_jacobian(call, prior, law):
     assert np.ptp(gaps) < 1e-6
 
 
+def test_clipping_and_its_jacobian(call):
+    row = prior_row(Prior("uniform", 2, 12), guess=5)
+
+    def value(x):
+        return call("clipped", x=x, prior=row, softness=0.2)
+
+    assert [value(x) for x in (-9.0, 7.0, 30.0)] == pytest.approx([2, 7, 12])
+    gaps = [
+        call("clipped_log_jacobian", x=[x], prior=[row], softness=[0.2])
+        - np.log((value(x + 1e-5) - value(x - 1e-5)) / 2e-5)
+        for x in (1.0, 2.1, 7.0, 12.5)
+    ]
+    assert np.ptp(gaps) < 1e-6
+
+
+def test_evidence_for_weather_is_a_ratio_of_normal_densities(call):
+    rng = np.random.default_rng(1)
+    design, residual, sds = rng.normal(size=(9, 3)), rng.normal(size=9), np.array([0.3, 1.0, 2.0])
+
+    def ratio(columns):
+        with_weather = stats.multivariate_normal(cov=0.25 * np.eye(9) + columns @ columns.T)
+        return with_weather.logpdf(residual) - stats.norm.logpdf(residual, 0, 0.5).sum()
+
+    smooth = call("smooth_log_evidence", information=4 * design.T @ design, score=4 * design.T @ residual, prior_sd=sds)
+    assert smooth == pytest.approx(ratio(design * sds))
+    units = design / np.linalg.norm(design, axis=0)
+    search = call("search_log_evidence", information=4.0, score=4 * units.T @ residual, prior_sd=1.5)
+    assert search == pytest.approx(np.log(np.mean([np.exp(ratio(1.5 * units[:, [j]])) for j in range(3)])))
+
+
 def test_factor_covariance(call):
     covariance = call(
         "factor_covariance",

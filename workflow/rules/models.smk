@@ -7,9 +7,10 @@ rule fit:
     log:
         "results/logs/{study}/fit_{variant}.log",
     cache: True
+    priority: 1
     conda:
         "../../envs/fit.yaml"
-    threads: plan.config.counts.sampling.chains
+    threads: plan.fit_threads(workflow.resource_settings.cores or 1)
     params:
         task=lambda wildcards: plan.fit_task(wildcards.study, wildcards.variant),
     script:

@@ -83,9 +83,7 @@ use rule report as study_report with:
         "results/logs/{study}/report.log",
 
 
-targets = {study: f"results/{study}/report.html" for study in plan.studies} | plan.figure_targets()
-
-for target, files in targets.items():
+for target, files in plan.targets().items():
 
     rule:
         name:

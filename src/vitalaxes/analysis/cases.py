@@ -24,12 +24,13 @@ Tables = dict[str, pd.DataFrame]
 
 @dataclass
 class Setting:
-    """One case of an analysis. `settle_mesh` must be called before projecting."""
+    """One case of an analysis. With continuous states, `settle_mesh` must be called before projecting."""
 
     population: Population
     environment: Environment
     run: Run
     case: Case
+    posterior: Population  # the same model with posterior draws, whatever the estimate
     mesh_report: dict[str, Any] | None = None
 
     def under(self, regime: Regime | None) -> Environment:
@@ -52,8 +53,13 @@ def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: in
     estimate = (case.estimate or variant.projection.estimate) if fit else "given"
     selection = case.selection or variant.projection.selection
     population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None).with_values(case.values)
+    posterior = Population.build(variant, fit.estimate("posterior", runs.draws) if fit else None).with_values(
+        case.values
+    )
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
-    setting = Setting(population, Environment(selection), Run(seed, trajectories, runs.years, runs.burn_in), case)
+    setting = Setting(
+        population, Environment(selection), Run(seed, trajectories, runs.years, runs.burn_in), case, posterior
+    )
     changed = ", ".join(f"{key} {value:g}" for key, value in case.values.items())
     changed = changed if len(case.values) <= 3 else f"{len(case.values)} values set"
     return setting, {"variant": case.variant, "changed": changed, "estimate": estimate, "selection": selection}
@@ -73,7 +79,8 @@ def run_cases(
     for number, case in enumerate(track(spec.cases, name)):
         setting, labels = prepare_case(study, case, fits.get(case.variant), runs, seed)
         tables = analyse(setting, spec)
-        tables[f"{name}_mesh"] = pd.DataFrame([setting.mesh_report])
+        if setting.mesh_report:
+            tables[f"{name}_mesh"] = pd.DataFrame([setting.mesh_report])
         for key, table in tables.items():
             if len(table):
                 stacks[key].append(pd.DataFrame({"case": number, **labels, **table.to_dict("list")}))

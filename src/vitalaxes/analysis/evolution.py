@@ -88,6 +88,7 @@ def _quantities(contest: Contest, strategy: Strategy, spec: Invasion) -> Rows:
     moved = [at(strategy.position + shift) for shift in np.diag(strategy.mc_error)] if strategy.found else []
     error = np.sqrt(sum((other - stable) ** 2 for other in moved)) if moved else stable * np.nan
     bounds = dict(zip(spec.traits, strategy.at_bound, strict=True))
+    bounds |= {key: any(map(bounds.get, parse(text).names())) for key, text in spec.measures.items()}
     return [
         {"quantity": key, "value": stable[key], "mc_error": error[key], "fitted": current[key]}
         | {"status": strategy.status, "found": strategy.found, "at_bound": bounds.get(key, False)}

@@ -12,6 +12,7 @@ from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.rates.predictors import driven_means, expected_response, in_average_year, noise_name
 from vitalaxes.spec.rates import SIZE
+from vitalaxes.spec.weather import lag_names
 
 Floats = NDArray[np.float64]
 Rows = list[dict[str, Any]]
@@ -21,6 +22,7 @@ CURVE_DRAWS = 500
 def parameters(fit: Fit) -> Rows:
     priors = json.loads(fit.tree.attrs["priors"])
     checks = fit.tree["diagnostics"].to_dataset()[["rhat", "ess_bulk", "ess_tail"]].to_dataframe()
+    lags = {f"{axis}.{lag}" for axis, lag in fit.model.lag_drivers}
     fixed = {parameter for rate in fit.model.fitted for parameter in fit.model.fixed_parameters(rate)}
     return [
         {
@@ -34,6 +36,7 @@ def parameters(fit: Fit) -> Rows:
         | checks.loc[key].to_dict()
         | {"prior": priors.get(key, "")}
         for key, draws in fit.parameters.values.items()
+        if key not in lags
     ]
 
 
@@ -41,10 +44,10 @@ def axes(fit: Fit) -> Rows:
     """Each axis in each year, and the part of it that its drivers account for."""
     if not fit.model.axes:
         return []
-    values = fit.pooled("axis_value")
+    values, lags = fit.pooled("axis_value"), {lag for _, lag in fit.model.lag_drivers}
     driven = driven_means(fit.model, fit.covariates, fit.parameters, len(fit.years)).mean(axis=0)
     return [
-        {"axis": axis, "year": year, **{key: yearly[t] for key, yearly in fit.covariates.items()}}
+        {"axis": axis, "year": year, **{key: yearly[t] for key, yearly in fit.covariates.items() if key not in lags}}
         | {"mean": values[:, a, t].mean(), **quantiles(values[:, a, t]), "driven": driven[a, t]}
         for a, axis in enumerate(fit.model.axes)
         for t, year in enumerate(fit.years)
@@ -110,12 +113,35 @@ def rates(fit: Fit) -> Rows:
     return pd.concat(curves).assign(axis=axis).to_dict("records")
 
 
-def describe(fits: dict[str, Fit]) -> dict[str, pd.DataFrame]:
+def explained(fit: Fit) -> Rows:
+    """R-squared of each axis: 1 - variance of its noise / variance of the axis, over the years, for each draw."""
+    values = fit.pooled("axis_value")
+    noise = values - driven_means(fit.model, fit.covariates, fit.parameters, len(fit.years))
+    shares = 1 - noise.var(axis=2) / values.var(axis=2)
+    return [{"axis": axis, **quantiles(shares[:, index])} for index, axis in enumerate(fit.model.axes)]
+
+
+def lag_curves(fit: Fit) -> Rows:
+    """The effect on its axis of one unit of weather at each lag. `month` is the lag's middle."""
+    rows = []
+    for key, axis in fit.model.axes.items():
+        for name in axis.lagged:
+            window = fit.model.windows[name]
+            for lag, covariate in enumerate(lag_names(name, window.length)):
+                draws = fit.parameters[f"{key}.{covariate}"]
+                labels = {"axis": key, "window": name, "lag": lag + 1, "month": window.middle_month(lag)}
+                rows.append(labels | {"mean": draws.mean(), **quantiles(draws), "share_nonzero": np.mean(draws != 0)})
+    return rows
+
+
+def describe(fits: dict[str, Fit], wanted: list[str]) -> dict[str, pd.DataFrame]:
     """Each table, stacked over the variants."""
     makers = {
         "parameters": parameters,
         "rates": rates,
         "axes": axes,
+        "explained": explained,
+        "lag_curves": lag_curves,
         "variance_shares": variance_shares,
         "residual_covariances": residual_covariances,
         "diagnostics": lambda fit: [fit.overview()],
@@ -124,4 +150,5 @@ def describe(fits: dict[str, Fit]) -> dict[str, pd.DataFrame]:
     return {
         key: pd.DataFrame([{"variant": variant, **row} for variant, fit in fits.items() for row in make(fit)])
         for key, make in makers.items()
+        if key in wanted
     }

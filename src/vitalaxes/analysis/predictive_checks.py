@@ -26,7 +26,8 @@ def predictive_checks(fit: Fit, census: Census, draws: int, rng: np.random.Gener
     parameters = fit.parameters.take(chosen)
     shape = (draws, len(model.varying), len(fit.years))
     axes = driven_means(model, fit.covariates, parameters, len(fit.years))
-    new_effects = parameters.loading_matrix(model.varying, list(model.axes)) @ (axes + rng.standard_normal(axes.shape))
+    axes += parameters.axis_factor(list(model.axes)) @ rng.standard_normal(axes.shape)
+    new_effects = parameters.axis_effects(model.varying, list(model.axes), axes)
     new_effects += parameters.residual_factor(model.varying) @ rng.standard_normal(shape)
     fitted_effects = fit.pooled("year_effect")[chosen] if model.varying else new_effects
 

@@ -1,5 +1,6 @@
 """From tables to the numbers that each vital rate is fitted to."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,23 +41,42 @@ class Census:
             columns = [np.broadcast_to(evaluate(term, values), year.shape) for term in terms.values()]
         return np.column_stack(columns)
 
+    def yearly_design(self, terms: dict[str, Expr]) -> Floats:
+        """(year, term), for terms without size."""
+        return self.design(terms, np.arange(len(self.years)), np.zeros(len(self.years)))
+
     def yearly(self, term: Expr) -> Floats:
         """A function of the covariates, for each year."""
         with np.errstate(all="ignore"):
             return evaluate(term, self.covariates)
 
 
-def gather(model: RateModel, tables: dict[str, Records]) -> Census:
-    """Select and check the rows of every fitted rate."""
+Weather = Callable[[NDArray[np.int64]], tuple[dict[str, Floats], dict[str, int]]]
+
+
+def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lambda _: ({}, {})) -> Census:
+    """Select and check the rows of every fitted rate. `weather` gives covariates for the years that are found, and how
+    many values of each window it filled in."""
     selected, counts = {}, []
     for key, rate in model.fitted.items():
         selected[key], reasons = _complete_rows(key, rate, tables[rate.table or next(iter(tables))])
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
     calendar = {key: records.numbers(records.year_column).astype(np.int64) for key, records in selected.items()}
     years = np.unique(np.concatenate(list(calendar.values())))
+    lagged, filled = weather(years)
+    counts += [{"rate": key, "outcome": "weather filled in", "rows": rows} for key, rows in filled.items() if rows]
+    unfitted = {window.table for window in model.windows.values()}
+    own = {rate.table or next(iter(tables)) for rate in model.fitted.values()}
+
+    def yearly(covariate: str) -> Floats:
+        """From the tables that are fitted, if they have the column, and otherwise from any but the weather."""
+        fitted = {key: records for key, records in tables.items() if key in own and covariate in records.rows}
+        others = {key: records for key, records in tables.items() if key in own or key not in unfitted}
+        return _yearly(covariate, fitted or others, years)
+
     census = Census(
         years=years,
-        covariates={key: _yearly(key, tables, years) for key in model.covariates(model.fitted)},
+        covariates={key: lagged[key] if key in lagged else yearly(key) for key in model.covariates(model.fitted)},
         rates={
             key: _observations(model.rates[key], records, np.searchsorted(years, calendar[key]))
             for key, records in selected.items()

@@ -129,6 +129,8 @@ def prepare(records: Records, table: Table) -> Records:
     for key, text in table.columns.items():
         records = replace(records, rows=records.rows.assign(**{key: records.compute(parse(text), key)}))
     records = records.where(None if early else table.where)
+    if table.daily:
+        return records
     years = records.numbers(table.year)
     records.fault(years != np.round(years), table.year, "is not a whole year")
     if not table.sum_by_year:

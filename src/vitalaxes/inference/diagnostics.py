@@ -34,11 +34,13 @@ class Verdict:
 
 
 def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> xr.Dataset:
-    """R-hat and ESS of every quantity in the posterior; divergences and E-BFMI of every chain."""
+    """R-hat and ESS of every quantity not marked as derived; divergences and E-BFMI of every chain."""
     from arviz_stats.base import array_stats  # slow to import, and jobs that only read a fit do not need it
 
     names, blocks = [], []
     for key, variable in posterior.items():
+        if variable.attrs.get("derived"):
+            continue
         labels = [variable[dimension].to_numpy() for dimension in variable.dims[2:]]
         for index in np.ndindex(variable.shape[2:]):
             inside = ", ".join(str(label[i]) for label, i in zip(labels, index, strict=True))

@@ -10,9 +10,10 @@ import numpy as np
 import xarray as xr
 
 from vitalaxes.data.observations import Census
+from vitalaxes.inference.axes_data import lay_out_axes
 from vitalaxes.inference.diagnostics import Verdict, diagnose, judge
 from vitalaxes.inference.engines import PROGRAMS, Sampler, Samples, sample
-from vitalaxes.inference.labelling import DRAWS, label_draws
+from vitalaxes.inference.labelling import DRAWS, label_axes_draws, label_draws
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.stan_data import lay_out
 from vitalaxes.progress import log
@@ -42,12 +43,19 @@ class FitJob:
 
 
 def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
-    problem = lay_out(model, census, exact=job.stan.likelihood == "exact")
+    problem: Any
+    labeller: Any
+    if model.explicit_axes:
+        program, problem, labeller = "latent_axes.stan", lay_out_axes(model, census), label_axes_draws
+    else:
+        exact = job.stan.likelihood == "exact"
+        program, problem, labeller = "vital_rates.stan", lay_out(model, census, exact=exact), label_draws
 
     def label(samples: Samples) -> xr.Dataset:
-        return label_draws(model, census, problem, samples.variables, generator(job.seed, "axes"))
+        return labeller(model, census, problem, samples.variables, generator(job.seed, "axes"))
 
-    groups, attributes = sample_until_converged(PROGRAMS / "vital_rates.stan", problem.data, label, job)
+    groups, attributes = sample_until_converged(PROGRAMS / program, problem.data, label, job)
+    compressed = {} if model.explicit_axes else problem.rows
     seen = np.zeros(len(census.years), dtype=np.int8)
     for rate in model.varying:
         seen[census.rates[rate].year] = 1
@@ -58,7 +66,7 @@ def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
     sizes = [census.rates[key].size for key, rate in model.fitted.items() if rate.uses_size]
     details = {
         "priors": {key: str(prior) for key, prior in problem.priors.items()},
-        "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in problem.rows.items()},
+        "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in compressed.items()},
         "row_counts": census.row_counts.to_dict("list"),
         "size_range": [min(map(np.min, sizes)), max(map(np.max, sizes))] if sizes else [],
     }

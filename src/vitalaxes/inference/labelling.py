@@ -1,10 +1,11 @@
-"""From the draws of stan/vital_rates.stan to named, identified parameters."""
+"""From Stan's draws to named, identified parameters."""
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from vitalaxes.data.observations import Census
+from vitalaxes.inference.axes_data import AxesProblem
 from vitalaxes.inference.stan_data import Problem, residual_ratio
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
@@ -14,24 +15,59 @@ Floats = NDArray[np.float64]
 DRAWS = ("chain", "draw")
 
 
+def _pooled(variables: dict[str, Floats]) -> dict[str, Floats]:
+    return {key: draws.reshape(-1, *draws.shape[2:]) for key, draws in variables.items()}
+
+
+def _posterior(
+    model: RateModel,
+    census: Census,
+    chains: int,
+    values: dict[str, Floats],
+    effects: Floats | None,
+    axes: Floats | None,
+) -> xr.Dataset:
+    posterior = xr.Dataset({key: (DRAWS, draws.reshape(chains, -1)) for key, draws in values.items()})
+    posterior = posterior.assign_coords(
+        {key: np.arange(posterior.sizes[key]) for key in DRAWS} | {"year": census.years}
+    )
+    arrays = (("year_effect", "rate", model.varying, effects), ("axis_value", "axis", list(model.axes), axes))
+    for variable, dimension, labels, draws in arrays:
+        if draws is not None:
+            posterior[variable] = ((*DRAWS, dimension, "year"), draws.reshape(chains, -1, *draws.shape[1:]))
+            posterior.coords[dimension] = labels
+    return posterior
+
+
 def label_draws(
     model: RateModel, census: Census, problem: Problem, variables: dict[str, Floats], rng: np.random.Generator
 ) -> xr.Dataset:
-    shape = variables["value"].shape[:2]
-    pooled = {key: draws.reshape(-1, *draws.shape[2:]) for key, draws in variables.items()}
+    """For stan/vital_rates.stan."""
+    pooled, effects, axes = _pooled(variables), None, None
     values = _identified(model, problem, pooled)
-    posterior = xr.Dataset(
-        {key: (DRAWS, draws.reshape(shape)) for key, draws in values.items()},
-        coords={"chain": np.arange(shape[0]), "draw": np.arange(shape[1]), "year": census.years},
-    )
     if model.varying:
         effects = pooled["year_effect"][:, [problem.varying.index(rate) for rate in model.varying]]
-        posterior["year_effect"] = ((*DRAWS, "rate", "year"), effects.reshape(*shape, *effects.shape[1:]))
-        posterior.coords["rate"] = model.varying
-    if model.axes:
-        axes = recover_axes(model, census.covariates, Parameters(values), effects, rng)
-        posterior["axis_value"] = ((*DRAWS, "axis", "year"), axes.reshape(*shape, *axes.shape[1:]))
-        posterior.coords["axis"] = list(model.axes)
+        axes = recover_axes(model, census.covariates, Parameters(values), effects, rng) if model.axes else None
+    return _posterior(model, census, len(variables["value"]), values, effects, axes)
+
+
+def label_axes_draws(
+    model: RateModel, census: Census, problem: AxesProblem, variables: dict[str, Floats], rng: np.random.Generator
+) -> xr.Dataset:
+    """For stan/latent_axes.stan."""
+    pooled, names = _pooled(variables), list(model.axes)
+    values, axes = dict(zip(problem.value_names, pooled["value"].T, strict=True)), pooled["axis"]
+    without_weather = Parameters(values).updated({f"{axis}.{lag}": 0.0 for axis, lag in model.lag_drivers})
+    factor = without_weather.axis_factor(names)
+    noise = axes - driven_means(model, census.covariates, without_weather, len(census.years))
+    values |= problem.lags.draw(values, noise, np.linalg.inv(factor @ factor.mT).astype(np.float64), rng)
+    effects = Parameters(values).axis_effects(model.varying, names, axes)
+    for index, rate in enumerate(model.with_residual):
+        effects[:, model.varying.index(rate)] += values[f"{rate}.year_sd"][:, None] * pooled["residual_raw"][:, index]
+    posterior = _posterior(model, census, len(variables["value"]), values, effects, axes)
+    # These follow from the rest, and are exactly zero in many draws, where R-hat has no meaning.
+    for key in ["year_effect", *(problem.lags.search.parameters if problem.lags.search else [])]:
+        posterior[key].attrs["derived"] = 1
     return posterior
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 from vitalaxes.data.observations import Census
-from vitalaxes.inference.priors import link_unit, mean_predictor
+from vitalaxes.inference.priors import link_unit, mean_predictor, prior_moments
 from vitalaxes.rates.families import log_likelihood
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import Rate
@@ -36,7 +36,7 @@ def fit_pilot(key: str, rate: Rate, census: Census, priors: dict[str, Prior]) ->
     design = census.design(rate.design, observed.year, observed.size)
     n_terms, n_years = design.shape[1], len(census.years)
     unit = link_unit(rate, observed)
-    prior_mean, prior_precision = np.array([_moments(priors[f"{key}.{term}"]) for term in rate.design]).T
+    prior_mean, prior_precision = np.array([prior_moments(priors[f"{key}.{term}"]) for term in rate.design]).T
 
     def density(predictor: Floats, spread: float) -> Floats:
         return log_likelihood(rate, predictor, spread, observed.response, observed.trials)
@@ -86,13 +86,6 @@ def fit_pilot(key: str, rate: Rate, census: Census, priors: dict[str, Prior]) ->
         year_pull=by_year(pull),
         year_design=year_design,
     )
-
-
-def _moments(prior: Prior) -> tuple[float, float]:
-    """Mean and precision."""
-    if prior.kind == "uniform":
-        return (prior.first + prior.second) / 2, 12 / (prior.second - prior.first) ** 2
-    return prior.first, prior.second**-2
 
 
 def _inverse(matrix: Floats) -> Floats:

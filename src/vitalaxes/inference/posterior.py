@@ -100,9 +100,11 @@ class Fit:
         noise = {}
         if model.axes:
             axes = self.pooled("axis_value")
-            residuals = residuals - bare.loading_matrix(model.varying, list(model.axes)) @ axes
+            residuals = residuals - bare.axis_effects(model.varying, list(model.axes), axes)
             undriven = axes - driven_means(model, self.covariates, bare, len(self.years))
-            noise = dict(zip(model.axes, undriven.swapaxes(0, 1), strict=True))
+            noise = dict(
+                zip(model.axes, (undriven / bare.axis_sds(list(model.axes))[:, :, None]).swapaxes(0, 1), strict=True)
+            )
         noise |= dict(zip(model.varying, residuals.swapaxes(0, 1), strict=True))
         seen = self.tree["constant_data"]["has_year_effect"].to_numpy().astype(bool)
         years = FittedYears(

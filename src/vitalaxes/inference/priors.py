@@ -4,7 +4,9 @@ import numpy as np
 from scipy.special import logit
 
 from vitalaxes.data.observations import Census, Observations
+from vitalaxes.errors import InputError
 from vitalaxes.rates.families import link
+from vitalaxes.spec.expression import parse
 from vitalaxes.spec.priors import Prior, find_prior
 from vitalaxes.spec.rates import Rate, RateModel
 
@@ -38,9 +40,24 @@ def resolve_priors(model: RateModel, census: Census) -> dict[str, Prior]:
         defaults[f"{key}.dispersion"] = Prior("lognormal", 1, 2.5)
         for part in ["sd", "year_sd", *(f"loading.{axis}" for axis in model.axes)]:
             defaults[f"{key}.{part}"] = Prior("normal", 0, 2.5 * unit)
+    units = dict.fromkeys(model.axes, 1.0)
+    for axis, spec in model.axes.items():
+        if spec.offset:
+            offset = census.yearly(parse(spec.offset))
+            if not np.isfinite(offset).all() or np.ptp(offset) == 0:
+                raise InputError(f"the offset of '{axis}' must be finite, and vary between years")
+            units[axis] = float(offset.std())
+            defaults[f"{axis}.sd"] = Prior("normal", 0, 2.5 * units[axis])
+            for key in spec.rates or []:
+                defaults[f"{key}.loading.{axis}"] = Prior("normal", 0, 2.5 / units[axis])
+                defaults[f"{key}.threshold.{axis}"] = Prior("uniform", float(offset.min()), float(offset.max()))
+                _, mean, sd = defaults[f"{key}.intercept"]
+                defaults[f"{key}.intercept"] = Prior(
+                    "normal", mean, float(np.hypot(sd, 2.5 * offset.mean() / units[axis]))
+                )
     for (axis, driver), expression in model.drivers.items():
         values = census.yearly(expression)
-        defaults[f"{axis}.{driver}"] = Prior("normal", 0, float(2.5 / values.std()))
+        defaults[f"{axis}.{driver}"] = Prior("normal", 0, float(2.5 * units[axis] / values.std()))
         # The intercepts are also at zero of every driver, which for a calendar year is far away.
         distance = float(abs(values.mean()) / values.std())
         for key in model.axes[axis].rates or []:
@@ -70,3 +87,10 @@ def prior_row(prior: Prior, guess: float, *, positive: bool = False, folded: boo
     if not 0 < position < 0.98:
         position = float(np.clip(position, 0.1, 0.9))
     return [lower, width, float(logit(position)), 1 / (width * position * (1 - position)), *terms]
+
+
+def prior_moments(prior: Prior) -> tuple[float, float]:
+    """Mean and precision."""
+    if prior.kind == "uniform":
+        return (prior.first + prior.second) / 2, 12 / (prior.second - prior.first) ** 2
+    return prior.first, prior.second**-2

@@ -45,6 +45,10 @@ class Environment:
     series: Mapping[str, Any] = field(default_factory=dict)
     # The trajectories fall into this many blocks that meet the same years, to compare parameter values side by side.
     copies: int = 1
+    # What to multiply an axis's noise by: a number, or (year,).
+    axis_scales: Mapping[str, Any] = field(default_factory=dict)
+    # Whole individuals, whose fates are drawn.
+    demographic: bool = False
 
 
 class YearSource:
@@ -56,6 +60,7 @@ class YearSource:
         self.fitted = population.parameters.fitted_years
         self.axes, self.residuals = list(population.study.axes), population.parameters.residuals
         self.factors = population.parameters.residual_factor(self.residuals)
+        self.axis_factors = np.linalg.cholesky(population.parameters.residual_correlation(self.axes))
         self.resample_noise = environment.selection == "kernel" or bool(environment.order)
         supplied = {*environment.series, *map(noise_name, self.axes + self.residuals)}
         if self.disturbance and environment.regime:
@@ -84,7 +89,8 @@ class YearSource:
         for first in range(0, years, length):
             shape = (min(length, years - first), width)
             noise = normal.standard_normal((shape[0], len(self.axes) + len(self.residuals), width))
-            values = {noise_name(axis): noise[:, i] for i, axis in enumerate(self.axes)}
+            axes = self.axis_factors[draw] @ noise[:, : len(self.axes)]
+            values = {noise_name(axis): axes[:, i] for i, axis in enumerate(self.axes)}
             residuals = self.factors[draw] @ noise[:, len(self.axes) :]
             values |= {noise_name(effect): residuals[:, i] for i, effect in enumerate(self.residuals)}
             if self.fitted and resampling:
@@ -95,6 +101,9 @@ class YearSource:
                 values |= {key: self.fitted.covariates[key][chosen] for key in self.resampled}
                 if self.resample_noise:
                     values |= {noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()}
+            for axis, scale in self.environment.axis_scales.items():
+                yearly_scale = np.broadcast_to(scale, years)[first : first + shape[0], None]
+                values[noise_name(axis)] = values[noise_name(axis)] * yearly_scale
             if self.disturbance and regime:
                 elapsed = _years_since(np.array(regime.hazard), events.random(shape), since)
                 values |= {

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vitalaxes.errors import InputError
+from vitalaxes.population.demographic import thin
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import average_kernel
 from vitalaxes.rates.simulation import RateSimulator
-from vitalaxes.spec.expression import Expr, evaluate, name, parse
+from vitalaxes.spec.expression import Expr, evaluate
 from vitalaxes.spec.rates import SIZE
 
 Floats = NDArray[np.float64]
@@ -38,10 +39,6 @@ def simulate_individuals(population: Population, number: int, rng: np.random.Gen
         raise InputError(f"{study.name}: individuals cannot be simulated with density, disturbance or covariates")
     rates = RateSimulator(study, {key: float(value[0]) for key, value in population.parameters.values.items()}, rng)
 
-    def expand(key: str) -> Expr:
-        return parse(cycle.derived[key]).substitute(expand) if key in cycle.derived else name(key)
-
-    events = [parse(transition.rate).substitute(expand).operands("multiply") for transition in cycle.transitions]
     # From near the stable distribution: an even spread of sizes would hold giants with millions of offspring.
     start, kernel = population.start(), average_kernel(population)
     for _ in range(SETTLING_YEARS):
@@ -52,7 +49,7 @@ def simulate_individuals(population: Population, number: int, rng: np.random.Gen
     sizes = population.mesh.sizes[rows - first_rows[states]]
     while True:
         rates.new_year()
-        records, states, sizes = _one_year(population, events, rates, states, sizes)
+        records, states, sizes = _one_year(population, population.events, rates, states, sizes)
         yield IndividualYear(records, len(states) / number)
         if not len(states):
             raise InputError(f"{study.name}: all {number} simulated individuals died in one year; simulate more")
@@ -76,7 +73,7 @@ def _one_year(
             for key in factor.names() & seen.keys():
                 seen[key] |= amount > 0
             value = evaluate(factor, values)
-            amount = _thin(amount, value, rng) if transition.offspring else amount * value
+            amount = thin(amount, value, rng) if transition.offspring else amount * value
         if not transition.offspring:
             chosen, taken = (taken <= fate) & (fate < taken + amount), taken + amount
             amount = chosen.astype(float)
@@ -94,9 +91,3 @@ def _one_year(
         raise InputError(f"{population.study.name}: an individual's survival adds up to more than 1; mark `offspring`")
     records = {SIZE: sizes} | {key: np.where(seen[key], drawn[key], np.nan) for key in drawn}
     return records, np.concatenate(next_states), np.concatenate(next_sizes)
-
-
-def _thin(offspring: Floats, factor: Any, rng: np.random.Generator) -> Floats:
-    """Whole numbers whose mean is offspring x factor: a whole factor multiplies, and a fraction is a chance."""
-    whole = np.floor(factor)
-    return offspring * whole + (rng.binomial(offspring.astype(int), factor - whole) if np.any(factor > whole) else 0)

@@ -89,6 +89,15 @@ class Population:
             for transition in self.cycle.transitions
         ]
 
+    @cached_property
+    def events(self) -> list[list[Expr]]:
+        """The factors of each transition from left to right, with rates still named."""
+
+        def expand(key: str) -> Expr:
+            return parse(self.cycle.derived[key]).substitute(expand) if key in self.cycle.derived else name(key)
+
+        return [parse(transition.rate).substitute(expand).operands("multiply") for transition in self.cycle.transitions]
+
     def inputs(self, recorded: Mapping[str, Expr]) -> list[str]:
         """The names that the environment must supply."""
         trees = [

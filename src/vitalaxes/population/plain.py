@@ -72,6 +72,9 @@ class PlainPath:
     def __init__(self, population: Population, recorded: Mapping[str, Expr], *, rescale: bool) -> None:
         self.population, self.recorded, self.rescale = population, recorded, rescale
 
+    def step(self, year: Year) -> Floats:
+        return year.next_numbers()
+
     def advance(self, draw: int, numbers: Floats, inputs: Mapping[str, Floats], years: int) -> dict[str, Floats]:
         """Move `numbers` on in place, and return each year's growth and recorded values."""
         results = {key: np.empty((years, numbers.shape[1])) for key in [GROWTH, *self.recorded]}
@@ -79,7 +82,7 @@ class PlainPath:
             year = Year(self.population, draw, {key: series[index] for key, series in inputs.items()}, numbers)
             for key, expression in self.recorded.items():
                 results[key][index] = year.value(expression)
-            following = year.next_numbers()
+            following = self.step(year)
             total = following.sum(axis=0)
             results[GROWTH][index] = total / np.maximum(numbers.sum(axis=0), TINY)
             with np.errstate(invalid="ignore"):

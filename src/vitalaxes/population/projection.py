@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vitalaxes.errors import InputError
+from vitalaxes.population.demographic import DemographicPath
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.fast import FastPath
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import GROWTH, PlainPath
 from vitalaxes.progress import Progress
+from vitalaxes.seeds import generator
 
 Floats = NDArray[np.float64]
 Chunk = dict[str, Floats]
@@ -42,9 +44,11 @@ def project(
     population is rescaled to a total of 1 every year, so that it can neither overflow nor vanish.
     """
     recorded = {key: population.resolve(text) for key, text in (record or {}).items()}
-    rescale = not counts and not population.density_dependent
+    rescale = not (counts or population.density_dependent or environment.demographic)
     path_type = FastPath if population.study.projection.path == "fast" else PlainPath
     path = path_type(population, recorded, rescale=rescale)
+    if environment.demographic:
+        path = DemographicPath(population, recorded, generator(run.seed, "fates"))
     source = YearSource(population, environment, population.inputs(recorded), run.seed)
     start = population.start()
     start = start / start.sum() if rescale else start

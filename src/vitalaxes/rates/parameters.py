@@ -90,16 +90,41 @@ class Parameters:
         except np.linalg.LinAlgError:
             raise InputError("the correlations of the year effects are not a valid correlation matrix") from None
         for row, name in enumerate(names):
-            factor[:, row] *= self[f"{name}.year_sd"][:, None]
+            factor[:, row] *= self.values.get(f"{name}.year_sd", np.zeros(1))[:, None]
         return factor
+
+    def _by_rate_and_axis(self, part: str, rates: list[str], axes: list[str], absent: float) -> Floats:
+        matrix = np.empty((self.draws, len(rates), len(axes)))
+        for i, rate in enumerate(rates):
+            for j, axis in enumerate(axes):
+                matrix[:, i, j] = self.values.get(f"{rate}.{part}.{axis}", absent)
+        return matrix
 
     def loading_matrix(self, rates: list[str], axes: list[str]) -> Floats:
         """(draw, rate, axis), zero where a rate does not load."""
-        loadings = np.zeros((self.draws, len(rates), len(axes)))
-        for i, rate in enumerate(rates):
-            for j, axis in enumerate(axes):
-                loadings[:, i, j] = self.values.get(f"{rate}.loading.{axis}", 0.0)
-        return loadings
+        return self._by_rate_and_axis("loading", rates, axes, 0.0)
+
+    def threshold_matrix(self, rates: list[str], axes: list[str]) -> Floats:
+        """(draw, rate, axis), NaN where a rate has no threshold."""
+        return self._by_rate_and_axis("threshold", rates, axes, np.nan)
+
+    def axis_sds(self, axes: list[str]) -> Floats:
+        """(draw, axis)."""
+        sds = [np.broadcast_to(self.value_or_default(f"{axis}.sd"), self.draws) for axis in axes]
+        return np.reshape(sds, (len(axes), self.draws)).T
+
+    def axis_factor(self, axes: list[str]) -> Floats:
+        """Cholesky factor of the covariance of the axes' noise, (draw, axis, axis)."""
+        return self.axis_sds(axes)[:, :, None] * np.linalg.cholesky(self.residual_correlation(axes))
+
+    def axis_effects(self, rates: list[str], axes: list[str], values: Floats) -> Floats:
+        """What axes of these values (draw, axis, year) add to each rate's predictor, (draw, rate, year)."""
+        loadings, thresholds = self.loading_matrix(rates, axes), self.threshold_matrix(rates, axes)
+        effects = np.zeros((self.draws, len(rates), values.shape[2]))
+        for j in range(len(axes)):
+            value, threshold = values[:, None, j], thresholds[:, :, j, None]
+            effects += loadings[:, :, j, None] * np.where(np.isnan(threshold), value, np.maximum(value - threshold, 0))
+        return effects
 
     def year_covariance(self, rates: list[str], axes: list[str]) -> Floats:
         """Covariance of the rates' year effects at fixed drivers: loadings x loadings' + residuals."""

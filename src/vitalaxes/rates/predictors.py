@@ -1,9 +1,10 @@
 """A vital rate as an expression in size, covariates, parameters and the year's noise.
 
 predictor = sum of coefficient x term  +  sum of loading x axis  +  residual
-axis      = mean + sum of coefficient x driver + sd x noise
+axis      = offset + mean + sum of coefficient x driver + sd x noise
 
-Hindle et al. (2018, equation 1). An axis has mean 0 and sd 1 unless an analysis sets them.
+Hindle et al. (2018, equation 1). An axis has mean 0 and sd 1 unless they are fitted or set. A rate with
+a threshold feels max(axis - threshold, 0) (Hindle et al. 2019).
 """
 
 from collections.abc import Collection, Mapping
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from vitalaxes.rates.families import mean_response
 from vitalaxes.rates.parameters import Parameters
-from vitalaxes.spec.expression import Expr, combine, evaluate, name
+from vitalaxes.spec.expression import Expr, combine, evaluate, name, parse
 from vitalaxes.spec.rates import RateModel
 
 
@@ -24,8 +25,13 @@ def noise_name(effect: str) -> str:
 
 
 def axis_mean(model: RateModel, axis: str) -> Expr:
-    parts = [name(f"{axis}.{driver}") * term for (owner, driver), term in model.drivers.items() if owner == axis]
-    return combine("add", parts)
+    parts = [
+        name(f"{axis}.{driver}") * term
+        for (owner, driver), term in (model.drivers | model.lag_drivers).items()
+        if owner == axis
+    ]
+    offset = model.axes[axis].offset
+    return combine("add", parts + ([parse(offset)] if offset else []))
 
 
 def driven_means(
@@ -45,7 +51,8 @@ def axis_value(model: RateModel, axis: str, parameters: Collection[str]) -> Expr
         value = value * name(f"{axis}.sd")
     if f"{axis}.mean" in parameters:
         value = value + name(f"{axis}.mean")
-    return value + axis_mean(model, axis) if model.axes[axis].drivers else value
+    mean = axis_mean(model, axis)
+    return value + mean if mean.names() else value
 
 
 def linear_predictor(model: RateModel, rate: str, parameters: Collection[str]) -> Expr:
@@ -59,7 +66,10 @@ def linear_predictor(model: RateModel, rate: str, parameters: Collection[str]) -
         parts += coefficients if key == "intercept" else [coefficient * term for coefficient in coefficients]
     for axis in model.axes:
         if (loading := f"{rate}.loading.{axis}") in parameters:
-            parts.append(name(loading) * axis_value(model, axis, parameters))
+            value = axis_value(model, axis, parameters)
+            if (threshold := f"{rate}.threshold.{axis}") in parameters:
+                value = Expr("max", value - name(threshold), 0.0)
+            parts.append(name(loading) * value)
     return combine("add", parts)
 
 

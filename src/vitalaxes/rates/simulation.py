@@ -22,11 +22,12 @@ class RateSimulator:
         self.values: dict[str, Any] = dict(values)
         self.axes, self.residuals = list(model.axes), parameters.residuals
         self.factor = parameters.residual_factor(self.residuals)[0]
+        self.axis_factor = np.linalg.cholesky(parameters.residual_correlation(self.axes))[0]
         self.predictors = {rate: linear_predictor(model, rate, values) for rate in model.rates}
 
     def new_year(self, covariates: Mapping[str, float] | None = None) -> None:
         noise = [
-            *self.rng.standard_normal(len(self.axes)),
+            *self.axis_factor @ self.rng.standard_normal(len(self.axes)),
             *self.factor @ self.rng.standard_normal(len(self.residuals)),
         ]
         self.values |= dict(zip(map(noise_name, self.axes + self.residuals), noise, strict=True)) | dict(

@@ -29,6 +29,8 @@ def general_answers(tables: Tables) -> list[str]:
         "variance_shares": _shares,
         "simulation_fits": _simulation,
         "invasion": _invasion,
+        "model_comparison": _comparison,
+        "dynamics_bifurcation": _dynamics,
     }
     return [write(tables) for key, write in writers.items() if key in tables]
 
@@ -47,11 +49,12 @@ def cautions(tables: Tables) -> list[str]:
             lines.append(f"{mesh} loses or invents {evicted:.1%} of individuals a year ({remedy}).")
     if "invasion" in tables:
         searches = tables["invasion"][tables["invasion"]["quantity"] == tables["invasion"]["quantity"].iloc[0]]
-        for name, rows in searches[searches["status"].str.contains("boundary") | (searches["share_found"] < 1)].groupby(
-            "name"
-        ):
-            outcomes = " / ".join(dict.fromkeys(rows["status"]))
-            lines.append(f"In {len(rows)} scenario(s) of '{name}' the strategy is not simply stable: {outcomes}.")
+        if on_boundary := searches["status"].str.contains("boundary").sum():
+            lines.append(
+                f"In {on_boundary} of {len(searches)} scenarios a stable strategy lies on a bound of its range."
+            )
+        for name, rows in searches[searches["share_found"] < 1].groupby("name"):
+            lines.append(f"Some searches of '{name}' found no stable strategy: {' / '.join(rows['status'].unique())}.")
     if "predictive_checks" in tables:
         checks = tables["predictive_checks"]
         odd = checks[~checks["share_above"].between(UNUSUAL, 1 - UNUSUAL)]
@@ -148,3 +151,31 @@ def _invasion(tables: Tables) -> str:
             f"{words(row['quantity'])} {row['value']:.3g} ({spread}the current strategy has {row['fitted']:.3g})"
         )
     return f"The evolutionarily stable strategy has {', '.join(parts)}. Search: {rows['status'].iloc[0]}."
+
+
+def _comparison(tables: Tables) -> str:
+    best = tables["model_comparison"].sort_values("deviance").iloc[0]
+    if best["variant"] == "main":
+        return "No variant predicts a year that it has not seen better than the main model does."
+    return (
+        f"The variant that best predicts a year that it has not seen is {words(best['variant'])}: its deviance is "
+        f"{-best['deviance']:.1f} below the main model's, with a standard error of {best['deviance_se']:.1f}."
+    )
+
+
+def _dynamics(tables: Tables) -> str:
+    parts = []
+    for _, row in tables["dynamics_bifurcation"].iterrows():
+        cycles = (
+            f"cycles from a trend value of {row['first_cycle']:g}"
+            if np.isfinite(row["first_cycle"])
+            else "never cycles"
+        )
+        parts.append(f"{words(row['variant'])} {cycles} ({row['share_never_cycling']:.0%} of posterior draws never do)")
+    ramp = tables["dynamics_variance"].query("case == 0 and group == 'total' and not demographic")
+    ramp = ramp[(ramp["rising"] == ramp["rising"].iloc[0]) & (ramp["trend"] == ramp["trend"].max())]
+    now, doubled = np.interp([1, 2], ramp["sd_multiple"], ramp["mean"])
+    return (
+        f"Without noise, at posterior medians: {'; '.join(parts)}. Doubling the SD of the first axis takes the mean "
+        f"population at the end of the study from {now:.0f} to {doubled:.0f}."
+    )

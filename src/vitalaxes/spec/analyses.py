@@ -152,6 +152,21 @@ class Invasion(Growth):
     """Further cases to run, with the same random years."""
 
 
+class Dynamics(Analysis):
+    """Steady states, cycles and the effect of rising variance, in a density-dependent model of discrete classes."""
+
+    trend: Name
+    """A life-cycle constant, such as time, that is held at one value after another."""
+    span: tuple[int, int]
+    """Its first and last value; steady states are found at every whole value between."""
+    shown: list[float] = Field(min_length=1)
+    """Its values for the simulated series and spectra."""
+    groups: dict[Name, Expression] = {}
+    """Sums of states to report, besides the total."""
+    rates: list[Name] = []
+    """Rates to follow as the variance rises."""
+
+
 class Analyses(Strict):
     """The analyses to run."""
 
@@ -167,3 +182,5 @@ class Analyses(Strict):
     """A simulation study of the given model."""
     invasion: Invasion | None = None
     """Evolutionarily stable strategies."""
+    dynamics: Dynamics | None = None
+    """Steady states and cycles."""

@@ -36,6 +36,13 @@ def check_analyses(
         _check_simulation(analyses.simulation, cycle, model)
     if analyses.invasion:
         _check_invasion(analyses.invasion, cycle, model, parameters)
+    if dynamics := analyses.dynamics:
+        if cycle.continuous or cycle.disturbance or not cycle.density or not model.axes:
+            raise ValueError("analyses.dynamics: needs discrete states, density and an axis, and no disturbance")
+        _known("dynamics.trend", "constant", [dynamics.trend], cycle.constants)
+        _known("dynamics.rates", "rate", dynamics.rates, model.rates)
+        for text in dynamics.groups.values():
+            _known("dynamics.groups", "state", parse(text).names(), cycle.states)
 
 
 def _check_simulation(spec: Simulation, cycle: LifeCycle, model: RateModel) -> None:

@@ -54,6 +54,15 @@ class SimulationCounts(Strict):
     """Each projection."""
 
 
+class CrossValidation(Strict):
+    """Counts for leave-one-year-out cross-validation."""
+
+    draws: int = Field(2000, ge=50)
+    """Posterior draws at which each year's likelihood is integrated."""
+    refit_all: bool = False
+    """Refit without every year, and not just those where importance sampling fails."""
+
+
 class Counts(Strict):
     """Everything that a scale sets. The defaults are those of `standard`."""
 
@@ -61,7 +70,11 @@ class Counts(Strict):
     """Stan fits."""
     projection: Runs = Runs()
     """Projections."""
-    invasion: Runs = Runs(draws=100, point_trajectories=16, years=500, burn_in=150)
+    cross_validation: CrossValidation = CrossValidation()
+    """Leave-one-year-out cross-validation."""
+    dynamics: Runs = Runs(draws=200, point_trajectories=1000, years=100_000, burn_in=1000)
+    """Draws for the bifurcation, trajectories under rising variance, and years for each spectrum."""
+    invasion: Runs = Runs(draws=100, trajectories=8, point_trajectories=16, years=400, burn_in=100)
     """Each run of a resident or an invader."""
     simulation: SimulationCounts = SimulationCounts()
     """Simulation studies."""
@@ -69,6 +82,8 @@ class Counts(Strict):
 
 SCALES: dict[str, dict[str, Any]] = {
     "smoke": {
+        "dynamics": {"draws": 4, "point_trajectories": 16, "years": 500, "burn_in": 50},
+        "cross_validation": {"draws": 200},
         "invasion": {"draws": 4, "trajectories": 2, "point_trajectories": 2, "years": 40, "burn_in": 20},
         "simulation": {
             **{"replicates": 2, "calibration_replicates": 20, "years": 50, "burn_in": 20},
@@ -80,6 +95,8 @@ SCALES: dict[str, dict[str, Any]] = {
     },
     "standard": {},
     "thesis": {
+        "dynamics": {"draws": 1000},
+        "cross_validation": {"draws": 6000, "refit_all": True},
         "invasion": {"draws": 500, "years": 5000, "burn_in": 500},
         "simulation": {
             **{"replicates": 100, "calibration_replicates": 1000, "years": 8000, "burn_in": 2000},

@@ -22,6 +22,14 @@ class Table(Strict):
     """Keep only the rows where this holds."""
     year: Name = "year"
     """Column with the year. Rows of the same year share their year effects."""
+    daily: bool = False
+    """Daily weather, which has dates in place of a year."""
+    optional: bool = False
+    """While it has no file, variants that need it are skipped."""
+
+    @property
+    def absent(self) -> bool:
+        return self.optional and self.file is None
 
 
 class Data(Strict):
@@ -35,7 +43,7 @@ class Data(Strict):
     @property
     def stored(self) -> dict[str, Table]:
         """The tables that are read from files."""
-        return {key: table for key, table in self.tables.items() if table.source is None}
+        return {key: table for key, table in self.tables.items() if table.source is None and not table.absent}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

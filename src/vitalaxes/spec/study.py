@@ -37,14 +37,18 @@ class Study(RateModel):
     """How a fit is turned into projected years."""
     analyses: Analyses = Analyses()
     """The analyses to run."""
+    cross_validate: list[Name] = []
+    """Variants, `main` among them, to score by leave-one-year-out prediction. They need the `axes` structure."""
     variants: dict[Name, dict[str, Any]] = {}
     """Further fits: each is this study with the keys given here merged in. `null` removes a key."""
 
     def rate_model(self) -> RateModel:
-        return RateModel(rates=self.fitted, year_effects=self.year_effects, priors=self.priors)
+        return RateModel(
+            rates=self.fitted, year_effects=self.year_effects, windows=self.windows_in_use, priors=self.priors
+        )
 
     def variant(self, name: str, source: Path | str = "study") -> "Study":
-        base = self.model_dump(mode="json", exclude={"variants"})
+        base = self.model_dump(mode="json", exclude={"variants", "cross_validate"})
         # A variant has to suit only the analyses that use it.
         base["analyses"] = {
             key: base["analyses"][key] | {"compare": []}
@@ -53,6 +57,19 @@ class Study(RateModel):
         }
         changes = {} if name == MAIN else self.variants[name]
         return validated(Study, merged(base, changes), f"{source}: variants.{name}")
+
+    def data_in_use(self) -> Data:
+        """Without the optional tables that were not supplied."""
+        assert self.data is not None
+        return self.data.model_copy(
+            update={"tables": {key: table for key, table in self.data.tables.items() if not table.absent}}
+        )
+
+    @property
+    def can_be_fitted(self) -> bool:
+        return bool(self.fitted) and all(
+            window.table in self.data_in_use().tables for window in self.windows_in_use.values()
+        )
 
     @property
     def parameter_names(self) -> list[str]:
@@ -75,6 +92,11 @@ class Study(RateModel):
         for key, table in self.data.stored.items():
             if table.file is None and self.data.dataset is None:
                 raise ValueError(f"data.tables.{key}: give 'file'")
+        for key, window in self.windows.items():
+            if window.table not in self.data.tables:
+                raise ValueError(
+                    f"windows.{key}.table: no table '{window.table}'; {suggest(window.table, self.data.tables)}"
+                )
         for key, rate in self.fitted.items():
             if rate.table and rate.table not in self.data.tables:
                 raise ValueError(f"rates.{key}.table: no table '{rate.table}'; {suggest(rate.table, self.data.tables)}")
@@ -86,7 +108,10 @@ class Study(RateModel):
         required = [parameter for rate in unfitted for parameter in self.fixed_parameters(rate)]
         if not self.fitted:
             required += [f"{rate}.loading.{axis}" for rate, axis in self.loadings]
-            required += [f"{axis}.{driver}" for axis, driver in self.drivers]
+            required += [f"{axis}.{driver}" for axis, driver in self.drivers | self.lag_drivers]
+            required += [f"{rate}.threshold.{key}" for key, axis in self.axes.items() for rate in axis.thresholds]
+            required += [f"{key}.sd" for key, axis in self.axes.items() if axis.offset]
+            required += ["correlation.{}.{}".format(*pair) for pair in self.axis_pairs]
         effects = [
             *unfitted,
             *(f"{rate}.{term}" for rate in unfitted for term in list(self.rates[rate].design)[1:]),
@@ -131,6 +156,18 @@ def load_study(path: Path | str) -> Study:
         tables = study.variant(name, path).data
         if "variants" in changes or (tables and study.data and _sources(tables) != _sources(study.data)):
             raise InputError(f"{path}: variants.{name}: a variant has no variants or data files of its own")
+    for name in study.cross_validate:
+        if name not in (MAIN, *study.variants) or MAIN not in study.cross_validate:
+            raise InputError(
+                f"{path}: cross_validate: list 'main' and variants: '{name}' is unknown, or 'main' is missing"
+            )
+        model = study.variant(name)
+        axes = list(model.axes.values())
+        if not model.explicit_axes or model.with_residual or len(axes) > 2 or any(axis.thresholds for axis in axes[1:]):
+            raise InputError(
+                f"{path}: cross_validate: '{name}' must have 'structure: axes', no residuals, and at most two axes, "
+                "with thresholds only on the first"
+            )
     files = {
         key: {"file": str((path.parent / Path(table.file).expanduser()).resolve())}
         for key, table in (study.data.tables if study.data else {}).items()

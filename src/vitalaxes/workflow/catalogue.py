@@ -12,6 +12,7 @@ class Dataset(Strict):
     files: list[str] = []  # rows of the manifest
     tidy: str | None = None  # None where the records are not public
     standin: str
+    recipe: str | None = None  # the stand-in's parameter file, where it is not named after the data set
     tables: list[str]
     credit: str
 
@@ -37,6 +38,7 @@ class Published(Strict):
     figures: dict[str, FigureEntry] = {}
     optional_figures: dict[str, FigureEntry] = {}  # made only when asked for
     options: dict[str, Any] = {}  # for all its figures
+    companions: list[str] = []  # studies that its target also makes
     credit: str = ""
 
 

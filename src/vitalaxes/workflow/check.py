@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from vitalaxes.data.observations import gather
+from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.data.tables import load_tables
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.spec.study import Study, load_study
@@ -31,15 +31,17 @@ def describe_study(path: Path) -> Iterator[str]:
 
 def _records(study: Study) -> Iterator[str]:
     censuses = []
-    for variant in [study, *map(study.variant, study.variants)]:
-        assert variant.data is not None
-        files = {key: str(table.file) for key, table in variant.data.stored.items()}
-        censuses.append(gather(variant, load_tables(variant.data, files)))
+    for variant in filter(lambda variant: variant.can_be_fitted, [study, *map(study.variant, study.variants)]):
+        data = variant.data_in_use()
+        files = {key: str(table.file) for key, table in data.stored.items()}
+        censuses.append(gather_with_weather(variant, load_tables(data, files)))
     census = censuses[0]
     yield f"Records: {len(census.years)} years, {census.years[0]} to {census.years[-1]}."
     for key, rows in census.row_counts.groupby("rate", sort=False):
-        observed = census.rates[str(key)]
         counts = "; ".join(f"{row.rows} {row.outcome}" for row in rows.itertuples())
+        if (observed := census.rates.get(str(key))) is None:
+            yield f"  {key}: {counts}"
+            continue
         sizes = (
             f"; size {observed.size.min():.4g} to {observed.size.max():.4g}" if study.rates[str(key)].uses_size else ""
         )

@@ -2,16 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from vitalaxes.results import Stamp, read_table, write_table
-
-
-def record_paths(inputs: Mapping[str, Any], tables: Iterable[str]) -> dict[str, str]:
-    """The file of each table: the user's own, or the one in the data set's folder."""
-    return {key: inputs.get(f"table_{key}") or f"{inputs['records']}/{key}.csv" for key in tables}
 
 
 def read_tables(paths: Iterable[str]) -> tuple[dict[str, pd.DataFrame], list[Stamp]]:

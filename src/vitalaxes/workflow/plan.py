@@ -35,6 +35,7 @@ class Plan:
         files = [Path(own)] if own else [STUDIES / f"{name}.yaml" for name in self.published]
         self.studies = {study.name: study for study in map(load_study, files)}
         self.kinds: dict[str, str] = {}
+        self._variants: dict[tuple[str, str], Study] = {}
         for file, study in zip(files, self.studies.values(), strict=True):
             self._check(file, study)
 
@@ -72,7 +73,7 @@ class Plan:
 
     def raw_files(self, dataset: str) -> list[str]:
         if self.kinds[dataset] == "standin":
-            return [str(RESOURCES / "standin" / f"{dataset}.yaml")]
+            return [str(RESOURCES / "standin" / f"{catalogue().datasets[dataset].recipe or dataset}.yaml")]
         return [f"{DOWNLOADS}/{path}" for path in catalogue().datasets[dataset].files]
 
     def records_task(self, dataset: str) -> dict[str, Any]:
@@ -90,7 +91,18 @@ class Plan:
     # Fits
 
     def variants(self, study: str) -> list[str]:
-        return [MAIN, *self.studies[study].variants] if self.studies[study].fitted else []
+        """Those that have a fit."""
+        return [name for name in (MAIN, *self.studies[study].variants) if self.variant(study, name).can_be_fitted]
+
+    def variant(self, study: str, name: str) -> Study:
+        if (study, name) not in self._variants:
+            self._variants[study, name] = self.studies[study].variant(name)
+        return self._variants[study, name]
+
+    def fit_threads(self, cores: int) -> int:
+        """With many fits, running them side by side wastes less than sharing each one's chains out."""
+        fits = sum(len(self.variants(study)) for study in self.studies)
+        return max(1, min(self.config.counts.sampling.chains, cores // max(fits, 1)))
 
     def fits(self, study: str, variants: list[str] | None = None) -> list[str]:
         return [
@@ -100,9 +112,7 @@ class Plan:
         ]
 
     def tables_spec(self, study: str, variant: str = MAIN) -> str:
-        data = self.studies[study].variant(variant).data
-        assert data is not None
-        return data.model_dump_json(exclude={"tables": {"__all__": {"file"}}})
+        return self.variant(study, variant).data_in_use().model_dump_json(exclude={"tables": {"__all__": {"file"}}})
 
     def sampler_task(self) -> dict[str, Any]:
         cmdstan = installation() if self.config.stan.engine != "embedded" else None
@@ -117,7 +127,7 @@ class Plan:
         return self.sampler_task() | {
             "name": variant,
             # As text, because the order of rates and tables matters and the cache sorts keys.
-            "model": self.studies[study].variant(variant).rate_model().model_dump_json(),
+            "model": self.variant(study, variant).rate_model().model_dump_json(),
             "tables": self.tables_spec(study, variant),
             "data": self.data_kind(study),
             "seed": self.seed(study, "fit", variant),
@@ -130,12 +140,36 @@ class Plan:
             "diagnostics": spec.fitted,
             "rows": spec.fitted,
             "parameters": spec.fitted,
-            "rates": spec.fitted,
+            "rates": spec.fitted and not spec.explicit_axes,
             "axes": spec.fitted and spec.axes,
-            "variance_shares": spec.fitted and spec.axes,
-            "residual_covariances": len(spec.varying) > 1,
+            "variance_shares": spec.fitted and spec.axes and not spec.explicit_axes,
+            "explained": spec.fitted and spec.explicit_axes,
+            "lag_curves": any(self.variant(study, name).lag_drivers for name in self.variants(study)),
+            "residual_covariances": len(spec.with_residual) > 1 and not spec.explicit_axes,
         }
         return [table for table, exists in wanted.items() if exists]
+
+    def count_tables(self, study: str) -> list[str]:
+        """What is made from the class counts and the fits together."""
+        spec = self.studies[study]
+        tables = ["class_rates", "rate_curves"] if spec.fitted and spec.explicit_axes else []
+        tables += ["weather"] * bool(
+            tables and any(self.variant(study, name).windows_in_use for name in self.variants(study))
+        )
+        return tables + (
+            ["one_step", "observed_numbers", "observed_wavelet"] if tables and spec.analyses.dynamics else []
+        )
+
+    def cross_validation_files(self, study: str) -> list[str]:
+        variants = [name for name in self.studies[study].cross_validate if name in self.variants(study)]
+        return [f"results/{study}/cross_validation/{name}.csv" for name in variants]
+
+    def cross_validation_task(self, study: str, variant: str) -> dict[str, Any]:
+        return self.fit_task(study, variant) | {
+            "counts": self.config.counts.cross_validation.model_dump(),
+            "seed": self.seed(study, "cross_validation", variant),
+            "code": self.code("cross_validation"),
+        }
 
     # Analyses
 
@@ -148,6 +182,7 @@ class Plan:
         needed = {
             "analyses": type(spec.analyses)(**{analysis: getattr(spec.analyses, analysis)}),
             "variants": {key: changes for key, changes in spec.variants.items() if key in used},
+            "cross_validate": [],
             **dict.fromkeys(["title", "question", "size_label"], ""),
         }
         return spec.model_copy(update=needed).model_dump_json()
@@ -170,6 +205,7 @@ class Plan:
     def tables(self, study: str) -> list[str]:
         spec = self.studies[study]
         tables = self.fit_tables(study) + ["predictive_checks"] * bool(spec.fitted)
+        tables += self.count_tables(study) + ["cross_validation", "model_comparison"] * bool(spec.cross_validate)
         for analysis, entry in catalogue().analyses.items():
             tables += entry.tables if getattr(spec.analyses, analysis) else []
         return tables + (self.published[study].tables if study in self.published else [])
@@ -183,7 +219,9 @@ class Plan:
         general = catalogue().figures
         if study in self.published:
             return self.published[study].figures | {key: general[key] for key in self.published[study].general_figures}
-        return {key: entry for key, entry in general.items() if set(entry.tables) <= set(self.tables(study))}
+        dynamics = self.studies[study].analyses.dynamics
+        tables = set(self.tables(study)) - (set() if dynamics and dynamics.rates else {"dynamics_rates"})
+        return {key: entry for key, entry in general.items() if set(entry.tables) <= tables}
 
     def figure(self, study: str, name: str) -> FigureEntry:
         return (self.figures(study) | (self.published[study].optional_figures if study in self.published else {}))[name]
@@ -192,15 +230,19 @@ class Plan:
         names = [figure] if figure else self.figures(study)
         return [f"results/{study}/figures/{name}.{kind}" for name in names for kind in ("png", "pdf")]
 
-    def figure_targets(self) -> dict[str, list[str]]:
-        return {
-            name: self.figure_files(study, name) for study, entry in self.published.items() for name in entry.figures
-        }
+    def targets(self) -> dict[str, list[str]]:
+        """The files behind each study's name, and each published figure's."""
+        targets = {study: [f"results/{study}/report.html"] for study in self.studies}
+        for study, entry in self.published.items():
+            targets[study] += [f"results/{other}/report.html" for other in entry.companions]
+            targets |= {name: self.figure_files(study, name) for name in entry.figures}
+        return targets
 
     def figure_task(self, study: str, figure: str) -> dict[str, Any]:
         spec, entry = self.studies[study], self.figure(study, figure)
         disturbance = spec.life_cycle.disturbance if spec.life_cycle else None
         labels = {"size_label": spec.size_label, "event": disturbance.name if disturbance else ""}
+        labels |= {"trend": spec.analyses.dynamics.trend} if spec.analyses.dynamics else {}
         labels |= self.published[study].options if study in self.published else {}
         return {
             "draw": entry.draw,
@@ -213,7 +255,7 @@ class Plan:
         parts = [f"{Path(table.file).name}." for table in (data.tables.values() if data else []) if table.file]
         if dataset and self.kinds[dataset] == "standin":
             parts.append(
-                f"Records simulated from resources/standin/{dataset}.yaml. They say nothing about the species."
+                f"Records simulated from {Path(self.raw_files(dataset)[0]).name}. They say nothing about the species."
             )
         elif dataset:
             parts.append(catalogue().datasets[dataset].credit)

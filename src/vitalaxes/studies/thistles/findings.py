@@ -60,11 +60,14 @@ def carduus(tables: Tables) -> Findings:
 
 def carlina(tables: Tables) -> Findings:
     intercept, size = (_rows(tables, "baseline", key).iloc[0] for key in ("flowering.intercept", "flowering_size"))
-    slope = tables["parameters"].query("variant == 'main' and parameter == 'flowering.size'")["median"].iloc[0]
-    same_slope = _rows(tables, "published_slope", "flowering.intercept")["value"].iloc[0]
+    slopes = tables["parameters"].query("parameter == 'flowering.size'").set_index("variant")["median"]
+    same_slope, varying = (
+        _rows(tables, key, "flowering.intercept")["value"].iloc[0] for key in ("published_slope", "varying_flowering")
+    )
     note = (
-        f"The intercept depends on the flowering slope, which is {slope:.2f} here and 3.883 in the book, whose slopes "
-        f"also vary between years. With the book's slope our posterior means give {same_slope:.2f}"
+        f"The model is not the book's, whose slopes and flowering vary between years. The intercept scales with the "
+        f"flowering slope: {slopes['main']:.2f} here and 3.883 in the book. With the book's slope our ESS is "
+        f"{same_slope:.1f}; with yearly flowering (slope {slopes['varying_flowering']:.2f}) it is {varying:.1f}"
     )
     observed = tables["flowering_sizes"]["size"]
     answer = (

@@ -28,3 +28,17 @@ real lognormal_log_density(vector value, matrix prior) {
   vector[rows(value)] log_value = log(value);
   return -sum(log_value) - 0.5 * dot_product(prior[ : , 8], square(log_value - prior[ : , 7]));
 }
+
+/**
+ * Keep x within the prior's bounds, but leave it almost unchanged more than a few `softness` inside them.
+ */
+real clipped(real x, row_vector prior, real softness) {
+  return prior[1] + softness * (log1p_exp((x - prior[1]) / softness) - log1p_exp((x - prior[1] - prior[2]) / softness));
+}
+
+/**
+ * Sum of the log Jacobians of clipped(), up to a constant.
+ */
+real clipped_log_jacobian(vector x, matrix prior, vector softness) {
+  return -sum(log1p_exp((prior[ : , 1] - x) ./ softness)) - sum(log1p_exp((x - prior[ : , 1] - prior[ : , 2]) ./ softness));
+}

@@ -1,0 +1,1 @@
+"""Weather series, and the windows of them that lead up to each census."""

@@ -1,0 +1,105 @@
+"""Lag windows: the weather of each step leading up to each year of the records.
+
+Every value is placed by its own date, so neither the order of rows nor a gap can shift a lag.
+"""
+
+import calendar
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vitalaxes.climate.dates import read_dates
+from vitalaxes.data.observations import Census, gather
+from vitalaxes.data.tables import Records
+from vitalaxes.errors import InputError
+from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.weather import Window, lag_names
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+DATES_NAMED = 5
+
+
+def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
+    """The records of every rate, with the covariates that the model's windows give."""
+
+    def weather(years: Integers) -> tuple[dict[str, Floats], dict[str, int]]:
+        covariates: dict[str, Floats] = {}
+        filled = {}
+        for key, window in model.windows_in_use.items():
+            lags, filled[key] = lag_matrix(window, tables[window.table], years)
+            covariates |= {key: lags.mean(axis=1), **dict(zip(lag_names(key, window.length), lags.T, strict=True))}
+        return covariates, filled
+
+    return gather(model, tables, weather)
+
+
+def _steps_a_year(window: Window) -> int:
+    # Years of a ready-made matrix are set far apart, so that they cannot run into each other.
+    return 10_000 if window.by_year else {"month": 12, "fortnight": 26}[window.step]
+
+
+def lag_matrix(window: Window, records: Records, years: Integers) -> tuple[Floats, int]:
+    """(year, lag), and how many of the values behind it were filled in."""
+    per_year = _steps_a_year(window)
+    wanted = years[:, None] * per_year + window.first - 1 + np.arange(window.length)
+    timeline, rows, describe = (_days if window.date else _steps)(window, records, wanted)
+    records.fault(pd.Index(rows).duplicated(), window.date or window.step, "is given twice")
+    timeline["value"] = pd.Series(records.numbers(window.value), rows)
+    needed = timeline["step"].isin(wanted.ravel())
+    missing = timeline["value"].isna()
+
+    gap = missing.groupby((missing != missing.shift()).cumsum()).transform("sum")
+    seasonal = timeline.groupby("season")["value"].transform("mean")
+    guess = seasonal + (timeline["value"] - seasonal).interpolate(limit_area="inside")
+    timeline["value"] = timeline["value"].fillna(
+        guess.clip(timeline["value"].min(), timeline["value"].max()).where(gap <= window.fill)
+    )
+    unfilled = timeline.index[needed & timeline["value"].isna()]
+    faults = {
+        "has no row for": unfilled.difference(rows),
+        f"has a blank '{window.value}' for": unfilled.intersection(rows),
+    }
+    messages = [
+        f"{records.source}: {fault} {', '.join(map(describe, times[:DATES_NAMED]))}"
+        + (f" and {len(times) - DATES_NAMED} more" if len(times) > DATES_NAMED else "")
+        for fault, times in faults.items()
+        if len(times)
+    ]
+    if messages:
+        raise InputError("\n".join([*messages, "Supply the values, or let the window's 'fill' bridge short gaps."]))
+    lags = timeline.groupby("step")["value"].mean().loc[wanted.ravel()].to_numpy().reshape(wanted.shape)
+    return (lags - lags.mean(axis=0) if window.centre else lags), int((needed & missing).sum())
+
+
+Timeline = tuple[pd.DataFrame, Integers, Callable[[int], str]]
+
+
+def _steps(window: Window, records: Records, wanted: Integers) -> Timeline:
+    """Every step from the first to the last, the step of each row, and a step in words."""
+    per_year, within = _steps_a_year(window), records.numbers(window.step)
+    records.fault(
+        ~np.isin(within, np.arange(1, per_year + 1)), window.step, f"is not a whole number from 1 to {per_year}"
+    )
+    rows = (records.numbers(records.year_column) * per_year + within - 1).astype(np.int64)
+    steps = np.union1d(rows, wanted)
+    steps = steps if window.by_year else np.arange(steps[0], steps[-1] + 1)
+
+    def describe(step: int) -> str:
+        year, index = divmod(step, per_year)
+        return f"{calendar.month_name[index + 1]} {year}" if per_year == 12 else f"{window.step} {index + 1} of {year}"
+
+    return pd.DataFrame({"step": steps, "season": steps % per_year}, index=steps), rows, describe
+
+
+def _days(window: Window, records: Records, wanted: Integers) -> Timeline:
+    """As `_steps`, by day. 29 February counts with the 28th, and the last fortnight has the year's 15 last days."""
+    dates, per_year = read_dates(records, str(window.date)), _steps_a_year(window)
+    first, last = min(dates.year.min(), wanted.min() // per_year), max(dates.year.max(), wanted.max() // per_year)
+    days = pd.date_range(f"{first}-01-01", f"{last}-12-31")
+    day_of_year = days.dayofyear - 1 - (days.is_leap_year & (days.dayofyear >= 60))
+    season = days.month - 1 if window.step == "month" else np.minimum(day_of_year // 14, 25)
+    timeline = pd.DataFrame({"step": np.asarray(days.year * per_year + season), "season": np.asarray(season)})
+    return timeline, days.get_indexer(dates), lambda day: f"{days[day]:%Y-%m-%d}"

@@ -1,0 +1,56 @@
+"""Leave-one-year-out cross-validation, with the left-out year's effects integrated out (Hindle 2017, equation 4.7).
+
+A year is scored by Pareto-smoothed importance sampling (Vehtari et al. 2017), or by a fit without it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import logsumexp
+
+from vitalaxes.data.observations import Census
+from vitalaxes.inference.fit import FitJob, fit_rates
+from vitalaxes.inference.marginal import year_log_likelihood
+from vitalaxes.inference.posterior import Fit
+from vitalaxes.progress import track
+from vitalaxes.results import Stamp
+from vitalaxes.seeds import derive_seed
+from vitalaxes.spec.config import CrossValidation
+
+LARGEST_PARETO_K = 0.7
+
+
+def without_year(census: Census, year: int) -> Census:
+    """The year keeps its covariates, and has no trials. Priors and centring stay as they were."""
+    rates = {
+        key: replace(rows, response=rows.response * (rows.year != year), trials=rows.trials * (rows.year != year))
+        for key, rows in census.rates.items()
+    }
+    return replace(census, rates=rates)
+
+
+def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: FitJob) -> tuple[pd.DataFrame, Stamp]:
+    from arviz_stats.base import array_stats  # slow to import
+
+    years = np.arange(len(census.years))
+    log_likelihood = year_log_likelihood(fit.model, census, fit.parameters.thinned(counts.draws), years)
+    log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
+    log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
+    rows, stamps = [], [fit.stamp]
+    for year in track(years.tolist(), f"{job.name}, years"):
+        values, weights = log_likelihood[:, year], log_weights[year]
+        row = {"year": census.years[year], "pareto_k": pareto_k[year], "elpd_importance": logsumexp(values + weights)}
+        if refitted := bool(counts.refit_all or not pareto_k[year] <= LARGEST_PARETO_K):
+            name = f"{job.name} without {census.years[year]}"
+            refit = fit_rates(
+                fit.model, without_year(census, year), replace(job, name=name, seed=derive_seed(job.seed, year))
+            )
+            values = year_log_likelihood(fit.model, census, refit.parameters.thinned(counts.draws), years[[year]])[:, 0]
+            weights = np.full(len(values), -np.log(len(values)))
+            stamps.append(refit.stamp)
+        elpd = logsumexp(values + weights)
+        # The delta-method error of a self-normalised weighted mean, taking the draws as independent.
+        error = np.linalg.norm(np.exp(values + weights - elpd) - np.exp(weights))
+        rows.append(row | {"refitted": refitted, "elpd": elpd, "mc_error": error})
+    return pd.DataFrame(rows), Stamp.combine(stamps)

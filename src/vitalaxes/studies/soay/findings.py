@@ -1,0 +1,76 @@
+"""Claims and answers of the Soay studies."""
+
+import numpy as np
+
+from vitalaxes.report.findings import Findings, Tables, words
+from vitalaxes.report.replication import Measured
+
+MONTHLY_NAO = "Winter NAO is here the mean of the monthly station index; the thesis used the seasonal index"
+NOTES = {"winter_nao": MONTHLY_NAO, "march_precipitation": "March rain is the monthly Stornoway total"}
+WEATHER_MODELS = ["march_precipitation", "nao_flm", "precipitation_flm", "winter_nao"]
+
+
+def weather(tables: Tables) -> Findings:
+    explained = tables["explained"].query("axis == 'pressure'").set_index("variant")
+    scores = tables["model_comparison"].set_index("variant")
+    claims = {"soay.r2_wind_flm": Measured(np.nan, note="Wind is not public, and no file was supplied", testable=False)}
+    for variant, row in explained.iterrows():
+        name = "base" if variant == "main" else variant
+        claims[f"soay.r2_{name}"] = Measured(
+            row["median"], row["lower_95"], row["upper_95"], NOTES.get(str(variant), "")
+        )
+
+    def estimate(value: float, error: float, note: str) -> Measured:
+        return Measured(value, value - 1.96 * error, value + 1.96 * error, note)
+
+    base = scores.loc["main"]
+    claims["soay.elpd_base"] = estimate(base["elpd"], base["elpd_se"], f"Monte Carlo error {base['elpd_mc_error']:.1g}")
+    for variant in WEATHER_MODELS:
+        row = scores.loc[variant]
+        claims[f"soay.deviance_{variant}"] = estimate(row["deviance"], row["deviance_se"], NOTES.get(variant, ""))
+
+    fits = {
+        key: rows["observed"].corr(rows["median"]) for key, rows in tables["class_rates"].groupby(["variant", "rate"])
+    }
+    claims["soay.fit_adult_reproduction_one_axis"] = Measured(fits["one_axis", "adult_reproduction"])
+    for rate in ("adult_reproduction", "adult_twinning", "lamb_reproduction"):
+        claims[f"soay.fit_{rate}"] = Measured(fits["main", rate])
+
+    pairs = [(f"{window}_search", f"{window}_flm") for window in ("precipitation", "nao")]
+    against = "; ".join(
+        f"{words(a)} {scores.loc[a, 'deviance']:+.1f} and {words(b)} {scores.loc[b, 'deviance']:+.1f}" for a, b in pairs
+    )
+    answers = [
+        f"A second axis raises the correlation of fitted and observed adult reproduction from "
+        f"{fits['one_axis', 'adult_reproduction']:.2f} to {fits['main', 'adult_reproduction']:.2f}.",
+        f"Density and the trend explain {explained.loc['main', 'median']:.0%} of the first axis; with winter NAO, "
+        f"{explained.loc['winter_nao', 'median']:.0%}.",
+        f"Cross-validated deviance of a sliding window, with its search paid for, and of the smooth curve: {against}.",
+    ]
+    return Findings(answers, claims)
+
+
+def dynamics(tables: Tables) -> Findings:
+    spectrum = tables["observed_wavelet"].drop_duplicates("period")
+    peak = spectrum.loc[spectrum["mean_power"].idxmax()]
+    row = tables["dynamics_bifurcation"].query("case == 0").iloc[0]
+    # The thesis counts study years from 1, and `time` starts at 0.
+    year, lower, upper = (
+        row[key] + 1 if np.isfinite(row[key]) else np.nan for key in ("first_cycle", "lower_95", "upper_95")
+    )
+    note = (
+        "From three age classes, because the counts for the thesis's five are not public. No value means no cycle. "
+        f"Of the posterior draws, {row['share_always_cycling']:.0%} cycle from the first year and "
+        f"{row['share_never_cycling']:.0%} in none"
+    )
+    claims = {
+        "soay_dynamics.observed_period": Measured(
+            peak["period"], note=f"p = {peak['mean_p_value']:.3f} against white noise"
+        ),
+        "soay_dynamics.bifurcation_year": Measured(year, lower, upper, note),
+    }
+    return Findings(claims=claims)
+
+
+def none(_: Tables) -> Findings:
+    return Findings()
