@@ -46,9 +46,9 @@ for name in plan.published:
 
 
 onstart:
-    announce(plan.notices(fits=False))
+    announce(fits=False)
 
 
 # Not `onsuccess`, which is skipped when there is nothing to do, and is not the last to print.
 if workflow.is_main_process:
-    atexit.register(lambda: announce(plan.notices()))
+    atexit.register(announce)

@@ -127,7 +127,10 @@ variants:
             - adult_reproduction
             - yearling_twinning
             - adult_twinning
-    priors: {"*.threshold.pressure": "uniform(2.2, 2.8)"}
+    priors: # the thesis prints none for this model
+      "*.threshold.pressure": uniform(2.2, 2.8)
+      "*.loading.pressure": normal(0, 10)
+      ram_lamb_survival.loading.pressure: uniform(-50, 0)
 
   march_precipitation:
     year_effects: {axes: {pressure: {drivers: [time, march_precipitation]}}}

@@ -16,7 +16,7 @@ MONTHLY = pd.DataFrame(
     [{"year": y, "month": m, "rain": 100.0 * y + m} for y in range(1999, 2005) for m in range(1, 13)]
 )
 DAYS = pd.date_range("1999-01-01", "2004-12-31")
-DAILY = pd.DataFrame({"date": DAYS.strftime("%Y-%m-%d"), "rain": DAYS.dayofyear.astype(float)})
+DAILY = pd.DataFrame({"date": DAYS.strftime("%Y-%m-%d"), "rain": DAYS.day_of_year.astype(float)})
 
 
 def lags(rows, **window):

@@ -1,5 +1,6 @@
 import re
 import sys
+from pathlib import Path
 
 from vitalaxes.data.download import manifest
 from vitalaxes.workflow.batches import batch_files, calibration_batches, calibration_task, simulation_task
@@ -10,8 +11,11 @@ def one_of(names):
     return "|".join(map(re.escape, names))
 
 
-def announce(lines):
-    for line in lines:
+def announce(fits=True):
+    """Warn about the studies that this run was asked for."""
+    jobs = workflow.dag.jobs if workflow.dag else []
+    folders = {Path(file).parts[1] for job in jobs for file in job.output}
+    for line in plan.notices([study for study in plan.studies if study in folders], fits=fits):
         print(f"*** {line}", file=sys.stderr)
 
 

@@ -99,7 +99,7 @@ def _days(window: Window, records: Records, wanted: Integers) -> Timeline:
     dates, per_year = read_dates(records, str(window.date)), _steps_a_year(window)
     first, last = min(dates.year.min(), wanted.min() // per_year), max(dates.year.max(), wanted.max() // per_year)
     days = pd.date_range(f"{first}-01-01", f"{last}-12-31")
-    day_of_year = days.dayofyear - 1 - (days.is_leap_year & (days.dayofyear >= 60))
+    day_of_year = days.day_of_year - 1 - (days.is_leap_year & (days.day_of_year >= 60))
     season = days.month - 1 if window.step == "month" else np.minimum(day_of_year // 14, 25)
     timeline = pd.DataFrame({"step": np.asarray(days.year * per_year + season), "season": np.asarray(season)})
     return timeline, days.get_indexer(dates), lambda day: f"{days[day]:%Y-%m-%d}"

@@ -81,6 +81,9 @@ def parameter_accuracy(tables: Tables, main: str = "main", **_: Any) -> Figure:
             axes.axline((1, 1), (2, 2), color=style.GREY, linestyle=":", linewidth=0.9)
             axes.set(xlabel=f"True {label}", ylabel="Posterior median")
         row[1].set(xscale="log", yscale="log")
+        for axis in (row[1].xaxis, row[1].yaxis):
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
         row[2].set(xlim=(-1, 1), ylim=(-1, 1))
         row[0].set_title(f"{_model(variant, main)}, {rows['years'].iloc[0]} years")
     style.shared_legend(figure, [grid[0, 0]])

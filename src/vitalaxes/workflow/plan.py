@@ -307,13 +307,13 @@ class Plan:
             "versions": {package: version(package) for package in packages},
         }
 
-    def notices(self, *, fits: bool = True) -> list[str]:
+    def notices(self, studies: list[str], *, fits: bool = True) -> list[str]:
         """What must not be missed, for the first and last lines of a run."""
         lines = [
-            f"{study}: {line}" for study in self.studies for line in Stamp(self.data_kind(study), "standard").warnings()
+            f"{study}: {line}" for study in studies for line in Stamp(self.data_kind(study), "standard").warnings()
         ]
         lines += Stamp("field", self.config.scale).warnings()
-        for study in self.studies if fits else []:
+        for study in studies if fits else []:
             paths = filter(Path.is_file, map(Path, self.fits(study) + self.table_files(study)))
             failed = {name for path in paths for name in _failed_fits(path)}
             lines += [f"{study}: {NOT_CONVERGED}{name}" for name in sorted(failed)]
