@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements.txt
 
-.PHONY: run test lint reference
+.PHONY: run test lint reference benchmarks
 
 run: .venv/.installed
 	$(BIN)/vitalaxes run $(ARGS)
@@ -16,6 +16,10 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/lint-imports
+
+benchmarks: .venv/.installed
+	$(BIN)/python benchmarks/projection.py
+	$(BIN)/python benchmarks/fitting.py
 
 # Rewrites the schemas and reference pages from the pydantic models.
 reference: .venv/.installed

@@ -96,7 +96,6 @@ cross_validate:
   - precipitation_and_winter_nao
   - wind_and_winter_nao
   - precipitation_and_wind
-  - precipitation_and_temperature
   - fecundity_temperature
   - precipitation_search
   - nao_search

@@ -142,6 +142,8 @@ variants:
         rates: []
 
   five_ewe_classes: # from the ewes that were caught, 1985 to 2008
+    # These records cannot tell the shared trend from each rate's own: the posterior has two modes. So only the
+    # shared one is kept.
     rates:
       <<: *no_rams
       ewe_adult_survival: null
@@ -149,33 +151,33 @@ variants:
       adult_twinning: null
       adult_recruitment: null
       ewe_lamb_survival:
-        {family: binomial, response: ewe_lamb_survival, trials: ewe_lamb_survival_trials, terms: [time], table: ewes}
+        {family: binomial, response: ewe_lamb_survival, trials: ewe_lamb_survival_trials, terms: [], table: ewes}
       ewe_yearling_survival:
-        {family: binomial, response: ewe_yearling_survival, trials: ewe_yearling_survival_trials, terms: [time], table: ewes}
+        {family: binomial, response: ewe_yearling_survival, trials: ewe_yearling_survival_trials, terms: [], table: ewes}
       ewe_prime_survival:
-        {family: binomial, response: ewe_prime_survival, trials: ewe_prime_survival_trials, terms: [time], table: ewes}
+        {family: binomial, response: ewe_prime_survival, trials: ewe_prime_survival_trials, terms: [], table: ewes}
       ewe_mature_survival:
-        {family: binomial, response: ewe_mature_survival, trials: ewe_mature_survival_trials, terms: [time], table: ewes}
+        {family: binomial, response: ewe_mature_survival, trials: ewe_mature_survival_trials, terms: [], table: ewes}
       ewe_senescent_survival:
-        {family: binomial, response: ewe_senescent_survival, trials: ewe_senescent_survival_trials, terms: [time], table: ewes}
+        {family: binomial, response: ewe_senescent_survival, trials: ewe_senescent_survival_trials, terms: [], table: ewes}
       lamb_reproduction:
-        {family: binomial, response: lamb_reproduction, trials: lamb_reproduction_trials, terms: [time], table: ewes}
+        {family: binomial, response: lamb_reproduction, trials: lamb_reproduction_trials, terms: [], table: ewes}
       yearling_reproduction:
-        {family: binomial, response: yearling_reproduction, trials: yearling_reproduction_trials, terms: [time], table: ewes}
+        {family: binomial, response: yearling_reproduction, trials: yearling_reproduction_trials, terms: [], table: ewes}
       prime_reproduction:
-        {family: binomial, response: prime_reproduction, trials: prime_reproduction_trials, terms: [time], table: ewes}
+        {family: binomial, response: prime_reproduction, trials: prime_reproduction_trials, terms: [], table: ewes}
       mature_reproduction:
-        {family: binomial, response: mature_reproduction, trials: mature_reproduction_trials, terms: [time], table: ewes}
+        {family: binomial, response: mature_reproduction, trials: mature_reproduction_trials, terms: [], table: ewes}
       senescent_reproduction:
-        {family: binomial, response: senescent_reproduction, trials: senescent_reproduction_trials, terms: [time], table: ewes}
+        {family: binomial, response: senescent_reproduction, trials: senescent_reproduction_trials, terms: [], table: ewes}
       yearling_twinning:
-        {family: binomial, response: yearling_twinning, trials: yearling_twinning_trials, terms: [time], table: ewes}
+        {family: binomial, response: yearling_twinning, trials: yearling_twinning_trials, terms: [], table: ewes}
       prime_twinning:
-        {family: binomial, response: prime_twinning, trials: prime_twinning_trials, terms: [time], table: ewes}
+        {family: binomial, response: prime_twinning, trials: prime_twinning_trials, terms: [], table: ewes}
       mature_twinning:
-        {family: binomial, response: mature_twinning, trials: mature_twinning_trials, terms: [time], table: ewes}
+        {family: binomial, response: mature_twinning, trials: mature_twinning_trials, terms: [], table: ewes}
       senescent_twinning:
-        {family: binomial, response: senescent_twinning, trials: senescent_twinning_trials, terms: [time], table: ewes}
+        {family: binomial, response: senescent_twinning, trials: senescent_twinning_trials, terms: [], table: ewes}
       yearling_recruitment:
         {family: binomial, response: yearling_recruitment, trials: yearling_recruitment_trials, table: ewes}
       lamb_recruitment:
@@ -199,7 +201,11 @@ variants:
     priors:
       "*.threshold.pressure": uniform(2.12, 2.62)
       ram_lamb_survival.intercept: null
+      "*_survival.time": null
       ewe_senescent_survival.intercept: normal(0, 100)
+      # Some years have one or two lambs of lamb mothers. Under the thesis's wide prior a second mode appears, in
+      # which this axis serves that one rate, with log odds of 3 or more.
+      "*.loading.lambing": uniform(0, 2)
     life_cycle:
       states:
         ewe_lamb: null

@@ -11,6 +11,7 @@ class InputError(ValueError):
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, or all of them."""
     names = sorted(known)
-    if close := get_close_matches(word.lower(), names, n=1) or get_close_matches(word, names, n=1):
-        return f"did you mean '{close[0]}'?"
+    folded = {name.lower(): name for name in names}
+    if close := get_close_matches(word.lower(), folded, n=1):
+        return f"did you mean '{folded[close[0]]}'?"
     return f"choose from: {', '.join(names)}" if names else "none is defined"

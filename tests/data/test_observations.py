@@ -3,7 +3,7 @@ import pytest
 from examples import study
 
 from vitalaxes.data.observations import gather
-from vitalaxes.data.tables import load_tables
+from vitalaxes.data.tables import load_tables, read_records
 from vitalaxes.errors import InputError
 
 CSV = """year,site,rain,height,alive
@@ -28,7 +28,16 @@ def read(tmp_path, text):
     return gather(spec, load_tables(spec.data, {"plants": str(tmp_path / "p.csv")}))
 
 
-@pytest.mark.parametrize("text", [CSV, "\ufeff" + CSV.replace("\n", "\r\n"), CSV.replace(",", " , ") + ",,,,\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        CSV,
+        "\ufeff" + CSV.replace("\n", "\r\n"),
+        CSV.replace(",", " , ") + ",,,,\n",
+        CSV.replace(",", ";"),
+        CSV.replace(",", "\t").encode("utf-16"),
+    ],
+)
 def test_rows_keep_their_years_and_are_all_accounted_for(tmp_path, text):
     census = read(tmp_path, text)
     survival = census.rates["survival"]
@@ -58,9 +67,15 @@ def test_rows_keep_their_years_and_are_all_accounted_for(tmp_path, text):
         (",0\n", ",1\n", "column 'alive' never varies"),
         ("2010,north,2", "2001,north,3", "'survival' has 2 year"),
         ("north", "east", "no row is left"),
-        (",", ";", "separated by commas"),
+        (",", "|", "separated by commas"),
     ],
 )
 def test_bad_records_are_named_by_file_line_and_column(tmp_path, old, new, message):
     with pytest.raises(InputError, match=f"p.csv: .*{message}"):
         read(tmp_path, CSV.replace(old, new))
+
+
+def test_accents_match_however_they_are_encoded(tmp_path):
+    (tmp_path / "p.csv").write_text("year,site\n1,Pre\u0301\n2,Pr\u00e9\n3,Pre\n", encoding="utf-8")
+    for site in ("Pre\u0301", "Pr\u00e9"):
+        assert read_records(tmp_path / "p.csv").where(f"site == '{site}'").numbers("year").tolist() == [1, 2]

@@ -168,7 +168,9 @@ def test_importance_sampling_agrees_with_refitting(monkeypatch):
     _, census = simulate(spec, years=20)
     fit = fit_rates(spec.rate_model(), census, JOB)
     monkeypatch.setattr(cross_validation, "LARGEST_PARETO_K", 0.4)
-    scores, _ = cross_validation.leave_one_year_out(fit, census, CrossValidation(draws=1000), JOB)
+    scores, _ = cross_validation.leave_one_year_out(
+        fit, census, CrossValidation(draws=1000, sampling=JOB.sampling), JOB
+    )
     assert (scores["refitted"] == (scores["pareto_k"] > 0.4)).all()
     both = scores[scores["refitted"] & (scores["pareto_k"] < 0.7)]
     assert len(both) >= 2

@@ -1,5 +1,6 @@
 """Read tidy tables, and compute on their columns."""
 
+import codecs
 import csv
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -82,13 +83,17 @@ class Records:
 
 
 def read_records(path: Path | str) -> Records:
-    """Read a comma-separated UTF-8 file whose first line is the header."""
+    """Read delimited Unicode text whose first line is the header."""
     try:
-        with Path(path).open(encoding="utf-8-sig", newline="") as lines:
-            reader = csv.reader(lines, skipinitialspace=True, strict=True)
+        with Path(path).open("rb") as start:
+            encoding = "utf-16" if start.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
+        with Path(path).open(encoding=encoding, newline="") as lines:
+            delimiter = max(",;\t", key=lines.readline().count)
+            lines.seek(0)
+            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
             header = [cell.strip() for cell in next(reader, [])]
             if len(header) < 2:
-                raise InputError(f"{path}: line 1: expected column names separated by commas")
+                raise InputError(f"{path}: line 1: expected column names separated by commas, semicolons or tabs")
             if twice := [cell for cell in header if cell and header.count(cell) > 1]:
                 raise InputError(f"{path}: line 1: the column '{twice[0]}' appears twice")
             # pandas would pad a short row, and take the surplus of a long one for an index.
@@ -99,7 +104,8 @@ def read_records(path: Path | str) -> Records:
                 numbers.append(reader.line_num)
         rows = pd.read_csv(
             path,
-            encoding="utf-8-sig",
+            encoding=encoding,
+            sep=delimiter,
             header=0,
             names=[cell or f"column_{i + 1}" for i, cell in enumerate(header)],
             usecols=range(len(header)),
@@ -116,9 +122,12 @@ def read_records(path: Path | str) -> Records:
     except (csv.Error, pd.errors.ParserError) as error:
         raise InputError(f"{path}: line {reader.line_num}: not valid CSV ({error})") from None
     for column in rows.select_dtypes(exclude=["number", "bool"]):
-        text = rows[column].astype("string").str.strip()
+        text = rows[column].astype("string").str.strip().str.normalize("NFC")
         rows[column] = text.mask(text.isin(MISSING_MARKS))
-    return Records(str(path), rows.set_axis(numbers).dropna(how="all"))
+    rows = rows.set_axis(numbers).dropna(how="all")
+    if rows.empty:
+        raise InputError(f"{path}: has a header, but no rows")
+    return Records(str(path), rows)
 
 
 def prepare(records: Records, table: Table) -> Records:

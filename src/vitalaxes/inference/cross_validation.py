@@ -7,16 +7,21 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.fit import FitJob, fit_rates
+from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.marginal import year_log_likelihood
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.progress import track
+from vitalaxes.rates.parameters import Parameters
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.config import CrossValidation
+from vitalaxes.spec.rates import RateModel
 
 LARGEST_PARETO_K = 0.7
 
@@ -30,6 +35,23 @@ def without_year(census: Census, year: int) -> Census:
     return replace(census, rates=rates)
 
 
+def _refit(model: RateModel, census: Census, year: int, job: FitJob) -> tuple[NDArray[np.float64], Stamp]:
+    """The year's log likelihood in each draw of a fit without it. That is all the fit is for, so convergence is
+    judged on it."""
+    attempts = []
+
+    def held_out(posterior: xr.Dataset) -> xr.Dataset:
+        draws = Parameters(
+            {str(key): values.to_numpy().ravel() for key, values in posterior.items() if values.ndim == 2}
+        )
+        attempts.append(year_log_likelihood(model, census, draws, np.array([year]))[:, 0])
+        return xr.Dataset({"log_likelihood": (DRAWS, attempts[-1].reshape(posterior.sizes["chain"], -1))})
+
+    job = replace(job, name=f"{job.name} without {census.years[year]}", seed=derive_seed(job.seed, year))
+    stamp = fit_rates(model, without_year(census, year), job, held_out).stamp
+    return attempts[-1], stamp
+
+
 def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: FitJob) -> tuple[pd.DataFrame, Stamp]:
     from arviz_stats.base import array_stats  # slow to import
 
@@ -38,17 +60,16 @@ def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: F
     log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
     log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
     rows, stamps = [], [fit.stamp]
+    wanted = [year for year in np.argsort(-pareto_k) if counts.refit_all or not pareto_k[year] <= LARGEST_PARETO_K]
+    if skipped := len(wanted[counts.most_refits :]):
+        stamps.append(replace(fit.stamp, failed_fits=(f"{job.name} ({skipped} years not refitted)",)))
     for year in track(years.tolist(), f"{job.name}, years"):
         values, weights = log_likelihood[:, year], log_weights[year]
         row = {"year": census.years[year], "pareto_k": pareto_k[year], "elpd_importance": logsumexp(values + weights)}
-        if refitted := bool(counts.refit_all or not pareto_k[year] <= LARGEST_PARETO_K):
-            name = f"{job.name} without {census.years[year]}"
-            refit = fit_rates(
-                fit.model, without_year(census, year), replace(job, name=name, seed=derive_seed(job.seed, year))
-            )
-            values = year_log_likelihood(fit.model, census, refit.parameters.thinned(counts.draws), years[[year]])[:, 0]
+        if refitted := year in wanted[: counts.most_refits]:
+            values, stamp = _refit(fit.model, census, year, replace(job, sampling=counts.sampling))
             weights = np.full(len(values), -np.log(len(values)))
-            stamps.append(refit.stamp)
+            stamps.append(stamp)
         elpd = logsumexp(values + weights)
         # The delta-method error of a self-normalised weighted mean, taking the draws as independent.
         error = np.linalg.norm(np.exp(values + weights - elpd) - np.exp(weights))

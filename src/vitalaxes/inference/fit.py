@@ -42,7 +42,13 @@ class FitJob:
         return cls(task["seed"], Sampling(**task["sampling"]), Stan(**task["stan"]), threads, scratch, **labels)
 
 
-def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
+def fit_rates(
+    model: RateModel,
+    census: Census,
+    job: FitJob,
+    focus: Callable[[xr.Dataset], xr.Dataset] = lambda posterior: posterior,
+) -> Fit:
+    """`focus` gives the quantities on which convergence is judged, for a fit that serves one purpose only."""
     problem: Any
     labeller: Any
     if model.explicit_axes:
@@ -54,7 +60,9 @@ def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
     def label(samples: Samples) -> xr.Dataset:
         return labeller(model, census, problem, samples.variables, generator(job.seed, "axes"))
 
-    groups, attributes = sample_until_converged(PROGRAMS / program, problem.data, label, job)
+    groups, attributes = sample_until_converged(
+        PROGRAMS / program, problem.data, label, focus, job, 0.9 if model.explicit_axes else 0.95
+    )
     compressed = {} if model.explicit_axes else problem.rows
     seen = np.zeros(len(census.years), dtype=np.int8)
     for rate in model.varying:
@@ -75,12 +83,19 @@ def fit_rates(model: RateModel, census: Census, job: FitJob) -> Fit:
 
 
 def sample_until_converged(
-    program: Path, data: dict[str, Any], label: Callable[[Samples], xr.Dataset], job: FitJob
+    program: Path,
+    data: dict[str, Any],
+    label: Callable[[Samples], xr.Dataset],
+    focus: Callable[[xr.Dataset], xr.Dataset],
+    job: FitJob,
+    acceptance: float,
 ) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
     """The groups and attributes of the first attempt that converges, or else of the last."""
     history = []
     counts = job.sampling
-    sampler = Sampler(job.seed, counts.chains, counts.warmup, counts.draws, counts.acceptance, threads=job.threads)
+    sampler = Sampler(
+        job.seed, counts.chains, counts.warmup, counts.draws, counts.acceptance or acceptance, threads=job.threads
+    )
     for attempt in range(1, counts.attempts + 1):
         sampler = replace(sampler, seed=derive_seed(job.seed, "attempt", attempt))
         samples = sample(program, data, sampler, engine=job.stan.engine, scratch=job.scratch, label=job.name)
@@ -90,7 +105,7 @@ def sample_until_converged(
             {key: posterior[key] for key in DRAWS},
         )
         statistics["diverging"] = statistics["diverging"].astype(bool)
-        diagnostics = diagnose(posterior, statistics)
+        diagnostics = diagnose(focus(posterior), statistics)
         verdict = judge(diagnostics)
         problems = verdict.problems
         history.append(

@@ -16,8 +16,8 @@ class Sampling(Strict):
     """Warm-up iterations of each chain."""
     draws: int = Field(1000, ge=10)
     """Draws kept from each chain."""
-    acceptance: float = Field(0.95, ge=0.6, lt=1)
-    """Target acceptance of the first attempt."""
+    acceptance: float | None = Field(None, ge=0.6, lt=1)
+    """Target acceptance of the first attempt. By default 0.95, and 0.9 for the structure `axes`."""
     attempts: int = Field(4, ge=1, le=6)
     """Tries, each with stricter settings, before a fit is declared not converged."""
 
@@ -59,6 +59,10 @@ class CrossValidation(Strict):
 
     draws: int = Field(2000, ge=50)
     """Posterior draws at which each year's likelihood is integrated."""
+    sampling: Sampling = Sampling(chains=2, warmup=300, draws=1000, acceptance=0.85)
+    """Each refit."""
+    most_refits: int = Field(100, ge=0)
+    """A cap on refits, worst years first. If it is reached, the scores are marked as not converged."""
     refit_all: bool = False
     """Refit without every year, and not just those where importance sampling fails."""
 
@@ -83,7 +87,7 @@ class Counts(Strict):
 SCALES: dict[str, dict[str, Any]] = {
     "smoke": {
         "dynamics": {"draws": 4, "point_trajectories": 16, "years": 500, "burn_in": 50},
-        "cross_validation": {"draws": 200},
+        "cross_validation": {"draws": 200, "most_refits": 1, "sampling": {"warmup": 50, "draws": 50, "attempts": 1}},
         "invasion": {"draws": 4, "trajectories": 2, "point_trajectories": 2, "years": 40, "burn_in": 20},
         "simulation": {
             **{"replicates": 2, "calibration_replicates": 20, "years": 50, "burn_in": 20},
@@ -96,7 +100,7 @@ SCALES: dict[str, dict[str, Any]] = {
     "standard": {},
     "thesis": {
         "dynamics": {"draws": 1000},
-        "cross_validation": {"draws": 6000, "refit_all": True},
+        "cross_validation": {"draws": 6000, "refit_all": True, "sampling": {"draws": 3000}},
         "invasion": {"draws": 500, "years": 5000, "burn_in": 500},
         "simulation": {
             **{"replicates": 100, "calibration_replicates": 1000, "years": 8000, "burn_in": 2000},

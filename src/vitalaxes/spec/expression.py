@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, reduce
 from typing import Any
@@ -100,7 +101,7 @@ class Expr:
 
 
 def literal(value: float | str) -> Expr:
-    return Expr("literal", value=value if isinstance(value, str) else float(value))
+    return Expr("literal", value=unicodedata.normalize("NFC", value) if isinstance(value, str) else float(value))
 
 
 def name(text: str) -> Expr:
