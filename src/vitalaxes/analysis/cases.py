@@ -78,7 +78,8 @@ def run_cases(
     stacks = defaultdict(list)
     for number, case in enumerate(track(spec.cases, name)):
         setting, labels = prepare_case(study, case, fits.get(case.variant), runs, seed)
-        tables = analyse(setting, spec)
+        # A variant may change the analysis too.
+        tables = analyse(setting, getattr(setting.population.study.analyses, name))
         if setting.mesh_report:
             tables[f"{name}_mesh"] = pd.DataFrame([setting.mesh_report])
         for key, table in tables.items():
