@@ -96,7 +96,9 @@ def lag_curves(tables: Tables, variants: Sequence[str] = (), beside: Sequence[st
         axes.plot(alone["month"], alone["mean"], "--", color="black", linewidth=1)
         style.reference(axes, y=0)
         _calendar(axes, rows["month"])
-        axes.set_title(f"{sentence(rows['variant'].iloc[0])}\n{words(rows['window'].iloc[0])}")
+        variant, window = rows["variant"].iloc[0], rows["window"].iloc[0]
+        shared = table.loc[table["variant"] == variant, "window"].nunique() > 1 or variant == "main"
+        axes.set_title(sentence(variant) + (f":\n{words(window)}" if shared else ""))
         axes.set_ylabel(f"Effect on {words(rows['axis'].iloc[0])}, per unit of weather")
     figure.supxlabel("Month, from January of the year of the count", fontsize=9)
     return figure

@@ -29,6 +29,7 @@ PALETTE = [BLUE, ORANGE, GREEN, PURPLE, SKY, GREY, VERMILION]
 OBSERVED = VERMILION
 MARKERS = "os^Dv<>"
 WIDTH = 9.0
+ACRONYMS = {"nao", "flm", "sd"}
 STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -57,7 +58,7 @@ def shades(count: int) -> Any:
 
 
 def words(name: str) -> str:
-    return name.replace("_", " ")
+    return " ".join(word.upper() if word in ACRONYMS else word for word in name.replace("_", " ").split(" "))
 
 
 def sentence(name: str) -> str:

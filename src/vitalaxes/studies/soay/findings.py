@@ -6,7 +6,10 @@ from vitalaxes.report.findings import Findings, Tables, words
 from vitalaxes.report.replication import Measured
 
 MONTHLY_NAO = "Winter NAO is here the mean of the monthly station index; the thesis used the seasonal index"
-NOTES = {"winter_nao": MONTHLY_NAO, "march_precipitation": "March rain is the monthly Stornoway total"}
+NOTES = {
+    "winter_nao": MONTHLY_NAO,
+    "march_precipitation": "This is the March that ends the winter; the thesis may have used the one before the count",
+}
 WEATHER_MODELS = ["march_precipitation", "nao_flm", "precipitation_flm", "winter_nao"]
 
 
@@ -24,7 +27,11 @@ def weather(tables: Tables) -> Findings:
         return Measured(value, value - 1.96 * error, value + 1.96 * error, note)
 
     base = scores.loc["main"]
-    claims["soay.elpd_base"] = estimate(base["elpd"], base["elpd_se"], f"Monte Carlo error {base['elpd_mc_error']:.1g}")
+    claims["soay.elpd_base"] = estimate(
+        base["elpd"],
+        base["elpd_se"],
+        f"Monte Carlo error {base['elpd_mc_error']:.1g}; the cause of any gap is not known",
+    )
     for variant in WEATHER_MODELS:
         row = scores.loc[variant]
         claims[f"soay.deviance_{variant}"] = estimate(row["deviance"], row["deviance_se"], NOTES.get(variant, ""))
