@@ -48,7 +48,9 @@ def run(context: typer.Context) -> None:
             arguments.insert(flags[-1] + 1, setting)
         else:
             arguments += ["--config", setting]
-    defaults = ["--snakefile", str(WORKFLOW / "Snakefile"), "--cores", "all", "--rerun-incomplete"]
+    # Snakemake's reason for a rerun quotes the whole model, twice. Only a dry run is asked for that.
+    quiet = [] if {"-n", "--dry-run"} & set(arguments) else ["--quiet", "reason"]
+    defaults = ["--snakefile", str(WORKFLOW / "Snakefile"), "--cores", "all", *quiet, "--rerun-incomplete"]
     raise typer.Exit(subprocess.run([sys.executable, "-m", "snakemake", *defaults, *arguments], check=False).returncode)
 
 

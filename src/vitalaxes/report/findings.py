@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from vitalaxes.figures.style import words
 from vitalaxes.report.replication import Measured
 
 Tables = dict[str, pd.DataFrame]
@@ -15,10 +16,6 @@ UNUSUAL = 0.005
 class Findings:
     answers: list[str] = field(default_factory=list)
     claims: dict[str, Measured] = field(default_factory=dict)
-
-
-def words(name: str) -> str:
-    return name.replace("_", " ")
 
 
 def general_answers(tables: Tables) -> list[str]:
