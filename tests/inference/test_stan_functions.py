@@ -69,7 +69,7 @@ def test_clipping_and_its_jacobian(call):
 
     assert [value(x) for x in (-9.0, 7.0, 30.0)] == pytest.approx([2, 7, 12])
     gaps = [
-        call("clipped_log_jacobian", x=[x], prior=[row], softness=[0.2])
+        call("clipped_log_slope", x=[x], prior=[row], softness=[0.2])
         - np.log((value(x + 1e-5) - value(x - 1e-5)) / 2e-5)
         for x in (1.0, 2.1, 7.0, 12.5)
     ]

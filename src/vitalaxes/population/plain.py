@@ -84,7 +84,7 @@ class PlainPath:
                 results[key][index] = year.value(expression)
             following = self.step(year)
             total = following.sum(axis=0)
-            results[GROWTH][index] = total / np.maximum(numbers.sum(axis=0), TINY)
-            with np.errstate(invalid="ignore"):
+            with np.errstate(invalid="ignore"):  # the caller reports it
+                results[GROWTH][index] = total / np.maximum(numbers.sum(axis=0), TINY)
                 numbers[:] = following / np.maximum(total, TINY) if self.rescale else following
         return results

@@ -149,7 +149,7 @@ transformed parameters {
     }
     log_density -= 0.5 * dot_product(prior[ : , 6], square(value - prior[ : , 5]));
     if (n_clipped > 0) {
-      log_density += clipped_log_jacobian(free[clipped_index], prior[clipped_index], softness[clipped_index]);
+      log_density += clipped_log_slope(free[clipped_index], prior[clipped_index], softness[clipped_index]);
     }
     if (n_lognormal > 0) {
       log_density += lognormal_log_density(value[lognormal_index], prior[lognormal_index]);

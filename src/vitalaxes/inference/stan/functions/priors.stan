@@ -39,6 +39,6 @@ real clipped(real x, row_vector prior, real softness) {
 /**
  * Sum of the log Jacobians of clipped(), up to a constant.
  */
-real clipped_log_jacobian(vector x, matrix prior, vector softness) {
+real clipped_log_slope(vector x, matrix prior, vector softness) {
   return -sum(log1p_exp((prior[ : , 1] - x) ./ softness)) - sum(log1p_exp((x - prior[ : , 1] - prior[ : , 2]) ./ softness));
 }
