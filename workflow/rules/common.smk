@@ -13,7 +13,7 @@ def one_of(names):
 
 def announce(fits=True):
     """Warn about the studies that this run was asked for."""
-    jobs = workflow.dag.jobs if workflow.dag else []
+    jobs = workflow.dag.jobs if workflow.dag is not None else []
     folders = {Path(file).parts[1] for job in jobs for file in job.output}
     for line in plan.notices([study for study in plan.studies if study in folders], fits=fits):
         print(f"*** {line}", file=sys.stderr)

@@ -61,9 +61,9 @@ class Study(RateModel):
     def data_in_use(self) -> Data:
         """Without the optional tables that were not supplied."""
         assert self.data is not None
-        return self.data.model_copy(
-            update={"tables": {key: table for key, table in self.data.tables.items() if not table.absent}}
-        )
+        supplied = {key: table for key, table in self.data.tables.items() if not table.absent}
+        tables = {key: table.model_copy(update={"optional": False}) for key, table in supplied.items()}
+        return self.data.model_copy(update={"tables": tables})
 
     @property
     def can_be_fitted(self) -> bool:
