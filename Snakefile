@@ -34,7 +34,7 @@ rule all:
 include: "workflow/rules/common.smk"
 include: "workflow/rules/records.smk"
 include: "workflow/rules/models.smk"
-include: "workflow/rules/class_counts.smk"
+include: "workflow/rules/cross_validation.smk"
 include: "workflow/rules/replicates.smk"
 include: "workflow/rules/report.smk"
 

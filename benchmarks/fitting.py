@@ -17,7 +17,7 @@ from arviz_stats.base import array_stats
 
 from vitalaxes.analysis.simulation_study import sample_records, study_to_fit, true_population
 from vitalaxes.data.observations import Census, gather
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.inference.engines import Sampler, sample
 from vitalaxes.inference.fit import FitJob, fit_rates
 from vitalaxes.inference.posterior import Fit

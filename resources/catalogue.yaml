@@ -40,8 +40,90 @@ datasets:
     standin: studies.soay.standin:all_classes
     tables: [counts]
     credit: The counts of all 26 sub-models are not public.
+  eryngium_climate:
+    files:
+      - hindle-eryngium/DemographicData.rda
+      - hindle-eryngium/SeedlingSurvival.csv
+      - hindle-eryngium/ObservedClimate.rda
+      - hindle-eryngium/PredictedClimate_Present.rda
+      - hindle-eryngium/PredictedClimate_Future.rda
+      - hindle-soay/PrecipData.rda
+    tidy: studies.eryngium_climate.records:from_field
+    standin: studies.eryngium_climate.records:standin
+    recipe: eryngium
+    tables: [plants, censuses, weather, climate_model, stornoway]
+    credit: >-
+      Field records and weather from Archbold Biological Station, Florida (Menges and Quintana-Ascencio 2004), and
+      downscaled MRI-AGCM3.2 output (Mizuta et al. 2012), as published with Hindle et al. (2023). Stornoway rain is from
+      the UK Met Office, as published with Hindle et al. (2019).
+  soay_ewes:
+    files: [soay-ipmbook/Soay_data.rda]
+    tidy: studies.soay_hgam.records:from_field
+    standin: studies.soay_hgam.records:standin
+    tables: [ewes, lambs]
+    credit: Field records of the St Kilda Soay Sheep Project, as published with Ellner, Childs and Rees (2016).
+  compadre:
+    files: [compadre/COMPADRE_v.5.0.1.RData]
+    tidy: studies.life_histories.compadre:from_field
+    tables: [matrices, entries]
+    credit: >-
+      Published matrices from the COMPADRE Plant Matrix Database 5.0.1 (Salguero-Gomez et al. 2015). All other life
+      histories are simulated.
+  dipper:
+    standin: studies.birds.records:dipper_standin
+    tables: [counts, histories, nests, winters, ensemble]
+    credit: The records of Gamelon et al. (2017) are not public.
+  hoopoe:
+    files: [ipmbook-birds/hoopoe.rda]
+    tidy: studies.birds.records:hoopoe_from_field
+    standin: studies.birds.records:hoopoe_standin
+    tables: [counts, histories, nests]
+    credit: >-
+      Field records of the Swiss Ornithological Institute and the University of Bern, as published with Schaub and Kery
+      (2022).
+
+steps: # workflow/products.py says which a study gets
+  class_counts:
+    run: analysis.class_counts:count_tables
+    fits: all
+    reads: [records]
+    analyses: [dynamics]
+    tables: [class_rates, rate_curves, weather, one_step, observed_numbers, observed_wavelet]
+  smooths:
+    run: analysis.smooth_summaries:describe
+    fits: all
+    tables: [smooth_fits, smooth_choices, smooth_curves, weather_curves]
+  downscaling: {run: analysis.smooth_summaries:downscaling, reads: [records], tables: [downscaling]}
+  integrated_fit:
+    run: analysis.integrated.fits:first_step
+    reads: [records]
+    saves: [main]
+    tables: [integrated_diagnostics, integrated_records, integrated_parameters, yearly_rates, yearly_numbers]
+  integrated_forms:
+    run: analysis.integrated.fits:joint_step
+    fits: [main]
+    reads: [records]
+    saves: [joint]
+    tables: [density_forms, joint_diagnostics, joint_parameters]
+  integrated_forecast: {run: analysis.integrated.projections:forecast, fits: [main], counts: viability, tables: [forecast]}
+  integrated_climate:
+    run: analysis.integrated.projections:with_climate
+    fits: [main, joint]
+    reads: [records]
+    counts: viability
+    tables: [hindcast, hindcast_skill, forecast, strengths, density_curves, climate_series]
 
 analyses:
+  viability: {run: analysis.viability:viability, counts: viability, tables: [viability, viability_over_time, viability_mesh]}
+  sensitivity:
+    run: analysis.sensitivity:sensitivity
+    counts: sensitivity
+    tables: [sensitivity, sensitivity_totals, stable_sizes, sensitivity_mesh]
+  life_history:
+    run: analysis.lifespans:life_history
+    counts: sensitivity
+    tables: [life_history, age_curves, life_history_mesh]
+  axis_shift: {run: analysis.cases:axis_shift, tables: [axis_shift, axis_shift_mesh]}
   dynamics:
     run: analysis.dynamics:dynamics
     counts: dynamics
@@ -65,6 +147,80 @@ figures: # a user's study gets each one whose tables it has
     draw: figures.disturbance:growth
     tables: [growth]
     caption: Long-run stochastic growth. Above zero the population grows.
+  risk_over_time:
+    draw: figures.viability:over_time
+    tables: [viability_over_time]
+    caption: >-
+      The chance of having fallen below the threshold by each year. With posterior draws, the line is the mean over them,
+      and the band holds 95% of them; otherwise the band is Monte Carlo error.
+  risk_by_interval:
+    draw: figures.viability:by_interval
+    tables: [viability]
+    caption: Risk and mean smallest population against the interval between disturbances, with 95% intervals.
+  elasticities:
+    draw: figures.life_history:elasticity_totals
+    tables: [sensitivity_totals]
+    caption: >-
+      The percentage change in stochastic growth for a 1% rise in each rate's mean, or in its SD between years. For a
+      mean size, 1% is on the scale on which size is modelled, so it cannot be set beside the other rates.
+  elasticity_by_size:
+    draw: figures.life_history:elasticity_by_size
+    tables: [sensitivity]
+    caption: The sizes at which each rate matters to stochastic growth.
+  axis_shift:
+    draw: figures.life_history:axis_shift
+    tables: [axis_shift]
+    caption: Growth if the years became better or worse on average, or more or less variable.
+  age_curves:
+    draw: figures.life_history:age_curves
+    tables: [age_curves]
+    caption: Survivorship and fecundity of a cohort. Lines are means, and bands cover runs of years and posterior draws.
+  yearly_numbers: &yearly_numbers
+    draw: figures.integrated:yearly_numbers
+    tables: [yearly_numbers]
+    caption: Breeding females in each year, by age and origin.
+  yearly_rates: &yearly_rates
+    draw: figures.integrated:yearly_rates
+    tables: [yearly_rates]
+    caption: Apparent survival, and young for each mother, in each year. A number in a rate's name is the age.
+  density_curves: &density_curves
+    draw: figures.integrated:density_curves
+    tables: [density_curves]
+    caption: >-
+      Rates against density, from cold years to mild. Solid lines are the joint fit, and dotted ones the best model with
+      no interaction. Points are the yearly estimates, coloured by their climate.
+  strengths: &strengths
+    draw: figures.integrated:strengths
+    tables: [strengths]
+    caption: The strength of density dependence and of climate, at the equilibrium of each constant climate.
+  hindcast: &hindcast
+    draw: figures.integrated:projection
+    tables: [hindcast]
+    caption: Numbers projected from the second year with the recorded climate alone, beside those estimated.
+  forecast: &forecast
+    draw: figures.integrated:projection
+    tables: [forecast]
+    caption: The forecast. Its bands hold parameter, environmental and demographic uncertainty.
+  climate_series: &climate_series
+    draw: figures.integrated:climate
+    tables: [climate_series]
+    caption: The standardised climate of the records, and of any ensemble.
+  smooth_curves: &smooth_curves
+    draw: figures.smooths:curves
+    tables: [smooth_curves]
+    caption: >-
+      Each rate at an average site, in an average year, with other variables at their medians. The observed means are
+      over all individuals; larger points have more.
+  weather_curves:
+    draw: figures.smooths:weather_curves
+    tables: [weather_curves, smooth_fits]
+    caption: Effect of the weather at each step of its window.
+  downscaling:
+    draw: figures.smooths:downscaling
+    tables: [downscaling]
+    caption: >-
+      Kolmogorov-Smirnov distance from the observed weather of the later years, after calibrating on the earlier 60%.
+      Lower is better.
   persistence:
     draw: figures.disturbance:intervals
     tables: [intervals]
@@ -106,6 +262,7 @@ figures: # a user's study gets each one whose tables it has
   rates: &rates
     draw: figures.fits:rates
     tables: [rates]
+    also: [predictive_checks]
     caption: The fitted rates, from poor to good values of the first axis. Bands on the size curves are 50% intervals.
   model_comparison:
     draw: figures.class_counts:model_comparison
@@ -171,8 +328,15 @@ figures: # a user's study gets each one whose tables it has
 studies:
   eryngium:
     findings: studies.eryngium.findings:findings
-    tables:
-      [observed, chosen_scenario, scenario_scores, rates_after_fire, fertility_records, quality_cycle, yearly_decline]
+    steps:
+      tables:
+        run: studies.eryngium.tables:tables
+        fits: [main, density_dependent]
+        needs: [recovery]
+        reads: [dataset]
+        analyses: [recovery]
+        tables:
+          [observed, chosen_scenario, scenario_scores, rates_after_fire, fertility_records, quality_cycle, yearly_decline]
     shown: [intervals_viable, yearly_decline, scenario_scores]
     general_figures: [persistence, variance_shares, predictive_checks]
     figures:
@@ -326,7 +490,8 @@ studies:
 
   carlina:
     findings: studies.thistles.findings:carlina
-    tables: [flowering_sizes]
+    steps:
+      sizes: {run: studies.thistles.tables:flowering_sizes, reads: [dataset], tables: [flowering_sizes]}
     shown: [invasion]
     general_figures: [fitness_profiles, parameters, rates, axes, predictive_checks]
     figures:
@@ -337,7 +502,8 @@ studies:
 
   soay:
     findings: studies.soay.findings:weather
-    tables: [trend_pairs, population]
+    steps:
+      tables: {run: studies.soay.tables:tables, fits: [main], reads: [dataset], tables: [trend_pairs, population]}
     shown: [model_comparison, explained]
     options: {offset_label: Log10 number of sheep}
     general_figures: [model_comparison]
@@ -458,3 +624,195 @@ studies:
     shown: [dynamics_bifurcation]
     options: {offset_label: Log10 number of sheep}
     general_figures: [rates_by_offset, cycles, steady_states, rising_variance, rising_rates, spectra]
+  eryngium_climate:
+    findings: studies.eryngium_climate.findings:findings
+    steps:
+      tables:
+        run: studies.eryngium_climate.tables:tables
+        fits: [main]
+        needs: [recovery]
+        reads: [records, dataset]
+        analyses: [recovery]
+        tables: [seasons, rate_trends, fire_chances, sample_sizes, observed, scenario_scores]
+      signals:
+        run: studies.eryngium_climate.signals:simulate
+        reads: [dataset]
+        counts: replicates
+        data: simulated
+        tables: [signal_curves, signal_accuracy]
+    shown: [signal_accuracy, scenario_scores]
+    general_figures: [risk_over_time]
+    figures:
+      fig_3_1:
+        draw: studies.eryngium_climate.figures:seasons
+        tables: [seasons]
+        caption: Mean and SD between years of the downscaled climate, for each five years from 1990 to 2099.
+      fig_3_2: {<<: *smooth_curves, options: {variable: time_since_fire}}
+      fig_3_3:
+        draw: studies.eryngium_climate.figures:climate_effects
+        tables: [weather_curves, rate_trends]
+        caption: >-
+          Left: the effect of the chosen weather in each fortnight. Right: each rate under the downscaled climate, for a
+          plant of size 2.45, ten years after fire.
+      fig_3_4:
+        draw: studies.eryngium_climate.figures:viability
+        tables: [viability]
+        caption: >-
+          Risk within 85 years, and mean smallest population, by (a, b) seeds at the start, (c, d) regularity of fires and
+          (e, f) site. Bars are 95% intervals of Monte Carlo error. The dotted line is a risk of 5%.
+      parameter_uncertainty:
+        draw: figures.viability:by_interval
+        tables: [viability]
+        options: {where: "main and case <= 1 and climate != 'observed'"}
+        caption: The same with parameter uncertainty. Its bars hold the risk of 95% of the posterior draws.
+      fig_3_S1:
+        draw: studies.eryngium_climate.figures:fire_chances
+        tables: [fire_chances]
+        caption: The Weibull fire regimes.
+      fig_3_S2: {<<: *smooth_curves, options: {variable: size}}
+      fig_3_S3:
+        draw: studies.eryngium_climate.figures:sample_sizes
+        tables: [sample_sizes]
+        caption: The records thin out as time since fire grows.
+      fig_3_A3:
+        draw: figures.viability:by_interval
+        tables: [viability]
+        options: {where: "main and case == 0 and climate != 'future'", by: climate}
+        caption: Under the observed weather of 1990 to 2014, and under the downscaled model's weather of those years (past).
+      fig_3_A4:
+        draw: studies.eryngium_climate.figures:signals
+        tables: [signal_curves]
+        options: {basis: cs}
+        caption: Effects of rain recovered from SIMULATED survival with the shrinkage basis. Wilder curves leave the panels.
+      fig_3_A5:
+        draw: studies.eryngium_climate.figures:signals
+        tables: [signal_curves]
+        options: {basis: cr}
+        caption: The same SIMULATED records, with the ordinary cubic regression basis.
+      fig_3_A6:
+        draw: studies.eryngium_climate.figures:seed_banks
+        tables: [recovery, observed]
+        caption: Growth and mean size of the rosettes after a fire, in the thesis's two seed-bank scenarios.
+      fig_3_A7:
+        draw: figures.viability:by_interval
+        tables: [viability]
+        options: {where: "main and case in [0, 2] and climate != 'observed'"}
+        caption: Risk and smallest population in the two seed-bank scenarios.
+  soay_hgam:
+    findings: studies.soay_hgam.findings:findings
+    steps:
+      tables:
+        run: studies.soay_hgam.tables:tables
+        needs: [smooth_choices, life_history, growth]
+        tables: [table_4_1, table_4_2, table_4_3, table_4_4]
+    shown: [table_4_1, table_4_2, table_4_3, table_4_4]
+    general_figures: [smooth_curves]
+    figures:
+      rolph_fig_4_2:
+        draw: studies.soay_hgam.figures:structure
+        tables: [stable_sizes]
+        caption: The size distribution through resampled years, as its mean and one SD either side.
+      rolph_fig_4_3:
+        draw: studies.soay_hgam.figures:ages
+        tables: [age_curves]
+        caption: Survivorship and fecundity of cohorts of lambs. Lines are means, and bands cover the runs of years.
+      rolph_fig_4_4:
+        draw: studies.soay_hgam.figures:elasticities
+        tables: [sensitivity]
+        options: {measure: elasticity}
+        caption: Elasticity of stochastic growth to each vital rate at each size.
+      rolph_fig_4_5:
+        draw: studies.soay_hgam.figures:elasticities
+        tables: [sensitivity]
+        options: {measure: elasticity_to_sd}
+        caption: Elasticity of stochastic growth to each rate's SD between years.
+  life_histories:
+    findings: studies.life_histories.findings:findings
+    steps:
+      compadre:
+        run: studies.life_histories.compadre:tables
+        reads: [dataset]
+        only_with_records: true
+        tables:
+          [compadre_metrics, compadre_undefined, compadre_filters, compadre_subset, compadre_structures, compadre_durations]
+      compadre_axes:
+        run: studies.life_histories.tables:compadre_axes
+        needs: [compadre_subset]
+        counts: replicates
+        only_with_records: true
+        tables: [compadre_scores, compadre_loadings]
+      sample:
+        run: studies.life_histories.sampler:sample
+        counts: replicates
+        data: simulated
+        tables: [strategies, sampler_diagnostics]
+      trait_axes:
+        run: studies.life_histories.tables:trait_axes
+        needs: [strategies]
+        also: [compadre_structures]
+        data: simulated
+        tables: [simulated_metrics, simulated_scores, simulated_loadings]
+      transients:
+        run: studies.life_histories.tables:transients
+        needs: [strategies]
+        data: simulated
+        tables:
+          [transient_metrics, transient_scores, transient_loadings, latent_skill, latent_correlations, table_3_1, table_3_2]
+    shown: [compadre_filters, compadre_undefined, sampler_diagnostics, table_3_1, table_3_2]
+    figures:
+      rolph_fig_2_1:
+        draw: studies.life_histories.figures:durations
+        tables: [compadre_durations]
+        caption: Growth of each untreated, yearly mean matrix in COMPADRE, against the length of its study.
+      rolph_fig_2_3:
+        draw: studies.life_histories.figures:pairs
+        tables: [simulated_metrics]
+        also: [compadre_subset]
+        caption: >-
+          The nine metrics. T is generation time, H the entropy of survivorship, La age at maturity, Phi mean
+          reproduction, S iteroparity, R0 the net reproductive rate, and Lw mature life expectancy.
+      rolph_fig_2_4:
+        draw: studies.life_histories.figures:trait_axes
+        tables: [simulated_scores, simulated_loadings]
+        also: [compadre_scores, compadre_loadings]
+        caption: Principal components of the nine metrics. The simulated log growth has mean 0 and SD 0.2.
+      rolph_fig_2_5:
+        draw: studies.life_histories.figures:sweeps
+        tables: [simulated_loadings]
+        also: [compadre_loadings]
+        caption: How the axes change with the SD and the mean of log growth. COMPADRE's intervals are from a bootstrap.
+      rolph_fig_3_3:
+        draw: studies.life_histories.figures:transient_axes
+        tables: [transient_scores, transient_loadings]
+        options: {which: Transients}
+        caption: Principal components of the six transient indices.
+      rolph_fig_3_4:
+        draw: studies.life_histories.figures:transient_axes
+        tables: [transient_scores, transient_loadings]
+        options: {which: Life history}
+        caption: Principal components of the six life-history metrics.
+      rolph_fig_3_5:
+        draw: studies.life_histories.figures:latent_variables
+        tables: [latent_correlations]
+        caption: The latent variables (LV) of a partial least squares regression of transients on life history.
+      rolph_fig_3_6:
+        draw: studies.life_histories.figures:skill
+        tables: [latent_skill]
+        caption: How well the continuous models' transients are predicted, from those models and from their matrices.
+  dipper:
+    findings: studies.birds.findings:dipper
+    shown: [hindcast_skill]
+    figures:
+      gamelon_fig_2: {<<: *density_curves, options: {rates: [productivity_1, survival_1, immigrants]}}
+      gamelon_fig_3: *strengths
+      gamelon_fig_4: *forecast
+      gamelon_fig_S1: *yearly_rates
+      gamelon_fig_S2:
+        <<: *density_curves
+        options: {rates: [productivity_2, productivity_3, productivity_4, survival_2, survival_3, survival_4]}
+      gamelon_fig_S3: *yearly_numbers
+      gamelon_fig_S4: *climate_series
+      gamelon_fig_S5: *hindcast
+  hoopoe:
+    findings: studies.birds.findings:hoopoe
+    general_figures: [yearly_numbers, yearly_rates, forecast]

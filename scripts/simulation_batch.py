@@ -19,5 +19,6 @@ with job(snakemake):
         rows = Replicate(study, counts, replace(settings, name=f"replicate {number + 1}")).run()
         for table, new in zip((fits, parameters), rows, strict=True):
             table += [{"variant": task["name"], "replicate": number, **row} for row in new]
-    write_batch(pd.DataFrame(fits), snakemake.output.fits, task["scale"], pd.DataFrame(fits))
-    write_batch(pd.DataFrame(parameters), snakemake.output.parameters, task["scale"], pd.DataFrame(fits))
+    outcomes = pd.DataFrame(fits)
+    write_batch(outcomes, snakemake.output.fits, task["scale"], outcomes)
+    write_batch(pd.DataFrame(parameters), snakemake.output.parameters, task["scale"], outcomes)

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +19,8 @@ def rows(table: pd.DataFrame) -> list[dict]:
 with job(snakemake):
     task = snakemake.params.task
     tables, stamps = read_tables(snakemake.input.tables)
-    stamp = Stamp.combine([Stamp.from_fields(task["stamp"]), *stamps])
+    # A simulation within a field study does not make its other results simulated.
+    stamp = replace(Stamp.combine([Stamp.from_fields(task["stamp"]), *stamps]), data=task["stamp"]["data"])
     own = load_function(task["findings"])(tables) if task["findings"] else Findings()
     pictures = {Path(path).stem: path for path in snakemake.input.figures if path.endswith(".png")}
     summary = task["heading"] | {

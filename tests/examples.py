@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import expit
 
 from vitalaxes.data.observations import gather
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.population.model import Population
 from vitalaxes.spec.base import merged, validated
 from vitalaxes.spec.study import Study

@@ -57,3 +57,13 @@ study:
     growth.sd: 0.4
     recruit_size.sd: 0.65
     stems.dispersion: 10
+
+# For eryngium_climate; all assumed. Each driver is a seasonal cosine (peaking at a fortnight), a yearly trend and noise.
+weather:
+  years: {weather: [1986, 2015], past: [1990, 2014], future: [2015, 2099]}
+  drivers:
+    min_temperature: {mean: 15, swing: 6, peak: 20, trend: 0.03, sd: 2}
+    max_temperature: {mean: 29, swing: 5, peak: 19, trend: 0.03, sd: 1.5}
+    drought: {mean: 400, swing: 100, peak: 13, trend: 1.5, sd: 150}
+    precipitation: {mean: 4, swing: 3, peak: 19, trend: 0, sd: 3}
+  stornoway: {shape: 3, scale: 1.1, size: [30, 41]}

@@ -1,7 +1,6 @@
 """Population models from census records, with latent axes of environmental quality.
 
-The public interface is the command line, the workflow's targets and config, the study file and the
-result files (see docs/architecture.md). The modules of this package are internal.
+The Python interface is `vitalaxes.api`. All other modules are internal (see docs/architecture.md).
 """
 
 __version__ = "0.1.0"

@@ -1,11 +1,13 @@
 """The `vitalaxes` command."""
 
+import json
+import shlex
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -22,6 +24,9 @@ def _plain_errors() -> Iterator[None]:
         yield
     except InputError as error:
         typer.echo(f"error: {error}", err=True)
+        raise typer.Exit(1) from None
+    except OSError as error:
+        typer.echo(f"error: {error.filename or 'a file'}: {error.strerror}", err=True)
         raise typer.Exit(1) from None
 
 
@@ -48,9 +53,17 @@ def run(context: typer.Context) -> None:
             arguments.insert(flags[-1] + 1, setting)
         else:
             arguments += ["--config", setting]
+    # The profiles that come with the package are found by name, unless this folder has its own.
+    for index, argument in enumerate(arguments):
+        flag, _, profile = argument.rpartition("=")
+        if "--profile" in (flag, *arguments[index - 1 : index]) and not Path(profile).exists():
+            packaged = WORKFLOW / "profiles" / profile.removeprefix("profiles/")
+            arguments[index] = argument.removesuffix(profile) + str(packaged) if packaged.is_dir() else argument
+    on_cluster = any(argument.startswith(("--profile", "--executor")) for argument in arguments)
     # Snakemake's reason for a rerun quotes the whole model, twice. Only a dry run is asked for that.
     quiet = [] if {"-n", "--dry-run"} & set(arguments) else ["--quiet", "reason"]
-    defaults = ["--snakefile", str(WORKFLOW / "Snakefile"), "--cores", "all", *quiet, "--rerun-incomplete"]
+    defaults = ["--snakefile", str(WORKFLOW / "Snakefile"), *["--cores", "all"] * (not on_cluster), *quiet]
+    defaults += ["--rerun-incomplete", "--keep-going"]
     raise typer.Exit(subprocess.run([sys.executable, "-m", "snakemake", *defaults, *arguments], check=False).returncode)
 
 
@@ -61,3 +74,56 @@ def check(study: Annotated[Path, typer.Argument(metavar="STUDY.yaml")]) -> None:
 
     with _plain_errors():
         typer.echo("\n".join(describe_study(study)))
+
+
+@app.command()
+def init(
+    study: Annotated[Path, typer.Argument(metavar="[STUDY.yaml]")] = Path("study.yaml"),
+    template: Annotated[
+        str | None, typer.Option(help="perennial (the default), monocarp, animal, class_counts or integrated.")
+    ] = None,
+    data: Annotated[
+        Path | None, typer.Option(help="Your census file. Its columns are mapped, and no example is written.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The worksheet or R object, where that file has several.")] = None,
+) -> None:
+    """Write a commented study file, with simulated example records or for your own."""
+    from vitalaxes.scaffold.init import write_study
+
+    with _plain_errors():
+        lines = write_study(study, template, data, sheet)
+    typer.echo("\n".join([*lines, f"Next: vitalaxes check {shlex.quote(str(study))}"]))
+
+
+@app.command()
+def matrix(
+    files: Annotated[list[Path], typer.Argument(metavar="A.csv [B.csv ...]")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    decimal: Annotated[
+        Literal[".", ","] | None, typer.Option(help="The decimal mark, where a file leaves it open.")
+    ] = None,
+    years: Annotated[int, typer.Option(min=10, help="Length of each of the 64 random runs.")] = 5000,
+    seed: Annotated[int, typer.Option(min=0, help="Seed of those runs.")] = 1,
+) -> None:
+    """Analyse the mean of some projection matrices and, with several, growth when years are drawn among them."""
+    import pandas as pd
+
+    from vitalaxes.analysis.matrices.overview import overview
+    from vitalaxes.data.matrix_files import read_matrices
+    from vitalaxes.results import FORMAT_VERSION
+
+    with _plain_errors():
+        matrices, stages = read_matrices(files, decimal)
+    result = overview(matrices, years, seed) | {"stages": stages}
+    if as_json:
+        typer.echo(json.dumps({"format_version": FORMAT_VERSION, **result}, allow_nan=False))
+        return
+    for key, value in result.items():
+        if isinstance(value, float):
+            typer.echo(f"{key}: {value:.6g}")
+        elif key == "elasticity" and value:
+            typer.echo(
+                f"elasticity (from the column to the row):\n{pd.DataFrame(value, stages, stages).round(4).to_string()}"
+            )
+    for note in result["notes"]:
+        typer.echo(note)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from vitalaxes.climate.dates import read_dates
 from vitalaxes.climate.windows import lag_matrix
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.spec.weather import Window
 

@@ -3,7 +3,8 @@ import pytest
 from examples import study
 
 from vitalaxes.data.observations import gather
-from vitalaxes.data.tables import load_tables, read_records
+from vitalaxes.data.records import read_records
+from vitalaxes.data.tables import load_tables
 from vitalaxes.errors import InputError
 
 CSV = """year,site,rain,height,alive

@@ -11,7 +11,7 @@ from scipy.special import expit, logsumexp
 
 from vitalaxes.analysis import fit_summaries
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.inference import cross_validation
 from vitalaxes.inference.axes_data import lay_out_axes
 from vitalaxes.inference.engines import PROGRAMS

@@ -4,7 +4,7 @@ from plain_densities import FAMILIES, log_density
 
 from vitalaxes.rates.families import log_likelihood, mean_response, simulate
 from vitalaxes.spec.expression import evaluate, literal
-from vitalaxes.spec.rates import Rate
+from vitalaxes.spec.vital_rate import Rate
 
 COUNTS = [(family, truncated) for family, truncated in FAMILIES if family not in ("gaussian", "bernoulli", "binomial")]
 

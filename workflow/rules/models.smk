@@ -45,7 +45,7 @@ for study in filter(plan.variants, plan.studies):
         input:
             fits=plan.fits(study),
         output:
-            tables=tables(study, plan.fit_tables(study)),
+            tables=tables(study, plan.products[study].fit_tables),
         log:
             f"results/logs/{study}/describe.log",
         conda:
@@ -62,9 +62,7 @@ for analysis, entry in [pair for pair in catalogue().analyses.items() if pair[1]
         name:
             f"analyse_{analysis}"
         input:
-            fits=lambda wildcards, name=analysis: plan.fits(
-                wildcards.study, plan.analysis_variants(wildcards.study, name)
-            ),
+            unpack(lambda wildcards, name=analysis: plan.analysis_inputs(wildcards.study, name)),
         output:
             # The cache needs each output to have a name.
             **dict(zip(entry.tables, tables("{study}", entry.tables))),
@@ -77,3 +75,25 @@ for analysis, entry in [pair for pair in catalogue().analyses.items() if pair[1]
             task=lambda wildcards, name=analysis: plan.analysis_task(wildcards.study, name),
         script:
             "../../scripts/analysis.py"
+
+
+for study, step, entry in [(name, *pair) for name, own in plan.products.items() for pair in own.steps.items()]:
+
+    rule:
+        name:
+            f"{study}_{step}"
+        input:
+            **plan.step_inputs(study, step),
+        output:
+            tables=tables(study, entry.tables),
+            fits=[f"results/{study}/fits/{fit}.nc" for fit in entry.saves],
+        log:
+            f"results/logs/{study}/{step}.log",
+        priority: int(bool(entry.counts or entry.saves))
+        conda:
+            "../../envs/fit.yaml" if entry.saves else "../../envs/project.yaml"
+        threads: plan.fit_threads(workflow.resource_settings.cores or 1) if entry.saves else 1
+        params:
+            task=plan.step_task(study, step),
+        script:
+            "../../scripts/step.py"

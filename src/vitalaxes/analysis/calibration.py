@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from vitalaxes.data.observations import gather
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import FitJob, fit_rates
 from vitalaxes.rates.simulation import RateSimulator
 from vitalaxes.seeds import generator

@@ -3,23 +3,28 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.analysis.mesh_choice import choose_mesh, measure_eviction
+from vitalaxes.analysis.summaries import quantiles
+from vitalaxes.data.records import Records
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.environment import Environment, Regime
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.progress import log, track
 from vitalaxes.seeds import derive_seed
-from vitalaxes.spec.analyses import Case
+from vitalaxes.spec.analyses import AxisShift, Case
 from vitalaxes.spec.config import Runs
 from vitalaxes.spec.study import Study
 
 Tables = dict[str, pd.DataFrame]
+SMOOTH_POINTS = 50
 
 
 @dataclass
@@ -30,16 +35,30 @@ class Setting:
     environment: Environment
     run: Run
     case: Case
-    posterior: Population  # the same model with posterior draws, whatever the estimate
+    fit: Fit | None = None
+    draws: int = 1
+    records: Callable[[], dict[str, Records]] = dict
+    first: bool = True  # the study's own case
     mesh_report: dict[str, Any] | None = None
+
+    @cached_property
+    def posterior(self) -> Population:
+        """The same model with posterior draws, whatever the estimate."""
+        estimate = self.fit.estimate("posterior", self.draws) if self.fit else None
+        return Population.build(self.population.study, estimate).with_values(self.case.values)
+
+    def cycling(self, interval: tuple[int, int] | None) -> Environment:
+        return self.under(Regime.uniform(*interval) if interval else None)
 
     def under(self, regime: Regime | None) -> Environment:
         return replace(self.environment, regime=regime)
 
-    def settle_mesh(self, environment: Environment) -> Population:
-        """Choose the mesh in an environment that is typical of the analysis."""
+    def settle_mesh(self, environment: Environment, *, smooth: bool = False) -> Population:
+        """Choose the mesh in an environment that is typical of the analysis. A `smooth` one is fine enough to plot."""
         seed = derive_seed(self.run.seed, "mesh")
         choice = choose_mesh(self.population, environment, seed)
+        if smooth and self.population.cycle.continuous and not self.population.cycle.mesh.points:
+            choice = replace(choice, mesh=replace(choice.mesh, points=max(choice.mesh.points, SMOOTH_POINTS)))
         self.population = replace(self.population, mesh=choice.mesh)
         self.mesh_report = choice.row() | measure_eviction(self.population, environment, seed)
         if not self.mesh_report["meets_tolerance"]:
@@ -53,12 +72,9 @@ def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: in
     estimate = (case.estimate or variant.projection.estimate) if fit else "given"
     selection = case.selection or variant.projection.selection
     population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None).with_values(case.values)
-    posterior = Population.build(variant, fit.estimate("posterior", runs.draws) if fit else None).with_values(
-        case.values
-    )
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     setting = Setting(
-        population, Environment(selection), Run(seed, trajectories, runs.years, runs.burn_in), case, posterior
+        population, Environment(selection), Run(seed, trajectories, runs.years, runs.burn_in), case, fit, runs.draws
     )
     changed = ", ".join(f"{key} {value:g}" for key, value in case.values.items())
     changed = changed if len(case.values) <= 3 else f"{len(case.values)} values set"
@@ -72,12 +88,14 @@ def run_cases(
     fits: Mapping[str, Fit],
     runs: Runs,
     seed: int,
+    records: Callable[[], dict[str, Records]] = dict,
 ) -> Tables:
     """`case` 0 is the study's own."""
     spec = getattr(study.analyses, name)
     stacks = defaultdict(list)
     for number, case in enumerate(track(spec.cases, name)):
         setting, labels = prepare_case(study, case, fits.get(case.variant), runs, seed)
+        setting.records, setting.first = records, number == 0
         # A variant may change the analysis too.
         tables = analyse(setting, getattr(setting.population.study.analyses, name))
         if setting.mesh_report:
@@ -89,6 +107,23 @@ def run_cases(
 
 
 def growth(setting: Setting, spec: Any) -> Tables:
-    environment = setting.under(Regime.uniform(*spec.interval) if spec.interval else None)
+    environment = setting.cycling(spec.interval)
     estimate = stochastic_growth(setting.settle_mesh(environment), environment, setting.run)
     return {"growth": pd.DataFrame([estimate.summary()])}
+
+
+def axis_shift(setting: Setting, spec: AxisShift) -> Tables:
+    """`change` is from the same draw and years with the axis as fitted, so it is far more precise than growth itself."""
+    environment = setting.cycling(spec.interval)
+    population, rows = setting.settle_mesh(environment), []
+    axis = next(iter(population.study.axes))
+    fitted = stochastic_growth(population, environment, setting.run).by_draw
+    for part, values in (("mean", spec.means), ("sd", spec.sds)):
+        base = population.parameters.value_or_default(f"{axis}.{part}")
+        for value in sorted(values):
+            shifted = population.with_values({f"{axis}.{part}": base + value if part == "mean" else base * value})
+            estimate = stochastic_growth(shifted, environment, setting.run)
+            with np.errstate(invalid="ignore"):
+                change = {f"change_{key}": level for key, level in quantiles(estimate.by_draw - fitted).items()}
+            rows.append({"axis": axis, "part": part, "value": value, **estimate.summary(), **change})
+    return {"axis_shift": pd.DataFrame(rows)}

@@ -1,7 +1,6 @@
 """Fits of yearly class counts, set beside the counts and the weather."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,19 +9,20 @@ from scipy.special import expit
 
 from vitalaxes.analysis.dynamics import groups_of
 from vitalaxes.analysis.fit_summaries import rate_curve
+from vitalaxes.analysis.steps import Products, Step
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.analysis.wavelets import wavelet_table
 from vitalaxes.climate.windows import gather_with_weather, lag_matrix
 from vitalaxes.data.observations import Census
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.axes_data import yearly_counts
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 from vitalaxes.rates.predictors import noise_name
+from vitalaxes.seeds import generator
 from vitalaxes.spec.analyses import MAIN
-from vitalaxes.spec.data import Data
 from vitalaxes.spec.expression import evaluate, parse
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.weather import Window
@@ -80,7 +80,7 @@ def counted_states(study: Study, tables: dict[str, Records]) -> pd.DataFrame | N
     """Numbers by year, from the first table that has a column for every state."""
     states = list(study.life_cycle.states) if study.life_cycle else []
     for records in tables.values():
-        if set(states) <= set(records.rows):
+        if all(map(records.has, states)):
             years = records.numbers(records.year_column).astype(int)
             return pd.DataFrame({state: records.numbers(state) for state in states}, index=years).dropna().sort_index()
     return None
@@ -123,10 +123,9 @@ def compare_models(scores: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def count_tables(
-    study: Study, fits: dict[str, Fit], read: Callable[[Data], dict[str, Records]], rng: np.random.Generator
-) -> dict[str, pd.DataFrame]:
+def count_tables(step: Step) -> Products:
     """The tables above, stacked over the variants."""
+    study, fits, read, rng = step.study, step.fits, step.read, generator(step.seed)
     stacks, results = defaultdict(list), {}
     windows: dict[str, Window] = {}
     for name, fit in fits.items():

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.rates.predictors import driven_means, expected_response, in_average_year, noise_name
-from vitalaxes.spec.rates import SIZE
+from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.spec.weather import lag_names
 
 Floats = NDArray[np.float64]

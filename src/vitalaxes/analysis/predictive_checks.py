@@ -12,7 +12,7 @@ from vitalaxes.data.observations import Census, Observations
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.rates.families import simulate
 from vitalaxes.rates.predictors import driven_means
-from vitalaxes.spec.rates import COUNT_FAMILIES, Rate
+from vitalaxes.spec.vital_rate import COUNT_FAMILIES, Rate
 
 Floats = NDArray[np.float64]
 SIZE_CLASSES = 8

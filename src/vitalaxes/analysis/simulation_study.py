@@ -13,7 +13,7 @@ from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.analysis.mesh_choice import choose_mesh
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.data.observations import gather
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import FitJob, fit_rates
 from vitalaxes.population.environment import Environment

@@ -5,7 +5,7 @@ import calendar
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 
 MONTHS = {
@@ -16,6 +16,9 @@ MONTHS = {
 def read_dates(records: Records, column: str) -> pd.DatetimeIndex:
     """Year first, or year last with day and month in the one order that the whole column allows."""
     text = records.column(column).astype("string").str.lower()
+    text = text.str.replace(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |(?<=\d)(st|nd|rd|th)\b|\.0$", "", regex=True)
+    text = text.str.replace(r"\. |, | of ", " ", regex=True).str.replace(r"\bsept\b", "sep", regex=True)
+    text = text.str.replace(r"^(\d\d?)([a-z]{3})(\d{4})$", r"\1 \2 \3", regex=True)
     parts = text.str.extract(r"^(\w+)[-/. ](\w+),?[-/. ](\d+)(?:[ t]\d\d?:.*)?$").fillna(
         text.str.extract(r"^(\d{4})(\d\d)(\d\d)$")
     )

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from vitalaxes.climate.dates import read_dates
 from vitalaxes.data.observations import Census, gather
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
+from vitalaxes.spec.analyses import Climate
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.weather import Window, lag_names
 
@@ -30,7 +31,7 @@ def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
         filled = {}
         for key, window in model.windows_in_use.items():
             lags, filled[key] = lag_matrix(window, tables[window.table], years)
-            covariates |= {key: lags.mean(axis=1), **dict(zip(lag_names(key, window.length), lags.T, strict=True))}
+            covariates |= _covariates(key, lags)
         return covariates, filled
 
     return gather(model, tables, weather)
@@ -103,3 +104,22 @@ def _days(window: Window, records: Records, wanted: Integers) -> Timeline:
     season = days.month - 1 if window.step == "month" else np.minimum(day_of_year // 14, 25)
     timeline = pd.DataFrame({"step": np.asarray(days.year * per_year + season), "season": np.asarray(season)})
     return timeline, days.get_indexer(dates), lambda day: f"{days[day]:%Y-%m-%d}"
+
+
+def scenario_weather(
+    model: RateModel, tables: dict[str, Records], climate: Climate, fitted_years: Integers
+) -> dict[str, Floats]:
+    """The covariates of every window in another climate, centred as the observed weather was."""
+    covariates: dict[str, Floats] = {}
+    years = np.arange(climate.years[0], climate.years[1] + 1)
+    for key, window in model.windows_in_use.items():
+        raw = window.model_copy(update={"centre": False})
+        lags = lag_matrix(raw, tables[climate.table], years)[0]
+        if window.centre:
+            lags = lags - lag_matrix(raw, tables[window.table], fitted_years)[0].mean(axis=0)
+        covariates |= _covariates(key, lags)
+    return covariates
+
+
+def _covariates(window: str, lags: Floats) -> dict[str, Floats]:
+    return {window: lags.mean(axis=1), **dict(zip(lag_names(window, lags.shape[1]), lags.T, strict=True))}

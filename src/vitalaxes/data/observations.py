@@ -1,19 +1,22 @@
 """From tables to the numbers that each vital rate is fitted to."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vitalaxes.data.tables import Records
+from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.expression import Expr, evaluate
-from vitalaxes.spec.rates import SIZE, Rate, RateModel
+from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import SIZE, Rate
 
 Floats = NDArray[np.float64]
 FEWEST_YEARS = 3
+MOST_YEARS = 1000
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,14 @@ class Observations:
     size: Floats
     response: Floats
     trials: Floats
+    # For smooth fits, whose covariates may differ between the rows of a year.
+    site: NDArray[np.str_] | None = None
+    covariates: dict[str, Floats] = field(default_factory=dict)
+
+    def subset(self, wanted: NDArray[np.bool_]) -> "Observations":
+        columns = (column[wanted] for column in (self.year, self.size, self.response, self.trials))
+        own = {key: values[wanted] for key, values in self.covariates.items()}
+        return Observations(*columns, None if self.site is None else self.site[wanted], own)  # type: ignore[call-arg]
 
 
 @dataclass(frozen=True)
@@ -58,11 +69,23 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     """Select and check the rows of every fitted rate. `weather` gives covariates for the years that are found, and how
     many values of each window it filled in."""
     selected, counts = {}, []
+    by_row: dict[str, list[str]] = {}
     for key, rate in model.fitted.items():
-        selected[key], reasons = _complete_rows(key, rate, tables[rate.table or next(iter(tables))])
+        table = tables[rate.table or next(iter(tables))]
+        by_row[key] = [name for name in model.covariates({key: rate}) if model.method != "stan" and table.has(name)]
+        selected[key], reasons = _complete_rows(key, rate, table, by_row[key])
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
+    notes = {
+        (Path(records.source).name, note): len(records.rows)
+        for records in reversed(tables.values())
+        for note in records.notes
+    }
+    counts += [{"rate": file, "outcome": f"rows in use; {note}", "rows": rows} for (file, note), rows in notes.items()]
     calendar = {key: records.numbers(records.year_column).astype(np.int64) for key, records in selected.items()}
     years = np.unique(np.concatenate(list(calendar.values())))
+    if years[-1] - years[0] >= MOST_YEARS:
+        source = next(iter(selected.values())).source
+        raise InputError(f"{source}: the years run from {years[0]} to {years[-1]}; the limit is {MOST_YEARS} years")
     lagged, filled = weather(years)
     counts += [{"rate": key, "outcome": "weather filled in", "rows": rows} for key, rows in filled.items() if rows]
     unfitted = {window.table for window in model.windows.values()}
@@ -70,7 +93,10 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
 
     def yearly(covariate: str) -> Floats:
         """From the tables that are fitted, if they have the column, and otherwise from any but the weather."""
-        fitted = {key: records for key, records in tables.items() if key in own and covariate in records.rows}
+        if holders := [key for key in selected if covariate in by_row[key]]:
+            rows = pd.concat(pd.Series(selected[key].numbers(covariate), calendar[key]) for key in holders)
+            return rows.groupby(level=0).mean().reindex(years, fill_value=rows.mean()).to_numpy()
+        fitted = {key: records for key, records in tables.items() if key in own and records.has(covariate)}
         others = {key: records for key, records in tables.items() if key in own or key not in unfitted}
         return _yearly(covariate, fitted or others, years)
 
@@ -78,7 +104,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
         years=years,
         covariates={key: lagged[key] if key in lagged else yearly(key) for key in model.covariates(model.fitted)},
         rates={
-            key: _observations(model.rates[key], records, np.searchsorted(years, calendar[key]))
+            key: _observations(model.rates[key], records, np.searchsorted(years, calendar[key]), by_row[key])
             for key, records in selected.items()
         },
         row_counts=pd.DataFrame(counts),
@@ -92,10 +118,13 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     return census
 
 
-def _complete_rows(key: str, rate: Rate, table: Records) -> tuple[Records, dict[str, int]]:
+def _complete_rows(key: str, rate: Rate, table: Records, covariates: list[str]) -> tuple[Records, dict[str, int]]:
     records = table.where(rate.where)
-    reasons = {f"left out: not {condition}": rows for condition, rows in records.left_out}
-    for column in filter(None, [rate.response, rate.trials, rate.size if rate.uses_size else None]):
+    reasons = {f"left out: {reason}": rows for reason, rows in records.left_out}
+    if records.has("next_census") and (rate.response == "survived" or str(rate.response).startswith("next_")):
+        visited = records.numbers("next_census") != 0
+        reasons["left out: no census a year later"], records = int((~visited).sum()), records.keep(visited)
+    for column in filter(None, [rate.response, rate.trials, rate.size if rate.uses_size else None, *covariates]):
         present = ~np.isnan(records.numbers(column))
         reasons[f"left out: no {column}"] = int((~present).sum())
         records = records.keep(present)
@@ -108,7 +137,7 @@ def _complete_rows(key: str, rate: Rate, table: Records) -> tuple[Records, dict[
     return records, {"fitted": len(records.rows), **reasons}
 
 
-def _observations(rate: Rate, records: Records, year: NDArray[np.intp]) -> Observations:
+def _observations(rate: Rate, records: Records, year: NDArray[np.intp], covariates: list[str]) -> Observations:
     column = str(rate.response)
     response = records.numbers(column)
     trials = records.numbers(rate.trials) if rate.trials else np.ones(len(year))
@@ -116,13 +145,16 @@ def _observations(rate: Rate, records: Records, year: NDArray[np.intp]) -> Obser
         records.fault(~np.isin(response, [0, 1]), column, "must be 0 or 1")
     elif rate.family != "gaussian":
         records.fault((response < 0) | (response != np.round(response)), column, "is not a count")
-    if rate.trials:
+    if rate.trials and rate.family == "poisson":
+        records.fault(trials <= 0, rate.trials, f"must be above zero where '{column}' is")
+    elif rate.trials:
         records.fault((trials < 0) | (trials != np.round(trials)), rate.trials, "is not a count")
         records.fault(response > trials, column, f"is more than '{rate.trials}'")
     if rate.zero_truncated:
         records.fault(response == 0, column, "cannot be zero in a zero-truncated rate")
     size = records.numbers(rate.size) if rate.uses_size else np.zeros(len(year))
-    return Observations(year, size, response, trials)
+    site = records.labels(records.site_column) if records.site_column else None
+    return Observations(year, size, response, trials, site, {key: records.numbers(key) for key in covariates})
 
 
 def _check_information(key: str, rate: Rate, records: Records, census: Census) -> None:
@@ -131,8 +163,14 @@ def _check_information(key: str, rate: Rate, records: Records, census: Census) -
     records.fault(~np.isfinite(design.sum(axis=1)), rate.size, f"gives a term of '{key}' that is not finite")
     if np.ptp(observed.response / observed.trials) == 0:
         raise InputError(f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted")
-    if np.linalg.matrix_rank(design / np.maximum(np.abs(design).max(axis=0), 1e-300)) < design.shape[1]:
+    if (
+        not observed.covariates
+        and np.linalg.matrix_rank(design / np.maximum(np.abs(design).max(axis=0), 1e-300)) < design.shape[1]
+    ):
         raise InputError(f"{records.source}: the terms of '{key}' are constant, or repeat each other")
+    for variable, values in ({SIZE: observed.size} | census.covariates | observed.covariates).items():
+        if variable in rate.smooth and len(np.unique(values)) < 3:
+            raise InputError(f"{records.source}: '{variable}' has under 3 values, too few for a smooth in '{key}'")
     years = len(np.unique(observed.year))
     if rate.year_effect and years < FEWEST_YEARS:
         raise InputError(
@@ -143,7 +181,7 @@ def _check_information(key: str, rate: Rate, records: Records, census: Census) -
 
 def _yearly(covariate: str, tables: dict[str, Records], years: NDArray[np.int64]) -> Floats:
     """One value for each year, from whichever tables have the column."""
-    holders = [records for records in tables.values() if covariate in records.rows]
+    holders = [records for records in tables.values() if records.has(covariate)]
     if not holders:
         columns = {str(column) for records in tables.values() for column in records.rows}
         sources = ", ".join(records.source for records in tables.values())

@@ -1,156 +1,66 @@
-"""Read tidy tables, and compute on their columns."""
+"""From a study's files to its tables."""
 
-import codecs
-import csv
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from vitalaxes.errors import InputError, suggest
+from vitalaxes.data.cells import fold
+from vitalaxes.data.layouts import individuals, lengthen, link_years, mark_status
+from vitalaxes.data.records import Records, read_records
 from vitalaxes.spec.data import Data, Table
-from vitalaxes.spec.expression import Expr, evaluate, parse
+from vitalaxes.spec.expression import parse
 
-MISSING_MARKS = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL"]
-
-
-@dataclass(frozen=True)
-class Records:
-    """A table whose index is the line of the file that each row came from."""
-
-    source: str
-    rows: pd.DataFrame
-    year_column: str = "year"
-    left_out: tuple[tuple[str, int], ...] = ()  # each filter, and how many rows it removed
-
-    def fault(self, bad: NDArray[np.bool_], column: str, cause: str) -> None:
-        """Raise an error that names the first bad row, if there is one."""
-        if bad.any():
-            first = int(bad.argmax())
-            value = f"'{self.rows[column].iloc[first]}' " if column in self.rows else ""
-            more = f" (and {bad.sum() - 1} more rows)" if bad.sum() > 1 else ""
-            raise InputError(f"{self.source}: line {self.rows.index[first]}, column '{column}': {value}{cause}{more}")
-
-    def column(self, name: str) -> pd.Series:
-        if name not in self.rows:
-            raise InputError(f"{self.source}: no column '{name}'; {suggest(name, map(str, self.rows))}")
-        return self.rows[name]
-
-    def numbers(self, name: str) -> NDArray[np.float64]:
-        """A column as finite numbers, with NaN where it is missing."""
-        text = self.column(name)
-        values = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-        self.fault(text.notna().to_numpy() & ~np.isfinite(values), name, "is not a number")
-        return values
-
-    def compute(self, expression: Expr, label: str) -> NDArray[np.float64]:
-        """An expression for every row; NaN where a column that it uses is missing."""
-        text_columns = {
-            side.value
-            for node in expression.walk()
-            if node.op == "equal" and any(a.op == "literal" and isinstance(a.value, str) for a in node.args)
-            for side in node.args
-            if side.op == "name"
-        }
-        values: dict[str, Any] = {
-            key: self.column(key).astype(str).to_numpy(dtype=object) if key in text_columns else self.numbers(key)
-            for key in expression.names()
-        }
-        missing = self.rows[sorted(values)].isna().any(axis=1).to_numpy()
-        try:
-            with np.errstate(all="ignore"):
-                result = np.where(missing, np.nan, evaluate(expression, values)).astype(float)
-        except (TypeError, ValueError):
-            raise InputError(f"{self.source}: '{label}' does arithmetic on text") from None
-        self.fault(
-            ~missing & ~np.isfinite(result),
-            label,
-            "cannot be computed (a log of zero, or a division by zero?)",
-        )
-        return result
-
-    def keep(self, wanted: NDArray[np.bool_]) -> "Records":
-        return replace(self, rows=self.rows[wanted])
-
-    def where(self, condition: str | None) -> "Records":
-        if condition is None:
-            return self
-        wanted = np.nan_to_num(self.compute(parse(condition), condition)) != 0
-        return replace(self.keep(wanted), left_out=(*self.left_out, (condition, int((~wanted).sum()))))
-
-
-def read_records(path: Path | str) -> Records:
-    """Read delimited Unicode text whose first line is the header."""
-    try:
-        with Path(path).open("rb") as start:
-            encoding = "utf-16" if start.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
-        with Path(path).open(encoding=encoding, newline="") as lines:
-            delimiter = max(",;\t", key=lines.readline().count)
-            lines.seek(0)
-            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-            header = [cell.strip() for cell in next(reader, [])]
-            if len(header) < 2:
-                raise InputError(f"{path}: line 1: expected column names separated by commas, semicolons or tabs")
-            if twice := [cell for cell in header if cell and header.count(cell) > 1]:
-                raise InputError(f"{path}: line 1: the column '{twice[0]}' appears twice")
-            # pandas would pad a short row, and take the surplus of a long one for an index.
-            numbers = []
-            for row in reader:
-                if any(cell.strip() for cell in row) and len(row) != len(header):
-                    raise InputError(f"{path}: line {reader.line_num}: {len(row)} values for {len(header)} columns")
-                numbers.append(reader.line_num)
-        rows = pd.read_csv(
-            path,
-            encoding=encoding,
-            sep=delimiter,
-            header=0,
-            names=[cell or f"column_{i + 1}" for i, cell in enumerate(header)],
-            usecols=range(len(header)),
-            na_values=MISSING_MARKS,
-            keep_default_na=False,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-        )
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: not UTF-8 text; save it as 'CSV UTF-8'") from None
-    except (csv.Error, pd.errors.ParserError) as error:
-        raise InputError(f"{path}: line {reader.line_num}: not valid CSV ({error})") from None
-    for column in rows.select_dtypes(exclude=["number", "bool"]):
-        text = rows[column].astype("string").str.strip().str.normalize("NFC")
-        rows[column] = text.mask(text.isin(MISSING_MARKS))
-    rows = rows.set_axis(numbers).dropna(how="all")
-    if rows.empty:
-        raise InputError(f"{path}: has a header, but no rows")
-    return Records(str(path), rows)
+Finish = Callable[[Records, Table, dict[str, Records]], Records]
 
 
 def prepare(records: Records, table: Table) -> Records:
-    """Filter the rows and add the computed columns."""
-    # Filter first where possible, so that rows left out cannot fail a computation.
-    early = table.where is not None and not parse(table.where).names() & set(table.columns)
-    records = replace(records, year_column=table.year).where(table.where if early else None)
+    """Filter the rows, add the computed columns, and build transitions where the layout has none."""
+    records = replace(records, year_column=table.year, site_column=table.site or records.site_column)
+    records = lengthen(records, table) if table.wide else records
+    if table.first_year is not None:
+        records = records.with_column(table.year, table.first_year + (records.rows.index - records.rows.index[0]))
+    linked = table.layout != "transitions"
+    # Filter first where possible, so that rows left out cannot fail a computation. But an individual that a filter
+    # removed in some years would seem to have died.
+    filtered = {fold(name) for name in parse(table.where).names()} if table.where else set()
+    safe = filtered <= {fold(name) for name in (table.year, table.site or "", *table.id)}
+    early = safe if linked else not filtered & set(map(fold, table.columns))
+    records = records.where(table.where if early else None)
+    if not (table.daily or table.undated):
+        years = records.numbers(table.year)
+        records.fault(years != np.round(years), table.year, "is not a whole year")
+    sources = [name for text in table.columns.values() for name in parse(text).names() if name not in table.columns]
+    measures = [*table.wide, *table.follow]
+    if linked:
+        identifying = {fold(name) for name in (table.year, table.site or "", *table.id)}
+        records = mark_status(records, table, [name for name in measures + sources if fold(name) not in identifying])
     for key, text in table.columns.items():
-        records = replace(records, rows=records.rows.assign(**{key: records.compute(parse(text), key)}))
+        records = records.with_column(key, records.compute(parse(text), key))
+    if linked:
+        for name in table.follow:
+            records.column(name)
+        records = link_years(records, table, list(dict.fromkeys([*measures, *table.columns])))
+    elif table.id:
+        individuals(records, table)
     records = records.where(None if early else table.where)
-    if table.daily:
-        return records
+    return _summed(records, table) if table.sum_by_year else records
+
+
+def _summed(records: Records, table: Table) -> Records:
     years = records.numbers(table.year)
-    records.fault(years != np.round(years), table.year, "is not a whole year")
-    if not table.sum_by_year:
-        return records
     sums = pd.DataFrame({key: records.numbers(key) for key in table.sum_by_year}).groupby(years).sum(min_count=1)
     first_lines = records.rows.index.to_series().groupby(years).first()
     return Records(records.source, sums.rename_axis(table.year).reset_index().set_axis(first_lines), table.year)
 
 
-def load_tables(data: Data, files: dict[str, str]) -> dict[str, Records]:
+def load_tables(
+    data: Data, files: Mapping[str, str], finish: Finish = lambda records, *_: records
+) -> dict[str, Records]:
+    """`finish` gets each prepared table, and the tables before it."""
     tables: dict[str, Records] = {}
     for key, table in data.tables.items():
-        tables[key] = prepare(tables[table.source] if table.source else read_records(files[key]), table)
+        records = tables[table.source] if table.source else read_records(files[key], table)
+        tables[key] = finish(prepare(records, table), table, tables)
     return tables

@@ -14,8 +14,7 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) ->
     table = tables["parameters"][tables["parameters"]["variant"].isin(variants)]
     # A dispersion is of another order than the rest.
     logged = table["parameter"].str.endswith(".dispersion")
-    bounds = ["lower_95", "lower_50", "median", "upper_50", "upper_95"]
-    table.loc[logged, bounds] = np.log(table.loc[logged, bounds])
+    table.loc[logged, style.QUANTILES] = np.log(table.loc[logged, style.QUANTILES])
     table.loc[logged, "parameter"] += " (log)"
     kinds = dict(iter(table.groupby("kind")))
     most = max(rows["parameter"].nunique() for rows in kinds.values())
@@ -36,9 +35,8 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) ->
 
 def rates(tables: Tables, size_label: str, **_: Any) -> Figure:
     groups = list(tables["rates"].query("variant == 'main'").groupby("rate", sort=False))
-    columns = min(len(groups), 3 if len(groups) != 4 else 2)
-    figure, grid = panels(-(-len(groups) // columns), columns, height=2.6)
-    for axes, (rate, rows) in zip(grid.flat, groups, strict=False):
+    figure, grid = style.wrapped(len(groups), height=2.6)
+    for axes, (rate, rows) in zip(grid, groups, strict=True):
         by_size, by_axis = "size" in rows and rows["size"].notna().all(), rows["axis_level"].notna().all()
         axis = sentence(rows["axis"].iloc[0]) if by_axis else ""
         if by_size and by_axis:
@@ -48,10 +46,12 @@ def rates(tables: Tables, size_label: str, **_: Any) -> Figure:
         else:
             style.ranges(axes, [0], rows, style.GREY)
             axes.set_xticks([])
+        if by_size and "predictive_checks" in tables:
+            seen = tables["predictive_checks"].query("check == 'size'")
+            seen = seen[seen["rate"] == rate]
+            axes.plot(seen["level"], seen["observed"], "o", color=style.OBSERVED, label="Observed means")
         axes.set(xlabel=size_label if by_size else axis, ylabel=f"Expected {words(rate)}")
-    for axes in grid.flat[len(groups) :]:
-        axes.remove()
-    style.shared_legend(figure, grid.flat, columns=5)
+    style.shared_legend(figure, grid, columns=6)
     return figure
 
 

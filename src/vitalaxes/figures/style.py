@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from vitalaxes.analysis.summaries import LEVELS
 from vitalaxes.results import Stamp, writing
 
 Tables = dict[str, pd.DataFrame]
@@ -29,6 +30,7 @@ PALETTE = [BLUE, ORANGE, GREEN, PURPLE, SKY, GREY, VERMILION]
 OBSERVED = VERMILION
 MARKERS = "os^Dv<>"
 WIDTH = 9.0
+QUANTILES = list(LEVELS)
 ACRONYMS = {"nao", "flm", "sd"}
 STYLE: Any = {
     "font.size": 9,
@@ -50,6 +52,15 @@ def panels(rows: int, columns: int, height: float = 2.8, width: float = WIDTH, *
     """A figure and its axes, as a (row, column) array. `height` is that of one row, in inches."""
     figure = Figure(figsize=(width, rows * height + 0.3), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def wrapped(count: int, height: float = 2.8, **options: Any) -> tuple[Figure, list[Axes]]:
+    """Just so many panels, in rows of up to three."""
+    columns = 2 if count == 4 else min(count, 3)
+    figure, grid = panels(-(-count // columns), columns, height, WIDTH if count > 1 else 6, **options)
+    for axes in grid.flat[count:]:
+        axes.remove()
+    return figure, list(grid.flat[:count])
 
 
 def shades(count: int) -> Any:
@@ -128,11 +139,17 @@ def shared_legend(figure: Figure, sources: Iterable[Axes], columns: int = 4) -> 
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
-def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp) -> None:
-    """Write the figure, with any warning across its top."""
+def mark(figure: Figure, stamp: Stamp) -> None:
+    """Put any warning across the top."""
     if warnings := stamp.warnings():
         text = textwrap.fill("  |  ".join(warnings), int(figure.get_figwidth() * 11))
         figure.suptitle(text, color="#B00020", fontweight="bold", fontsize=9)
+    elif stamp.data == "simulated":
+        figure.suptitle("From simulated data", x=0.995, ha="right", color=GREY, fontsize=8)
+
+
+def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp) -> None:
+    mark(figure, stamp)
     for path in paths:
         with writing(path) as scratch:
             figure.savefig(scratch, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else {})

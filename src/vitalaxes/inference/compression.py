@@ -15,7 +15,7 @@ from scipy.linalg import eigh_tridiagonal
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.pilot import Pilot
 from vitalaxes.rates.families import log_likelihood
-from vitalaxes.spec.rates import Rate
+from vitalaxes.spec.vital_rate import Rate
 
 Floats = NDArray[np.float64]
 NODE_COUNTS = (3, 4, 5, 6, 8, 10, 13, 17, 22, 30)
@@ -126,11 +126,13 @@ def _trial_parameters(pilot: Pilot) -> Iterator[tuple[Floats, Floats, float]]:
 
 def _curved_part(rate: Rate, rows: Rows, coefficients: Floats, year_effects: Floats, spread: float) -> float:
     """The part of the log likelihood that the Gauss rule approximates."""
-    predictor = rows.design @ coefficients + year_effects[rows.year]
-    ones = np.ones(len(predictor))
-    if rate.family == "poisson_lognormal":
-        return float(rows.count @ log_likelihood(rate, predictor, spread, rows.response, ones))
-    total = rows.count @ log_likelihood(rate, predictor, spread, 0 * ones, ones)
+    return float(curved_terms(rate, rows, rows.design @ coefficients + year_effects[rows.year], spread).sum())
+
+
+def curved_terms(rate: Rate, rows: Rows, predictor: Floats, spread: float) -> Floats:
+    """Each row's share of it. The rows lie along the predictor's last axis."""
+    response = np.broadcast_to(rows.response * (rate.family == "poisson_lognormal"), predictor.shape).ravel()
+    each = log_likelihood(rate, predictor.ravel(), spread, response, np.ones(predictor.size)).reshape(predictor.shape)
     if rate.family == "negative_binomial":
-        total -= rows.response @ np.logaddexp(0, predictor - np.log(spread))
-    return float(total)
+        return rows.count * each - rows.response * np.logaddexp(0, predictor - np.log(spread))
+    return rows.count * each

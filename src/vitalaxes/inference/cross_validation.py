@@ -3,7 +3,9 @@
 A year is scored by Pareto-smoothed importance sampling (Vehtari et al. 2017), or by a fit without it.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,6 +18,7 @@ from vitalaxes.inference.fit import FitJob, fit_rates
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.marginal import year_log_likelihood
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.year_likelihood import YearLikelihood
 from vitalaxes.progress import track
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.results import Stamp
@@ -24,6 +27,9 @@ from vitalaxes.spec.config import CrossValidation
 from vitalaxes.spec.rates import RateModel
 
 LARGEST_PARETO_K = 0.7
+
+
+Likelihood = Callable[[Parameters, NDArray[np.intp]], NDArray[np.float64]]
 
 
 def without_year(census: Census, year: int) -> Census:
@@ -35,7 +41,9 @@ def without_year(census: Census, year: int) -> Census:
     return replace(census, rates=rates)
 
 
-def _refit(model: RateModel, census: Census, year: int, job: FitJob) -> tuple[NDArray[np.float64], Stamp]:
+def _refit(
+    model: RateModel, census: Census, likelihood: Likelihood, year: int, job: FitJob
+) -> tuple[NDArray[np.float64], Stamp]:
     """The year's log likelihood in each draw of a fit without it. That is all the fit is for, so convergence is
     judged on it."""
     attempts = []
@@ -44,11 +52,12 @@ def _refit(model: RateModel, census: Census, year: int, job: FitJob) -> tuple[ND
         draws = Parameters(
             {str(key): values.to_numpy().ravel() for key, values in posterior.items() if values.ndim == 2}
         )
-        attempts.append(year_log_likelihood(model, census, draws, np.array([year]))[:, 0])
+        attempts.append(likelihood(draws, np.array([year]))[:, 0])
         return xr.Dataset({"log_likelihood": (DRAWS, attempts[-1].reshape(posterior.sizes["chain"], -1))})
 
     job = replace(job, name=f"{job.name} without {census.years[year]}", seed=derive_seed(job.seed, year))
-    stamp = fit_rates(model, without_year(census, year), job, held_out).stamp
+    others = replace(census, rates={key: rows.subset(rows.year != year) for key, rows in census.rates.items()})
+    stamp = fit_rates(model, without_year(census, year) if model.explicit_axes else others, job, held_out).stamp
     return attempts[-1], stamp
 
 
@@ -56,7 +65,11 @@ def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: F
     from arviz_stats.base import array_stats  # slow to import
 
     years = np.arange(len(census.years))
-    log_likelihood = year_log_likelihood(fit.model, census, fit.parameters.thinned(counts.draws), years)
+    model = fit.model
+    likelihood: Likelihood = (
+        partial(year_log_likelihood, model, census) if model.explicit_axes else YearLikelihood(model, census)
+    )
+    log_likelihood = likelihood(fit.parameters.thinned(counts.draws), years)
     log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
     log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
     rows, stamps = [], [fit.stamp]
@@ -67,7 +80,7 @@ def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: F
         values, weights = log_likelihood[:, year], log_weights[year]
         row = {"year": census.years[year], "pareto_k": pareto_k[year], "elpd_importance": logsumexp(values + weights)}
         if refitted := year in wanted[: counts.most_refits]:
-            values, stamp = _refit(fit.model, census, year, replace(job, sampling=counts.sampling))
+            values, stamp = _refit(model, census, likelihood, year, replace(job, sampling=counts.sampling))
             weights = np.full(len(values), -np.log(len(values)))
             stamps.append(stamp)
         elpd = logsumexp(values + weights)

@@ -14,7 +14,8 @@ from vitalaxes.inference.axes_data import lay_out_axes
 from vitalaxes.inference.diagnostics import Verdict, diagnose, judge
 from vitalaxes.inference.engines import PROGRAMS, Sampler, Samples, sample
 from vitalaxes.inference.labelling import DRAWS, label_axes_draws, label_draws
-from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.posterior import Fit, SmoothFit
+from vitalaxes.inference.smooths.rates import fit_smooth_rates
 from vitalaxes.inference.stan_data import lay_out
 from vitalaxes.progress import log
 from vitalaxes.seeds import derive_seed, generator
@@ -49,6 +50,8 @@ def fit_rates(
     focus: Callable[[xr.Dataset], xr.Dataset] = lambda posterior: posterior,
 ) -> Fit:
     """`focus` gives the quantities on which convergence is judged, for a fit that serves one purpose only."""
+    if model.method != "stan":
+        return _fit_smooths(model, census, job)
     problem: Any
     labeller: Any
     if model.explicit_axes:
@@ -64,22 +67,34 @@ def fit_rates(
         PROGRAMS / program, problem.data, label, focus, job, 0.9 if model.explicit_axes else 0.95
     )
     compressed = {} if model.explicit_axes else problem.rows
-    seen = np.zeros(len(census.years), dtype=np.int8)
-    for rate in model.varying:
-        seen[census.rates[rate].year] = 1
-    yearly = census.covariates | {"has_year_effect": seen}
-    groups["constant_data"] = xr.Dataset(
-        {key: ("year", values) for key, values in yearly.items()}, {"year": census.years}
-    )
-    sizes = [census.rates[key].size for key, rate in model.fitted.items() if rate.uses_size]
     details = {
         "priors": {key: str(prior) for key, prior in problem.priors.items()},
         "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in compressed.items()},
+    }
+    return Fit(_tree(model, census, groups, attributes, details))
+
+
+def _fit_smooths(model: RateModel, census: Census, job: FitJob) -> Fit:
+    posterior, details = fit_smooth_rates(model, census, job.sampling.draws, generator(job.seed))
+    attributes = {"name": job.name, "data": job.data, "scale": job.scale, "method": model.method}
+    return SmoothFit(_tree(model, census, {"posterior": posterior}, attributes, details))
+
+
+def _tree(
+    model: RateModel, census: Census, groups: dict[str, xr.Dataset], attributes: dict[str, str], details: dict[str, Any]
+) -> xr.DataTree:
+    seen = np.zeros(len(census.years), dtype=np.int8)
+    for rate in model.varying:
+        seen[census.rates[rate].year] = 1
+    yearly = {key: ("year", values) for key, values in (census.covariates | {"has_year_effect": seen}).items()}
+    sizes = [census.rates[key].size for key, rate in model.fitted.items() if rate.uses_size]
+    details = details | {
         "row_counts": census.row_counts.to_dict("list"),
         "size_range": [min(map(np.min, sizes)), max(map(np.max, sizes))] if sizes else [],
     }
     attributes |= {key: json.dumps(value) for key, value in details.items()} | {"model": model.model_dump_json()}
-    return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))
+    root, constants = xr.Dataset(attrs=attributes), xr.Dataset(yearly, {"year": census.years})
+    return xr.DataTree.from_dict({"/": root, "constant_data": constants, **groups})
 
 
 def sample_until_converged(

@@ -10,7 +10,7 @@ from vitalaxes.data.observations import Census
 from vitalaxes.inference.priors import link_unit, mean_predictor, prior_moments
 from vitalaxes.rates.families import log_likelihood
 from vitalaxes.spec.priors import Prior
-from vitalaxes.spec.rates import Rate
+from vitalaxes.spec.vital_rate import Rate
 
 Floats = NDArray[np.float64]
 ROUNDS = 30

@@ -33,7 +33,11 @@ class Fit:
         except (OSError, ValueError) as error:
             raise InputError(f"{path}: cannot be read as a fit ({error}); delete it and run again") from None
         check_format(path, tree.attrs.get("format_version"))
-        return cls(tree)
+        return cls.of(tree)
+
+    @staticmethod
+    def of(tree: xr.DataTree) -> "Fit":
+        return KINDS[tree.attrs.get("method", "stan")](tree)
 
     def save(self, path: Path | str) -> None:
         self.tree.attrs.update(self.stamp.fields())
@@ -53,9 +57,12 @@ class Fit:
         return judge(self.tree["diagnostics"].to_dataset())
 
     @property
+    def problems(self) -> list[str]:
+        return self.verdict.problems
+
+    @property
     def stamp(self) -> Stamp:
-        problems = self.verdict.problems
-        failed = (f"{self.name} ({', '.join(problems)})",) if problems else ()
+        failed = (f"{self.name} ({', '.join(self.problems)})",) if self.problems else ()
         return Stamp(self.tree.attrs["data"], self.tree.attrs["scale"], failed)
 
     @property
@@ -69,7 +76,7 @@ class Fit:
     def pooled(self, variable: str) -> NDArray[np.float64]:
         """The draws of all chains, one after another."""
         draws = self.tree["posterior"][variable].to_numpy()
-        return draws.reshape(-1, *draws.shape[2:])
+        return draws.reshape(draws.shape[0] * draws.shape[1], *draws.shape[2:])
 
     def overview(self) -> dict[str, Any]:
         """One row that says how the fit went."""
@@ -125,3 +132,39 @@ class Fit:
         sds = dict(zip(self.model.axes, self.pooled("axis_value").mean(axis=0).std(axis=1, ddof=1), strict=True))
         loadings = {f"{rate}.loading.{axis}": sds[axis] for rate, axis in self.model.loadings}
         return point.updated({key: point[key] * sd for key, sd in loadings.items()})
+
+
+class SmoothFit(Fit):
+    """Rates fitted by REML or GCV. Its draws are independent, from the normal approximation to the posterior."""
+
+    @property
+    def problems(self) -> list[str]:
+        return json.loads(self.tree.attrs["problems"])
+
+    def overview(self) -> dict[str, Any]:
+        return {"variant": self.name, "engine": self.tree.attrs["method"], "problems": ", ".join(self.problems)}
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the tables that were made while fitting."""
+        return pd.DataFrame(json.loads(self.tree.attrs["tables"])[name])
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        posterior = self.tree["posterior"]
+
+        def by_name(variable: str, names: str) -> dict[str, NDArray[np.float64]]:
+            return dict(zip(map(str, posterior[names].values), self.pooled(variable).swapaxes(0, 1), strict=True))
+
+        pool = np.searchsorted(self.years, posterior["site_year"])
+        years = FittedYears(
+            self.years[pool],
+            {key: yearly[pool] for key, yearly in self.covariates.items()},
+            by_name("year_effect", "effect"),
+            tuple(map(str, posterior["site"].values)),
+            by_name("site_effect", "effect_of_site"),
+        )
+        sizes = json.loads(self.tree.attrs["size_range"])
+        return Parameters(by_name("value", "parameter"), years, (sizes[0], sizes[1]) if sizes else None)
+
+
+KINDS = {"stan": Fit, "reml": SmoothFit, "gcv": SmoothFit}

@@ -8,7 +8,8 @@ from vitalaxes.errors import InputError
 from vitalaxes.rates.families import link
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.priors import Prior, find_prior
-from vitalaxes.spec.rates import Rate, RateModel
+from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import Rate
 
 TAIL_SDS = 1000.0
 # Beyond this a negative binomial is a Poisson, and the log-gamma terms lose their digits.

@@ -1,4 +1,7 @@
-"""Demographic stochasticity for discrete classes: every event is a binomial draw (Hindle 2017, appendix 5.A2)."""
+"""Demographic stochasticity for discrete classes: every event is a binomial draw (Hindle 2017, appendix 5.A2).
+
+Rates that are counts, and immigrants, are Poisson (Gamelon et al. 2017).
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,6 +13,7 @@ from vitalaxes.errors import InputError
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import PlainPath, Year
 from vitalaxes.spec.expression import Expr
+from vitalaxes.spec.vital_rate import COUNT_FAMILIES
 
 Floats = NDArray[np.float64]
 
@@ -29,6 +33,8 @@ class DemographicPath(PlainPath):
             raise InputError(f"{population.study.name}: demographic stochasticity needs discrete states")
         super().__init__(population, recorded, rescale=False)
         self.rng = rng
+        rates = population.study.rates
+        self.counts = {population.resolve(key) for key, rate in rates.items() if rate.family in COUNT_FAMILIES}
         self.chains = [[factor.substitute(population.resolve) for factor in factors] for factors in population.events]
 
     def step(self, year: Year) -> Floats:
@@ -40,7 +46,8 @@ class DemographicPath(PlainPath):
                 opposite = factor.op == "subtract" and factor.args[0].value == 1
                 event = factor.args[1] if opposite else factor
                 if (key := (flow.source, *chain[:position], event)) not in drawn:
-                    drawn[key] = thin(count, year.value(event), self.rng)
+                    mean = year.value(event)
+                    drawn[key] = self.rng.poisson(count * mean) if event in self.counts else thin(count, mean, self.rng)
                 count = count - drawn[key] if opposite else drawn[key]
             following[rows[flow.target].start] += count
-        return following
+        return following + self.rng.poisson(year.arrivals(following)) if self.population.arrivals else following

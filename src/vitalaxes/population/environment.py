@@ -29,6 +29,13 @@ class Regime:
         return cls(tuple(0.0 if k < shortest else 1 / (longest - k + 1) for k in range(1, longest + 1)))
 
     @classmethod
+    def weibull(cls, median: float, shape: float, longest: int) -> "Regime":
+        """P(interval > k) = 2^-((k / median)^shape), followed up to the `longest` interval that can matter."""
+        log_ratio = np.log(np.arange(1, longest + 1) / median)
+        cumulative = np.log(2) * np.exp(np.minimum(shape * log_ratio, 600))
+        return cls(tuple(np.where(cumulative > 1e3, 1.0, -np.expm1(-np.diff(cumulative, prepend=0))).tolist()))
+
+    @classmethod
     def once(cls) -> "Regime":
         return cls((0.0,))
 
@@ -49,6 +56,11 @@ class Environment:
     axis_scales: Mapping[str, Any] = field(default_factory=dict)
     # Whole individuals, whose fates are drawn.
     demographic: bool = False
+    # Covariates by year, in place of the observed. They are resampled apart from the year effects, or met in order.
+    weather: Mapping[str, Floats] = field(default_factory=dict)
+    weather_in_order: bool = False
+    # Each trajectory keeps the effects of one site: this one, or one drawn at random.
+    site: str | None = None
 
 
 class YearSource:
@@ -63,6 +75,7 @@ class YearSource:
         self.axis_factors = np.linalg.cholesky(population.parameters.residual_correlation(self.axes))
         self.resample_noise = environment.selection == "kernel" or bool(environment.order)
         supplied = {*environment.series, *map(noise_name, self.axes + self.residuals)}
+        supplied |= {*environment.weather, *map(noise_name, self.fitted.site_effects if self.fitted else [])}
         if self.disturbance and environment.regime:
             supplied |= {self.disturbance.name, self.disturbance.since}
         # Covariates that nothing sets are resampled from the observed years.
@@ -71,10 +84,20 @@ class YearSource:
             raise InputError(f"the projection has no values for '{missing[0]}': make it a life_cycle constant")
         if self.resample_noise and not self.fitted:
             raise InputError("kernel selection resamples fitted years, and this model has none")
+        if not self.resample_noise and any(rate.yearly_curves for rate in population.study.rates.values()):
+            raise InputError("yearly curves can only be resampled: use 'selection: kernel'")
         years = self.fitted.years.tolist() if self.fitted else []
         if unknown := set(environment.order) - set(years):
             raise InputError(f"the year {min(unknown)} was not fitted; the fitted years are {years}")
         self.order = np.array([years.index(year) for year in environment.order])
+
+    def _site_effects(self, draw: int, trajectories: int) -> dict[str, Floats]:
+        if not self.fitted or not self.fitted.sites:
+            return {}
+        sites = generator(self.seed, "sites", draw).integers(len(self.fitted.sites), size=trajectories)
+        if self.environment.site is not None:
+            sites[:] = self.fitted.sites.index(self.environment.site)
+        return {noise_name(key): effects[draw][sites] for key, effects in self.fitted.site_effects.items()}
 
     def chunks(self, draw: int, trajectories: int, years: int) -> Iterator[tuple[int, dict[str, Floats]]]:
         """A bounded number of years at a time: how many, and each input as (year, trajectory)."""
@@ -85,7 +108,9 @@ class YearSource:
         normal = generator(self.seed, "noise", draw)
         events = generator(self.seed, "disturbance", draw) if regime else normal
         choices = generator(self.seed, "years", draw) if resampling else normal
-        since = np.full(width, -1)
+        since, at_sites = np.full(width, -1), self._site_effects(draw, width)
+        weather = {key: series for key, series in self.environment.weather.items() if key in self.names}
+        climate = generator(self.seed, "weather", draw) if weather else normal
         for first in range(0, years, length):
             shape = (min(length, years - first), width)
             noise = normal.standard_normal((shape[0], len(self.axes) + len(self.residuals), width))
@@ -101,6 +126,12 @@ class YearSource:
                 values |= {key: self.fitted.covariates[key][chosen] for key in self.resampled}
                 if self.resample_noise:
                     values |= {noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()}
+            if weather:
+                count = len(next(iter(weather.values())))
+                in_order = np.arange(first, first + shape[0])[:, None] % count
+                met = in_order if self.environment.weather_in_order else climate.integers(count, size=shape)
+                values |= {key: series[met] for key, series in weather.items()}
+            values |= at_sites
             for axis, scale in self.environment.axis_scales.items():
                 yearly_scale = np.broadcast_to(scale, years)[first : first + shape[0], None]
                 values[noise_name(axis)] = values[noise_name(axis)] * yearly_scale

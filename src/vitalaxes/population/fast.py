@@ -13,7 +13,7 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.plain import GROWTH
 from vitalaxes.population.program import Program
 from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate
-from vitalaxes.spec.rates import SIZE
+from vitalaxes.spec.vital_rate import SIZE
 
 Floats = NDArray[np.float64]
 DRAWS_PREPARED_TOGETHER = 256

@@ -17,7 +17,7 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.plain import average_kernel
 from vitalaxes.rates.simulation import RateSimulator
 from vitalaxes.spec.expression import Expr, evaluate
-from vitalaxes.spec.rates import SIZE
+from vitalaxes.spec.vital_rate import SIZE
 
 Floats = NDArray[np.float64]
 SETTLING_YEARS = 50
@@ -35,7 +35,7 @@ def simulate_individuals(population: Population, number: int, rng: np.random.Gen
     """Years without end, from the first draw of the parameters. Each starts with `number` individuals, resampled
     with replacement from the last (Metcalf et al. 2015)."""
     study, cycle = population.study, population.cycle
-    if cycle.density or cycle.disturbance or set(study.covariates(study.rates)) - set(cycle.constants):
+    if cycle.regulated or cycle.disturbance or set(study.covariates(study.rates)) - set(cycle.constants):
         raise InputError(f"{study.name}: individuals cannot be simulated with density, disturbance or covariates")
     rates = RateSimulator(study, {key: float(value[0]) for key, value in population.parameters.values.items()}, rng)
 

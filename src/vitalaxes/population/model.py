@@ -14,8 +14,12 @@ from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import expected_response, spread_name
 from vitalaxes.spec.expression import Expr, name, parse
 from vitalaxes.spec.life_cycle import LifeCycle
-from vitalaxes.spec.rates import SIZE
 from vitalaxes.spec.study import Study
+from vitalaxes.spec.vital_rate import SIZE
+
+
+def resident_name(state: str) -> str:
+    return f"{state}.residents"
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ class Population:
 
     @property
     def density_dependent(self) -> bool:
-        return bool(self.cycle.density) and not self.rare
+        return self.cycle.regulated and not self.rare
 
     def resolve(self, text: str) -> Expr:
         """Write out the rates and definitions that an expression names."""
@@ -90,6 +94,15 @@ class Population:
         ]
 
     @cached_property
+    def arrivals(self) -> dict[str, Expr]:
+        """Immigrants into each state. Residents after the transitions go by `resident_name`."""
+
+        def lookup(key: str) -> Expr:
+            return name(resident_name(key)) if key in self.cycle.states else self.resolve(key)
+
+        return {state: parse(text).substitute(lookup) for state, text in self.cycle.immigration.items()}
+
+    @cached_property
     def events(self) -> list[list[Expr]]:
         """The factors of each transition from left to right, with rates still named."""
 
@@ -102,10 +115,13 @@ class Population:
         """The names that the environment must supply."""
         trees = [
             *recorded.values(),
+            *self.arrivals.values(),
             *(tree for flow in self.flows for tree in (flow.weight, flow.mean) if tree),
         ]
         names = {key for tree in trees for key in tree.names()}
-        return sorted(names - {SIZE, *self.cycle.states, *self.parameters.values})
+        return sorted(
+            names - {SIZE, *self.cycle.states, *map(resident_name, self.cycle.states), *self.parameters.values}
+        )
 
     @cached_property
     def slices(self) -> dict[str, slice]:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vitalaxes.population.model import Flow, Population
+from vitalaxes.population.model import Flow, Population, resident_name
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate
-from vitalaxes.spec.rates import SIZE
+from vitalaxes.spec.vital_rate import SIZE
 
 Floats = NDArray[np.float64]
 GROWTH = "growth"
@@ -52,7 +52,16 @@ class Year:
         return kernel
 
     def next_numbers(self) -> Floats:
-        return np.einsum("ijt,jt->it", self.kernel(), self.numbers)
+        residents = np.einsum("ijt,jt->it", self.kernel(), self.numbers)
+        return residents + self.arrivals(residents)
+
+    def arrivals(self, residents: Floats) -> Floats:
+        """Expected immigrants, given next year's residents."""
+        slices, arriving = self.population.slices, np.zeros_like(residents)
+        self.values |= {resident_name(state): residents[rows.start] for state, rows in slices.items()}
+        for state, expression in self.population.arrivals.items():
+            arriving[slices[state].start] = self.value(expression)
+        return arriving
 
 
 def average_kernel(

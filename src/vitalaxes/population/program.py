@@ -9,10 +9,10 @@ from functools import cache
 
 from vitalaxes.population.gaussian import BLOCK
 from vitalaxes.population.machine import INSTRUCTION_WIDTH, OPCODES
-from vitalaxes.population.model import Population
+from vitalaxes.population.model import Population, resident_name
 from vitalaxes.population.plain import GROWTH, TINY
 from vitalaxes.spec.expression import Expr, combine, literal, name
-from vitalaxes.spec.rates import SIZE
+from vitalaxes.spec.vital_rate import SIZE
 
 # Each factor of exp(a + b) = exp(a) exp(b) is kept finite, so that the product is never 0 x infinity.
 LARGEST_EXPONENT = 340.0
@@ -40,6 +40,9 @@ class Program:
 
         states = population.cycle.states
         following = {state: self._next(state) for state in states}
+        residents = {resident_name(state): numbers for state, numbers in following.items()}
+        for state, arriving in population.arrivals.items():
+            following[state] += arriving.substitute(lambda key: residents.get(key, name(key)))
         total = combine("add", [self._sum(numbers) for numbers in following.values()])
         before = combine("add", [self._sum(name(state)) for state in states])
         growth = total if rescale else total / Expr("max", before, TINY)

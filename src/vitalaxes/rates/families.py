@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, gammaln, log_expit, logsumexp
 
 from vitalaxes.spec.expression import Expr, combine
-from vitalaxes.spec.rates import Rate
+from vitalaxes.spec.vital_rate import Rate
 
 Floats = NDArray[np.float64]
 # A Gauss-Hermite rule for expectations over a standard normal.
@@ -56,7 +56,7 @@ def log_likelihood(rate: Rate, predictor: Floats, spread: float, response: Float
     if is_probability(rate):
         return response * predictor + trials * log_expit(-predictor)
     if rate.family == "poisson":
-        density = response * predictor - np.exp(predictor)
+        density = response * predictor - trials * np.exp(predictor)
     elif rate.family == "negative_binomial":
         odds = predictor - np.log(spread)
         density = (
@@ -95,7 +95,7 @@ def simulate(rate: Rate, predictor: Floats, spread: Any, rng: np.random.Generato
         return rng.binomial(np.asarray(trials, dtype=np.int64), expit(predictor)).astype(float)
     mean = np.exp(predictor)
     if rate.family == "poisson":
-        return _poisson(mean, rate.zero_truncated, rng)
+        return _poisson(mean * trials, rate.zero_truncated, rng)
     if rate.family == "negative_binomial" and rate.zero_truncated:
         # A negative binomial is a Poisson number of logarithmic counts, so only that number need be truncated.
         clusters = _poisson(spread * np.log1p(mean / spread), True, rng).astype(np.int64)

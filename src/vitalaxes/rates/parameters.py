@@ -1,7 +1,7 @@
 """Parameter values by name: posterior draws, a point estimate or given numbers."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,14 @@ class FittedYears:
     covariates: dict[str, Floats]
     noise: dict[str, Floats]
     """(draw, year) for each axis, less its drivers, and for each rate's residual."""
+    sites: tuple[str, ...] = ()
+    site_effects: dict[str, Floats] = field(default_factory=dict)
+    """(draw, site). With sites, each entry of `years` is one year at one site."""
+
+    def changed(self, change: Callable[[Floats], Floats]) -> "FittedYears":
+        """With the same change made to the draws of every effect."""
+        noise, sites = ({key: change(value) for key, value in part.items()} for part in (self.noise, self.site_effects))
+        return replace(self, noise=noise, site_effects=sites)
 
 
 @dataclass(frozen=True)
@@ -50,10 +58,7 @@ class Parameters:
         return replace(self, values=self.values | Parameters.given(changes).values)
 
     def take(self, draws: Any) -> "Parameters":
-        years = self.fitted_years
-        if years:
-            noise = {key: value[draws] for key, value in years.noise.items()}
-            years = replace(years, noise=noise)
+        years = self.fitted_years and self.fitted_years.changed(lambda value: value[draws])
         return replace(self, values={key: self[key][draws] for key in self.values}, fitted_years=years)
 
     def thinned(self, draws: int) -> "Parameters":
@@ -62,10 +67,7 @@ class Parameters:
 
     def summarised(self, statistic: Any) -> "Parameters":
         """One draw: `statistic` (np.mean or np.median) of every parameter."""
-        years = self.fitted_years
-        if years:
-            noise = {key: statistic(value, axis=0, keepdims=True) for key, value in years.noise.items()}
-            years = replace(years, noise=noise)
+        years = self.fitted_years and self.fitted_years.changed(lambda value: statistic(value, axis=0, keepdims=True))
         values = {key: statistic(value, axis=0, keepdims=True) for key, value in self.values.items()}
         return replace(self, values=values, fitted_years=years)
 

@@ -17,6 +17,7 @@ from vitalaxes.rates.families import mean_response
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.spec.expression import Expr, combine, evaluate, name, parse
 from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.weather import lag_names
 
 
 def noise_name(effect: str) -> str:
@@ -55,10 +56,22 @@ def axis_value(model: RateModel, axis: str, parameters: Collection[str]) -> Expr
     return value + mean if mean.names() else value
 
 
+def smooth_terms(model: RateModel, rate: str, parameters: Collection[str]) -> dict[str, Expr]:
+    """The terms of those smooths that were fitted: each lag of a window, or a spline's `power_form`."""
+    terms = {}
+    for key, knots in model.rates[rate].splines.items():
+        plain = lag_names(key, model.windows[key].length) if key in model.windows else [key]
+        terms |= {covariate: name(covariate) for covariate in plain}
+        for number in range(1, knots + 1):
+            beyond = Expr("max", name(key) - name(f"{rate}.{key}.knot_{number}"), 0.0)
+            terms[f"{key}.bend_{number}"] = beyond * beyond * beyond
+    return {key: term for key, term in terms.items() if f"{rate}.{key}" in parameters}
+
+
 def linear_predictor(model: RateModel, rate: str, parameters: Collection[str]) -> Expr:
-    """`parameters` are the names that have values; they decide which year effects exist."""
-    parts = []
-    for key, term in model.rates[rate].design.items():
+    """`parameters` are the names that have values; they decide which smooths and random effects exist."""
+    parts = [name(noise_name(f"{rate}.site"))] if f"{rate}.site_sd" in parameters else []
+    for key, term in (model.rates[rate].design | smooth_terms(model, rate, parameters)).items():
         effect = rate if key == "intercept" else f"{rate}.{key}"
         coefficients = [name(f"{rate}.{key}")]
         if f"{effect}.year_sd" in parameters:

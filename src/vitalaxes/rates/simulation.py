@@ -10,7 +10,8 @@ from vitalaxes.rates.families import simulate
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import linear_predictor, noise_name, spread_name
 from vitalaxes.spec.expression import evaluate
-from vitalaxes.spec.rates import SIZE, RateModel
+from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import SIZE
 
 
 class RateSimulator:

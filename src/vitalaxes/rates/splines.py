@@ -7,13 +7,44 @@ from scipy.interpolate import CubicSpline
 Floats = NDArray[np.float64]
 
 
-def cubic_regression_spline(x: Floats, knots: Floats) -> tuple[Floats, Floats]:
-    """The basis at `x`, and the penalty: the integral of the squared second derivative."""
-    splines = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
-    # The second derivative is linear between knots, so Simpson's rule is exact for its square.
-    widths, middles = np.diff(knots), (knots[1:] + knots[:-1]) / 2
-    bends = splines(np.concatenate([knots[:-1], middles, knots[1:]]), 2)
-    return splines(x), (bends.T * np.concatenate([widths, 4 * widths, widths]) / 6) @ bends
+SHRINKAGE = 0.1  # of the smallest positive penalty, given to the straight part (Marra and Wood 2011)
+
+
+def _cardinal(knots: Floats) -> CubicSpline:
+    return CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
+
+
+def place_knots(x: Floats, count: int) -> Floats:
+    """Evenly through the distinct values."""
+    values = np.unique(x)
+    return np.quantile(values, np.linspace(0, 1, min(count, len(values))))
+
+
+def cubic_regression_spline(x: Floats, knots: Floats, derivative: int = 2) -> tuple[Floats, Floats]:
+    """The basis at `x`, straight beyond the knots, and the penalty: the integral of a squared derivative."""
+    splines, inside = _cardinal(knots), np.clip(x, knots[0], knots[-1])
+    # Three Gauss points between each pair of knots are exact for the square of either derivative.
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    halves = np.diff(knots)[:, None] / 2
+    slopes = splines((knots[:-1, None] + halves * (1 + nodes)).ravel(), derivative)
+    return splines(inside) + (x - inside)[:, None] * splines(inside, 1), (
+        slopes.T * (halves * weights).ravel()
+    ) @ slopes
+
+
+def shrinking(penalty: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(penalty)
+    values[:2] = SHRINKAGE * values[2]
+    return (vectors * values) @ vectors.T
+
+
+def power_form(knots: Floats) -> Floats:
+    """From values at the knots to (a, b, c_1 ... c_k) of a + b x + sum of c_j max(x - knot_j, 0)^3, which is the
+    same curve as plain arithmetic, for a projection to use."""
+    splines = _cardinal(knots)
+    slope = splines(knots[0], 1)
+    bends = np.diff(splines.c[0], axis=0, prepend=0, append=0)
+    return np.vstack([splines(knots[0]) - knots[0] * slope, slope, bends])
 
 
 def independent_parts(length: int, knots: int) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.figures.style import words
+from vitalaxes.report import answers
 from vitalaxes.report.replication import Measured
 
 Tables = dict[str, pd.DataFrame]
@@ -21,6 +22,14 @@ class Findings:
 def general_answers(tables: Tables) -> list[str]:
     writers = {
         "growth": _growth,
+        "viability": answers.viability,
+        "smooth_choices": answers.smooth_choices,
+        "sensitivity_totals": answers.sensitivity,
+        "axis_shift": answers.axis_shift,
+        "life_history": answers.life_history,
+        "integrated_parameters": answers.integrated,
+        "density_forms": answers.density_forms,
+        "forecast": answers.forecast,
         "intervals": _intervals,
         "perturbation": _perturbation,
         "variance_shares": _shares,
@@ -152,12 +161,15 @@ def _invasion(tables: Tables) -> str:
 
 def _comparison(tables: Tables) -> str:
     best = tables["model_comparison"].sort_values("deviance").iloc[0]
+    others = tables["model_comparison"].query("variant != 'main'")
+    close = others[others["deviance"].abs() < 2 * others["deviance_se"]]["variant"]
+    tie = f" Within two standard errors of the main model, and so not told apart: {', '.join(map(words, close))}."
     if best["variant"] == "main":
-        return "No variant predicts a year that it has not seen better than the main model does."
+        return "No variant predicts a year that it has not seen better than the main model does." + tie * len(close[:1])
     return (
         f"The variant that best predicts a year that it has not seen is {words(best['variant'])}: its deviance is "
         f"{-best['deviance']:.1f} below the main model's, with a standard error of {best['deviance_se']:.1f}."
-    )
+    ) + tie * len(close[:1])
 
 
 def _dynamics(tables: Tables) -> str:

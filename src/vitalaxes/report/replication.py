@@ -20,6 +20,7 @@ class Measured:
     note: str = ""
     testable: bool = True
     screened: bool = False  # fits that failed had no part in it, as the note must say
+    data: str | None = None  # its source, where that is not the study's
 
 
 def verdict(published: str, tolerance: float, measured: Measured, stamp: Stamp) -> str:
@@ -39,5 +40,5 @@ def replication_rows(claims: list[dict[str, str]], measured: dict[str, Measured]
         notes = [*stamp.warnings(), f"{claim['what']} (tolerance {claim['tolerance']})", ours.note]
         note = ". ".join(filter(None, notes))
         published = claim["published"] if ".." in claim["published"] else float(claim["published"])
-        rows.append([claim["id"], claim["source"], published, *numbers, stamp.data, outcome, note])
+        rows.append([claim["id"], claim["source"], published, *numbers, ours.data or stamp.data, outcome, note])
     return pd.DataFrame(rows, columns=COLUMNS)

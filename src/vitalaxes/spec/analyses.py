@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt, model_validator
+from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_validator
 
 from vitalaxes.spec.base import Expression, Name, Strict
 from vitalaxes.spec.priors import PriorText
@@ -167,6 +167,61 @@ class Dynamics(Analysis):
     """Rates to follow as the variance rises."""
 
 
+class Climate(Strict):
+    """Weather to project under, in place of the observed."""
+
+    table: Name
+    """A table laid out as the observed weather is. It is centred on the observed means."""
+    years: tuple[int, int]
+    """The first and last year to use."""
+    in_order: bool = False
+    """Take the years one after another, as for a forecast, and not at random."""
+
+
+class Viability(Analysis):
+    """The risk that numbers fall below a threshold, and the smallest number reached."""
+
+    years: int = Field(50, ge=1, le=1000)
+    """The horizon."""
+    numbers: list[PositiveFloat] = []
+    """Totals at the start; the first is the main one. By default the sum of `life_cycle.start`. With no disturbance
+    or density, they start in the long-run structure."""
+    threshold: PositiveFloat = 1
+    """Below this total, over all states, the population counts as extinct."""
+    acceptable_risk: float = Field(0.05, gt=0, lt=1)
+    """For the answer in the report."""
+    intervals: list[Annotated[float, Field(ge=1, le=500)]] = []
+    """Median years between disturbances. The intervals are Weibull, rounded up."""
+    shapes: list[Annotated[float, Field(ge=0.5, le=200)]] = Field([64], min_length=1)
+    """Weibull shapes; larger is more regular. The first is the main one, and the rest are run for the first case."""
+    climates: dict[Name, Climate] = {}
+    """By default the weather of the fitted years is resampled."""
+    by_site: bool = False
+    """Also run the first case for each site alone."""
+
+
+class Sensitivity(Growth):
+    """Stochastic sensitivities and elasticities of each rate, at each size, to its mean and to its SD."""
+
+
+class AxisShift(Growth):
+    """Stochastic growth as the mean or the SD of the first axis changes."""
+
+    means: list[float] = Field([-1, -0.5, 0, 0.5, 1], min_length=2)
+    """Shifts of the mean, in the axis's units."""
+    sds: list[PositiveFloat] = Field([0.5, 0.75, 1, 1.5, 2], min_length=2)
+    """Multiples of its SD."""
+
+
+class LifeHistory(Analysis):
+    """Life-history metrics, transient indices and lifespans, from the mean kernel of independent years."""
+
+    breeding: list[Name] = []
+    """The probabilities that stand for breeding. By default breeding is having offspring, whose number is Poisson."""
+    start: dict[Name, float] = {}
+    """Numbers in each state, for transients from a given start. Within a state, sizes are the stable ones."""
+
+
 class Analyses(Strict):
     """The analyses to run."""
 
@@ -184,3 +239,11 @@ class Analyses(Strict):
     """Evolutionarily stable strategies."""
     dynamics: Dynamics | None = None
     """Steady states and cycles."""
+    viability: Viability | None = None
+    """Extinction risk."""
+    sensitivity: Sensitivity | None = None
+    """Stochastic elasticities."""
+    axis_shift: AxisShift | None = None
+    """Growth as the first axis changes."""
+    life_history: LifeHistory | None = None
+    """Life history and transients."""

@@ -6,7 +6,8 @@ from vitalaxes.errors import suggest
 from vitalaxes.spec.analyses import Analyses, Growth, Invasion, Simulation
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.life_cycle import LifeCycle
-from vitalaxes.spec.rates import SIZE, RateModel
+from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import SIZE
 
 
 def _known(place: str, kind: str, names: Iterable[str], known: Collection[str]) -> None:
@@ -36,6 +37,26 @@ def check_analyses(
         _check_simulation(analyses.simulation, cycle, model)
     if analyses.invasion:
         _check_invasion(analyses.invasion, cycle, model, parameters)
+    if viability := analyses.viability:
+        if bool(viability.intervals) != (cycle.disturbance is not None):
+            raise ValueError("analyses.viability: give 'intervals' when, and only when, there is a disturbance")
+        if cycle.regulated and viability.numbers:
+            raise ValueError("analyses.viability.numbers: with density dependence, set life_cycle.start instead")
+        if min(viability.numbers or [sum(cycle.start.values())]) <= viability.threshold:
+            raise ValueError("analyses.viability: give 'numbers' or life_cycle.start, with totals above the threshold")
+        for key, climate in viability.climates.items():
+            if climate.years[1] - climate.years[0] + 1 < (viability.years if climate.in_order else 1):
+                raise ValueError(f"analyses.viability.climates.{key}: too few years for the horizon")
+    if analyses.axis_shift and not model.axes:
+        raise ValueError("analyses.axis_shift: needs a latent axis")
+    if analyses.sensitivity and cycle.regulated:
+        raise ValueError("analyses.sensitivity: needs a life cycle with no density dependence")
+    if history := analyses.life_history:
+        if cycle.regulated or cycle.disturbance or not any(step.offspring for step in cycle.transitions):
+            raise ValueError("analyses.life_history: needs transitions marked offspring, and no density or disturbance")
+        chances = [key for key, rate in model.rates.items() if rate.family in ("bernoulli", "binomial")]
+        _known("life_history.breeding", "probability", history.breeding, chances)
+        cycle.check_start(history.start, "analyses.life_history.start")
     if dynamics := analyses.dynamics:
         if cycle.continuous or cycle.disturbance or not cycle.density or not model.axes:
             raise ValueError("analyses.dynamics: needs discrete states, density and an axis, and no disturbance")
@@ -46,7 +67,7 @@ def check_analyses(
 
 
 def _check_simulation(spec: Simulation, cycle: LifeCycle, model: RateModel) -> None:
-    if model.fitted or cycle.density or cycle.disturbance:
+    if model.fitted or cycle.regulated or cycle.disturbance:
         raise ValueError("analyses.simulation: needs given values for every rate, and no density or disturbance")
     if spec.individuals[1] > spec.population:
         raise ValueError("analyses.simulation: more individuals are recorded than the population has")
@@ -55,6 +76,8 @@ def _check_simulation(spec: Simulation, cycle: LifeCycle, model: RateModel) -> N
 
 
 def _check_invasion(spec: Invasion, cycle: LifeCycle, model: RateModel, parameters: list[str]) -> None:
+    if cycle.immigration:
+        raise ValueError("analyses.invasion: needs a closed population, with no immigration")
     if not cycle.density:
         raise ValueError("analyses.invasion: needs life_cycle.density, through which residents affect invaders")
     # The environment is the same for resident and invader.

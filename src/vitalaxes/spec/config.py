@@ -67,6 +67,19 @@ class CrossValidation(Strict):
     """Refit without every year, and not just those where importance sampling fails."""
 
 
+class Replicates(Strict):
+    """Counts for the simulations within published studies."""
+
+    weather_signals: PositiveInt = 10
+    """Data sets for each length and noise in the comparison of REML and GCV."""
+    life_histories: int = Field(1000, ge=40)
+    """Life histories kept from each run of the Metropolis sampler."""
+    metropolis_steps: int = Field(2400, ge=40)
+    """Steps of each of its 16 chains, of which the first third adapt."""
+    bootstraps: int = Field(1000, ge=10)
+    """Resamples of the COMPADRE subset."""
+
+
 class Counts(Strict):
     """Everything that a scale sets. The defaults are those of `standard`."""
 
@@ -80,12 +93,21 @@ class Counts(Strict):
     """Draws for the bifurcation, trajectories under rising variance, and years for each spectrum."""
     invasion: Runs = Runs(draws=100, trajectories=8, point_trajectories=16, years=400, burn_in=100)
     """Each run of a resident or an invader."""
+    viability: Runs = Runs(draws=200, point_trajectories=1000)
+    """Each scenario of extinction risk. The horizon is the study's own."""
+    sensitivity: Runs = Runs(draws=60, trajectories=8, point_trajectories=32, years=150, burn_in=30)
+    """Stochastic elasticities and life history. As many years as the burn-in are also dropped at the end."""
+    replicates: Replicates = Replicates()
+    """The simulations within published studies."""
     simulation: SimulationCounts = SimulationCounts()
     """Simulation studies."""
 
 
 SCALES: dict[str, dict[str, Any]] = {
     "smoke": {
+        "viability": {"draws": 4, "trajectories": 4, "point_trajectories": 16, "burn_in": 10},
+        "sensitivity": {"draws": 3, "trajectories": 2, "point_trajectories": 2, "years": 12, "burn_in": 6},
+        "replicates": {"weather_signals": 1, "life_histories": 48, "metropolis_steps": 45, "bootstraps": 10},
         "dynamics": {"draws": 4, "point_trajectories": 16, "years": 500, "burn_in": 50},
         "cross_validation": {"draws": 200, "most_refits": 1, "sampling": {"warmup": 50, "draws": 50, "attempts": 1}},
         "invasion": {"draws": 4, "trajectories": 2, "point_trajectories": 2, "years": 40, "burn_in": 20},
@@ -99,6 +121,9 @@ SCALES: dict[str, dict[str, Any]] = {
     },
     "standard": {},
     "thesis": {
+        "viability": {"draws": 1000},
+        "sensitivity": {"draws": 200, "years": 300, "burn_in": 60},
+        "replicates": {"metropolis_steps": 12_500},
         "dynamics": {"draws": 1000},
         "cross_validation": {"draws": 6000, "refit_all": True, "sampling": {"draws": 3000}},
         "invasion": {"draws": 500, "years": 5000, "burn_in": 500},

@@ -1,17 +1,72 @@
 """Where a study's records come from."""
 
-from typing import Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
 from vitalaxes.spec.base import Expression, Name, Strict
 
+Columns = Annotated[
+    list[Name],
+    BeforeValidator(lambda value: [value] if isinstance(value, str) else value, json_schema_input_type=str | list[str]),
+]
+
+
+class Downscale(Strict):
+    """Correct a climate model's daily values to a local station by CDF-t. The old values stay as `raw_<column>`."""
+
+    to: Name
+    """An earlier table with the station's daily values, under the same column names."""
+    columns: Columns = Field(min_length=1)
+    """The columns to correct."""
+    rain: Columns = []
+    """Those of them that have dry days."""
+    date: Name = "date"
+    """The column with the date, in both tables."""
+    by_month: bool = True
+    """Correct each calendar month on its own."""
+
+
+class Drought(Strict):
+    """Add the column `drought`: the Keetch-Byram index, from 0 (saturated, as on the first day) to 800."""
+
+    temperature: Name
+    """Column with the day's maximum, in degrees Celsius."""
+    rain: Name
+    """Column with the day's rain, in mm."""
+    date: Name = "date"
+    """Column with the date."""
+    annual_rain: PositiveFloat | None = None
+    """Mean rain in a year, in mm. By default that of this table."""
+
 
 class Table(Strict):
-    """A tidy table: one row per observation, with the census year in a column."""
+    """A table of records. A column's name may be written without its case, spaces and punctuation."""
 
     file: str | None = None
-    """A CSV file, relative to the study file. Without one, the data set's table of this name."""
+    """A CSV, TSV, gzip, Excel, RData or rds file, relative to the study file. Without one, the data set's table."""
+    sheet: str | None = None
+    """The worksheet, or the object in an R file, where there are several."""
+    encoding: str | None = None
+    """The code page, such as cp1250, of a file that is not Unicode. By default it is guessed, with a note."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the file leaves it open."""
+    layout: Literal["transitions", "yearly", "wide"] = "transitions"
+    """A row for each transition; for each individual and year; or for each individual, with a column for each year."""
+    id: Columns = []
+    """The columns that together name an individual within its site."""
+    site: Name | None = None
+    """Column with the site. Stan fits pool the sites; the other methods give each its own effects."""
+    wide: dict[Name, str] = {}
+    """Layout `wide`: how the columns of each measure are named, as in `height: "height {year}"`."""
+    alive: Name | None = None
+    """Layouts `yearly` and `wide`: the column that tells the living from the dead. Blank is not found."""
+    absent: Literal["dead", "unknown"] | None = None
+    """The fate of an individual that has no record at any later census. Unknown by default, if there is `alive`."""
+    new: Name | None = None
+    """A column that marks true recruits. By default they are all who were not there a year before."""
+    follow: Columns = []
+    """Columns whose value a year later is wanted, as `next_<column>`. Computed and wide columns always get one."""
     source: Name | None = Field(None, alias="from")
     """In place of a file, an earlier table."""
     sum_by_year: list[Name] = []
@@ -24,11 +79,33 @@ class Table(Strict):
     """Column with the year. Rows of the same year share their year effects."""
     daily: bool = False
     """Daily weather, which has dates in place of a year."""
+    first_year: int | None = None
+    """For a table with no column of years: its rows are one year after another, from this one."""
+    undated: bool = False
+    """Rows that belong to no one year, such as capture histories."""
+    downscale: Downscale | None = None
+    """For daily weather from a climate model."""
+    drought: Drought | None = None
+    """For daily weather. It is computed after any downscaling."""
     optional: bool = False
     """While it has no file, variants that need it are skipped."""
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.layout == "wide") != bool(self.wide) or any(text.count("{year}") != 1 for text in self.wide.values()):
+            raise ValueError("layout 'wide', and no other, needs 'wide' with {year} in each name")
+        if self.layout == "transitions" and (self.alive or self.absent or self.new or self.follow):
+            raise ValueError("'alive', 'absent', 'new' and 'follow' are for the layouts 'yearly' and 'wide'")
+        if self.layout != "transitions" and not (self.id and (self.alive or self.absent == "dead")):
+            raise ValueError(f"layout '{self.layout}' needs 'id', and either 'alive' or 'absent: dead'")
+        if (self.downscale or self.drought) and not self.daily:
+            raise ValueError("'downscale' and 'drought' need 'daily: true'")
+        if self.downscale and not set(self.downscale.rain) <= set(self.downscale.columns):
+            raise ValueError("downscale: 'rain' must be among 'columns'")
+        return self
+
     @property
-    def absent(self) -> bool:
+    def lacking(self) -> bool:
         return self.optional and self.file is None
 
 
@@ -37,17 +114,21 @@ class Data(Strict):
 
     dataset: Name | None = None
     """A data set that vitalaxes knows how to get."""
+    simulated: bool = False
+    """The files hold simulated records. Every result then says so."""
     tables: dict[Name, Table] = Field(min_length=1)
     """The tables, by name."""
 
     @property
     def stored(self) -> dict[str, Table]:
         """The tables that are read from files."""
-        return {key: table for key, table in self.tables.items() if table.source is None and not table.absent}
+        return {key: table for key, table in self.tables.items() if table.source is None and not table.lacking}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         for index, (key, table) in enumerate(self.tables.items()):
+            if table.downscale and table.downscale.to not in list(self.tables)[:index]:
+                raise ValueError(f"tables.{key}.downscale: 'to' must name an earlier table")
             if table.source and (table.file or table.source not in list(self.tables)[:index]):
                 raise ValueError(f"tables.{key}: 'from' must name an earlier table, and replaces 'file'")
         return self

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Expression, Name, Strict
 from vitalaxes.spec.expression import Expr, parse
-from vitalaxes.spec.rates import SIZE, Rate
+from vitalaxes.spec.vital_rate import SIZE, Rate
 
 
 class Transition(Strict):
@@ -67,6 +67,8 @@ class LifeCycle(Strict):
     """Named expressions."""
     density: dict[Name, Expression] = {}
     """Yearly numbers that depend on abundance. Only these name states; `total(...)` sums over size."""
+    immigration: dict[Name, Expression] = {}
+    """Arrivals into discrete states. They come after the transitions, so a state's name means next year's residents."""
     disturbance: Disturbance | None = None
     """A recurring event."""
     start: dict[Name, float] = {}
@@ -77,6 +79,11 @@ class LifeCycle(Strict):
     @property
     def continuous(self) -> list[str]:
         return [state for state, kind in self.states.items() if kind == "continuous"]
+
+    @property
+    def regulated(self) -> bool:
+        """Whether growth depends on numbers."""
+        return bool(self.density or self.immigration)
 
     def check_start(self, start: dict[str, float], place: str) -> None:
         for state, number in start.items():
@@ -99,6 +106,10 @@ class LifeCycle(Strict):
         expressions = {f"derived.{key}": text for key, text in self.derived.items()}
         expressions |= {f"density.{key}": text for key, text in self.density.items()}
         expressions |= {f"transitions.{i}.rate": t.rate for i, t in enumerate(self.transitions)}
+        expressions |= {f"immigration.{key}": text for key, text in self.immigration.items()}
+        for state, text in self.immigration.items():
+            if self.states.get(state) != "discrete" or parse(text).names() & set(self.continuous):
+                raise ValueError(f"life_cycle.immigration.{state}: only discrete states can gain or govern immigrants")
         for place, text in expressions.items():
             tree = parse(text)
             if unknown := sorted(tree.names() - set(names)):
@@ -106,14 +117,17 @@ class LifeCycle(Strict):
             if any(isinstance(node.value, str) and node.op == "literal" for node in tree.walk()):
                 raise ValueError(f"life_cycle.{place}: quoted text has no meaning here")
             counts = tree.names() & set(self.states) or any(node.op == "total" for node in tree.walk())
-            if counts and not place.startswith("density"):
+            if counts and not place.startswith(("density", "immigration")):
                 raise ValueError(f"life_cycle.{place}: states and total() can be used only under 'density'")
         self._check_sizes(rates)
 
     def _check_sizes(self, rates: dict[str, Rate]) -> None:
         definitions = {key: parse(text) for key, text in (self.derived | self.density).items()}
         needs = {key: tree.names() for key, tree in definitions.items()}
-        needs |= {key: {n for term in rate.design.values() for n in term.names()} for key, rate in rates.items()}
+        needs |= {
+            key: {n for term in rate.design.values() for n in term.names()} | set(rate.smooth)
+            for key, rate in rates.items()
+        }
         try:
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
@@ -131,6 +145,9 @@ class LifeCycle(Strict):
                 if key in self.density:
                     raise ValueError(f"life_cycle.density.{key}: must be one number; sum over size with total()")
                 sized.add(key)
+        for state, text in self.immigration.items():
+            if by_size(parse(text), f"immigration.{state}"):
+                raise ValueError(f"life_cycle.immigration.{state}: cannot depend on size")
         gaussian = [key for key, rate in rates.items() if rate.family == "gaussian"]
         for index, transition in enumerate(self.transitions):
             place = f"life_cycle.transitions.{index}"

@@ -1,129 +1,27 @@
 """The statistical half of a study: vital rates, their year effects and priors."""
 
-import re
 from fnmatch import fnmatchcase
 from itertools import combinations
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from vitalaxes.errors import suggest
-from vitalaxes.spec.base import Expression, Name, Strict
-from vitalaxes.spec.expression import Expr, literal, name, parse
+from vitalaxes.spec.base import Name, Strict
+from vitalaxes.spec.expression import Expr, name, parse
 from vitalaxes.spec.priors import PriorText, find_prior
+from vitalaxes.spec.vital_rate import SIZE, Rate, named_terms
 from vitalaxes.spec.weather import Window, lag_names
-
-SIZE = "size"
-COUNT_FAMILIES = ("poisson", "poisson_lognormal", "negative_binomial")
-SPREAD_NAMES = {"gaussian": "sd", "poisson_lognormal": "sd", "negative_binomial": "dispersion"}
-RESERVED_TERMS = {"intercept", "sd", "dispersion", "year_sd", "loading", "mean"}
-
-
-def named_terms(terms: list[str]) -> dict[str, Expr]:
-    """Each term under the name that its coefficient takes: `size^2` is `size_2`."""
-    named = {re.sub(r"\W+", "_", text).strip("_"): parse(text) for text in terms}
-    if len(named) < len(terms):
-        raise ValueError(f"two of the terms {terms} are the same, or differ only in punctuation")
-    for key, term in named.items():
-        if key in RESERVED_TERMS or not term.names() or any(node.op == "total" for node in term.walk()):
-            raise ValueError(f"'{key}' cannot be a term: use size and yearly covariates")
-    return named
-
-
-class Rate(Strict):
-    """One vital rate: a regression on size and yearly covariates, with an intercept that varies by year."""
-
-    family: Literal["bernoulli", "binomial", "gaussian", "poisson", "poisson_lognormal", "negative_binomial"]
-    """Distribution of the response. Links are logit, identity (gaussian) and log (counts)."""
-    terms: list[Expression] = []
-    """Predictors besides the intercept, in `size` and yearly covariates."""
-    response: Name | None = None
-    """Column to fit. Without one the rate is not fitted, and takes its values from `given`."""
-    trials: Name | None = None
-    """Column with the number of trials of a binomial rate."""
-    size: Name = SIZE
-    """Column that `size` stands for in this rate's terms."""
-    table: Name | None = None
-    """Table to fit; the first one by default."""
-    where: Expression | None = None
-    """Fit only the rows where this holds."""
-    zero_truncated: bool = False
-    """The count cannot be zero."""
-    year_effect: bool = True
-    """Whether a fitted rate varies between years."""
-    axis_share: float | None = Field(None, gt=0, lt=1)
-    """An informative prior: the share of the year variance, drivers aside, that the one axis explains.
-    The loading is then positive."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        named_terms(self.terms)
-        if self.response and (self.family == "binomial") != (self.trials is not None):
-            raise ValueError("a binomial rate needs 'trials', and no other family takes it")
-        if self.zero_truncated and self.family not in COUNT_FAMILIES:
-            raise ValueError(f"only counts can be zero_truncated ({', '.join(COUNT_FAMILIES)})")
-        return self
-
-    @property
-    def design(self) -> dict[str, Expr]:
-        return {"intercept": literal(1.0), **named_terms(self.terms)}
-
-    @property
-    def uses_size(self) -> bool:
-        return any(SIZE in term.names() for term in self.design.values())
-
-    @property
-    def spread(self) -> str | None:
-        """Name of the family's second parameter."""
-        return SPREAD_NAMES.get(self.family)
-
-
-class Axis(Strict):
-    """A latent axis of environmental quality: its drivers plus standard normal noise."""
-
-    rates: list[Name] | None = None
-    """Rates that load on it. By default all that vary, except the anchors of earlier axes."""
-    anchor: Name | None = None
-    """The rate whose loading is positive; the first of `rates` by default."""
-    drivers: list[Expression] = []
-    """Yearly covariates that shift the mean of the axis."""
-    offset: Expression | None = None
-    """Structure `axes`: a driver with coefficient 1. It gives the axis its units and sign, so its SD is estimated."""
-    thresholds: list[Name] = []
-    """Structure `axes`: rates that respond only to the part of the axis above a threshold of their own."""
-    smooth: dict[Name, Annotated[int, Field(ge=3)]] = {}
-    """Structure `axes`: windows whose effect is a smooth curve over the lags, each with its number of knots."""
-    search: Name | None = None
-    """Structure `axes`: a window within which one unknown run of lags acts."""
-
-    @property
-    def lagged(self) -> list[str]:
-        return [*self.smooth, *([self.search] if self.search else [])]
-
-
-class YearEffects(Strict):
-    """How the rates vary together between years."""
-
-    structure: Literal["factor", "unstructured", "independent", "axes"] = "factor"
-    """Latent axes plus a residual for each rate; a full covariance matrix; no covariance; or, for yearly class
-    counts, latent axes alone, which may have offsets, thresholds and lagged weather."""
-    axes: dict[Name, Axis] = {"quality": Axis()}
-    """The latent axes, where the structure has them."""
-    correlated: list[tuple[Name, Name]] = []
-    """Pairs of rates whose residuals are correlated beyond the axes. A rate can be in one pair."""
-    residuals: list[Name] = []
-    """Structure `axes`: rates that also have a year effect of their own."""
-    correlated_axes: list[tuple[Name, Name]] = []
-    """Structure `axes`: pairs of axes whose noise is correlated. An axis can be in one pair."""
-    correlation_shape: float = Field(1.0, gt=0)
-    """LKJ shape of the prior on correlations; 1 is uniform."""
+from vitalaxes.spec.year_effects import Axis, YearEffects
 
 
 class RateModel(Strict):
     """All that a fit needs to know about a study."""
 
-    rates: dict[Name, Rate] = Field(min_length=1)
+    rates: dict[Name, Rate] = {}
     """The vital rates, by name."""
+    method: Literal["stan", "reml", "gcv"] = "stan"
+    """`stan` fits all rates jointly. The others fit each alone, with smooths and random effects of site and year."""
     year_effects: YearEffects = YearEffects()
     """How the rates vary together between years."""
     windows: dict[Name, Window] = {}
@@ -142,7 +40,7 @@ class RateModel(Strict):
     @property
     def axes(self) -> dict[str, Axis]:
         """The axes in force, each with its anchor first in `rates`."""
-        if self.year_effects.structure not in ("factor", "axes"):
+        if self.method != "stan" or self.year_effects.structure not in ("factor", "axes"):
             return {}
         resolved: dict[str, Axis] = {}
         for key, axis in self.year_effects.axes.items():
@@ -198,12 +96,16 @@ class RateModel(Strict):
     @property
     def windows_in_use(self) -> dict[str, Window]:
         used = {*self.covariates(self.fitted), *(window for axis in self.axes.values() for window in axis.lagged)}
+        used |= {key for rate in self.fitted.values() for key in rate.splines}
         return {key: window for key, window in self.windows.items() if key in used}
 
     def covariates(self, rates: dict[str, Rate]) -> list[str]:
         terms = [*self.drivers.values(), *(term for rate in rates.values() for term in rate.design.values())]
         terms += [*self.lag_drivers.values(), *(parse(axis.offset) for axis in self.axes.values() if axis.offset)]
-        return sorted({covariate for term in terms for covariate in term.names()} - {SIZE})
+        names = {covariate for term in terms for covariate in term.names()}
+        for key in (key for rate in rates.values() for key in rate.splines):
+            names |= set(lag_names(key, self.windows[key].length)) if key in self.windows else {key}
+        return sorted(names - {SIZE})
 
     def fixed_parameters(self, rate: str) -> list[str]:
         spec = self.rates[rate]
@@ -291,6 +193,23 @@ class RateModel(Strict):
             raise ValueError("year_effects: a smooth has more knots than its window has lags")
         if effects.correlated or not self.axes:
             raise ValueError("year_effects: 'structure: axes' needs an axis, and has no 'correlated' rates")
+        return self
+
+    @model_validator(mode="after")
+    def _check_method(self) -> Self:
+        if self.method != "stan" and (self.priors or self.year_effects != YearEffects()):
+            raise ValueError(f"method: {self.method} takes no priors or year_effects")
+        families = ("gaussian", "bernoulli", "binomial", "poisson", *["negative_binomial"] * (self.method == "reml"))
+        for key, rate in self.fitted.items():
+            if self.method == "stan" and rate.splines:
+                raise ValueError(f"rates.{key}: smooths need 'method: reml' or 'gcv'")
+            if self.method != "stan" and (rate.family not in families or rate.zero_truncated):
+                raise ValueError(f"rates.{key}: method {self.method} fits {', '.join(families)}, with no truncation")
+            if unknown := sorted(set(rate.weather_choices) - set(self.windows)):
+                raise ValueError(f"rates.{key}: no window '{unknown[0]}'; {suggest(unknown[0], self.windows)}")
+            for window in set(rate.splines) & set(self.windows):
+                if rate.splines[window] > self.windows[window].length:
+                    raise ValueError(f"rates.{key}: the smooth of '{window}' has more knots than the window has lags")
         return self
 
     @model_validator(mode="after")

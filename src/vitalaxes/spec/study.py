@@ -1,5 +1,6 @@
 """A whole study, and reading it from its file."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -10,6 +11,7 @@ from vitalaxes.spec.analyses import MAIN, Analyses, Projection
 from vitalaxes.spec.analysis_checks import check_analyses
 from vitalaxes.spec.base import Name, merged, read_yaml, validated
 from vitalaxes.spec.data import Data
+from vitalaxes.spec.integrated import Integrated
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.rates import RateModel
 
@@ -33,19 +35,34 @@ class Study(RateModel):
     """Values, by parameter name, for the rates that are not fitted."""
     life_cycle: LifeCycle | None = None
     """The population model. Without one the study only fits."""
+    integrated: Integrated | None = None
+    """In place of rates and a life cycle: an integrated model of counts, marked animals and nests."""
     projection: Projection = Projection()
     """How a fit is turned into projected years."""
     analyses: Analyses = Analyses()
     """The analyses to run."""
     cross_validate: list[Name] = []
-    """Variants, `main` among them, to score by leave-one-year-out prediction. They need the `axes` structure."""
+    """Variants, `main` among them, to score by leave-one-year-out prediction. They must fit the same records in Stan."""
     variants: dict[Name, dict[str, Any]] = {}
     """Further fits: each is this study with the keys given here merged in. `null` removes a key."""
 
     def rate_model(self) -> RateModel:
         return RateModel(
-            rates=self.fitted, year_effects=self.year_effects, windows=self.windows_in_use, priors=self.priors
+            rates=self.fitted,
+            method=self.method,
+            year_effects=self.year_effects,
+            windows=self.windows_in_use,
+            priors=self.priors,
         )
+
+    def for_jobs(self, analyses: Collection[str] = (), variants: Collection[str] = ()) -> str:
+        """As JSON, less the labels and all but the named analyses and variants, so that edits to those rerun nothing."""
+        needed = {
+            "analyses": Analyses(**{key: getattr(self.analyses, key) for key in analyses}),
+            "variants": {key: changes for key, changes in self.variants.items() if key in variants},
+            "cross_validate": [],
+        }
+        return self.model_copy(update=needed).model_dump_json(exclude={"title", "question", "size_label"})
 
     def variant(self, name: str, source: Path | str = "study") -> "Study":
         base = self.model_dump(mode="json", exclude={"variants", "cross_validate"})
@@ -56,12 +73,15 @@ class Study(RateModel):
             if analysis and any(case.variant == name for case in analysis.cases)
         }
         changes = {} if name == MAIN else self.variants[name]
+        if "analyses" in changes:
+            kept = {key: part for key, part in (changes["analyses"] or {}).items() if getattr(self.analyses, key, True)}
+            changes = changes | {"analyses": kept}
         return validated(Study, merged(base, changes), f"{source}: variants.{name}")
 
     def data_in_use(self) -> Data:
         """Without the optional tables that were not supplied."""
         assert self.data is not None
-        supplied = {key: table for key, table in self.data.tables.items() if not table.absent}
+        supplied = {key: table for key, table in self.data.tables.items() if not table.lacking}
         tables = {key: table.model_copy(update={"optional": False}) for key, table in supplied.items()}
         return self.data.model_copy(update={"tables": tables})
 
@@ -85,6 +105,11 @@ class Study(RateModel):
     def _check_data(self) -> Self:
         if MAIN in self.variants:
             raise ValueError(f"variants: '{MAIN}' is the name of the study's own fit")
+        if bool(self.rates) == bool(self.integrated) or (self.integrated and (self.life_cycle or self.variants)):
+            raise ValueError("give either 'rates', or 'integrated' with no life_cycle or variants")
+        for key in self.integrated.tables if self.integrated else []:
+            if key not in (tables := self.data.tables if self.data else {}):
+                raise ValueError(f"integrated: no table '{key}'; {suggest(key, tables)}")
         if self.data is None:
             if self.fitted:
                 raise ValueError("data: required, because some rates have a response to fit")
@@ -136,6 +161,12 @@ class Study(RateModel):
             if asked:
                 raise ValueError(f"analyses.{asked[0]}: needs a life_cycle")
             return self
+        if self.projection.selection != "kernel" and any(rate.yearly_curves for rate in self.rates.values()):
+            raise ValueError("projection.selection: must be 'kernel', because yearly curves can only be resampled")
+        for key, climate in (self.analyses.viability.climates if self.analyses.viability else {}).items():
+            tables = self.data.tables if self.data else {}
+            if climate.table not in tables or not self.windows_in_use:
+                raise ValueError(f"analyses.viability.climates.{key}: needs a window in use, and the name of a table")
         cycle.check_against(self.rates, self.covariates(self.rates))
         check_analyses(self.analyses, cycle, self, [MAIN, *self.variants], self.parameter_names)
         if cycle.continuous and not cycle.mesh.limits and not any(r.uses_size for r in self.fitted.values()):
@@ -163,7 +194,16 @@ def load_study(path: Path | str) -> Study:
             )
         model = study.variant(name)
         axes = list(model.axes.values())
-        if not model.explicit_axes or model.with_residual or len(axes) > 2 or any(axis.thresholds for axis in axes[1:]):
+        if model.method != "stan" or not model.varying or _responses(model) != _responses(study):
+            raise InputError(
+                f"{path}: cross_validate: '{name}' must be a Stan fit with year effects, of the same responses as 'main'"
+            )
+        if (model.explicit_axes or study.explicit_axes) and (
+            not (model.explicit_axes and study.explicit_axes)
+            or model.with_residual
+            or len(axes) > 2
+            or any(axis.thresholds for axis in axes[1:])
+        ):
             raise InputError(
                 f"{path}: cross_validate: '{name}' must have 'structure: axes', no residuals, and at most two axes, "
                 "with thresholds only on the first"
@@ -178,3 +218,7 @@ def load_study(path: Path | str) -> Study:
 
 def _sources(data: Data) -> tuple[str | None, dict[str, str | None]]:
     return data.dataset, {key: table.file for key, table in data.tables.items()}
+
+
+def _responses(study: Study) -> list[tuple[str, ...]]:
+    return sorted((str(rate.table), str(rate.response), str(rate.where)) for rate in study.fitted.values())

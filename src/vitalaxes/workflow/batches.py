@@ -17,10 +17,9 @@ def _task(plan: Plan, size: int, batch: int, *labels: str) -> dict[str, Any]:
 
 
 def simulation_task(plan: Plan, study: str, variant: str, batch: int) -> dict[str, Any]:
-    unused = {"title": "", "question": "", "size_label": ""}
     return _task(plan, SIMULATION_BATCH, batch, study, variant) | {
         "name": variant,
-        "study": plan.studies[study].variant(variant).model_copy(update=unused).model_dump_json(),
+        "study": plan.studies[study].variant(variant).for_jobs(["simulation"]),
         "counts": plan.config.counts.simulation.model_dump(exclude={"replicates", "calibration_replicates"}),
         "code": plan.code("simulation_batch"),
     }

@@ -2,7 +2,7 @@
 
 import csv
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from vitalaxes.locations import RESOURCES
 from vitalaxes.spec.base import Strict, read_yaml, validated
@@ -11,7 +11,7 @@ from vitalaxes.spec.base import Strict, read_yaml, validated
 class Dataset(Strict):
     files: list[str] = []  # rows of the manifest
     tidy: str | None = None  # None where the records are not public
-    standin: str
+    standin: str | None = None  # None where a study can go on without the data set
     recipe: str | None = None  # the stand-in's parameter file, where it is not named after the data set
     tables: list[str]
     credit: str
@@ -23,16 +23,31 @@ class AnalysisEntry(Strict):
     tables: list[str]
 
 
+class StepEntry(Strict):
+    run: str
+    tables: list[str]
+    saves: list[str] = []  # fits
+    needs: list[str] = []  # tables
+    also: list[str] = []  # tables of other steps, which it can do without
+    fits: list[str] | Literal["all"] = []
+    reads: list[Literal["records", "dataset"]] = []
+    analyses: list[str] = []  # the parts of the study that it looks at
+    counts: str | None = None
+    data: str | None = None  # the source of its results, where that is not the study's
+    only_with_records: bool = False
+
+
 class FigureEntry(Strict):
     draw: str
     tables: list[str]
+    also: list[str] = []  # tables that it uses if the study has them
     caption: str
     options: dict[str, Any] = {}
 
 
 class Published(Strict):
     findings: str
-    tables: list[str] = []  # made by the study's own rules
+    steps: dict[str, StepEntry] = {}
     shown: list[str] = []  # tables to print in the report
     general_figures: list[str] = []
     figures: dict[str, FigureEntry] = {}
@@ -45,6 +60,7 @@ class Published(Strict):
 class Catalogue(Strict):
     datasets: dict[str, Dataset]
     analyses: dict[str, AnalysisEntry]
+    steps: dict[str, StepEntry]
     figures: dict[str, FigureEntry]
     studies: dict[str, Published]
 

@@ -3,8 +3,14 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.tables import load_tables
+import numpy as np
+
+from vitalaxes.climate.daily import load_with_climate
+from vitalaxes.climate.ensembles import ensemble, standardised
+from vitalaxes.climate.windows import gather_with_weather, scenario_weather
+from vitalaxes.data.marked import gather_surveys
+from vitalaxes.data.records import Records
+from vitalaxes.inference.integrated.structure import rate_names
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.spec.study import Study, load_study
 
@@ -14,27 +20,50 @@ def describe_study(path: Path) -> Iterator[str]:
     yield f"Study {study.name}: the file is valid."
     for key, rate in study.rates.items():
         source = f"fitted to '{rate.response}'" if rate.response else "given"
-        yield f"  rate {key}: {rate.family}, {' + '.join(rate.design)}; {source}"
-    yield f"  year effects: {study.year_effects.structure}"
+        yield f"  rate {key}: {rate.family}, {' + '.join([*rate.design, *(f'smooth {name}' for name in rate.smooth)])}; {source}"
+    if study.integrated:
+        yield f"  integrated model: {', '.join(rate for names in rate_names(study.integrated).values() for rate in names)}"
+    else:
+        yield f"  year effects: {study.year_effects.structure if study.method == 'stan' else 'by site and year, ' + study.method}"
     for key, axis in study.axes.items():
         yield f"  axis {key}: {', '.join(axis.rates or [])}; drivers: {', '.join(axis.drivers) or 'none'}"
     for transition in study.life_cycle.transitions if study.life_cycle else []:
         yield f"  {transition.source} -> {transition.target}: {transition.rate}"
     yield f"  analyses: {', '.join(key for key, asked in study.analyses if asked) or 'none'}"
     yield f"  variants: {', '.join(study.variants) or 'none'}"
-    if study.data and study.fitted:
+    if study.data and (study.fitted or study.integrated):
         if all(table.file for table in study.data.stored.values()):
-            yield from _records(study)
+            yield from _surveys(study) if study.integrated else _records(study)
         else:
             yield f"Records come from the data set '{study.data.dataset}', and are checked when the study runs."
 
 
+def _load(study: Study) -> dict[str, Records]:
+    data = study.data_in_use()
+    return load_with_climate(data, {key: str(table.file) for key, table in data.stored.items()})
+
+
+def _surveys(study: Study) -> Iterator[str]:
+    assert study.integrated is not None
+    tables, weather = _load(study), study.integrated.climate
+    surveys = gather_surveys(study.integrated, tables)
+    for column in weather.columns if weather else []:
+        assert weather is not None
+        standardised(weather, column, tables, surveys.years[:-1])
+        if weather.ensemble:
+            ensemble(weather, column, tables, surveys.years[-1] + np.arange(study.integrated.forecast_years))
+    yield f"Records: {surveys.years[0]} to {surveys.years[-1]}."
+    yield from (f"  {row.records}: {row.number}" for row in surveys.overview().itertuples())
+
+
 def _records(study: Study) -> Iterator[str]:
-    censuses = []
+    censuses, loaded = [], {}
     for variant in filter(lambda variant: variant.can_be_fitted, [study, *map(study.variant, study.variants)]):
-        data = variant.data_in_use()
-        files = {key: str(table.file) for key, table in data.stored.items()}
-        censuses.append(gather_with_weather(variant, load_tables(data, files)))
+        if (key := variant.data_in_use().model_dump_json()) not in loaded:
+            loaded[key] = _load(variant)
+        censuses.append(gather_with_weather(variant, loaded[key]))
+        for climate in variant.analyses.viability.climates.values() if variant.analyses.viability else []:
+            scenario_weather(variant, loaded[key], climate, censuses[-1].years)
     census = censuses[0]
     yield f"Records: {len(census.years)} years, {census.years[0]} to {census.years[-1]}."
     for key, rows in census.row_counts.groupby("rate", sort=False):
@@ -46,5 +75,7 @@ def _records(study: Study) -> Iterator[str]:
             f"; size {observed.size.min():.4g} to {observed.size.max():.4g}" if study.rates[str(key)].uses_size else ""
         )
         yield f"  {key}: {counts}; mean {observed.response.sum() / observed.trials.sum():.4g}{sizes}"
+    if study.method != "stan":
+        return
     yield "Priors:"
     yield from (f"  {key}: {prior}" for key, prior in resolve_priors(study, census).items())

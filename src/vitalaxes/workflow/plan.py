@@ -21,9 +21,16 @@ from vitalaxes.spec.config import Config
 from vitalaxes.spec.study import Study, load_study
 from vitalaxes.workflow.catalogue import FigureEntry, Published, catalogue, claims
 from vitalaxes.workflow.digest import code_digest
+from vitalaxes.workflow.products import Products, figure_labels
 from vitalaxes.workflow.sources import DOWNLOADS, Sources
 
 SHARED_FOLDERS = ("downloads", "records", "logs", "all")
+
+SHOWN = [
+    *("diagnostics", "rows", "parameters", "smooth_fits", "smooth_choices", "model_comparison", "life_history"),
+    *("integrated_diagnostics", "integrated_records", "integrated_parameters"),
+    *("density_forms", "joint_diagnostics", "joint_parameters"),
+]
 
 
 class Plan:
@@ -35,9 +42,12 @@ class Plan:
         files = [Path(own)] if own else [STUDIES / f"{name}.yaml" for name in self.published]
         self.studies = {study.name: study for study in map(load_study, files)}
         self.kinds: dict[str, str] = {}
-        self._variants: dict[tuple[str, str], Study] = {}
         for file, study in zip(files, self.studies.values(), strict=True):
             self._check(file, study)
+        self.products = {
+            name: Products(study, self.published.get(name), not self.lacks_records(name))
+            for name, study in self.studies.items()
+        }
 
     def _check(self, file: Path, study: Study) -> None:
         if study.name in SHARED_FOLDERS:
@@ -45,7 +55,7 @@ class Plan:
         for key, table in study.data.tables.items() if study.data else []:
             if table.file and not Path(table.file).is_file():
                 raise InputError(f"{file}: data.tables.{key}.file: there is no file {table.file}")
-        if dataset := self.dataset(study.name):
+        if dataset := self._named_dataset(study.name):
             if dataset not in self.kinds:
                 self.kinds[dataset] = self.sources.kind(dataset)
             known = catalogue().datasets[dataset].tables
@@ -61,7 +71,13 @@ class Plan:
 
     # Records
 
+    def lacks_records(self, study: str) -> bool:
+        return self.kinds.get(self._named_dataset(study) or "") == "absent"
+
     def dataset(self, study: str) -> str | None:
+        return None if self.lacks_records(study) else self._named_dataset(study)
+
+    def _named_dataset(self, study: str) -> str | None:
         """The public data set, unless the study's own files replace all of it."""
         data = self.studies[study].data
         return data.dataset if data and not all(table.file for table in data.stored.values()) else None
@@ -69,7 +85,8 @@ class Plan:
     def data_kind(self, study: str) -> str:
         if dataset := self.dataset(study):
             return self.kinds[dataset]
-        return "field" if self.studies[study].data else "simulated"
+        data = self.studies[study].data
+        return "field" if data and not data.simulated and not self.lacks_records(study) else "simulated"
 
     def raw_files(self, dataset: str) -> list[str]:
         if self.kinds[dataset] == "standin":
@@ -92,12 +109,10 @@ class Plan:
 
     def variants(self, study: str) -> list[str]:
         """Those that have a fit."""
-        return [name for name in (MAIN, *self.studies[study].variants) if self.variant(study, name).can_be_fitted]
+        return self.products[study].fitted
 
     def variant(self, study: str, name: str) -> Study:
-        if (study, name) not in self._variants:
-            self._variants[study, name] = self.studies[study].variant(name)
-        return self._variants[study, name]
+        return self.products[study].variants[name]
 
     def fit_threads(self, cores: int) -> int:
         """With many fits, running them side by side wastes less than sharing each one's chains out."""
@@ -134,32 +149,6 @@ class Plan:
             "code": self.code("fit"),
         }
 
-    def fit_tables(self, study: str) -> list[str]:
-        spec = self.studies[study]
-        wanted = {
-            "diagnostics": spec.fitted,
-            "rows": spec.fitted,
-            "parameters": spec.fitted,
-            "rates": spec.fitted and not spec.explicit_axes,
-            "axes": spec.fitted and spec.axes,
-            "variance_shares": spec.fitted and spec.axes and not spec.explicit_axes,
-            "explained": spec.fitted and spec.explicit_axes,
-            "lag_curves": any(self.variant(study, name).lag_drivers for name in self.variants(study)),
-            "residual_covariances": len(spec.with_residual) > 1 and not spec.explicit_axes,
-        }
-        return [table for table, exists in wanted.items() if exists]
-
-    def count_tables(self, study: str) -> list[str]:
-        """What is made from the class counts and the fits together."""
-        spec = self.studies[study]
-        tables = ["class_rates", "rate_curves"] if spec.fitted and spec.explicit_axes else []
-        tables += ["weather"] * bool(
-            tables and any(self.variant(study, name).windows_in_use for name in self.variants(study))
-        )
-        return tables + (
-            ["one_step", "observed_numbers", "observed_wavelet"] if tables and spec.analyses.dynamics else []
-        )
-
     def cross_validation_files(self, study: str) -> list[str]:
         variants = [name for name in self.studies[study].cross_validate if name in self.variants(study)]
         return [f"results/{study}/cross_validation/{name}.csv" for name in variants]
@@ -178,14 +167,36 @@ class Plan:
 
     def study_for(self, study: str, analysis: str) -> str:
         """The study as JSON, less all that this analysis does not use."""
-        spec, used = self.studies[study], self.analysis_variants(study, analysis)
-        needed = {
-            "analyses": type(spec.analyses)(**{analysis: getattr(spec.analyses, analysis)}),
-            "variants": {key: changes for key, changes in spec.variants.items() if key in used},
-            "cross_validate": [],
-            **dict.fromkeys(["title", "question", "size_label"], ""),
+        return self.studies[study].for_jobs([analysis], self.analysis_variants(study, analysis))
+
+    def analysis_inputs(self, study: str, analysis: str) -> dict[str, Any]:
+        weather = getattr(getattr(self.studies[study].analyses, analysis), "climates", None)
+        return {"fits": self.fits(study, self.analysis_variants(study, analysis))} | (
+            self.record_files(study) if weather else {}
+        )
+
+    def step_inputs(self, study: str, name: str) -> dict[str, Any]:
+        entry = self.products[study].steps[name]
+        fits = self.fits(study) if entry.fits == "all" else [f"results/{study}/fits/{fit}.nc" for fit in entry.fits]
+        return {"fits": fits, "tables": self.table_files(study, entry.needs)} | (
+            self.record_files(study) if entry.reads else {}
+        )
+
+    def step_task(self, study: str, name: str) -> dict[str, Any]:
+        entry, spec = self.products[study].steps[name], self.studies[study]
+        sampler = self.sampler_task() if entry.saves else {"sampling": {}, "stan": {}, "scale": self.config.scale}
+        return sampler | {
+            "name": name,
+            "run": entry.run,
+            "study": spec.for_jobs(entry.analyses, spec.variants if entry.fits else ()),
+            "reads": [] if self.lacks_records(study) else entry.reads,
+            "counts": self.config.counts.model_dump(include={entry.counts or ""}),
+            "data": self.data_kind(study)
+            if self.data_kind(study) == "standin"
+            else entry.data or self.data_kind(study),
+            "seed": self.seed(study, name),
+            "code": self.code("step", entry.run),
         }
-        return spec.model_copy(update=needed).model_dump_json()
 
     def analysis_task(self, study: str, analysis: str) -> dict[str, Any]:
         run = catalogue().analyses[analysis].run
@@ -203,12 +214,7 @@ class Plan:
         return Stamp(self.data_kind(study), self.config.scale)
 
     def tables(self, study: str) -> list[str]:
-        spec = self.studies[study]
-        tables = self.fit_tables(study) + ["predictive_checks"] * bool(spec.fitted)
-        tables += self.count_tables(study) + ["cross_validation", "model_comparison"] * bool(spec.cross_validate)
-        for analysis, entry in catalogue().analyses.items():
-            tables += entry.tables if getattr(spec.analyses, analysis) else []
-        return tables + (self.published[study].tables if study in self.published else [])
+        return self.products[study].tables
 
     def table_files(self, study: str, tables: list[str] | None = None) -> list[str]:
         return [f"results/{study}/tables/{table}.csv" for table in (self.tables(study) if tables is None else tables)]
@@ -216,12 +222,7 @@ class Plan:
     # Figures and the report
 
     def figures(self, study: str) -> dict[str, FigureEntry]:
-        general = catalogue().figures
-        if study in self.published:
-            return self.published[study].figures | {key: general[key] for key in self.published[study].general_figures}
-        dynamics = self.studies[study].analyses.dynamics
-        tables = set(self.tables(study)) - (set() if dynamics and dynamics.rates else {"dynamics_rates"})
-        return {key: entry for key, entry in general.items() if set(entry.tables) <= tables}
+        return self.products[study].figures
 
     def figure(self, study: str, name: str) -> FigureEntry:
         return (self.figures(study) | (self.published[study].optional_figures if study in self.published else {}))[name]
@@ -239,10 +240,7 @@ class Plan:
         return targets
 
     def figure_task(self, study: str, figure: str) -> dict[str, Any]:
-        spec, entry = self.studies[study], self.figure(study, figure)
-        disturbance = spec.life_cycle.disturbance if spec.life_cycle else None
-        labels = {"size_label": spec.size_label, "event": disturbance.name if disturbance else ""}
-        labels |= {"trend": spec.analyses.dynamics.trend} if spec.analyses.dynamics else {}
+        entry, labels = self.figure(study, figure), figure_labels(self.studies[study])
         labels |= self.published[study].options if study in self.published else {}
         return {
             "draw": entry.draw,
@@ -252,8 +250,16 @@ class Plan:
 
     def source_text(self, study: str) -> str:
         dataset, data = self.dataset(study), self.studies[study].data
-        parts = [f"{Path(table.file).name}." for table in (data.tables.values() if data else []) if table.file]
-        if dataset and self.kinds[dataset] == "standin":
+        parts = list(
+            dict.fromkeys(f"{Path(table.file).name}." for table in (data.tables.values() if data else []) if table.file)
+        )
+        if data and data.simulated:
+            parts.append("These records are simulated.")
+        if self.lacks_records(study):
+            parts.append(
+                f"The data set '{self._named_dataset(study)}' could not be had, so all that needs it was left out."
+            )
+        elif dataset and self.kinds[dataset] == "standin":
             parts.append(
                 f"Records simulated from {Path(self.raw_files(dataset)[0]).name}. They say nothing about the species."
             )
@@ -267,7 +273,7 @@ class Plan:
         shown = [
             table
             for table in self.tables(study)
-            if table in ("diagnostics", "rows", "parameters") or table.endswith("_mesh")
+            if table in SHOWN or table in (published.shown if published else []) or table.endswith("_mesh")
         ]
         return {
             "heading": {
@@ -277,7 +283,7 @@ class Plan:
                 "source": self.source_text(study),
             },
             "captions": {name: entry.caption for name, entry in self.figures(study).items()},
-            "shown": shown + (published.shown if published else []),
+            "shown": shown,
             "findings": published.findings if published else None,
             "claims": claims(study) if published else [],
             "stamp": self.stamp(study).fields(),
@@ -312,6 +318,7 @@ class Plan:
         lines = [
             f"{study}: {line}" for study in studies for line in Stamp(self.data_kind(study), "standard").warnings()
         ]
+        lines += [f"{study}: LEFT OUT: all that needs the field data" for study in studies if self.lacks_records(study)]
         lines += Stamp("field", self.config.scale).warnings()
         for study in studies if fits else []:
             paths = filter(Path.is_file, map(Path, self.fits(study) + self.table_files(study)))

@@ -28,12 +28,13 @@ class Sources:
         return cls(config.data, folder, config.data_url or os.environ.get("VITALAXES_DATA_URL") or None)
 
     def kind(self, dataset: str) -> str:
-        """'field' or 'standin'."""
+        """'field', 'standin', or 'absent' for a data set that has no stand-in."""
         datasets = catalogue().datasets
         if dataset not in datasets:
             raise InputError(f"data.dataset: unknown data set '{dataset}'; {suggest(dataset, datasets)}")
+        fallback = "standin" if datasets[dataset].standin else "absent"
         if self.setting == "standin" or datasets[dataset].tidy is None:
-            return "standin"
+            return fallback
         folders = [Path(DOWNLOADS), *filter(None, [self.mirror])]
         absent = [
             manifest()[path] for path in datasets[dataset].files if not any((f / path).is_file() for f in folders)
@@ -45,4 +46,4 @@ class Sources:
             raise InputError(
                 f"data: field: the records of '{dataset}' are in no mirror and cannot be downloaded.\n{advice}"
             )
-        return "standin"
+        return fallback

@@ -40,6 +40,10 @@ def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
 
 
 def _with_censuses(plants: pd.DataFrame, seedlings: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    return {"plants": plants, "censuses": censuses_of(plants), "seedlings": seedlings}
+
+
+def censuses_of(plants: pd.DataFrame) -> pd.DataFrame:
     alive = (plants["survived"] == 1) | (plants["survived"].isna() & plants["seedling"].notna())
     censuses = (
         plants.assign(alive=alive)
@@ -56,7 +60,7 @@ def _with_censuses(plants: pd.DataFrame, seedlings: pd.DataFrame) -> dict[str, p
     censuses["time_since_fire"] = censuses["time_since_fire"].where(
         censuses["time_since_fire"] == censuses.pop("longest")
     )
-    return {"plants": plants, "censuses": censuses, "seedlings": seedlings}
+    return censuses
 
 
 def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:

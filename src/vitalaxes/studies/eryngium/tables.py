@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.analysis.fit_summaries import rate_curve, size_grid
+from vitalaxes.analysis.steps import Products, Step
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.spec.study import Study
@@ -23,8 +24,12 @@ def observed_populations(records: dict[str, pd.DataFrame]) -> pd.DataFrame:
     seedling_sizes = (
         plants[plants["seedling"] == 1].groupby(["site", "year"])["size"].agg(seedling_size="mean", seedlings="count")
     )
-    table = censuses.join(seedling_sizes, on=["site", "year"]).sort_values(["site", "year"])
-    table = table[(table["rosettes"] > 0) & (table["time_since_fire"] <= LONGEST_TIME_SINCE_FIRE)]
+    table = censuses.join(seedling_sizes, on=["site", "year"])
+    return observed_growth(table[table["time_since_fire"] <= LONGEST_TIME_SINCE_FIRE])
+
+
+def observed_growth(censuses: pd.DataFrame) -> pd.DataFrame:
+    table = censuses[censuses["rosettes"] > 0].sort_values(["site", "year"])
     before = table.groupby("site").shift()
     consecutive = (table["year"] - before["year"] == 1) & (table["time_since_fire"] - before["time_since_fire"] == 1)
     return table.assign(
@@ -115,3 +120,17 @@ def chosen_scenario(study: Study, recovery: pd.DataFrame) -> pd.DataFrame:
     assert study.life_cycle is not None and study.analyses.recovery is not None
     same = [np.isclose(recovery[key], study.life_cycle.constants[key]) for key in study.analyses.recovery.scenarios]
     return recovery[np.all(same, axis=0) & (recovery["case"] == 0)]
+
+
+def tables(step: Step) -> Products:
+    study, fit, recovery = step.study, step.fits["main"], step.tables["recovery"]
+    observed = observed_populations(step.dataset)
+    return {
+        "observed": observed,
+        "yearly_decline": yearly_decline(fit),
+        "chosen_scenario": chosen_scenario(study, recovery),
+        "scenario_scores": scenario_scores(study, recovery, observed),
+        "rates_after_fire": rates_after_fire(step.fits),
+        "fertility_records": fertility_records(study, step.dataset),
+        "quality_cycle": quality_over_a_cycle({kind: fit.estimate(kind, 2000) for kind in ("posterior", "mean")}),
+    }

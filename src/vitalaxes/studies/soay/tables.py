@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from vitalaxes.analysis.steps import Products, Step
 from vitalaxes.inference.posterior import Fit
 
 PAIRS_SHOWN = 400
@@ -19,3 +20,7 @@ def trend_pairs(fit: Fit) -> pd.DataFrame:
 
 def population(counts: pd.DataFrame) -> pd.DataFrame:
     return counts[["year", "density", "share_of_rams"]].assign(number=np.round(10 ** counts["density"]))
+
+
+def tables(step: Step) -> Products:
+    return {"trend_pairs": trend_pairs(step.fits["main"]), "population": population(step.dataset["counts"])}

@@ -1,6 +1,3 @@
-# Studies of yearly class counts, whose year effects have the structure `axes`.
-
-
 rule cross_validation:
     """Score each year of one variant as if it had been left out."""
     input:
@@ -32,25 +29,3 @@ rule model_comparison:
         code=plan.code("model_comparison"),
     script:
         "../../scripts/model_comparison.py"
-
-
-for study in filter(plan.count_tables, plan.studies):
-
-    rule:
-        name:
-            f"class_counts_{study}"
-        input:
-            **plan.record_files(study),
-            fits=plan.fits(study),
-        output:
-            tables=tables(study, plan.count_tables(study)),
-        log:
-            f"results/logs/{study}/class_counts.log",
-        conda:
-            "../../envs/project.yaml"
-        params:
-            study=plan.studies[study].model_dump_json(exclude={"title", "question", "size_label"}),
-            seed=plan.seed(study, "class_counts"),
-            code=plan.code("class_counts"),
-        script:
-            "../../scripts/class_counts.py"

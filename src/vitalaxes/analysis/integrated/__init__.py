@@ -1,0 +1,1 @@
+"""What is asked of an integrated population model."""

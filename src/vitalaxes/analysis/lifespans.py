@@ -1,0 +1,200 @@
+"""Life history and transients of a fitted model, and individuals' lives in a random environment.
+
+Years are independent, so an individual that meets a new one at each step follows the Markov chain of the mean kernel.
+The kernel over state and environment together (Ellner, Childs and Rees 2016, chapter 7) is never built.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.analysis.cases import Setting, Tables
+from vitalaxes.analysis.matrices.life_history import METRICS, LifeHistory
+from vitalaxes.analysis.matrices.spectrum import Floats, Undefined, Value, measure
+from vitalaxes.analysis.matrices.transients import INDICES, Transients
+from vitalaxes.analysis.summaries import quantiles
+from vitalaxes.errors import InputError
+from vitalaxes.population.environment import Environment, YearSource
+from vitalaxes.population.model import Population
+from vitalaxes.population.plain import Year
+from vitalaxes.progress import track
+from vitalaxes.seeds import generator
+from vitalaxes.spec import analyses
+from vitalaxes.spec.expression import combine, literal, name
+
+LIVES = ("lifespan", "lifespan_variance", "chance_of_breeding", "age_at_first_breeding", "size_at_death")
+BATCH, BATCHES = 64, 8
+AGES_SHOWN = 12
+
+
+def _years(population: Population, environment: Environment, seed: int, draw: int) -> Iterator[Year]:
+    """Batches of years, side by side: each fitted year once where those are resampled, and otherwise a sample."""
+    fitted, names = population.parameters.fitted_years, population.inputs({})
+    count = BATCH * BATCHES if names else 1
+    if environment.selection == "kernel" and fitted and not fitted.sites:
+        environment = replace(environment, order=tuple(fitted.years.tolist()))
+        count = len(fitted.years) * (1 if set(population.parameters.residuals) <= set(fitted.noise) else 16)
+    shape = (1, count) if environment.order else (count, 1)
+    ((_, inputs),) = YearSource(population, environment, names, seed).chunks(draw, *shape)
+    for first in range(0, count, BATCH):
+        numbers = np.ones((len(population.start()), min(BATCH, count - first)))
+        yield Year(
+            population, draw, {key: values.ravel()[first : first + BATCH] for key, values in inputs.items()}, numbers
+        )
+
+
+def _breeding(year: Year, rates: list[str], survival: Floats, fecundity: Floats) -> tuple[Floats, Floats]:
+    """The chance of breeding in the coming step, and the kernel of those that survive without doing so."""
+    if not rates:
+        barren = np.exp(-fecundity.sum(axis=0))
+        return 1 - barren, survival * barren
+    population, chance, waiting = year.population, np.zeros_like(year.numbers), np.zeros_like(survival)
+    own = {}
+    for flow, factors in zip(population.flows, population.events, strict=True):
+        for rate in rates if flow.offspring else []:
+            if name(rate) in factors and flow.source not in own:
+                own[flow.source] = rate
+                reached = combine("multiply", factors[: factors.index(name(rate)) + 1]).substitute(population.resolve)
+                chance[population.slices[flow.source]] = year.value(reached)
+    if unused := [rate for rate in rates if rate not in own.values()]:
+        raise InputError(f"analyses.life_history.breeding: '{unused[0]}' is not a factor of a state's offspring")
+    for (flow, weight, sizes), factors in zip(year.parts(), population.events, strict=True):
+        if event := own.get(flow.source):
+            without = combine("multiply", factors).substitute(
+                lambda key, e=event: literal(0) if key == e else population.resolve(key)
+            )  # type: ignore[misc]
+            weight = year.value(without * (1.0 - population.resolve(event)))
+        if not flow.offspring:
+            waiting[population.slices[flow.target], population.slices[flow.source]] += weight * sizes
+    return chance, waiting
+
+
+@dataclass
+class Lives:
+    """Of the stable population's newborns. Age is 0 at the first census, and a lifespan counts the censuses."""
+
+    history: LifeHistory
+    breeding: Floats
+    waiting: Floats
+    sizes: Floats  # NaN in discrete states
+
+    @cached_property
+    def _visits(self) -> Floats:
+        return self.history.visits(self.history.cohort)
+
+    @property
+    def lifespan(self) -> float:
+        return float(self._visits.sum())
+
+    @property
+    def lifespan_variance(self) -> float:
+        return float(2 * self.history.visits(self._visits).sum() - self.lifespan - self.lifespan**2)
+
+    @cached_property
+    def _unbred(self) -> LifeHistory:
+        return LifeHistory(self.waiting, self.history.fecundity, names=self.history.names)
+
+    @cached_property
+    def chance_of_breeding(self) -> float:
+        try:
+            return float(self.breeding @ self._unbred.visits(self.history.cohort))
+        except Undefined as why:
+            raise Undefined(str(why)) from None
+
+    @property
+    def age_at_first_breeding(self) -> float:
+        """At the census before it, among those that ever breed."""
+        if self.chance_of_breeding == 0:
+            raise Undefined("no one breeds")
+        return float(
+            self.breeding @ self._unbred.visits(self._unbred.visits(self.history.cohort)) / self.chance_of_breeding - 1
+        )
+
+    @property
+    def size_at_death(self) -> float:
+        """At the last census, among those that die in a state with a size."""
+        sized = np.isfinite(self.sizes)
+        if not sized.any() or measure(self, ["lifespan"])["lifespan"].reason:
+            raise Undefined("no one dies in a state with a size")
+        return float(
+            np.average(self.sizes[sized], weights=((1 - self.history.survival.sum(axis=0)) * self._visits)[sized])
+        )
+
+
+def lives_of(
+    population: Population, environment: Environment, breeding: list[str], seed: int, draw: int
+) -> tuple[Lives, list[Floats]]:
+    """And the survival and fecundity kernels of some single years."""
+    sums, count, some = [], 0, []
+    for year in _years(population, environment, seed, draw):
+        kernels = [year.kernel(offspring=False), year.kernel(offspring=True)]
+        sums.append([part.sum(axis=-1) for part in (*kernels, *_breeding(year, breeding, *kernels))])
+        count, some = count + year.numbers.shape[1], some or kernels
+    survival, fecundity, chance, waiting = (sum(parts) / count for parts in zip(*sums, strict=True))
+    at = {
+        state: population.mesh.sizes if state in population.cycle.continuous else [np.nan]
+        for state in population.slices
+    }
+    names = [
+        state if np.isnan(size) else f"{state} of size {size:.3g}" for state, sizes in at.items() for size in sizes
+    ]
+    return Lives(
+        LifeHistory(survival, fecundity, names=names), chance, waiting, np.concatenate(list(at.values()))
+    ), some
+
+
+def _by_age(cohort: Floats, survival: Floats, fecundity: Floats, rng: np.random.Generator) -> Floats:
+    """(measure, age, cohort): survivorship and fecundity of cohorts that each meet their own run of years."""
+    numbers, curves = np.repeat(cohort[:, None], BATCH, axis=1), []
+    for _ in range(AGES_SHOWN):
+        met, alive = rng.integers(survival.shape[2], size=BATCH), numbers.sum(axis=0)
+        curves.append([alive, (fecundity.sum(axis=0)[:, met] * numbers).sum(axis=0) / np.maximum(alive, 1e-300)])
+        numbers = np.einsum("ijt,jt->it", survival[:, :, met], numbers)
+    return np.swapaxes(curves, 0, 1)
+
+
+def life_history(setting: Setting, spec: analyses.LifeHistory) -> Tables:
+    population, seed = setting.settle_mesh(setting.environment, smooth=True), setting.run.seed
+    draws: list[dict[tuple[str, str], Value]] = []
+    curves = []
+    for draw in track(range(population.parameters.draws), "draws"):
+        lives, kernels = lives_of(population, setting.environment, spec.breeding, seed, draw)
+        spectrum = lives.history.spectrum
+        groups = {"metric": measure(lives.history, METRICS), "individuals": measure(lives, LIVES)}
+        groups["transient bound"] = measure(Transients(spectrum), INDICES)
+        try:
+            curves.append(_by_age(lives.history.cohort, kernels[0], kernels[1], generator(seed, "ages", draw)))
+            if spec.start:
+                shares = [
+                    (spectrum.stable[rows] + 1e-300, spec.start.get(state, 0))
+                    for state, rows in population.slices.items()
+                ]
+                start = np.concatenate([share / share.sum() * number for share, number in shares])
+                groups["transient from the start"] = measure(Transients(spectrum, start[:, None]), INDICES)
+        except Undefined:
+            pass  # the metrics of this draw give the reason
+        draws.append({(kind, key): value for kind, values in groups.items() for key, value in values.items()})
+    rows = []
+    for kind, key in dict.fromkeys(pair for values in draws for pair in values):
+        own = [values[kind, key] for values in draws if (kind, key) in values]
+        known = np.array([value for value, _ in own if not np.isnan(value)] or [np.nan])
+        spread = quantiles(known) if len(draws) > 1 else {"median": known[0]}
+        reasons = [reason for _, reason in own if reason]
+        rows.append(
+            {
+                "kind": kind,
+                "quantity": key,
+                **spread,
+                "share_undefined": len(reasons) / len(own),
+                "reason": next(iter(reasons), None),
+            }
+        )
+    cohorts = np.concatenate(curves, axis=2) if curves else np.full((2, AGES_SHOWN, 1), np.nan)
+    by_age = [
+        pd.DataFrame({"measure": key, "age": np.arange(AGES_SHOWN), "mean": values.mean(axis=1), **quantiles(values.T)})
+        for key, values in zip(("survivorship", "fecundity"), cohorts, strict=True)
+    ]
+    return {"life_history": pd.DataFrame(rows), "age_curves": pd.concat(by_age)}

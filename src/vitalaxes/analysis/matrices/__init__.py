@@ -1,0 +1,1 @@
+"""Analyses of any projection matrix or discretised kernel."""

@@ -1,0 +1,97 @@
+"""Names, numbers and missing values as people type them."""
+
+import keyword
+import re
+import unicodedata
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MISSING_MARKS = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "<na>",
+    "nan",
+    "null",
+    "none",
+    "missing",
+    "nd",
+    "\\n",
+    ".",
+    "?",
+    "-",
+    "--",
+}
+MISSING_MARKS |= {"\N{EN DASH}", "\N{EM DASH}"}
+MISSING_NUMBERS = (-999.0, -9999.0)
+DEAD = ("dead", "died", "d")
+TRUTHS = dict.fromkeys(["yes", "y", "true", "t", "alive", "live", "survived"], 1.0)
+TRUTHS |= dict.fromkeys(["no", "n", "false", "f", *DEAD], 0.0)
+_GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
+
+
+def fold(name: str) -> str:
+    """A column's name without its case, spaces and punctuation: `Height (cm)` is `height_cm`."""
+    folded = re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
+    return f"_{folded}" if folded[:1].isdigit() or keyword.iskeyword(folded) else folded
+
+
+def _tidy(cell: Any) -> Any:
+    if isinstance(cell, date):
+        return cell.isoformat()[:10]
+    if isinstance(cell, bool | np.bool_):
+        return str(int(cell))
+    if isinstance(cell, float | np.floating):
+        return repr(float(cell)).removesuffix(".0")
+    text = unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b\ufeff")
+    if text[:2] == '="' and text[-1] == '"':  # how spreadsheets are told to keep leading zeros
+        text = text[2:-1]
+    return None if text.lower() in MISSING_MARKS else text
+
+
+def tidy_column(column: pd.Series) -> pd.Series:
+    """Trimmed text as categories, so that each distinct cell is looked at once. Numbers stay as they are."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column.astype(float)
+    codes, cells = pd.factorize(column)
+    merged, texts = pd.factorize(np.array([*map(_tidy, cells), None], dtype=object))
+    return pd.Series(pd.Categorical.from_codes(merged[codes], pd.Index(texts, dtype=object)), column.index)
+
+
+def decimal_marks(texts: pd.Index) -> set[str]:
+    """The marks that some of these cells can only be using for decimals. `1,234` settles nothing."""
+    joined = "\n".join(texts[:50_000])
+    return {
+        mark
+        for mark, other in (".,", ",.")
+        for number in re.findall(rf"(?m)^[-+\u2212]?[\d {other}\u00a0\u202f']*[{mark}]\d+(?:[eE][-+]?\d+)?$", joined)
+        if not re.fullmatch(_GROUPED.format(f"[{mark}]"), number.replace("\u2212", "-"))
+    }
+
+
+def to_number(text: str, decimal: str | None) -> float:
+    """NaN if it is not a number, or if it has a comma while the decimal mark is unknown."""
+    if text.lower() in TRUTHS:
+        return TRUTHS[text.lower()]
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").removeprefix("'")
+    separators = "[ '\u2019" + {".": ",", ",": ".", None: ""}[decimal] + "]"
+    if grouped := re.fullmatch(f"({_GROUPED.format(separators)})([{decimal or '.'}]\\d*)?", text):
+        text = re.sub(separators, "", grouped[1]) + (grouped[2] or "")
+    try:
+        return np.nan if "_" in text else float(text.replace(",", ".") if decimal == "," else text)
+    except ValueError:
+        return np.nan
+
+
+def to_numbers(texts: pd.Index, decimal: str | None) -> np.ndarray:
+    values = np.full(len(texts), np.nan)
+    if decimal != ",":
+        values[:] = pd.to_numeric(texts, errors="coerce")
+    odd = np.isnan(values)
+    values[odd] = [to_number(text, decimal) for text in texts[odd]]
+    return values

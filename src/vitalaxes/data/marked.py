@@ -1,0 +1,153 @@
+"""The records of an integrated model, reduced to yearly tallies.
+
+Class 0 is nestlings, and classes 1 to `ages` are breeders. Step t runs from the breeding season of year t to the next.
+"""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vitalaxes.data.cells import fold
+from vitalaxes.data.records import Records
+from vitalaxes.errors import InputError
+from vitalaxes.spec.integrated import Histories, Integrated
+
+Floats = NDArray[np.float64]
+Releases = Counter[tuple[int, int, int]]  # class, year of release, and year of the next sighting or NEVER
+NEVER = -1
+FEWEST_YEARS, MOST_YEARS = 5, 200
+
+
+@dataclass(frozen=True)
+class Surveys:
+    years: NDArray[np.int64]
+    counts: Floats  # NaN where there was none
+    immigrants: Floats
+    # (class, step): known to have survived it, and seen or missed at its end; and last seen at its start.
+    seen: Floats
+    missed: Floats
+    last: Floats
+    # (age, year), or one row for all ages.
+    mothers: Floats
+    young: Floats
+
+    def overview(self) -> pd.DataFrame:
+        totals = {"years": len(self.years), "years with a count": np.isfinite(self.counts).sum()}
+        totals |= {
+            "nestlings marked before the last year": (self.seen + self.missed + self.last)[0].sum(),
+            "sightings after release": self.seen.sum(),
+        }
+        totals |= {"mothers": self.mothers.sum(), "young": self.young.sum()}
+        return pd.DataFrame({"records": list(totals), "number": [int(total) for total in totals.values()]})
+
+
+def _whole(records: Records, column: str, *, blank: bool = False) -> Floats:
+    values = records.numbers(column)
+    records.fault(
+        ~((values >= 0) & (values == np.round(values))) & ~(blank & np.isnan(values)), column, "is not a count"
+    )
+    return values
+
+
+def by_year(records: Records, values: Floats, years: NDArray[np.int64]) -> Floats:
+    own = pd.Index(records.numbers(records.year_column).astype(np.int64))
+    records.fault(own.duplicated(), records.year_column, "is given twice")
+    return pd.Series(values, own).reindex(years).to_numpy()
+
+
+def _from_histories(records: Records, spec: Histories, years: NDArray[np.int64], ages: int) -> Releases:
+    shape = re.escape(fold(spec.columns.replace("{year}", "0000"))).replace("0000", r"(\d{4})")
+    columns = {int(found[1]): name for name in map(str, records.rows) if (found := re.fullmatch(shape, fold(name)))}
+    if wrong := sorted(set(columns) ^ set(years.tolist())):
+        name = spec.columns.replace("{year}", str(wrong[0]))
+        raise InputError(
+            f"{records.source}: column '{name}': the histories must cover just the years of the counts, {years[0]} to {years[-1]}"
+        )
+    sighted = np.column_stack([np.nan_to_num(records.numbers(columns[year])) for year in years])
+    for year, marks in zip(years, sighted.T, strict=True):
+        records.fault(~np.isin(marks, [0, 1]), columns[year], "must be 0 or 1")
+    records.fault(~sighted.any(axis=1), spec.age, "belongs to an animal that was never seen")
+    releases: Releases = Counter()
+    for age, history in zip(_whole(records, spec.age).astype(int), sighted, strict=True):
+        times = np.flatnonzero(history).tolist()
+        releases.update(
+            (min(age + now - times[0], ages), now, then) for now, then in zip(times, [*times[1:], NEVER], strict=True)
+        )
+    return releases
+
+
+def _from_m_array(records: Records, age: int, years: int) -> Releases:
+    columns = [name for name in map(str, records.rows) if fold(name) not in ("year", "release", "released", "column_1")]
+    if (len(records.rows), len(columns)) != (years - 1, years):
+        raise InputError(
+            f"{records.source}: an m-array for {years} years needs {years - 1} rows and {years} columns of numbers; "
+            f"found {len(records.rows)} and {len(columns)}"
+        )
+    releases: Releases = Counter()
+    for position, column in enumerate(columns):
+        numbers = np.nan_to_num(_whole(records, column, blank=True))
+        records.fault((numbers > 0) & (np.arange(years - 1) > position), column, "counts sightings before the release")
+        then = position + 1 if position + 1 < years else NEVER
+        releases.update({(age, now, then): int(number) for now, number in enumerate(numbers) if number})
+    return releases
+
+
+def tally(releases: Releases, ages: int, years: int) -> tuple[Floats, Floats, Floats]:
+    """The sufficient statistics of a Cormack-Jolly-Seber model."""
+    seen, missed, last = np.zeros((3, ages + 1, years - 1))
+    for (age, now, then), number in releases.items():
+        if then == NEVER and now < years - 1:
+            last[age, now] += number
+        for step in range(now, then):
+            (seen if step == then - 1 else missed)[min(age + step - now, ages), step] += number
+    return seen, missed, last
+
+
+def _nests(records: Records, spec: Integrated, years: NDArray[np.int64]) -> tuple[Floats, Floats]:
+    nests = spec.productivity
+    year, young = records.numbers(records.year_column).astype(np.int64), _whole(records, nests.young)
+    records.fault(~np.isin(year, years), records.year_column, f"is outside the counts, {years[0]} to {years[-1]}")
+    mothers = _whole(records, nests.mothers) if nests.mothers else np.ones(len(year))
+    records.fault((mothers == 0) & (young > 0), nests.young, "are young with no mother")
+    age = _whole(records, nests.age).astype(int) if nests.age else np.ones(len(year), dtype=int)
+    records.fault(age == 0, str(nests.age), "is no breeder's age; the first is 1")
+    totals = np.zeros((2, spec.ages if nests.age else 1, len(years)))
+    for total, values in zip(totals, (mothers, young), strict=True):
+        np.add.at(total, (np.minimum(age, spec.ages) - 1, year - years[0]), values)
+    if not totals[0].any(axis=1).all():
+        raise InputError(
+            f"{records.source}: no mother is of age {totals[0].any(axis=1).argmin() + 1}; lower integrated.ages"
+        )
+    return totals[0], totals[1]
+
+
+def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
+    counted = tables[spec.counts.table]
+    own = counted.numbers(counted.year_column).astype(np.int64)
+    if not FEWEST_YEARS <= np.ptp(own) + 1 <= MOST_YEARS:
+        raise InputError(
+            f"{counted.source}: the counts span {np.ptp(own) + 1} years; {FEWEST_YEARS} to {MOST_YEARS} are needed"
+        )
+    years = np.arange(own.min(), own.max() + 1)
+    counts, immigrants = (
+        by_year(counted, _whole(counted, column, blank=True), years) if column else np.full(len(years), np.nan)
+        for column in (spec.counts.column, spec.counts.immigrants)
+    )
+    if not counts[0] > 0 or (spec.counts.error and (counts == 0).any()):
+        raise InputError(f"{counted.source}: the first count must be above zero, and with 'error' so must all")
+    releases = (
+        _from_histories(tables[spec.histories.table], spec.histories, years, spec.ages) if spec.histories else Counter()
+    )
+    for age, table in spec.m_arrays.items():
+        releases += _from_m_array(tables[table], min(age, spec.ages), len(years))
+    seen, missed, last = tally(releases, spec.ages, len(years))
+    source = tables[spec.histories.table if spec.histories else next(iter(spec.m_arrays.values()))].source
+    if not seen[1:].any():
+        raise InputError(f"{source}: no breeder was seen again, so survival cannot be estimated")
+    if (spec.productivity.stage == "fledglings") != bool((seen + missed + last)[0].any()):
+        raise InputError(f"{source}: marked nestlings (age 0) are needed when, and only when, the young are fledglings")
+    return Surveys(years, counts, immigrants, seen, missed, last, *_nests(tables[spec.productivity.table], spec, years))

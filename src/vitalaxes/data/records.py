@@ -1,0 +1,153 @@
+"""A table of records, and computing on its columns."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vitalaxes.data.cells import MISSING_NUMBERS, decimal_marks, fold, tidy_column, to_numbers
+from vitalaxes.data.files import read_sheet
+from vitalaxes.errors import InputError, suggest
+from vitalaxes.spec.data import Table
+from vitalaxes.spec.expression import Expr, evaluate, literal, parse
+
+
+@dataclass(frozen=True)
+class Records:
+    """A table whose index is the line of the file that each row came from."""
+
+    source: str
+    rows: pd.DataFrame
+    year_column: str = "year"
+    left_out: tuple[tuple[str, int], ...] = ()  # each reason, and how many rows it removed
+    site_column: str | None = None
+    decimal: str | None = None  # set by the study
+    decimals_seen: frozenset[str] = frozenset()  # in the whole file
+    notes: tuple[str, ...] = ()
+    guessed_encoding: str | None = None
+
+    def find(self, name: str) -> str | None:
+        """The column of this name, whatever its case, spaces and punctuation."""
+        if name in self.rows:
+            return name
+        found = [column for column in map(str, self.rows) if fold(column) == fold(name)]
+        if len(found) > 1:
+            raise InputError(f"{self.source}: '{name}' could be the column '{found[0]}' or '{found[1]}'; rename one")
+        return found[0] if found else None
+
+    def has(self, name: str) -> bool:
+        return self.find(name) is not None
+
+    def fault(self, bad: NDArray[np.bool_], column: str, cause: str) -> None:
+        """Raise an error that names the first bad row, if there is one."""
+        if bad.any():
+            first, found = int(bad.argmax()), self.find(column)
+            cell = self.rows[found].iloc[first] if found else None
+            value = "" if not found else "a blank " if pd.isna(cell) else f"'{cell}' "
+            more = f" (and {bad.sum() - 1} more rows)" if bad.sum() > 1 else ""
+            place = f"line {self.rows.index[first]}, column '{found or column}'"
+            raise InputError(f"{self.source}: {place}: {value}{cause}{more}")
+
+    def _encoding_advice(self) -> str:
+        return f" The file was read as {self.guessed_encoding}: set 'encoding' if not." if self.guessed_encoding else ""
+
+    def column(self, name: str) -> pd.Series:
+        if (found := self.find(name)) is None:
+            raise InputError(
+                f"{self.source}: no column '{name}'; {suggest(name, map(str, self.rows))}{self._encoding_advice()}"
+            )
+        return self.rows[found]
+
+    def numbers(self, name: str) -> NDArray[np.float64]:
+        """A column as finite numbers, with NaN where it is missing."""
+        column = self.column(name)
+        if pd.api.types.is_numeric_dtype(column):
+            values = column.to_numpy(dtype=float, na_value=np.nan)
+            self.fault(np.isinf(values), name, "is not a number")
+            return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
+        cells = (column if isinstance(column.dtype, pd.CategoricalDtype) else tidy_column(column)).cat
+        marks = {self.decimal} if self.decimal else decimal_marks(cells.categories) or self.decimals_seen
+        decimal = next(iter(marks)) if len(marks) == 1 else None
+        values = np.append(to_numbers(cells.categories, decimal), np.nan)[cells.codes]
+        if (bad := (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
+            unsure = decimal is None and "," in str(column.iloc[bad.argmax()])
+            self.fault(bad, name, "is not a number" + unsure * " for certain: set 'decimal' to '.' or ','")
+        return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
+
+    def labels(self, name: str) -> NDArray[np.str_]:
+        """A column of names or ids, none blank. Those that differ only in case are one."""
+        column = self.column(name)
+        self.fault(column.isna().to_numpy(), name, "cannot name a site or an individual")
+        codes, cells = pd.factorize(column)
+        texts = [repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else str(cell) for cell in cells]
+        first: dict[str, str] = {}
+        return np.array([first.setdefault(text.casefold(), text) for text in texts], dtype=str)[codes]
+
+    def _texts(self, name: str, wanted: set[str]) -> NDArray[np.object_]:
+        codes, cells = pd.factorize(self.column(name))
+        texts = [str(cell).casefold() for cell in cells]
+        if self.guessed_encoding and (absent := [text for text in wanted - set(texts) if not text.isascii()]):
+            raise InputError(f"{self.source}: column '{name}' has no '{absent[0]}'.{self._encoding_advice()}")
+        return np.array([*texts, ""], dtype=object)[codes]
+
+    def compute(self, expression: Expr, label: str) -> NDArray[np.float64]:
+        """An expression for every row; NaN where a column that it uses is missing. Text is compared without case."""
+        expression, compared = _without_case(expression), {}
+        for node in expression.walk():
+            if node.op == "equal" and (
+                texts := {a.value for a in node.args if a.op == "literal" and isinstance(a.value, str)}
+            ):
+                compared |= {a.value: compared.get(a.value, set()) | texts for a in node.args if a.op == "name"}
+        values: dict[str, Any] = {
+            key: self._texts(key, compared[key]) if key in compared else self.numbers(key) for key in expression.names()
+        }
+        missing = np.zeros(len(self.rows), dtype=bool)
+        for key, column in values.items():
+            missing |= column == "" if key in compared else np.isnan(column)
+        try:
+            with np.errstate(all="ignore"):
+                result = np.where(missing, np.nan, evaluate(expression, values)).astype(float)
+        except (TypeError, ValueError):
+            raise InputError(f"{self.source}: '{label}' does arithmetic on text") from None
+        cause = f"cannot be used to compute '{label}' (a log of zero or less, or a division by zero?)"
+        self.fault(~missing & ~np.isfinite(result), next(iter(values)) if len(values) == 1 else label, cause)
+        return result
+
+    def with_column(self, name: str, values: Any) -> "Records":
+        return replace(self, rows=self.rows.assign(**{name: values}))
+
+    def keep(self, wanted: NDArray[np.bool_], reason: str | None = None) -> "Records":
+        dropped = ((reason, int((~wanted).sum())),) if reason else ()
+        return replace(self, rows=self.rows[wanted], left_out=self.left_out + dropped)
+
+    def where(self, condition: str | None) -> "Records":
+        if condition is None:
+            return self
+        return self.keep(np.nan_to_num(self.compute(parse(condition), condition)) != 0, f"not {condition}")
+
+
+def _without_case(node: Expr) -> Expr:
+    if node.op == "literal" and isinstance(node.value, str):
+        return literal(node.value.casefold())
+    return Expr(node.op, *map(_without_case, node.args), value=node.value)
+
+
+def read_records(path: Path | str, table: Table | None = None) -> Records:
+    table = table or Table()
+    sheet = read_sheet(path, table.sheet, table.encoding)
+    rows = pd.DataFrame({name: tidy_column(sheet.cells.pop(name)) for name in list(sheet.cells)}).dropna(how="all")
+    if rows.empty:
+        raise InputError(f"{path}: has a header, but no rows")
+    texts = [rows[name].cat.categories for name in rows.select_dtypes("category")]
+    coded = any(cells.isin([f"{number:g}" for number in MISSING_NUMBERS]).any() for cells in texts)
+    return Records(
+        str(path),
+        rows,
+        decimal=table.decimal,
+        decimals_seen=frozenset(mark for cells in texts for mark in decimal_marks(cells)),
+        notes=(*sheet.notes, *["-999 and -9999 are taken as missing"] * coded),
+        guessed_encoding=sheet.guessed_encoding,
+    )

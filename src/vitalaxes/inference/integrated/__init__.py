@@ -1,0 +1,1 @@
+"""The integrated population model: counts, marked animals and nests."""

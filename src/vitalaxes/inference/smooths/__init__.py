@@ -1,0 +1,1 @@
+"""Smooth vital rates, by REML or GCV."""

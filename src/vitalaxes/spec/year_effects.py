@@ -1,0 +1,48 @@
+"""How vital rates vary together between years."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from vitalaxes.spec.base import Expression, Name, Strict
+
+
+class Axis(Strict):
+    """A latent axis of environmental quality: its drivers plus standard normal noise."""
+
+    rates: list[Name] | None = None
+    """Rates that load on it. By default all that vary, except the anchors of earlier axes."""
+    anchor: Name | None = None
+    """The rate whose loading is positive; the first of `rates` by default."""
+    drivers: list[Expression] = []
+    """Yearly covariates that shift the mean of the axis."""
+    offset: Expression | None = None
+    """Structure `axes`: a driver with coefficient 1. It gives the axis its units and sign, so its SD is estimated."""
+    thresholds: list[Name] = []
+    """Structure `axes`: rates that respond only to the part of the axis above a threshold of their own."""
+    smooth: dict[Name, Annotated[int, Field(ge=3)]] = {}
+    """Structure `axes`: windows whose effect is a smooth curve over the lags, each with its number of knots."""
+    search: Name | None = None
+    """Structure `axes`: a window within which one unknown run of lags acts."""
+
+    @property
+    def lagged(self) -> list[str]:
+        return [*self.smooth, *([self.search] if self.search else [])]
+
+
+class YearEffects(Strict):
+    """How the rates vary together between years."""
+
+    structure: Literal["factor", "unstructured", "independent", "axes"] = "factor"
+    """Latent axes plus a residual for each rate; a full covariance matrix; no covariance; or, for yearly class
+    counts, latent axes alone, which may have offsets, thresholds and lagged weather."""
+    axes: dict[Name, Axis] = {"quality": Axis()}
+    """The latent axes, where the structure has them."""
+    correlated: list[tuple[Name, Name]] = []
+    """Pairs of rates whose residuals are correlated beyond the axes. A rate can be in one pair."""
+    residuals: list[Name] = []
+    """Structure `axes`: rates that also have a year effect of their own."""
+    correlated_axes: list[tuple[Name, Name]] = []
+    """Structure `axes`: pairs of axes whose noise is correlated. An axis can be in one pair."""
+    correlation_shape: float = Field(1.0, gt=0)
+    """LKJ shape of the prior on correlations; 1 is uniform."""

@@ -1,0 +1,39 @@
+"""The claims and answers of the two bird studies."""
+
+import numpy as np
+
+from vitalaxes.locations import RESOURCES
+from vitalaxes.report.findings import Findings, Tables
+from vitalaxes.report.replication import Measured
+from vitalaxes.spec.base import read_yaml
+
+
+def hoopoe(tables: Tables) -> Findings:
+    rows = tables["integrated_parameters"].set_index("parameter")
+    rates = ("juvenile_survival", "adult_survival")
+    return Findings(
+        claims={f"hoopoe.{rate}": Measured(*rows.loc[rate, ["mean", "lower_95", "upper_95"]]) for rate in rates}
+    )
+
+
+def true_values(recipe: dict) -> dict[str, float]:
+    """A recipe's coefficients, under the names that a fit gives them."""
+    truth = {f"immigration.{key}": value for key, value in recipe["immigration"].items() if key != "year_sd"}
+    for kind in ("survival", "productivity"):
+        for part in ("intercept", "climate", "density", "ricker"):
+            by_age = np.broadcast_to(recipe[kind][part], len(recipe[kind]["intercept"]))
+            truth |= {f"{kind}_{age + 1}.{part}": float(value) for age, value in enumerate(by_age)}
+    return truth
+
+
+def dipper(tables: Tables) -> Findings:
+    skill = tables["hindcast_skill"].query("group == 'total'").set_index("model")
+    note = f"By two steps, as in the paper; the joint fit gives {skill.loc['joint', 'coverage_95']:.3f}"
+    truth = true_values(read_yaml(RESOURCES / "standin" / "dipper.yaml"))
+    rows = tables["joint_parameters"].assign(truth=lambda table: table["parameter"].map(truth)).dropna(subset="truth")
+    answers = [
+        "The records were simulated with a Ricker interaction of temperature and density in survival and productivity, "
+        f"and logistic immigration. The joint fit's 95% intervals hold {rows['truth'].between(rows['lower_95'], rows['upper_95']).sum()} "
+        f"of the {len(rows)} true coefficients that its form has."
+    ]
+    return Findings(answers, {"dipper.coverage_95": Measured(skill.loc["two_step", "coverage_95"], note=note)})

@@ -1,0 +1,1 @@
+"""Fire management under climate change (Hindle 2017, chapter 3)."""

@@ -1,0 +1,158 @@
+"""Life histories whose log growth follows a chosen normal distribution (Rolph 2021, equation 2.5 and table 2.2).
+
+The constraint confines the parameters to a thin shell. So the chain moves in log growth itself, in place of the seed
+intercept, which then follows from the Euler-Lotka equation. With its Jacobian the target is unchanged.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from vitalaxes.analysis.steps import Products, Step
+from vitalaxes.inference.diagnostics import LARGEST_RHAT, SMALLEST_ESS
+from vitalaxes.population.model import Population
+from vitalaxes.population.plain import Year
+from vitalaxes.progress import track
+from vitalaxes.seeds import generator
+
+Floats = NDArray[np.float64]
+CHAINS = 16
+# The mean and SD of log growth in each run.
+TARGETS = [(0.0, sd) for sd in (0.01, 0.04, 0.07, 0.1, 0.2)] + [(mean, 0.1) for mean in (-0.5, -0.25, 0.25, 0.5)]
+# Bounds, and the mean and SD of a normal prior where there is one.
+PRIORS: dict[str, tuple[float, ...]] = {
+    "growth.size": (0, 1),
+    "growth.sd": (0.01, 0.5),
+    "survival.size_0_5": (0, 10, 2, 2),
+    "survival.intercept": (-10, 5, 0, 2),
+    "maturing.size_0_5": (0, 10),
+    "maturing.intercept": (-10, 5),
+    "flowering.size_0_5": (0, 10),
+    "flowering.intercept": (-10, 5),
+    "seeds.size_0_5": (0, np.inf, 2, 2),
+    "birth_size.sd": (0.01, 0.5),
+    "establishment": (0, 1),
+}
+SEED_INTERCEPT = (2, 2)  # above 0
+PARAMETERS = [*PRIORS, "growth.intercept", "seeds.intercept"]
+
+
+def _from_scores(scores: Floats) -> dict[str, Floats]:
+    """Each parameter has its prior when its score is standard normal."""
+    values = {}
+    for (key, (lower, upper, *normal)), share in zip(PRIORS.items(), ndtr(scores.T), strict=False):
+        if normal:
+            low, high = ndtr((np.array([lower, upper]) - normal[0]) / normal[1])
+            values[key] = normal[0] + normal[1] * ndtri(np.minimum(low + share * (high - low), 1 - 1e-15))
+        else:
+            values[key] = lower + share * (upper - lower)
+    return values | {"growth.intercept": 1 - values["growth.size"]}
+
+
+def side_by_side(population: Population, values: dict[str, Floats]) -> Year:
+    """One year of many life histories."""
+    parameters = population.parameters.updated({key: np.asarray(value)[None] for key, value in values.items()})
+    return Year(
+        replace(population, parameters=parameters), 0, {}, np.ones((len(population.start()), len(values["growth.sd"])))
+    )
+
+
+class Target:
+    def __init__(self, population: Population, mean: float, sd: float) -> None:
+        self.population, self.mean, self.sd = population, mean, sd
+        self.rates = [population.resolve(text) for text in ("lives", "maturing", "recruits", "growth")]
+
+    def values(self, scores: Floats) -> tuple[dict[str, Floats], Floats]:
+        """The parameters, and the mean age of parents. Newborns share one distribution, so one equation gives growth."""
+        values, mesh = _from_scores(scores), self.population.mesh
+        year = side_by_side(self.population, values | {"seeds.intercept": np.zeros(len(scores))})
+        lives, maturing, recruits, mean = (year.value(rate).T for rate in self.rates)
+        log_growth = self.mean + self.sd * scores[:, -1]
+        survivors = (
+            mesh.normal(mean.T, values["growth.sd"]).transpose(2, 0, 1) * (lives / np.exp(log_growth)[:, None])[:, None]
+        )
+        born = mesh.normal(np.zeros(len(scores)), values["birth_size.sd"]).T
+        waiting, everyone = np.eye(mesh.points) - survivors * (1 - maturing)[:, None], np.eye(mesh.points) - survivors
+
+        def solve(matrix: Floats, vector: Floats) -> Floats:
+            return np.linalg.solve(matrix, vector[..., None])[..., 0]
+
+        # Discounted visits, and the same weighted by age. The mature are everyone less the immature.
+        visits = [solve(everyone, born), solve(waiting, born * (1 - maturing))]
+        aged = [solve(everyone, visits[0]), solve(waiting, visits[1])]
+        births, aged_births = (np.sum(recruits * (pair[0] - pair[1]), axis=1) for pair in (visits, aged))
+        possible = (
+            (visits[0] >= -1e-12).all(axis=1) & (births > 0) & (aged_births > 0)
+        )  # survivors alone grow more slowly
+        with np.errstate(all="ignore"):
+            intercept = np.where(possible, log_growth - np.log(births), -1.0)
+            return values | {"seeds.intercept": intercept, "log_growth": log_growth}, aged_births / births
+
+    def __call__(self, scores: Floats) -> Floats:
+        values, age = self.values(scores)
+        intercept = values["seeds.intercept"]
+        prior = -0.5 * (np.sum(scores**2, axis=1) + ((intercept - SEED_INTERCEPT[0]) / SEED_INTERCEPT[1]) ** 2)
+        return np.where(intercept > 0, prior + np.log(np.where(intercept > 0, age, 1.0)), -np.inf)
+
+
+def adaptive_metropolis(
+    density: Callable[[Floats], Floats], start: Floats, steps: int, rng: np.random.Generator
+) -> Floats:
+    """(chain, step, dimension), after a first third in which the proposals adapt (Haario et al. 2001).
+
+    Every third step is a random walk. The others are independent proposals from a Student t fitted to the history.
+    """
+    here, height, (chains, width) = start, density(start), start.shape
+    centre, factor, freedom, history = np.zeros(width), np.eye(width), 12, []
+
+    def proposal_density(points: Floats) -> Floats:
+        distance = np.sum(np.linalg.solve(factor, (points - centre).T) ** 2, axis=0)
+        return -0.5 * (freedom + width) * np.log1p(distance / freedom)
+
+    for step in range(steps):
+        jump = rng.standard_normal((chains, width)) @ factor.T
+        if step % 3:
+            there = centre + jump * np.sqrt(freedom / rng.chisquare(freedom, (chains, 1)))
+            balance = proposal_density(here) - proposal_density(there)
+        else:
+            there, balance = here + jump * 2.38 / np.sqrt(width), np.zeros(chains)
+        new = density(there)
+        accept = np.log(rng.random(chains)) < new - height + balance
+        here, height = np.where(accept[:, None], there, here), np.where(accept, new, height)
+        history.append(here)
+        if step < steps // 3 and step % 100 == 99:
+            recent = np.concatenate(history[step // 3 :])
+            centre, factor = recent.mean(axis=0), np.linalg.cholesky(np.cov(recent.T) + 1e-6 * np.eye(width))
+    return np.swapaxes(history[steps // 3 :], 0, 1)
+
+
+def _start(target: Target, rng: np.random.Generator) -> Floats:
+    found = np.empty((0, len(PRIORS) + 1))
+    while len(found) < CHAINS:
+        tried = rng.standard_normal((4 * CHAINS, found.shape[1]))
+        found = np.vstack([found, tried[np.isfinite(target(tried))]])
+    return found[:CHAINS]
+
+
+def sample(step: Step) -> Products:
+    from arviz_stats.base import array_stats  # slow to import
+
+    population, kept, checks = Population.build(step.study), [], []
+    for mean, sd in track(TARGETS, "life histories"):
+        target, rng = Target(population, mean, sd), generator(step.seed, str(mean), str(sd))
+        chains = adaptive_metropolis(target, _start(target, rng), step.counts.metropolis_steps, rng)
+        by_dimension = np.ascontiguousarray(np.moveaxis(chains, 2, 0))
+        with np.errstate(all="ignore"):
+            rhat, ess = array_stats.rhat(by_dimension).max(), array_stats.ess(by_dimension, method="bulk").min()
+        labels = {"target_mean": mean, "target_sd": sd}
+        checks.append(labels | {"rhat": rhat, "ess_bulk": ess})
+        if not (rhat < LARGEST_RHAT and ess >= SMALLEST_ESS):
+            step.failures.append(f"life histories at {mean:g} +- {sd:g} (R-hat {rhat:.3f}, bulk ESS {ess:.0f})")
+        pooled = chains.reshape(-1, chains.shape[2])
+        thinned = pooled[np.linspace(0, len(pooled) - 1, step.counts.life_histories).astype(int)]
+        kept.append(pd.DataFrame(labels | target.values(thinned)[0]))
+    return {"strategies": pd.concat(kept, ignore_index=True), "sampler_diagnostics": pd.DataFrame(checks)}
