@@ -6,6 +6,7 @@ from snakemake.utils import min_version
 
 from vitalaxes.errors import InputError
 from vitalaxes.locations import WORKFLOW
+from vitalaxes.workflow.integrity import set_aside_damaged
 from vitalaxes.workflow.plan import Plan
 
 min_version("9.13")
@@ -22,13 +23,17 @@ try:
 except InputError as error:
     raise SystemExit(f"error: {error}") from None
 
+if workflow.is_main_process and not workflow.dryrun:
+    for line in set_aside_damaged(plan.existing_files()):
+        logger.warning(line)
+
 
 rule all:
     default_target: True
     input:
         "results/report.html",
         "results/replication.csv",
-        expand("results/{study}/report.html", study=plan.studies),
+        [plan.results(study) for study in plan.studies],
 
 
 include: "workflow/rules/common.smk"
@@ -47,6 +52,10 @@ for name in plan.published:
 
 onstart:
     announce(fits=False)
+
+
+onerror:
+    report_failures()
 
 
 # Not `onsuccess`, which is skipped when there is nothing to do, and is not the last to print.

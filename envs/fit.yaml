@@ -21,3 +21,6 @@ dependencies:
       - threadpoolctl==3.8.0
       - xarray==2026.9.0
       - numba==0.68.1
+      - python-calamine==0.11.0
+      - rdata==1.1.0
+      - charset-normalizer==3.5.3

@@ -18,3 +18,7 @@ dependencies:
       - scipy==1.17.1
       - threadpoolctl==3.8.0
       - xarray==2026.9.0
+      - scikit-learn==1.9.1
+      - arviz-stats==0.8.0
+      - python-calamine==0.11.0
+      - charset-normalizer==3.5.3

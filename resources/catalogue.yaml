@@ -152,7 +152,7 @@ figures: # a user's study gets each one whose tables it has
     tables: [viability_over_time]
     caption: >-
       The chance of having fallen below the threshold by each year. With posterior draws, the line is the mean over them,
-      and the band holds 95% of them; otherwise the band is Monte Carlo error.
+      and the band holds 95% of them, each with its own Monte Carlo error; otherwise the band is that error alone.
   risk_by_interval:
     draw: figures.viability:by_interval
     tables: [viability]
@@ -664,7 +664,7 @@ studies:
         draw: figures.viability:by_interval
         tables: [viability]
         options: {where: "main and case <= 1 and climate != 'observed'"}
-        caption: The same with parameter uncertainty. Its bars hold the risk of 95% of the posterior draws.
+        caption: The same with parameter uncertainty. Its bars hold 95% of the posterior draws, each with its own Monte Carlo error.
       fig_3_S1:
         draw: studies.eryngium_climate.figures:fire_chances
         tables: [fire_chances]

@@ -12,4 +12,4 @@ with job(snakemake):
     tables = load_function(task["make"])(generator(task["seed"]) if task["kind"] == "standin" else files)
     for name, table in tables.items():
         labelled = table.assign(data=task["kind"], format_version=FORMAT_VERSION)
-        write_csv(labelled, Path(snakemake.output.folder) / f"{name}.csv")
+        write_csv(labelled, Path(snakemake.output.folder) / f"{name}.csv", sealed=True)

@@ -1,12 +1,8 @@
-import pandas as pd
 from _job import job
 
-from vitalaxes.report.page import write_report
-from vitalaxes.report.replication import COLUMNS
-from vitalaxes.results import read_json, write_csv
+from vitalaxes.report.page import write_pages
+from vitalaxes.results import read_json
 
 with job(snakemake):
     studies = [read_json(path) for path in snakemake.input.summaries]
-    write_report(studies, snakemake.output.page)
-    claims = [row for study in studies for row in study["replication"]]
-    write_csv(pd.DataFrame(claims, columns=COLUMNS), snakemake.output.replication)
+    write_pages(studies, snakemake.output.page, snakemake.output.replication)

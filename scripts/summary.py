@@ -24,6 +24,7 @@ with job(snakemake):
     own = load_function(task["findings"])(tables) if task["findings"] else Findings()
     pictures = {Path(path).stem: path for path in snakemake.input.figures if path.endswith(".png")}
     summary = task["heading"] | {
+        "simulated": task["all_simulated"],
         "warnings": stamp.warnings(),
         "answers": general_answers(tables) + own.answers,
         "cautions": cautions(tables),

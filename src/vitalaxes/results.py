@@ -1,6 +1,8 @@
 """Result files: written whole or not at all, and stamped with where they came from."""
 
+import errno
 import hashlib
+import io
 import json
 import os
 from collections.abc import Iterable, Iterator
@@ -13,8 +15,10 @@ import pandas as pd
 
 from vitalaxes.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STAMP_COLUMNS = ["data", "scale", "fit", "format_version"]
+# From version 2, a table's last column holds a hash of the whole file with this in its place.
+SEAL, UNSEALED = "checksum", "c0000000000"
 CONVERGED = "converged"
 NOT_CONVERGED = "NOT CONVERGED: "
 # A spreadsheet would run text that starts like this as a formula. The quote is the escape itself.
@@ -72,11 +76,17 @@ def check_format(path: Path | str, version: Any) -> None:
 def writing(path: Path | str) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` only once it has been written whole."""
     path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         scratch.replace(path)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise InputError(
+            f"{path}: the disk or your quota is full. Free some space and run again; finished work is kept"
+        ) from None
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -99,20 +109,38 @@ def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
     return table.assign(**{name: table[name].map(change) for name in text}).rename(columns=change)
 
 
-def write_csv(table: pd.DataFrame, path: Path | str) -> None:
+def _seal_of(text: bytes) -> bytes:
+    return b"c" + hashlib.sha256(text).hexdigest()[: len(UNSEALED) - 1].encode()
+
+
+def write_csv(table: pd.DataFrame, path: Path | str, *, sealed: bool = False) -> None:
+    table = _map_text(table, _escape)
+    table = table.assign(**{SEAL: UNSEALED}) if sealed else table
+    text = table.to_csv(index=False, float_format="%.10g", lineterminator="\n").encode()
     with writing(path) as scratch:
-        _map_text(table, _escape).to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+        scratch.write_bytes(text.replace(f",{UNSEALED}\n".encode(), b"," + _seal_of(text) + b"\n") if sealed else text)
+
+
+def is_intact(content: bytes) -> bool:
+    """Whether a table is as it was written. Of one with no seal, only a cut within a line can be seen."""
+    if not content.partition(b"\n")[0].endswith(f",{SEAL}".encode()):
+        return content.endswith(b"\n") and f",{SEAL}".encode() not in content.partition(b"\n")[0]
+    seal = content[-len(UNSEALED) - 1 : -1]
+    return _seal_of(content.replace(b"," + seal + b"\n", f",{UNSEALED}\n".encode())) == seal
 
 
 def write_table(table: pd.DataFrame, path: Path | str, stamp: Stamp) -> None:
     """Write a tidy table with the stamp on every row."""
-    if clash := set(STAMP_COLUMNS) & set(table):
+    if clash := {*STAMP_COLUMNS, SEAL} & set(table):
         raise ValueError(f"{path}: the column names {sorted(clash)} are kept for the stamp")
-    write_csv(table.assign(**stamp.fields()), path)
+    write_csv(table.assign(**stamp.fields()), path, sealed=True)
 
 
 def read_table(path: Path | str) -> tuple[pd.DataFrame, Stamp]:
-    table = _map_text(pd.read_csv(path, keep_default_na=False, na_values=[""]), _unescape)
+    if not is_intact(content := Path(path).read_bytes()):
+        raise InputError(f"{path}: was cut short or changed after it was written; run again to make it anew")
+    table = pd.read_csv(io.BytesIO(content), keep_default_na=False, na_values=[""], low_memory=False)
+    table = _map_text(table.drop(columns=SEAL, errors="ignore"), _unescape)
     check_format(path, table["format_version"].iloc[0] if "format_version" in table else None)
     return table.drop(columns=STAMP_COLUMNS), Stamp.from_fields(table.iloc[0])
 

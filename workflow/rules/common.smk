@@ -1,10 +1,15 @@
 import re
 import sys
+import time
 from pathlib import Path
 
 from vitalaxes.data.download import manifest
 from vitalaxes.workflow.batches import batch_files, calibration_batches, calibration_task, simulation_task
 from vitalaxes.workflow.catalogue import catalogue
+from vitalaxes.workflow.notices import notices
+
+STARTED = time.time()
+FAILURES = []
 
 
 def one_of(names):
@@ -14,9 +19,36 @@ def one_of(names):
 def announce(fits=True):
     """Warn about the studies that this run was asked for."""
     jobs = workflow.dag.jobs if workflow.dag is not None else []
-    folders = {Path(file).parts[1] for job in jobs for file in job.output}
-    for line in plan.notices([study for study in plan.studies if study in folders], fits=fits):
+    folders = {part for job in jobs for file in job.output for part in Path(file).parts[1:2]}
+    for line in notices(plan, [study for study in plan.studies if study in folders], fits=fits):
         print(f"*** {line}", file=sys.stderr)
+    for line in FAILURES:
+        print(f"*** {line}", file=sys.stderr)
+
+
+def report_failures():
+    """If the whole report was asked for, write it with the studies that finished, and name the others."""
+    from vitalaxes.workflow.failures import write_partial_report
+
+    waiting = {str(file): job for job in workflow.dag.needrun_jobs() for file in job.output}
+
+    def logs(file):
+        job = waiting[file]
+        return [log for needed in job.input if needed in waiting for log in logs(needed)] + list(job.log)
+
+    summaries = {study: f"results/{study}/summary.json" for study in plan.studies}
+    unfinished = {study: list(dict.fromkeys(logs(file))) for study, file in summaries.items() if file in waiting}
+    if unfinished and "results/report.html" in waiting:
+        FAILURES.extend(write_partial_report(plan, unfinished, STARTED))
+
+
+def needs(minutes, megabytes):
+    """About three times the minutes, and twice the memory, that were measured at `standard`. A retry gets more."""
+    longer, larger = (60, 4) if plan.config.scale == "thesis" else (1, 1)
+    return {
+        "runtime": lambda wildcards, attempt: minutes * longer * 2 ** (attempt - 1),
+        "mem_mb": lambda wildcards, attempt: megabytes * larger * 2 ** (attempt - 1),
+    }
 
 
 def tables(study, names):

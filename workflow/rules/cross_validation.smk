@@ -10,6 +10,8 @@ rule cross_validation:
     cache: True
     conda:
         "../../envs/fit.yaml"
+    resources:
+        **needs(minutes=15, megabytes=1400),
     params:
         task=lambda w: plan.cross_validation_task(w.study, w.variant),
     script:
@@ -23,6 +25,7 @@ rule model_comparison:
         tables=tables("{study}", ["cross_validation", "model_comparison"]),
     log:
         "results/logs/{study}/model_comparison.log",
+    localrule: True
     conda:
         "../../envs/project.yaml"
     params:

@@ -11,6 +11,8 @@ rule fit:
     conda:
         "../../envs/fit.yaml"
     threads: plan.fit_threads(workflow.resource_settings.cores or 1)
+    resources:
+        **needs(minutes=10, megabytes=1000),
     params:
         task=lambda wildcards: plan.fit_task(wildcards.study, wildcards.variant),
     script:
@@ -28,6 +30,8 @@ rule predictive_checks:
         "results/logs/{study}/predictive_checks.log",
     conda:
         "../../envs/project.yaml"
+    resources:
+        **needs(minutes=5, megabytes=1000),
     params:
         tables=lambda wildcards: plan.tables_spec(wildcards.study),
         draws=plan.config.counts.projection.draws,
@@ -50,6 +54,8 @@ for study in filter(plan.variants, plan.studies):
             f"results/logs/{study}/describe.log",
         conda:
             "../../envs/project.yaml"
+        resources:
+            **needs(minutes=5, megabytes=1000),
         params:
             code=plan.code("describe_fits"),
         script:
@@ -71,6 +77,8 @@ for analysis, entry in [pair for pair in catalogue().analyses.items() if pair[1]
         cache: True
         conda:
             "../../envs/project.yaml"
+        resources:
+            **needs(minutes=10, megabytes=1000),
         params:
             task=lambda wildcards, name=analysis: plan.analysis_task(wildcards.study, name),
         script:
@@ -93,6 +101,8 @@ for study, step, entry in [(name, *pair) for name, own in plan.products.items() 
         conda:
             "../../envs/fit.yaml" if entry.saves else "../../envs/project.yaml"
         threads: plan.fit_threads(workflow.resource_settings.cores or 1) if entry.saves else 1
+        resources:
+            **needs(minutes=10, megabytes=1400),
         params:
             task=plan.step_task(study, step),
         script:

@@ -25,6 +25,8 @@ rule records:
         "results/logs/records/{dataset}.log",
     conda:
         "../../envs/project.yaml"
+    resources:
+        **needs(minutes=5, megabytes=1400),
     params:
         task=lambda wildcards: plan.records_task(wildcards.dataset),
     script:

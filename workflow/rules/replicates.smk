@@ -12,6 +12,8 @@ rule simulation_batch:
     cache: True
     conda:
         "../../envs/fit.yaml"
+    resources:
+        **needs(minutes=10, megabytes=1000),
     params:
         task=lambda w: simulation_task(plan, w.study, w.variant, int(w.batch)),
     script:
@@ -27,6 +29,7 @@ rule simulation_tables:
         tables=tables("{study}", catalogue().analyses["simulation"].tables),
     log:
         "results/logs/{study}/simulation_tables.log",
+    localrule: True
     conda:
         "../../envs/project.yaml"
     params:

@@ -12,6 +12,7 @@ rule figure:
         pdf="results/{study}/figures/{figure}.pdf",
     log:
         "results/logs/{study}/figure_{figure}.log",
+    localrule: True
     conda:
         "../../envs/plot.yaml"
     params:
@@ -30,6 +31,7 @@ rule provenance:
         run="results/{study}/run.json",
     log:
         "results/logs/{study}/provenance.log",
+    localrule: True
     conda:
         "../../envs/plot.yaml"
     params:
@@ -48,6 +50,7 @@ rule summary:
         summary="results/{study}/summary.json",
     log:
         "results/logs/{study}/summary.log",
+    localrule: True
     conda:
         "../../envs/plot.yaml"
     params:
@@ -65,6 +68,7 @@ rule report:
         replication=report("results/replication.csv", caption="../report/replication.rst", category="Overview"),
     log:
         "results/logs/report.log",
+    localrule: True
     conda:
         "../../envs/plot.yaml"
     params:

@@ -14,6 +14,8 @@ rule calibration_batch:
     cache: True
     conda:
         "../../envs/fit.yaml"
+    resources:
+        **needs(minutes=10, megabytes=1000),
     params:
         task=lambda w: calibration_task(plan, int(w.batch)),
     script:
@@ -27,6 +29,7 @@ rule calibration_table:
         tables=tables("simulation", ["calibration"]),
     log:
         "results/logs/simulation/calibration_table.log",
+    localrule: True
     conda:
         "../../envs/fit.yaml"
     params:

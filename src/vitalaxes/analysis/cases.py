@@ -113,7 +113,7 @@ def growth(setting: Setting, spec: Any) -> Tables:
 
 
 def axis_shift(setting: Setting, spec: AxisShift) -> Tables:
-    """`change` is from the same draw and years with the axis as fitted, so it is far more precise than growth itself."""
+    """`change` is from the same draw and years with the axis as fitted, so it is more precise than growth."""
     environment = setting.cycling(spec.interval)
     population, rows = setting.settle_mesh(environment), []
     axis = next(iter(population.study.axes))

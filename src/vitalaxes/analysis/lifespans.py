@@ -63,9 +63,9 @@ def _breeding(year: Year, rates: list[str], survival: Floats, fecundity: Floats)
         raise InputError(f"analyses.life_history.breeding: '{unused[0]}' is not a factor of a state's offspring")
     for (flow, weight, sizes), factors in zip(year.parts(), population.events, strict=True):
         if event := own.get(flow.source):
-            without = combine("multiply", factors).substitute(
-                lambda key, e=event: literal(0) if key == e else population.resolve(key)
-            )  # type: ignore[misc]
+            whole = combine("multiply", factors)
+            parts = {key: literal(0) if key == event else population.resolve(key) for key in whole.names()}
+            without = whole.substitute(parts.__getitem__)
             weight = year.value(without * (1.0 - population.resolve(event)))
         if not flow.offspring:
             waiting[population.slices[flow.target], population.slices[flow.source]] += weight * sizes
@@ -128,12 +128,13 @@ def lives_of(
     population: Population, environment: Environment, breeding: list[str], seed: int, draw: int
 ) -> tuple[Lives, list[Floats]]:
     """And the survival and fecundity kernels of some single years."""
-    sums, count, some = [], 0, []
+    sums, count = [], 0
+    some: list[Floats] = []
     for year in _years(population, environment, seed, draw):
         kernels = [year.kernel(offspring=False), year.kernel(offspring=True)]
         sums.append([part.sum(axis=-1) for part in (*kernels, *_breeding(year, breeding, *kernels))])
         count, some = count + year.numbers.shape[1], some or kernels
-    survival, fecundity, chance, waiting = (sum(parts) / count for parts in zip(*sums, strict=True))
+    survival, fecundity, chance, waiting = (np.sum(parts, axis=0) / count for parts in zip(*sums, strict=True))
     at = {
         state: population.mesh.sizes if state in population.cycle.continuous else [np.nan]
         for state in population.slices

@@ -6,6 +6,7 @@ rate in every year; it is the sum of those to its mean and to its SD over the ye
 """
 
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,7 @@ def _weight_slopes(population: Population) -> list[dict[str, Expr]]:
 def _backward(year: Year, value: Floats, slopes: list[dict[str, Expr]]) -> tuple[Floats, dict[Key, Floats]]:
     """From next year's reproductive value: this year's, and the derivative of log growth in each rate at each size."""
     population, earlier = year.population, np.zeros_like(value)
-    effects: dict[Key, Floats] = defaultdict(float)  # type: ignore[arg-type]
+    effects: dict[Key, Any] = defaultdict(float)
     for (flow, weight, sizes), step, own in zip(year.parts(), population.cycle.transitions, slopes, strict=True):
         source, gain = population.slices[flow.source], value[population.slices[flow.target]]
         worth = np.einsum("it,ijt->jt", gain, sizes)
@@ -73,13 +74,14 @@ def perturb(population: Population, environment: Environment, run: Run, draw: in
                 f"{population.study.name}: the population can die out in one year, so it has no elasticities"
             )
         structures.append(following / following.sum(axis=0))
-    value, sums = np.ones_like(structures[0]), {}
+    value = np.ones_like(structures[0])
+    sums: dict[Key, Floats] = {}
     for index in reversed(range(run.burn_in, len(years))):
         year = Year(population, draw, years[index], structures[index])
         value, effects = _backward(year, value, slopes)
         for key, effect in effects.items() if index < run.burn_in + run.years else []:
             level = np.broadcast_to(year.value(rates[key[0]]), effect.shape)
-            sums[key] = sums.get(key, 0) + np.array([effect, effect * level, level]) / run.years  # type: ignore[var-annotated]
+            sums[key] = sums.get(key, 0) + np.array([effect, effect * level, level]) / run.years
     results = {}
     for key, (slope, whole, level) in sums.items():
         results[key] = np.array([slope, whole, slope * level, whole - slope * level])
@@ -94,7 +96,8 @@ def sensitivity(setting: Setting, spec: Sensitivity) -> Tables:
         for draw in track(range(population.parameters.draws), "draws")
     ]
     mesh, continuous = population.mesh, population.cycle.continuous
-    by_size, totals, sizes = [], defaultdict(float), []
+    by_size, sizes = [], []
+    totals: dict[Key, Any] = defaultdict(float)
 
     def summary(units: Floats) -> dict[str, Floats]:
         """From (draw, ..., trajectory). Intervals are over draws, or for a point estimate over trajectories."""

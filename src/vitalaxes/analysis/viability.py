@@ -32,8 +32,8 @@ def _scenarios(setting: Setting, spec: Viability) -> Iterator[tuple[dict[str, An
     if setting.first:
         sweeps += [(shape, None) for shape in spec.shapes[1:]]
         sweeps += [(spec.shapes[0], site) for site in (fitted.sites if fitted and spec.by_site else ())]
-    for name, climate in (spec.climates or {"observed": None}).items():
-        environment = setting.environment
+    for name in spec.climates or ["observed"]:
+        environment, climate = setting.environment, spec.climates.get(name)
         if climate and setting.fit:
             weather = scenario_weather(study, setting.records(), climate, setting.fit.years)
             environment = replace(environment, weather=weather, weather_in_order=climate.in_order)

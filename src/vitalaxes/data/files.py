@@ -216,7 +216,7 @@ def _r_table(path: Path, part: str | None) -> pd.DataFrame:
     from vitalaxes.data.rdata_files import read_r_objects
 
     def tables(objects: Mapping[str, Any], prefix: str = "") -> dict[str, pd.DataFrame]:
-        found = {}
+        found: dict[str, pd.DataFrame] = {}
         for key, value in objects.items():
             if isinstance(value, Mapping):
                 found |= tables(value, f"{prefix}{key}.")

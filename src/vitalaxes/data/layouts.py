@@ -121,4 +121,4 @@ def link_years(records: Records, table: Table, measures: list[str]) -> Records:
     linked[str(records.find(table.year))] = year
     kept = replace(records, rows=linked).keep(~np.isnan(status), "not found that year")
     kept = kept.keep(alive[~np.isnan(status)], "a record of death (it is the year before's outcome)")
-    return replace(kept, rows=pd.concat([kept.rows, recruits]))
+    return replace(kept, rows=pd.concat([kept.rows, recruits]), linked=True)

@@ -65,12 +65,13 @@ def _from_histories(records: Records, spec: Histories, years: NDArray[np.int64],
     if wrong := sorted(set(columns) ^ set(years.tolist())):
         name = spec.columns.replace("{year}", str(wrong[0]))
         raise InputError(
-            f"{records.source}: column '{name}': the histories must cover just the years of the counts, {years[0]} to {years[-1]}"
+            f"{records.source}: column '{name}': the histories must cover just the years of the counts, "
+            f"{years[0]} to {years[-1]}"
         )
     sighted = np.column_stack([np.nan_to_num(records.numbers(columns[year])) for year in years])
     for year, marks in zip(years, sighted.T, strict=True):
         records.fault(~np.isin(marks, [0, 1]), columns[year], "must be 0 or 1")
-    records.fault(~sighted.any(axis=1), spec.age, "belongs to an animal that was never seen")
+    records.fault(sighted.sum(axis=1) == 0, spec.age, "belongs to an animal that was never seen")
     releases: Releases = Counter()
     for age, history in zip(_whole(records, spec.age).astype(int), sighted, strict=True):
         times = np.flatnonzero(history).tolist()

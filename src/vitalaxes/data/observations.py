@@ -32,9 +32,9 @@ class Observations:
     covariates: dict[str, Floats] = field(default_factory=dict)
 
     def subset(self, wanted: NDArray[np.bool_]) -> "Observations":
-        columns = (column[wanted] for column in (self.year, self.size, self.response, self.trials))
+        site = None if self.site is None else self.site[wanted]
         own = {key: values[wanted] for key, values in self.covariates.items()}
-        return Observations(*columns, None if self.site is None else self.site[wanted], own)  # type: ignore[call-arg]
+        return Observations(self.year[wanted], self.size[wanted], self.response[wanted], self.trials[wanted], site, own)
 
 
 @dataclass(frozen=True)
@@ -121,9 +121,12 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
 def _complete_rows(key: str, rate: Rate, table: Records, covariates: list[str]) -> tuple[Records, dict[str, int]]:
     records = table.where(rate.where)
     reasons = {f"left out: {reason}": rows for reason, rows in records.left_out}
-    if records.has("next_census") and (rate.response == "survived" or str(rate.response).startswith("next_")):
+    if records.linked and (rate.response == "survived" or str(rate.response).startswith("next_")):
         visited = records.numbers("next_census") != 0
         reasons["left out: no census a year later"], records = int((~visited).sum()), records.keep(visited)
+    if records.linked and ((rate.uses_size and not rate.size.startswith("next_")) or rate.response == "survived"):
+        old = records.numbers("recruit") != 1
+        reasons["left out: a recruit, in the year before it was seen"], records = int((~old).sum()), records.keep(old)
     for column in filter(None, [rate.response, rate.trials, rate.size if rate.uses_size else None, *covariates]):
         present = ~np.isnan(records.numbers(column))
         reasons[f"left out: no {column}"] = int((~present).sum())

@@ -28,6 +28,7 @@ class Records:
     decimals_seen: frozenset[str] = frozenset()  # in the whole file
     notes: tuple[str, ...] = ()
     guessed_encoding: str | None = None
+    linked: bool = False  # its transitions were built from yearly records
 
     def find(self, name: str) -> str | None:
         """The column of this name, whatever its case, spaces and punctuation."""
@@ -95,7 +96,8 @@ class Records:
 
     def compute(self, expression: Expr, label: str) -> NDArray[np.float64]:
         """An expression for every row; NaN where a column that it uses is missing. Text is compared without case."""
-        expression, compared = _without_case(expression), {}
+        expression = _without_case(expression)
+        compared: dict[str, set[str]] = {}
         for node in expression.walk():
             if node.op == "equal" and (
                 texts := {a.value for a in node.args if a.op == "literal" and isinstance(a.value, str)}

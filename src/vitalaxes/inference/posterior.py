@@ -1,5 +1,6 @@
 """A finished fit: its file, and the parameters that a projection takes from it."""
 
+import io
 import json
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -41,8 +42,14 @@ class Fit:
 
     def save(self, path: Path | str) -> None:
         self.tree.attrs.update(self.stamp.fields())
+        checked = {
+            node.path: {key: {"fletcher32": True} for key, part in node.data_vars.items() if part.size}
+            for node in self.tree.subtree
+        }
+        # By way of memory, because HDF5 can crash when the disk fills under it.
+        self.tree.to_netcdf(content := io.BytesIO(), engine="h5netcdf", encoding=checked)
         with writing(path) as scratch:
-            self.tree.to_netcdf(scratch, engine="h5netcdf")
+            scratch.write_bytes(content.getbuffer())
 
     @property
     def name(self) -> str:
@@ -153,14 +160,14 @@ class SmoothFit(Fit):
         posterior = self.tree["posterior"]
 
         def by_name(variable: str, names: str) -> dict[str, NDArray[np.float64]]:
-            return dict(zip(map(str, posterior[names].values), self.pooled(variable).swapaxes(0, 1), strict=True))
+            return dict(zip(map(str, posterior[names].to_numpy()), self.pooled(variable).swapaxes(0, 1), strict=True))
 
         pool = np.searchsorted(self.years, posterior["site_year"])
         years = FittedYears(
             self.years[pool],
             {key: yearly[pool] for key, yearly in self.covariates.items()},
             by_name("year_effect", "effect"),
-            tuple(map(str, posterior["site"].values)),
+            tuple(map(str, posterior["site"].to_numpy())),
             by_name("site_effect", "effect_of_site"),
         )
         sizes = json.loads(self.tree.attrs["size_range"])

@@ -58,7 +58,7 @@ def axis_value(model: RateModel, axis: str, parameters: Collection[str]) -> Expr
 
 def smooth_terms(model: RateModel, rate: str, parameters: Collection[str]) -> dict[str, Expr]:
     """The terms of those smooths that were fitted: each lag of a window, or a spline's `power_form`."""
-    terms = {}
+    terms: dict[str, Expr] = {}
     for key, knots in model.rates[rate].splines.items():
         plain = lag_names(key, model.windows[key].length) if key in model.windows else [key]
         terms |= {covariate: name(covariate) for covariate in plain}

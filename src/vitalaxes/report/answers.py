@@ -20,7 +20,7 @@ def _safe_intervals(rows: pd.DataFrame) -> str:
     spans = [[interval for interval, _ in run] for safe, run in runs if safe]
     if not spans:
         best = rows.loc[rows["risk"].idxmin()]
-        return f"none (the least risk is {best['risk']:.0%}, at {best['interval']:g} years)"
+        return f"none (the least risk is {best['risk']:.1%}, at {best['interval']:g} years)"
     return " or ".join(f"{span[0]:g}" + f" to {span[-1]:g}" * (len(span) > 1) for span in spans) + " years"
 
 
@@ -46,7 +46,8 @@ def viability(tables: Tables) -> str:
     if pd.isna(first["interval"]):
         return f"The risk of {event}, from good and bad years alone. {' '.join(parts)}"
     tried = f"of {table['interval'].min():g} to {table['interval'].max():g} tried"
-    return f"Median intervals ({tried}) that keep the risk of {event} under {first['acceptable_risk']:.0%}. {' '.join(parts)}"
+    limit = f"under {first['acceptable_risk']:.0%}"
+    return f"Median intervals ({tried}) that keep the risk of {event} {limit}. {' '.join(parts)}"
 
 
 def smooth_choices(tables: Tables) -> str:
@@ -108,4 +109,5 @@ def density_forms(tables: Tables) -> str:
 def forecast(tables: Tables) -> str:
     rows = tables["forecast"].query("group == 'total' and model == 'joint'")
     first, last = rows.iloc[0], rows.iloc[-1]
-    return f"From {first['median']:.0f} breeding females in {first['year']}, the forecast for {last['year']} is {_with_interval(last, '.0f')}."
+    now = f"{first['median']:.0f} breeding females in {first['year']}"
+    return f"From {now}, the forecast for {last['year']} is {_with_interval(last, '.0f')}."

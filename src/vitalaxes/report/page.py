@@ -1,13 +1,16 @@
 """The self-contained HTML report."""
 
 import base64
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from vitalaxes import __version__
-from vitalaxes.results import writing
+from vitalaxes.report.replication import COLUMNS
+from vitalaxes.results import write_csv, writing
 
 TEMPLATE = Path(__file__).with_name("page.html")
 
@@ -24,10 +27,17 @@ def _embedded(path: str) -> str:
     return "data:image/png;base64," + base64.b64encode(Path(path).read_bytes()).decode()
 
 
-def write_report(studies: list[dict[str, Any]], path: Path | str) -> None:
+def write_report(studies: list[dict[str, Any]], path: Path | str, failed: Sequence[dict[str, str]] = ()) -> None:
     """`studies` are the contents of each study's summary.json. All text is escaped."""
     jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     jinja.filters |= {"cell": _cell, "embedded": _embedded}
-    page = jinja.from_string(TEMPLATE.read_text(encoding="utf-8")).render(studies=studies, version=__version__)
+    page = jinja.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
+        studies=studies, failed=failed, version=__version__
+    )
     with writing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")
+
+
+def write_pages(studies: list[dict[str, Any]], page: str, claims: str, failed: Sequence[dict[str, str]] = ()) -> None:
+    write_report(studies, page, failed)
+    write_csv(pd.DataFrame([row for study in studies for row in study["replication"]], columns=COLUMNS), claims)

@@ -74,8 +74,8 @@ class Replicates(Strict):
     """Data sets for each length and noise in the comparison of REML and GCV."""
     life_histories: int = Field(1000, ge=40)
     """Life histories kept from each run of the Metropolis sampler."""
-    metropolis_steps: int = Field(2400, ge=40)
-    """Steps of each of its 16 chains, of which the first third adapt."""
+    metropolis_steps: int = Field(4000, ge=16)
+    """Steps of each of its four chains, repeated up to 30 times until they have converged."""
     bootstraps: int = Field(1000, ge=10)
     """Resamples of the COMPADRE subset."""
 
@@ -107,7 +107,7 @@ SCALES: dict[str, dict[str, Any]] = {
     "smoke": {
         "viability": {"draws": 4, "trajectories": 4, "point_trajectories": 16, "burn_in": 10},
         "sensitivity": {"draws": 3, "trajectories": 2, "point_trajectories": 2, "years": 12, "burn_in": 6},
-        "replicates": {"weather_signals": 1, "life_histories": 48, "metropolis_steps": 45, "bootstraps": 10},
+        "replicates": {"weather_signals": 1, "life_histories": 48, "metropolis_steps": 16, "bootstraps": 10},
         "dynamics": {"draws": 4, "point_trajectories": 16, "years": 500, "burn_in": 50},
         "cross_validation": {"draws": 200, "most_refits": 1, "sampling": {"warmup": 50, "draws": 50, "attempts": 1}},
         "invasion": {"draws": 4, "trajectories": 2, "point_trajectories": 2, "years": 40, "burn_in": 20},
@@ -123,7 +123,7 @@ SCALES: dict[str, dict[str, Any]] = {
     "thesis": {
         "viability": {"draws": 1000},
         "sensitivity": {"draws": 200, "years": 300, "burn_in": 60},
-        "replicates": {"metropolis_steps": 12_500},
+        "replicates": {"metropolis_steps": 44_000},
         "dynamics": {"draws": 1000},
         "cross_validation": {"draws": 6000, "refit_all": True, "sampling": {"draws": 3000}},
         "invasion": {"draws": 500, "years": 5000, "burn_in": 500},

@@ -104,7 +104,7 @@ class Integrated(Strict):
     def tables(self) -> list[str]:
         parts = filter(None, [self.counts, self.histories, self.productivity, self.climate])
         ensemble = [self.climate.ensemble] if self.climate and self.climate.ensemble else []
-        return [*(part.table for part in parts), *self.m_arrays.values(), *ensemble]  # type: ignore[attr-defined]
+        return [*(part.table for part in parts), *self.m_arrays.values(), *ensemble]
 
     @model_validator(mode="after")
     def _check(self) -> Self:

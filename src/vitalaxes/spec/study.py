@@ -42,7 +42,7 @@ class Study(RateModel):
     analyses: Analyses = Analyses()
     """The analyses to run."""
     cross_validate: list[Name] = []
-    """Variants, `main` among them, to score by leave-one-year-out prediction. They must fit the same records in Stan."""
+    """Variants, `main` among them, to score by leave-one-year-out prediction: Stan fits of the same records."""
     variants: dict[Name, dict[str, Any]] = {}
     """Further fits: each is this study with the keys given here merged in. `null` removes a key."""
 
@@ -56,7 +56,7 @@ class Study(RateModel):
         )
 
     def for_jobs(self, analyses: Collection[str] = (), variants: Collection[str] = ()) -> str:
-        """As JSON, less the labels and all but the named analyses and variants, so that edits to those rerun nothing."""
+        """As JSON, less the labels and all but the named analyses and variants, so that their edits rerun nothing."""
         needed = {
             "analyses": Analyses(**{key: getattr(self.analyses, key) for key in analyses}),
             "variants": {key: changes for key, changes in self.variants.items() if key in variants},
@@ -196,7 +196,7 @@ def load_study(path: Path | str) -> Study:
         axes = list(model.axes.values())
         if model.method != "stan" or not model.varying or _responses(model) != _responses(study):
             raise InputError(
-                f"{path}: cross_validate: '{name}' must be a Stan fit with year effects, of the same responses as 'main'"
+                f"{path}: cross_validate: '{name}' must be a Stan fit with year effects, of the responses of 'main'"
             )
         if (model.explicit_axes or study.explicit_axes) and (
             not (model.explicit_axes and study.explicit_axes)

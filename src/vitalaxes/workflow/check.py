@@ -1,6 +1,7 @@
 """What `vitalaxes check` prints."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -20,11 +21,12 @@ def describe_study(path: Path) -> Iterator[str]:
     yield f"Study {study.name}: the file is valid."
     for key, rate in study.rates.items():
         source = f"fitted to '{rate.response}'" if rate.response else "given"
-        yield f"  rate {key}: {rate.family}, {' + '.join([*rate.design, *(f'smooth {name}' for name in rate.smooth)])}; {source}"
+        terms = [*rate.design, *(f"smooth {name}" for name in rate.smooth)]
+        yield f"  rate {key}: {rate.family}, {' + '.join(terms)}; {source}"
     if study.integrated:
-        yield f"  integrated model: {', '.join(rate for names in rate_names(study.integrated).values() for rate in names)}"
+        yield f"  integrated model: {', '.join(chain(*rate_names(study.integrated).values()))}"
     else:
-        yield f"  year effects: {study.year_effects.structure if study.method == 'stan' else 'by site and year, ' + study.method}"
+        yield f"  year effects: {study.year_effects.structure if study.method == 'stan' else study.method}"
     for key, axis in study.axes.items():
         yield f"  axis {key}: {', '.join(axis.rates or [])}; drivers: {', '.join(axis.drivers) or 'none'}"
     for transition in study.life_cycle.transitions if study.life_cycle else []:

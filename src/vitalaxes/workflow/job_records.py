@@ -10,6 +10,7 @@ from vitalaxes.climate.daily import load_with_climate
 from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.data.observations import Census
 from vitalaxes.data.records import Records
+from vitalaxes.results import SEAL
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.rates import RateModel
 
@@ -27,4 +28,7 @@ def read_census(model: RateModel, data: Data, inputs: Mapping[str, Any]) -> Cens
 
 def read_dataset(folder: str) -> dict[str, pd.DataFrame]:
     files = sorted(Path(folder).glob("*.csv"))
-    return {path.stem: pd.read_csv(path, low_memory=False).drop(columns=["data", "format_version"]) for path in files}
+    return {
+        path.stem: pd.read_csv(path, low_memory=False).drop(columns=["data", "format_version", SEAL], errors="ignore")
+        for path in files
+    }

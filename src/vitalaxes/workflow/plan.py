@@ -3,17 +3,16 @@
 A rule's params hold all that its result depends on and nothing else, so reruns are exact.
 """
 
-import csv
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import h5py
-
+from vitalaxes.data.download import manifest
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.inference.cmdstan import installation
 from vitalaxes.locations import RESOURCES, STUDIES, WORKFLOW
-from vitalaxes.results import NOT_CONVERGED, Stamp
+from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.base import validated
@@ -24,7 +23,18 @@ from vitalaxes.workflow.digest import code_digest
 from vitalaxes.workflow.products import Products, figure_labels
 from vitalaxes.workflow.sources import DOWNLOADS, Sources
 
-SHARED_FOLDERS = ("downloads", "records", "logs", "all")
+# Folders and rules of the workflow's own.
+TAKEN_NAMES = [
+    *("downloads", "records", "logs", "all", "download", "fit", "figure", "report", "study_report", "summary"),
+    *(
+        "provenance",
+        "predictive_checks",
+        "cross_validation",
+        "model_comparison",
+        "simulation_batch",
+        "simulation_tables",
+    ),
+]
 
 SHOWN = [
     *("diagnostics", "rows", "parameters", "smooth_fits", "smooth_choices", "model_comparison", "life_history"),
@@ -41,7 +51,10 @@ class Plan:
         self.published: dict[str, Published] = {} if own else catalogue().studies
         files = [Path(own)] if own else [STUDIES / f"{name}.yaml" for name in self.published]
         self.studies = {study.name: study for study in map(load_study, files)}
-        self.kinds: dict[str, str] = {}
+        # Side by side, because each may have to wait for the network.
+        datasets = list(dict.fromkeys(filter(None, map(self._named_dataset, self.studies))))
+        with ThreadPoolExecutor(len(datasets) + 1) as pool:
+            self.kinds = dict(zip(datasets, pool.map(self.sources.kind, datasets), strict=True))
         for file, study in zip(files, self.studies.values(), strict=True):
             self._check(file, study)
         self.products = {
@@ -50,14 +63,12 @@ class Plan:
         }
 
     def _check(self, file: Path, study: Study) -> None:
-        if study.name in SHARED_FOLDERS:
+        if study.name in TAKEN_NAMES:
             raise InputError(f"{file}: name: '{study.name}' is taken by the workflow; choose another")
         for key, table in study.data.tables.items() if study.data else []:
             if table.file and not Path(table.file).is_file():
                 raise InputError(f"{file}: data.tables.{key}.file: there is no file {table.file}")
         if dataset := self._named_dataset(study.name):
-            if dataset not in self.kinds:
-                self.kinds[dataset] = self.sources.kind(dataset)
             known = catalogue().datasets[dataset].tables
             for key, table in study.data.stored.items() if study.data else []:
                 if not table.file and key not in known:
@@ -231,12 +242,33 @@ class Plan:
         names = [figure] if figure else self.figures(study)
         return [f"results/{study}/figures/{name}.{kind}" for name in names for kind in ("png", "pdf")]
 
+    def results(self, study: str) -> list[str]:
+        """Each is asked for by name, or Snakemake would not replace one that is missing."""
+        saved = [f"fits/{fit}.nc" for step in self.products[study].steps.values() for fit in step.saves]
+        own = [
+            f"results/{study}/{name}" for name in ("report.html", "replication.csv", "summary.json", "run.json", *saved)
+        ]
+        return own + self.fits(study) + self.table_files(study) + self.figure_files(study)
+
+    def existing_files(self) -> list[Path]:
+        """Results of these studies that a job might read, or a user take for finished."""
+        files = ["results/report.html", "results/replication.csv", *(f"{DOWNLOADS}/{path}" for path in manifest())]
+        files += [file for study in self.studies for file in self.results(study) + self.cross_validation_files(study)]
+        folders = [
+            *(f"results/{study}/replicates" for study in self.studies),
+            *(f"results/records/{name}" for name in self.kinds),
+        ]
+        return [
+            *filter(Path.exists, map(Path, files)),
+            *(file for folder in folders for file in Path(folder).glob("[!.]*.csv")),
+        ]
+
     def targets(self) -> dict[str, list[str]]:
         """The files behind each study's name, and each published figure's."""
-        targets = {study: [f"results/{study}/report.html"] for study in self.studies}
+        targets = {study: self.results(study) for study in self.studies}
         for study, entry in self.published.items():
-            targets[study] += [f"results/{other}/report.html" for other in entry.companions]
-            targets |= {name: self.figure_files(study, name) for name in entry.figures}
+            targets[study] += [file for other in entry.companions for file in self.results(other)]
+            targets |= {name: self.figure_files(study, name) for name in entry.figures if name in self.figures(study)}
         return targets
 
     def figure_task(self, study: str, figure: str) -> dict[str, Any]:
@@ -284,6 +316,7 @@ class Plan:
             },
             "captions": {name: entry.caption for name, entry in self.figures(study).items()},
             "shown": shown,
+            "all_simulated": self.data_kind(study) == "simulated",
             "findings": published.findings if published else None,
             "claims": claims(study) if published else [],
             "stamp": self.stamp(study).fields(),
@@ -312,28 +345,3 @@ class Plan:
             "study": self.studies[study].model_dump(mode="json"),
             "versions": {package: version(package) for package in packages},
         }
-
-    def notices(self, studies: list[str], *, fits: bool = True) -> list[str]:
-        """What must not be missed, for the first and last lines of a run."""
-        lines = [
-            f"{study}: {line}" for study in studies for line in Stamp(self.data_kind(study), "standard").warnings()
-        ]
-        lines += [f"{study}: LEFT OUT: all that needs the field data" for study in studies if self.lacks_records(study)]
-        lines += Stamp("field", self.config.scale).warnings()
-        for study in studies if fits else []:
-            paths = filter(Path.is_file, map(Path, self.fits(study) + self.table_files(study)))
-            failed = {name for path in paths for name in _failed_fits(path)}
-            lines += [f"{study}: {NOT_CONVERGED}{name}" for name in sorted(failed)]
-        return lines
-
-
-def _failed_fits(path: Path) -> tuple[str, ...]:
-    """From the stamp of a fit or a table, without reading the rest."""
-    try:
-        if path.suffix == ".nc":
-            with h5py.File(path) as fit:
-                return Stamp.from_fields(fit.attrs).failed_fits
-        with path.open(encoding="utf-8") as table:
-            return Stamp.from_fields(next(csv.DictReader(table))).failed_fits
-    except (OSError, KeyError, StopIteration):
-        return (f"{path} cannot be read; delete it and run again",)

@@ -42,7 +42,7 @@ def _by_year(fit: Fit, variable: str, label: str) -> pd.DataFrame:
     draws, posterior = fit.pooled(variable), fit.tree["posterior"]
     return pd.concat(
         pd.DataFrame({label: name, "year": fit.years[: draws.shape[2]], "mean": own.mean(axis=0), **quantiles(own)})
-        for name, own in zip(posterior[label].values, draws.swapaxes(0, 1), strict=True)
+        for name, own in zip(posterior[label].to_numpy(), draws.swapaxes(0, 1), strict=True)
     )
 
 
@@ -117,7 +117,7 @@ class Comparison:
     @property
     def structure(self) -> Structure:
         chosen = self.chosen()
-        immigration = chosen["immigration"].form if self.spec.immigration else "none"
+        immigration: ImmigrationForm = chosen["immigration"].form if self.spec.immigration else "none"
         return Structure(self.climate, {kind: chosen[kind].form for kind in KINDS}, immigration)
 
     def table(self) -> pd.DataFrame:

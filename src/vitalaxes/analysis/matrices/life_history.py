@@ -13,10 +13,16 @@ from scipy.special import entr
 
 from vitalaxes.analysis.matrices.spectrum import Floats, Spectrum, Undefined, components, orbit, reachable
 
-CHAPTER_2 = ("generation_time", "survivorship_entropy", "age_at_maturity", "progression", "retrogression")
-CHAPTER_2 += ("mean_reproduction", "iteroparity", "net_reproductive_rate", "mature_life_expectancy")  # type: ignore[assignment]
-CHAPTER_3 = ("generation_time", "age_at_maturity", "mean_reproduction", "life_after_maturity")
-CHAPTER_3 += ("reproduction_gini", "mortality_sd")  # type: ignore[assignment]
+CHAPTER_2: tuple[str, ...] = (
+    "generation_time",
+    "survivorship_entropy",
+    "age_at_maturity",
+    "progression",
+    "retrogression",
+)
+CHAPTER_2 += ("mean_reproduction", "iteroparity", "net_reproductive_rate", "mature_life_expectancy")
+CHAPTER_3: tuple[str, ...] = ("generation_time", "age_at_maturity", "mean_reproduction", "life_after_maturity")
+CHAPTER_3 += ("reproduction_gini", "mortality_sd")
 METRICS = tuple(dict.fromkeys(["growth", "life_expectancy", "chance_of_maturing", *CHAPTER_2, *CHAPTER_3]))
 GONE = 1e-11
 LAST_SURVIVORS = 0.01  # where the curves behind the Gini index and the SD of mortality end
@@ -53,7 +59,7 @@ class LifeHistory:
 
     def visits(self, start: Floats) -> Floats:
         """Expected censuses in each stage, (I - U)^-1 start, on the stages that can be reached."""
-        met = reachable(self.survival, start.reshape(len(start), -1).any(axis=1))
+        met = reachable(self.survival, np.abs(start).reshape(len(start), -1).sum(axis=1) > 0)
         within = self.survival[np.ix_(met, met)]
         if within.sum(axis=0).max(initial=0) >= 1 - 1e-12:
             for stages, moduli in components(within):
@@ -96,8 +102,8 @@ class LifeHistory:
 
     @cached_property
     def net_reproductive_rate(self) -> float:
-        """The dominant eigenvalue of F (I - U)^-1. It lies on the same side of 1 as growth, wherever offspring start."""
-        if not np.isfinite(self.growth) or not (born := self.fecundity.any(axis=1)).any():
+        """The dominant eigenvalue of F (I - U)^-1. It is on the same side of 1 as growth, wherever offspring start."""
+        if not np.isfinite(self.growth) or not (born := self.fecundity.sum(axis=1) > 0).any():
             return 0.0
         next_generation = self.fecundity[born] @ self.visits(np.eye(len(born))[:, born])
         return float(np.abs(np.linalg.eigvals(next_generation)).max())

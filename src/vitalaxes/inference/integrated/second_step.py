@@ -31,7 +31,7 @@ class Regression:
 
 
 def mixed_model(response: Floats, design: Floats) -> tuple[float, Floats]:
-    """Maximum likelihood with a random effect of year. The response is (age, year), and the design (age, year, term)."""
+    """Maximum likelihood with a random effect of year. The response is (age, year); the design (age, year, term)."""
     ages, years = response.shape
     shrink = 0.0
     for _ in range(30):
@@ -92,7 +92,7 @@ def forms(ages: int) -> Iterator[Form]:
 
 
 def regress_immigrants(form: ImmigrationForm, immigrants: Floats, residents: Floats, climate: Floats) -> Regression:
-    """Equations 5 and 6, with a normal likelihood of Poisson variance plus a year effect: the estimates are not whole."""
+    """Equations 5 and 6, with a normal likelihood of Poisson variance plus a year effect: estimates are not whole."""
     typical, scaled = immigrants.mean(), residents / residents.mean()
     free = {"none": [0], "additive": [0, 1, 2], "logistic": [0, 1, 2, 3]}[form]
 

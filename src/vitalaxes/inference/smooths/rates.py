@@ -90,7 +90,8 @@ def fit_smooth_rates(
     limiting = [design for design in designs.values() if "year" in design.columns and not design.rate.sparse]
     years = _shared([design.site_years for design in limiting], "year at one site")
     years = years if len(years) else next(iter(designs.values())).site_years
-    values, year_effects, site_effects = {}, {}, {}
+    values: dict[str, Floats] = {}
+    year_effects, site_effects = {}, {}
     for key, choice in choices.items():
         fixed, yearly, by_site = draw_effects(choice.solution, draws, rng)
         count = len(fixed["intercept"])

@@ -28,7 +28,7 @@ RIDGE = 1e-10  # relative; keeps a rank-deficient model solvable
 
 @dataclass(frozen=True)
 class Slopes:
-    """Of each row's log likelihood in the predictor: the first derivative, and the second and third with signs turned."""
+    """Of each row's log likelihood in the predictor: the first derivative, and minus the second and third."""
 
     score: Floats
     weight: Floats
@@ -119,7 +119,7 @@ class Solution:
         hessian = np.diag(own) + (member * self.coefficients[:, None]).T @ self.pulls
         hessian -= 0.5 * member.T @ self.covariance**2 @ member
         if design.rate.family == "gaussian":
-            squares = self.spread**2 * self.slopes.score @ self.slopes.score
+            squares = self.spread**2 * float(self.slopes.score @ self.slopes.score)
             last = self.used.sum() - self.freedom.sum() - squares, 2 * squares
         else:
             variances = design.variances(self.covariance)

@@ -31,9 +31,13 @@ def dipper(tables: Tables) -> Findings:
     note = f"By two steps, as in the paper; the joint fit gives {skill.loc['joint', 'coverage_95']:.3f}"
     truth = true_values(read_yaml(RESOURCES / "standin" / "dipper.yaml"))
     rows = tables["joint_parameters"].assign(truth=lambda table: table["parameter"].map(truth)).dropna(subset="truth")
+    forms = tables["density_forms"].query("chosen").set_index("part")["form"]
+    found = [part for part, form in forms.items() if form.startswith(("ricker", "logistic"))]
+    rows = rows[rows["parameter"].str.startswith(tuple(found))]
+    held = rows["truth"].between(rows["lower_95"], rows["upper_95"]).sum()
     answers = [
         "The records were simulated with a Ricker interaction of temperature and density in survival and productivity, "
-        f"and logistic immigration. The joint fit's 95% intervals hold {rows['truth'].between(rows['lower_95'], rows['upper_95']).sum()} "
-        f"of the {len(rows)} true coefficients that its form has."
+        f"and logistic immigration. That form was found for: {', '.join(found) or 'none'}. There, the joint fit's 95% "
+        f"intervals hold {held} of the {len(rows)} true coefficients."
     ]
     return Findings(answers, {"dipper.coverage_95": Measured(skill.loc["two_step", "coverage_95"], note=note)})

@@ -70,7 +70,7 @@ def _climate(recipe: dict[str, Any], rng: np.random.Generator) -> Tables:
 
 
 def simulate(recipe: dict[str, Any], rng: np.random.Generator) -> Tables:
-    """Without the projection engine, so that it can check it. Fledglings, where there are any, are survival's first age."""
+    """Without the projection engine, so that it can check it. Any fledglings are survival's first age."""
     years = np.arange(recipe["years"][0], recipe["years"][1] + 1)
     tables = _climate(recipe["winters"], rng) if "winters" in recipe else {}
     climate = pd.Series(0.0, years)

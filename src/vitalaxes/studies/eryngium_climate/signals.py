@@ -57,7 +57,7 @@ def simulate(step: Step) -> Products:
             design = Design(model, "survival", census)
             for method in ("reml", "gcv"):
                 fit = solve(design, method)
-                effect = design.blocks[1].curve @ fit.coefficients[design.columns["rain"]]
+                effect = np.asarray(design.blocks[1].curve) @ fit.coefficients[design.columns["rain"]]
                 labels = {"signal": shape, "years": years, "year_sd": noise, "replicate": replicate}
                 labels |= {"basis": basis, "method": method}
                 curves.append(

@@ -43,7 +43,7 @@ def _slots(node: Any) -> dict[str, Any]:
 
 
 def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
-    """The matrices are taken from the parsed file as bare numbers. Converting each with its labels takes twice as long."""
+    """The matrices are taken as bare numbers. Converting each with its labels takes twice as long."""
     (path,) = files.values()
     table = _slots(rdata.parser.parse_file(path).object.value[0])["data"]
     columns = dict(zip((name.value.decode() for name in _slots(table)["names"].value), table.value, strict=True))

@@ -13,18 +13,35 @@ def _two_axes(loadings: pd.DataFrame) -> float:
     return float(loadings.drop_duplicates("axis")["share"].sum())
 
 
+def _unscaled(tables: Tables) -> str:
+    """In the thesis only the three measures of longevity load, as they would if nothing had been scaled."""
+    metrics = tables["transient_metrics"].query("set == 'continuous'")
+    metrics = metrics[
+        [
+            "generation_time",
+            "age_at_maturity",
+            "mean_reproduction",
+            "life_after_maturity",
+            "reproduction_gini",
+            "mortality_sd",
+        ]
+    ]
+    variances = np.linalg.eigvalsh(metrics.cov())
+    return f"With neither logs nor scaling it is {variances[-2:].sum() / variances.sum():.3f}. {UNSTATED}"
+
+
 def findings(tables: Tables) -> Findings:
     skill = tables["latent_skill"].query("quantity == 'magnitude' and latent == 2").set_index("set")["r2"]
     shares = {name: _two_axes(rows) for name, rows in tables["transient_loadings"].groupby("set")}
     claims = {
         "life_histories.transient_two_axes": Measured(shares["Transients"], note=UNSTATED, data="simulated"),
-        "life_histories.trait_two_axes": Measured(shares["Life history"], note=UNSTATED, data="simulated"),
+        "life_histories.trait_two_axes": Measured(shares["Life history"], note=_unscaled(tables), data="simulated"),
         "life_histories.magnitude_r2_two_latent": Measured(skill["continuous"], note=UNSTATED, data="simulated"),
     }
     answers = [
         f"Among SIMULATED life histories that only share a constraint on growth, two axes hold "
         f"{_two_axes(tables['simulated_loadings'].query('analogue')):.0%} of the variance in nine metrics.",
-        f"Two latent variables of life history predict the magnitude of their transients with a cross-validated R2 of "
+        f"Two latent variables of life history predict the magnitude of transients with a cross-validated R2 of "
         f"{skill['continuous']:.2f}. From matrices with four size classes it is {skill['four classes']:.2f}, and with a "
         f"mix of sizes {skill['mixed classes']:.2f}.",
     ]

@@ -4,7 +4,6 @@ The constraint confines the parameters to a thin shell. So the chain moves in lo
 intercept, which then follows from the Euler-Lotka equation. With its Jacobian the target is unchanged.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,13 +13,14 @@ from scipy.special import ndtr, ndtri
 
 from vitalaxes.analysis.steps import Products, Step
 from vitalaxes.inference.diagnostics import LARGEST_RHAT, SMALLEST_ESS
+from vitalaxes.inference.metropolis import SWEEP, Metropolis
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 from vitalaxes.progress import track
 from vitalaxes.seeds import generator
 
 Floats = NDArray[np.float64]
-CHAINS = 16
+ADAPTING_CHAINS, CHAINS, MOST_ROUNDS = 48, 4, 30
 # The mean and SD of log growth in each run.
 TARGETS = [(0.0, sd) for sd in (0.01, 0.04, 0.07, 0.1, 0.2)] + [(mean, 0.1) for mean in (-0.5, -0.25, 0.25, 0.5)]
 # Bounds, and the mean and SD of a normal prior where there is one.
@@ -67,7 +67,7 @@ class Target:
         self.rates = [population.resolve(text) for text in ("lives", "maturing", "recruits", "growth")]
 
     def values(self, scores: Floats) -> tuple[dict[str, Floats], Floats]:
-        """The parameters, and the mean age of parents. Newborns share one distribution, so one equation gives growth."""
+        """The parameters, and the mean age of parents. Newborns are all alike, so one equation gives growth."""
         values, mesh = _from_scores(scores), self.population.mesh
         year = side_by_side(self.population, values | {"seeds.intercept": np.zeros(len(scores))})
         lives, maturing, recruits, mean = (year.value(rate).T for rate in self.rates)
@@ -79,7 +79,7 @@ class Target:
         waiting, everyone = np.eye(mesh.points) - survivors * (1 - maturing)[:, None], np.eye(mesh.points) - survivors
 
         def solve(matrix: Floats, vector: Floats) -> Floats:
-            return np.linalg.solve(matrix, vector[..., None])[..., 0]
+            return np.linalg.solve(matrix, vector[..., None])[..., 0].astype(np.float64)
 
         # Discounted visits, and the same weighted by age. The mature are everyone less the immature.
         visits = [solve(everyone, born), solve(waiting, born * (1 - maturing))]
@@ -99,43 +99,12 @@ class Target:
         return np.where(intercept > 0, prior + np.log(np.where(intercept > 0, age, 1.0)), -np.inf)
 
 
-def adaptive_metropolis(
-    density: Callable[[Floats], Floats], start: Floats, steps: int, rng: np.random.Generator
-) -> Floats:
-    """(chain, step, dimension), after a first third in which the proposals adapt (Haario et al. 2001).
-
-    Every third step is a random walk. The others are independent proposals from a Student t fitted to the history.
-    """
-    here, height, (chains, width) = start, density(start), start.shape
-    centre, factor, freedom, history = np.zeros(width), np.eye(width), 12, []
-
-    def proposal_density(points: Floats) -> Floats:
-        distance = np.sum(np.linalg.solve(factor, (points - centre).T) ** 2, axis=0)
-        return -0.5 * (freedom + width) * np.log1p(distance / freedom)
-
-    for step in range(steps):
-        jump = rng.standard_normal((chains, width)) @ factor.T
-        if step % 3:
-            there = centre + jump * np.sqrt(freedom / rng.chisquare(freedom, (chains, 1)))
-            balance = proposal_density(here) - proposal_density(there)
-        else:
-            there, balance = here + jump * 2.38 / np.sqrt(width), np.zeros(chains)
-        new = density(there)
-        accept = np.log(rng.random(chains)) < new - height + balance
-        here, height = np.where(accept[:, None], there, here), np.where(accept, new, height)
-        history.append(here)
-        if step < steps // 3 and step % 100 == 99:
-            recent = np.concatenate(history[step // 3 :])
-            centre, factor = recent.mean(axis=0), np.linalg.cholesky(np.cov(recent.T) + 1e-6 * np.eye(width))
-    return np.swapaxes(history[steps // 3 :], 0, 1)
-
-
 def _start(target: Target, rng: np.random.Generator) -> Floats:
     found = np.empty((0, len(PRIORS) + 1))
-    while len(found) < CHAINS:
-        tried = rng.standard_normal((4 * CHAINS, found.shape[1]))
+    while len(found) < ADAPTING_CHAINS:
+        tried = rng.standard_normal((ADAPTING_CHAINS, found.shape[1]))
         found = np.vstack([found, tried[np.isfinite(target(tried))]])
-    return found[:CHAINS]
+    return found[:ADAPTING_CHAINS]
 
 
 def sample(step: Step) -> Products:
@@ -144,13 +113,19 @@ def sample(step: Step) -> Products:
     population, kept, checks = Population.build(step.study), [], []
     for mean, sd in track(TARGETS, "life histories"):
         target, rng = Target(population, mean, sd), generator(step.seed, str(mean), str(sd))
-        chains = adaptive_metropolis(target, _start(target, rng), step.counts.metropolis_steps, rng)
-        by_dimension = np.ascontiguousarray(np.moveaxis(chains, 2, 0))
-        with np.errstate(all="ignore"):
-            rhat, ess = array_stats.rhat(by_dimension).max(), array_stats.ess(by_dimension, method="bulk").min()
+        sampler, sweeps = Metropolis(target, _start(target, rng), rng), step.counts.metropolis_steps // SWEEP
+        sampler.adapt(max(2, sweeps // 40), CHAINS)
+        chains = np.empty((CHAINS, 0, len(PRIORS) + 1))
+        for _ in range(MOST_ROUNDS):
+            chains = np.concatenate([chains, sampler.run(sweeps)], axis=1)
+            by_dimension = np.ascontiguousarray(np.moveaxis(chains[:, ::2], 2, 0))
+            with np.errstate(all="ignore"):
+                rhat, ess = array_stats.rhat(by_dimension).max(), array_stats.ess(by_dimension, method="bulk").min()
+            if converged := rhat < LARGEST_RHAT and ess >= SMALLEST_ESS:
+                break
         labels = {"target_mean": mean, "target_sd": sd}
-        checks.append(labels | {"rhat": rhat, "ess_bulk": ess})
-        if not (rhat < LARGEST_RHAT and ess >= SMALLEST_ESS):
+        checks.append(labels | {"steps": chains.shape[1], "rhat": rhat, "ess_bulk": ess})
+        if not converged:
             step.failures.append(f"life histories at {mean:g} +- {sd:g} (R-hat {rhat:.3f}, bulk ESS {ess:.0f})")
         pooled = chains.reshape(-1, chains.shape[2])
         thinned = pooled[np.linspace(0, len(pooled) - 1, step.counts.life_histories).astype(int)]
