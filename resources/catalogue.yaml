@@ -174,7 +174,7 @@ figures: # a user's study gets each one whose tables it has
   age_curves:
     draw: figures.life_history:age_curves
     tables: [age_curves]
-    caption: Survivorship and fecundity of a cohort. Lines are means, and bands cover runs of years and posterior draws.
+    caption: Survivorship and fecundity of a cohort. The bands cover runs of years and posterior draws.
   yearly_numbers: &yearly_numbers
     draw: figures.integrated:yearly_numbers
     tables: [yearly_numbers]

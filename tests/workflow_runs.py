@@ -18,7 +18,7 @@ class Project:
             shutil.copytree(WORKFLOW / part, self.code / part)
         shutil.copy(WORKFLOW / "Snakefile", self.code)
 
-    def run(self, *arguments, fails=False, cwd=None, **variables):
+    def start(self, *arguments, cwd=None, stdout=subprocess.PIPE, start_new_session=False, **variables):
         environment = {
             key: value for key, value in os.environ.items() if key not in ("VITALAXES_DATA", "PYTHONDONTWRITEBYTECODE")
         }
@@ -27,17 +27,14 @@ class Project:
             **{key: str(value) for key, value in variables.items()},
         }
         command = [sys.executable, "-c", "from vitalaxes.cli import app; app()", *map(str, arguments)]
-        done = subprocess.run(
-            command,
-            cwd=cwd or self.folder,
-            env=environment,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            check=False,
-        )
-        assert (done.returncode != 0) == fails, done.stdout[-4000:]
-        return done.stdout
+        options = {"stdout": stdout, "stderr": subprocess.STDOUT, "text": True, "start_new_session": start_new_session}
+        return subprocess.Popen(command, cwd=cwd or self.folder, env=environment, **options)
+
+    def run(self, *arguments, fails=False, **options):
+        with self.start(*arguments, **options) as process:
+            output = process.communicate()[0]
+        assert (process.returncode != 0) == fails, output[-4000:]
+        return output
 
     def would_run(self, *arguments, **variables):
         output = self.run("run", *arguments, "--dry-run", **variables)

@@ -97,8 +97,8 @@ def project(study: Study, *trees: xr.DataTree, analysis: str = "growth", **confi
     if analysis not in asked:
         raise InputError(f"{study.name}: analyses has no '{analysis}' to project; {suggest(analysis, asked)}")
     for case in getattr(study.analyses, analysis).cases:
-        model = study.variant(case.variant).rate_model()
-        if model.fitted and (case.variant not in fits or fits[case.variant].model != model):
+        own = study.variant(case.variant)
+        if own.fitted and (case.variant not in fits or fits[case.variant].model != own.rate_model()):
             raise InputError(f"{study.name}: needs a fit of its present rates: fit(study, variant='{case.variant}')")
     entry, seed = catalogue().analyses[analysis], derive_seed(settings.seed, study.name, analysis)
     runs = getattr(settings.counts, entry.counts)

@@ -56,19 +56,19 @@ def test_rows_keep_their_years_and_are_all_accounted_for(tmp_path, text):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("3,8,1", "3,8,2", "line 6, column 'alive': '2.0' must be 0 or 1"),
+        ("3,8,1", "3,8,2", "line 6, column 'alive': '2' must be 0 or 1"),
         ("3,8,1", "3,tall,1", "line 6, column 'height': 'tall' is not a number"),
-        ("3,8,1", "3,0,1", "line 6, column 'size': cannot be computed"),
-        ("3,8,1", "4,8,1", "line 6, column 'rain': '4.0' differs from other rows of its year"),
+        ("3,8,1", "3,0,1", "line 6, column 'height': '0' cannot be used to compute 'size'"),
+        ("3,8,1", "4,8,1", "line 6, column 'rain': '4' differs from other rows of its year"),
         ("3,8,1", "3,8,5,1", "line 6: 6 values for 5 columns"),
         ("2001,north,3,8", ",north,3,8", "line 6, column 'year'"),
         ("north,3,", "north,,", "column 'rain' has no value for 2001"),
-        ("alive", "Alive", "no column 'alive'; did you mean 'Alive'"),
+        ("alive", "alve", "no column 'alive'; did you mean 'alve'"),
         ("site", "rain", "line 1: the column 'rain' appears twice"),
         (",0\n", ",1\n", "column 'alive' never varies"),
         ("2010,north,2", "2001,north,3", "'survival' has 2 year"),
         ("north", "east", "no row is left"),
-        (",", "|", "separated by commas"),
+        (",", ":", "separated by commas"),
     ],
 )
 def test_bad_records_are_named_by_file_line_and_column(tmp_path, old, new, message):

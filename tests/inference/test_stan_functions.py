@@ -153,3 +153,19 @@ def test_count_rows(call, truncated):
     for family, density in ours.items():
         expected = COUNT @ log_density(family, truncated, PREDICTOR, 0.9, RESPONSE, 1)
         assert density - COUNT @ gammaln(RESPONSE + 1) == pytest.approx(expected, abs=1e-4), family
+
+
+def test_marked_animals_have_the_probability_of_their_histories(call):
+    """A nestling's 101, and an adult's 100, over two steps."""
+    survival, recapture = np.array([[0.2, 0.3], [0.5, 0.6]]), np.array([[0.4, 0.45], [0.7, 0.8]])
+    seen, missed, last = np.zeros((3, 2, 2))
+    missed[0, 0] = seen[1, 1] = last[1, 0] = 1
+    ours = call(
+        "marked_animals", survival=survival, recapture=recapture, seen=seen, missed=missed, last=last, older=[2, 2]
+    )
+    assert np.exp(ours) == pytest.approx(0.2 * 0.6 * 0.6 * 0.8 * (0.5 + 0.5 * 0.3 * (1 - 0.6 * 0.8)))
+
+
+def test_a_moment_matched_number_has_its_mean_and_variance(call):
+    values = np.asarray(call("moment_matched", average=np.full(21, 4.0), spread=np.full(21, 3.0), score=NORMAL_NODES))
+    assert (NORMAL_WEIGHTS @ values, NORMAL_WEIGHTS @ (values - 4) ** 2) == pytest.approx((4, 3))

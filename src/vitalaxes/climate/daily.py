@@ -59,10 +59,8 @@ def _downscaled(observed: pd.Series, modelled: pd.Series, spec: Downscale, rain:
     """The calibration years are one period. The others are cut into periods about as long, each with its own CDF."""
     first, last = observed.index.year.min(), observed.index.year.max()
     length, years = last - first + 1, modelled.index.year
-    lowest, highest = round((years.min() - first) / length), round((years.max() - last) / length)
-    period = np.clip(
-        (years - first) // length, min(lowest, -(years.min() < first) * 1), max(highest, (years.max() > last) * 1)
-    )
+    before, after = (max(round(span / length), int(span > 0)) for span in (first - years.min(), years.max() - last))
+    period = np.clip((years - first) // length, -before, after)
     past, result = modelled[observed.index], modelled.copy()
     for _, block in modelled.groupby([period, modelled.index.month if spec.by_month else 0 * years]):
         same = observed.index.month.isin(block.index.month) | (not spec.by_month)

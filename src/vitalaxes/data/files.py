@@ -159,7 +159,7 @@ def _delimited(path: Path | str, content: bytes, header: bool) -> Sheet:
         reader = _reader(lines(), delimiter)
         if not header:
             rows = dict((reader.line_num, row) for row in reader if _filled(row))  # noqa: C402 (the line moves on)
-            return Sheet(pd.DataFrame(list(rows.values()), index=list(rows), dtype=object))
+            return _bare(rows)
         *above, top = list(islice(reader, _header_position(sample) + 1)) or [[]]
         names = _names(path, max(reader.line_num, 1), top)
         blocks, rows = [], {}
@@ -177,6 +177,11 @@ def _delimited(path: Path | str, content: bytes, header: bool) -> Sheet:
     except csv.Error as error:
         raise InputError(f"{path}: line {reader.line_num if reader else 1}: not valid CSV ({error})") from None
     return Sheet(pd.concat([*blocks, _block(rows, names)]), _skipped(above))
+
+
+def _bare(rows: dict[int, list[Any]]) -> Sheet:
+    width = max(map(len, rows.values()), default=0)
+    return Sheet(pd.DataFrame([row + [""] * (width - len(row)) for row in rows.values()], list(rows), dtype=object))
 
 
 def _block(rows: dict[int, list[str]], names: list[str]) -> pd.DataFrame:
@@ -206,7 +211,7 @@ def _worksheet(path: Path | str, content: bytes, part: str | None, header: bool)
         raise InputError(f"{path}: cannot be read as a workbook ({error})") from None
     if not header:
         numbered = {line: row for line, row in enumerate(rows, start=1) if _filled(row)}
-        return Sheet(pd.DataFrame(list(numbered.values()), index=list(numbered), dtype=object))
+        return _bare(numbered)
     top = _header_position(rows[:LINES_SAMPLED])
     cells = pd.DataFrame(rows[top + 1 :], range(top + 2, len(rows) + 1), _names(path, top + 1, rows[top]), dtype=object)
     return Sheet(cells, _skipped(rows[:top]))

@@ -111,7 +111,7 @@ def link_years(records: Records, table: Table, measures: list[str]) -> Records:
     new = (year == born) & visited[-1]
     if table.new:
         new &= records.numbers(table.new) == 1
-    names = [str(records.find(part)) for part in (*filter(None, [table.site]), *table.id)]
+    names = list(dict.fromkeys(str(records.find(part)) for part in (*filter(None, [table.site]), *table.id)))
     recruits = records.rows.loc[new, names].assign(
         **{str(records.find(table.year)): year[new] - 1},
         recruit=1.0,

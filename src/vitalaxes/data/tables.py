@@ -26,11 +26,8 @@ def prepare(records: Records, table: Table) -> Records:
     # removed in some years would seem to have died.
     filtered = {fold(name) for name in parse(table.where).names()} if table.where else set()
     safe = filtered <= {fold(name) for name in (table.year, table.site or "", *table.id)}
-    early = safe if linked else not filtered & set(map(fold, table.columns))
+    early = (safe or not linked) and not filtered & set(map(fold, table.columns))
     records = records.where(table.where if early else None)
-    if not (table.daily or table.undated):
-        years = records.numbers(table.year)
-        records.fault(years != np.round(years), table.year, "is not a whole year")
     sources = [name for text in table.columns.values() for name in parse(text).names() if name not in table.columns]
     measures = [*table.wide, *table.follow]
     if linked:
@@ -38,13 +35,18 @@ def prepare(records: Records, table: Table) -> Records:
         records = mark_status(records, table, [name for name in measures + sources if fold(name) not in identifying])
     for key, text in table.columns.items():
         records = records.with_column(key, records.compute(parse(text), key))
+    late = not (early or linked)
+    records = records.where(table.where if late else None)
+    if not (table.daily or table.undated):
+        years = records.numbers(table.year)
+        records.fault(years != np.round(years), table.year, "is not a whole year")
     if linked:
         for name in table.follow:
             records.column(name)
         records = link_years(records, table, list(dict.fromkeys([*measures, *table.columns])))
     elif table.id:
         individuals(records, table)
-    records = records.where(None if early else table.where)
+    records = records.where(None if early or late else table.where)
     return _summed(records, table) if table.sum_by_year else records
 
 

@@ -45,7 +45,7 @@ def age_curves(tables: Tables, **_: Any) -> Figure:
     for axes, (measure, rows) in zip(
         row, tables["age_curves"].query("case == 0").groupby("measure", sort=False), strict=True
     ):
-        style.band(axes, rows["age"], rows, centre="mean")
+        style.band(axes, rows["age"], rows)
         axes.set(xlabel="Age (years)", ylabel="Share alive" if measure == "survivorship" else "Offspring per survivor")
     return figure
 

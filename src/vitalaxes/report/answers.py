@@ -83,7 +83,7 @@ def life_history(tables: Tables) -> str:
     labels |= {"generation_time": "generation time in years"}
     parts = [
         f"{label} {_with_interval(rows.loc[key])}"
-        + f" [{rows.loc[key, 'reason']}]" * (rows.loc[key, "share_undefined"] > 0)
+        + f" [{rows.loc[key, 'reason']}]" * bool(rows.loc[key, "share_undefined"])
         for key, label in labels.items()
     ]
     return f"For a newborn: {'; '.join(parts)}."

@@ -164,12 +164,14 @@ def _comparison(tables: Tables) -> str:
     others = tables["model_comparison"].query("variant != 'main'")
     close = others[others["deviance"].abs() < 2 * others["deviance_se"]]["variant"]
     tie = f" Within two standard errors of the main model, and so not told apart: {', '.join(map(words, close))}."
+    worse = others[others["deviance"] >= 2 * others["deviance_se"]]["variant"]
+    ending = tie * len(close[:1]) + f" Clearly worse: {', '.join(map(words, worse))}." * len(worse[:1])
     if best["variant"] == "main":
-        return "No variant predicts a year that it has not seen better than the main model does." + tie * len(close[:1])
+        return "No variant predicts a year that it has not seen better than the main model does." + ending
     return (
         f"The variant that best predicts a year that it has not seen is {words(best['variant'])}: its deviance is "
         f"{-best['deviance']:.1f} below the main model's, with a standard error of {best['deviance_se']:.1f}."
-    ) + tie * len(close[:1])
+    ) + ending
 
 
 def _dynamics(tables: Tables) -> str:

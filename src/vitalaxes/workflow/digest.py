@@ -43,12 +43,17 @@ def _read(file: Path) -> tuple[str, set[Path]]:
     return digest.hexdigest(), set(filter(None, map(module_file, modules)))
 
 
-def code_digest(script: Path, *references: str) -> str:
-    """Changes when the script, a referenced function's module, or anything that they import changes."""
+def reached_files(script: Path, *references: str) -> set[Path]:
+    """The script, each referenced function's module, and all of the package that they import."""
     waiting = [script, *filter(None, (module_file(f"vitalaxes.{ref.split(':')[0]}") for ref in references))]
     seen: set[Path] = set()
     while waiting:
         if (file := waiting.pop()) not in seen:
             seen.add(file)
             waiting += _read(file)[1]
-    return hashlib.sha256("".join(sorted(_read(file)[0] for file in seen)).encode()).hexdigest()[:16]
+    return seen
+
+
+def code_digest(script: Path, *references: str) -> str:
+    digests = sorted(_read(file)[0] for file in reached_files(script, *references))
+    return hashlib.sha256("".join(digests).encode()).hexdigest()[:16]

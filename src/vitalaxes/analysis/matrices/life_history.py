@@ -119,7 +119,10 @@ class LifeHistory:
 
     @property
     def mean_age_of_parents(self) -> float:
-        return float(self._parents_ages @ (1 + np.arange(len(self._parents_ages))))
+        """With offspring weighted by their reproductive value (Bienvenu and Legendre 2015)."""
+        if not (births := self.spectrum.reproductive_value @ self.fecundity @ self.spectrum.stable) > 1e-12:
+            raise Undefined("offspring add nothing to the stable population")
+        return float(self.growth / births)
 
     @property
     def survivorship_entropy(self) -> float:

@@ -42,7 +42,7 @@ def findings(tables: Tables) -> Findings:
         f"Among SIMULATED life histories that only share a constraint on growth, two axes hold "
         f"{_two_axes(tables['simulated_loadings'].query('analogue')):.0%} of the variance in nine metrics.",
         f"Two latent variables of life history predict the magnitude of transients with a cross-validated R2 of "
-        f"{skill['continuous']:.2f}. From matrices with four size classes it is {skill['four classes']:.2f}, and with a "
+        f"{skill['continuous']:.2f}. From matrices of four size classes it is {skill['four classes']:.2f}, and with a "
         f"mix of sizes {skill['mixed classes']:.2f}.",
     ]
     if "compadre_loadings" not in tables:

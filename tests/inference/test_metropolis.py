@@ -1,0 +1,38 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from vitalaxes.inference.metropolis import Metropolis
+from vitalaxes.locations import STUDIES
+from vitalaxes.population.model import Population
+from vitalaxes.spec.study import load_study
+from vitalaxes.studies.life_histories.sampler import PARAMETERS, Target, side_by_side
+from vitalaxes.studies.life_histories.tables import kernels
+
+
+def test_the_sampler_finds_the_moments_of_a_skewed_density():
+    def density(x):  # a gamma(3), and a normal about it
+        return np.where(x[:, 0] > 0, 2 * np.log(np.abs(x[:, 0])) - x[:, 0] - 0.5 * (x[:, 1] - x[:, 0]) ** 2, -np.inf)
+
+    rng = np.random.default_rng(1)
+    sampler = Metropolis(density, rng.uniform(1, 2, (32, 2)), rng)
+    sampler.adapt(15, 8)
+    draws = sampler.run(400).reshape(-1, 2)
+    assert [*draws.mean(axis=0), *draws.var(axis=0)] == pytest.approx([3, 3, 3, 4], rel=0.06)
+
+
+def test_a_sampled_life_history_has_its_growth_in_the_shared_engine_and_the_jacobian_is_right():
+    population = Population.build(load_study(STUDIES / "life_histories.yaml"))
+    target, scores = Target(population, 0.1, 0.2), np.random.default_rng(1).standard_normal((30, 12))
+    scores = scores[np.isfinite(target(scores))][:4]
+    values, age = target.values(scores)
+    whole = side_by_side(population, {key: values[key] for key in PARAMETERS}).kernel()
+    growth = np.exp(values["log_growth"])
+    assert len(growth) == 4
+    assert np.abs(np.linalg.eigvals(whole.transpose(2, 0, 1))).max(axis=1) == pytest.approx(growth)
+    for kernel, expected in zip(kernels(population, pd.DataFrame(values)), growth, strict=True):
+        assert [
+            form.measures([])["growth"] for form in (kernel, kernel.reduced(np.array([0.3, 0.6])))
+        ] == pytest.approx([expected] * 2)
+    moved = target.values(scores + 1e-6 * np.eye(12)[-1])[0]
+    assert (moved["seeds.intercept"] - values["seeds.intercept"]) / 2e-7 == pytest.approx(age, rel=1e-3)

@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+from examples import PERENNIAL, PERENNIAL_TRUTH, census_of, perennial_records, study
+from scipy import stats
+from scipy.special import expit, logsumexp
+
+from vitalaxes.inference.year_likelihood import YearLikelihood
+from vitalaxes.rates.parameters import Parameters
+
+
+@pytest.mark.parametrize("family", ["poisson", "negative_binomial"])
+def test_a_years_likelihood_is_the_plain_integral_over_its_effects(family):
+    rows, truth = perennial_records(years=4, plants=25), PERENNIAL_TRUTH | {"recruits.dispersion": 2.0}
+    model = study(PERENNIAL, {"rates": {"recruits": {"family": family}}})
+    ours = YearLikelihood(model, census_of(model, rows))(Parameters.given(truth), np.arange(4))[0]
+    axis, own = np.linspace(-6, 6, 121), np.linspace(-6, 6, 121)
+
+    def plain(year):
+        """Given the axis, the rates' own effects are independent, so a grid of two dimensions serves."""
+        total = stats.norm.logpdf(axis) + np.log(0.1)
+        quality = truth["quality.rain"] * year["rain"].iloc[0] + axis
+        for rate, column in {"survival": "survived", "growth": "next_size", "recruits": "recruits"}.items():
+            seen = year.dropna(subset=column)
+            effect = truth[f"{rate}.loading.quality"] * quality[:, None] + truth[f"{rate}.year_sd"] * own
+            link = truth[f"{rate}.intercept"] + truth[f"{rate}.size"] * seen["size"].to_numpy() + effect[..., None]
+            if rate == "survival":
+                each = stats.bernoulli.logpmf(seen[column], expit(link))
+            elif rate == "growth":
+                each = stats.norm.logpdf(seen[column], link, truth["growth.sd"])
+            elif family == "poisson":
+                each = stats.poisson.logpmf(seen[column], np.exp(link))
+            else:
+                each = stats.nbinom.logpmf(seen[column], 2, 2 / (2 + np.exp(link)))
+            total += logsumexp(each.sum(axis=2) + stats.norm.logpdf(own) + np.log(0.1), axis=1)
+        return logsumexp(total) + stats.norm.logpdf(year["recruit_size"].dropna(), 1.0, 0.35).sum()
+
+    assert ours == pytest.approx([plain(year) for _, year in rows.groupby("year")], abs=0.03)
