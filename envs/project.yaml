@@ -22,3 +22,7 @@ dependencies:
       - arviz-stats==0.8.0
       - python-calamine==0.11.0
       - charset-normalizer==3.5.3
+      - cmdstanpy==2.0.0
+      - filelock==4.7.0
+      - platformdirs==4.16.0
+      - stanli==0.24.0

@@ -39,6 +39,7 @@ def is_clean(records):
         *(CLEAN.encode(codec) for codec in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
         gzip.compress(CLEAN.encode()),
         CLEAN.replace("\n", "\r"),
+        CLEAN.replace("Pré", "\u00a0Pré "),
         CLEAN.replace(",", "\t"),
         EUROPEAN,
         "sep=;\n" + EUROPEAN.replace("1200", "1.200"),

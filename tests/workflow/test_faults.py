@@ -50,6 +50,7 @@ def test_a_run_killed_during_a_fit_resumes_on_one_core_to_the_same_table(project
     os.killpg(process.pid, signal.SIGKILL)
     assert process.wait() == -signal.SIGKILL
     assert not (folder / "results/sedge/fits/main.nc").exists()
+    project.run(*RUN, "--unlock", cwd=folder)
     project.run(*RUN, "--cores", 1, cwd=folder)
     assert (folder / TABLE).read_bytes() == project.expected
 

@@ -10,7 +10,7 @@ rule fit:
     priority: 1
     conda:
         "../../envs/fit.yaml"
-    threads: plan.fit_threads(workflow.resource_settings.cores or 1)
+    threads: FIT_THREADS
     resources:
         **needs(minutes=10, megabytes=1000),
     params:
@@ -73,7 +73,7 @@ for analysis, entry in [pair for pair in catalogue().analyses.items() if pair[1]
             # The cache needs each output to have a name.
             **dict(zip(entry.tables, tables("{study}", entry.tables))),
         log:
-            "results/logs/{study}/" + f"{analysis}.log",
+            f"results/logs/{{study}}/{analysis}.log",
         cache: True
         conda:
             "../../envs/project.yaml"
@@ -100,7 +100,7 @@ for study, step, entry in [(name, *pair) for name, own in plan.products.items() 
         priority: int(bool(entry.counts or entry.saves))
         conda:
             "../../envs/fit.yaml" if entry.saves else "../../envs/project.yaml"
-        threads: plan.fit_threads(workflow.resource_settings.cores or 1) if entry.saves else 1
+        threads: FIT_THREADS if entry.saves else 1
         resources:
             **needs(minutes=10, megabytes=1400),
         params:

@@ -48,7 +48,7 @@ def _tidy(cell: Any) -> Any:
         return str(int(cell))
     if isinstance(cell, float | np.floating):
         return repr(float(cell)).removesuffix(".0")
-    text = unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b\ufeff")
+    text = " ".join(unicodedata.normalize("NFC", str(cell)).split()).strip("\u200b\ufeff")
     if text[:2] == '="' and text[-1] == '"':  # how spreadsheets are told to keep leading zeros
         text = text[2:-1]
     return None if text.lower() in MISSING_MARKS else text

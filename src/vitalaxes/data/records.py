@@ -75,7 +75,7 @@ class Records:
         values = np.append(to_numbers(cells.categories, decimal), np.nan)[cells.codes]
         if (bad := (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
             unsure = decimal is None and "," in str(column.iloc[bad.argmax()])
-            self.fault(bad, name, "is not a number" + unsure * " for certain: set 'decimal' to '.' or ','")
+            self.fault(bad, name, "is not a number" + (" for certain: set 'decimal' to '.' or ','" if unsure else ", or a word like yes or dead"))
         return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
 
     def labels(self, name: str) -> NDArray[np.str_]:
