@@ -20,6 +20,7 @@ lint: .venv/.installed-dev
 benchmarks: .venv/.installed
 	$(BIN)/python benchmarks/projection.py
 	$(BIN)/python benchmarks/fitting.py
+	$(BIN)/python benchmarks/smooths.py
 
 # Rewrites the schemas and reference pages from the pydantic models.
 reference: .venv/.installed

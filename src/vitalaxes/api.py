@@ -20,9 +20,7 @@ from vitalaxes.analysis.matrices.life_history import METRICS, LifeHistory
 from vitalaxes.analysis.matrices.spectrum import Spectrum, measure, reduce
 from vitalaxes.analysis.matrices.transients import INDICES, Transients
 from vitalaxes.analysis.smooth_summaries import smooth_tables
-from vitalaxes.climate.daily import load_with_climate
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.figures.style import STYLE, mark
 from vitalaxes.inference.fit import FitJob, fit_rates
@@ -34,20 +32,12 @@ from vitalaxes.spec.config import Config
 from vitalaxes.spec.study import Study, load_study
 from vitalaxes.workflow.catalogue import catalogue
 from vitalaxes.workflow.digest import load_function
+from vitalaxes.workflow.job_records import read_own_files
 from vitalaxes.workflow.products import figure_labels, fit_tables
 
 __all__ = ["InputError", "describe", "fit", "life_history", "load_study", "plot", "project", "reduce_kernel"]
 
 Tables = dict[str, pd.DataFrame]
-
-
-def _records(study: Study) -> dict[str, Records]:
-    data = study.data_in_use()
-    if unnamed := [key for key, table in data.stored.items() if not table.file]:
-        raise InputError(
-            f"{study.name}: data.tables.{unnamed[0]}: give 'file'; a data set is fetched only by `vitalaxes run`"
-        )
-    return load_with_climate(data, {key: str(table.file) for key, table in data.stored.items()})
 
 
 def _source(study: Study) -> str:
@@ -75,7 +65,7 @@ def fit(study: Study, variant: str = "main", **config: Any) -> xr.DataTree:
         job = FitJob(
             seed, settings.counts.sampling, settings.stan, 1, Path(scratch), variant, _source(study), settings.scale
         )
-        result = fit_rates(model, gather_with_weather(model, _records(own)), job)
+        result = fit_rates(model, gather_with_weather(model, read_own_files(own)), job)
     result.tree.attrs.update(result.stamp.fields())
     if result.problems:
         warnings.warn(str(result.stamp.fields()["fit"]), RuntimeWarning, stacklevel=2)
@@ -103,7 +93,7 @@ def project(study: Study, *trees: xr.DataTree, analysis: str = "growth", **confi
     entry, seed = catalogue().analyses[analysis], derive_seed(settings.seed, study.name, analysis)
     runs = getattr(settings.counts, entry.counts)
     with threadpool_limits(1):
-        tables = run_cases(study, analysis, load_function(entry.run), fits, runs, seed, lambda: _records(study))
+        tables = run_cases(study, analysis, load_function(entry.run), fits, runs, seed, lambda: read_own_files(study))
     return _stamped(
         tables, Stamp.combine([Stamp(_source(study), settings.scale), *(own.stamp for own in fits.values())])
     )

@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 from vitalaxes.data.download import manifest
+from vitalaxes.workflow import tasks
 from vitalaxes.workflow.batches import batch_files, calibration_batches, calibration_task, simulation_task
 from vitalaxes.workflow.catalogue import catalogue
 from vitalaxes.workflow.notices import notices

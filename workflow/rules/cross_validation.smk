@@ -13,7 +13,7 @@ rule cross_validation:
     resources:
         **needs(minutes=15, megabytes=1400),
     params:
-        task=lambda w: plan.cross_validation_task(w.study, w.variant),
+        task=lambda w: tasks.cross_validation_task(plan, w.study, w.variant),
     script:
         "../../scripts/cross_validation.py"
 
@@ -29,6 +29,6 @@ rule model_comparison:
     conda:
         "../../envs/project.yaml"
     params:
-        code=plan.code("model_comparison"),
+        code=tasks.code("model_comparison"),
     script:
         "../../scripts/model_comparison.py"

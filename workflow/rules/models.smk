@@ -14,7 +14,7 @@ rule fit:
     resources:
         **needs(minutes=10, megabytes=1000),
     params:
-        task=lambda wildcards: plan.fit_task(wildcards.study, wildcards.variant),
+        task=lambda wildcards: tasks.fit_task(plan, wildcards.study, wildcards.variant),
     script:
         "../../scripts/fit.py"
 
@@ -33,10 +33,10 @@ rule predictive_checks:
     resources:
         **needs(minutes=5, megabytes=1000),
     params:
-        tables=lambda wildcards: plan.tables_spec(wildcards.study),
+        tables=lambda wildcards: tasks.tables_spec(plan, wildcards.study),
         draws=plan.config.counts.projection.draws,
         seed=lambda wildcards: plan.seed(wildcards.study, "predictive_checks"),
-        code=plan.code("predictive_checks"),
+        code=tasks.code("predictive_checks"),
     script:
         "../../scripts/predictive_checks.py"
 
@@ -57,7 +57,7 @@ for study in filter(plan.variants, plan.studies):
         resources:
             **needs(minutes=5, megabytes=1000),
         params:
-            code=plan.code("describe_fits"),
+            code=tasks.code("describe_fits"),
         script:
             "../../scripts/describe_fits.py"
 
@@ -68,7 +68,7 @@ for analysis, entry in [pair for pair in catalogue().analyses.items() if pair[1]
         name:
             f"analyse_{analysis}"
         input:
-            unpack(lambda wildcards, name=analysis: plan.analysis_inputs(wildcards.study, name)),
+            unpack(lambda wildcards, name=analysis: tasks.analysis_inputs(plan, wildcards.study, name)),
         output:
             # The cache needs each output to have a name.
             **dict(zip(entry.tables, tables("{study}", entry.tables))),
@@ -80,7 +80,7 @@ for analysis, entry in [pair for pair in catalogue().analyses.items() if pair[1]
         resources:
             **needs(minutes=10, megabytes=1000),
         params:
-            task=lambda wildcards, name=analysis: plan.analysis_task(wildcards.study, name),
+            task=lambda wildcards, name=analysis: tasks.analysis_task(plan, wildcards.study, name),
         script:
             "../../scripts/analysis.py"
 
@@ -91,7 +91,7 @@ for study, step, entry in [(name, *pair) for name, own in plan.products.items() 
         name:
             f"{study}_{step}"
         input:
-            **plan.step_inputs(study, step),
+            **tasks.step_inputs(plan, study, step),
         output:
             tables=tables(study, entry.tables),
             fits=[f"results/{study}/fits/{fit}.nc" for fit in entry.saves],
@@ -104,6 +104,6 @@ for study, step, entry in [(name, *pair) for name, own in plan.products.items() 
         resources:
             **needs(minutes=10, megabytes=1400),
         params:
-            task=plan.step_task(study, step),
+            task=tasks.step_task(plan, study, step),
         script:
             "../../scripts/step.py"

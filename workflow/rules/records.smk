@@ -28,6 +28,6 @@ rule records:
     resources:
         **needs(minutes=5, megabytes=1400),
     params:
-        task=lambda wildcards: plan.records_task(wildcards.dataset),
+        task=lambda wildcards: tasks.records_task(plan, wildcards.dataset),
     script:
         "../../scripts/records.py"

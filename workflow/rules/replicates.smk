@@ -33,8 +33,8 @@ rule simulation_tables:
     conda:
         "../../envs/project.yaml"
     params:
-        study=lambda w: plan.study_for(w.study, "simulation"),
+        study=lambda w: tasks.study_for(plan, w.study, "simulation"),
         replicates=plan.config.counts.simulation.replicates,
-        code=plan.code("simulation_tables"),
+        code=tasks.code("simulation_tables"),
     script:
         "../../scripts/simulation_tables.py"

@@ -16,7 +16,7 @@ rule figure:
     conda:
         "../../envs/plot.yaml"
     params:
-        task=lambda w: plan.figure_task(w.study, w.figure),
+        task=lambda w: tasks.figure_task(plan, w.study, w.figure),
         caption=lambda w: plan.figure(w.study, w.figure).caption,
     script:
         "../../scripts/figure.py"
@@ -25,7 +25,7 @@ rule figure:
 rule provenance:
     """Record the resolved config, seed, versions and data checksums."""
     input:
-        records=lambda w: plan.checksummed_files(w.study),
+        records=lambda w: tasks.checksummed_files(plan, w.study),
         tables=lambda w: plan.table_files(w.study),
     output:
         run="results/{study}/run.json",
@@ -35,7 +35,7 @@ rule provenance:
     conda:
         "../../envs/plot.yaml"
     params:
-        task=lambda w: plan.provenance_task(w.study),
+        task=lambda w: tasks.provenance_task(plan, w.study),
     script:
         "../../scripts/provenance.py"
 
@@ -54,7 +54,7 @@ rule summary:
     conda:
         "../../envs/plot.yaml"
     params:
-        task=lambda w: plan.summary_task(w.study),
+        task=lambda w: tasks.summary_task(plan, w.study),
     script:
         "../../scripts/summary.py"
 
@@ -72,9 +72,13 @@ rule report:
     conda:
         "../../envs/plot.yaml"
     params:
-        code=plan.code("report"),
+        code=tasks.code("report"),
     script:
         "../../scripts/report.py"
+
+
+localrules:
+    study_report,
 
 
 use rule report as study_report with:

@@ -34,6 +34,6 @@ rule calibration_table:
         "../../envs/fit.yaml"
     params:
         replicates=plan.config.counts.simulation.calibration_replicates,
-        code=plan.code("calibration_table"),
+        code=tasks.code("calibration_table"),
     script:
         "../../scripts/calibration_table.py"

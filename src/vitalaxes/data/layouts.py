@@ -1,6 +1,5 @@
 """Build a row for each transition from a row for each individual and year, or from a column for each year."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -20,8 +19,7 @@ def lengthen(records: Records, table: Table) -> Records:
     """From a column for each year to a row for each."""
     by_year: dict[int, dict[str, str]] = {}
     for measure, pattern in table.wide.items():
-        shape = re.escape(fold(pattern.replace("{year}", "0000"))).replace("0000", r"(\d{4})")
-        found = {int(match[1]): name for name in map(str, records.rows) if (match := re.fullmatch(shape, fold(name)))}
+        found = records.by_year(pattern)
         if not found:
             raise InputError(
                 f"{records.source}: no column is named like '{pattern}'; there are {', '.join(records.rows)}"

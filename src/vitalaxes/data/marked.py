@@ -3,7 +3,6 @@
 Class 0 is nestlings, and classes 1 to `ages` are breeders. Step t runs from the breeding season of year t to the next.
 """
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -60,8 +59,7 @@ def by_year(records: Records, values: Floats, years: NDArray[np.int64]) -> Float
 
 
 def _from_histories(records: Records, spec: Histories, years: NDArray[np.int64], ages: int) -> Releases:
-    shape = re.escape(fold(spec.columns.replace("{year}", "0000"))).replace("0000", r"(\d{4})")
-    columns = {int(found[1]): name for name in map(str, records.rows) if (found := re.fullmatch(shape, fold(name)))}
+    columns = records.by_year(spec.columns)
     if wrong := sorted(set(columns) ^ set(years.tolist())):
         name = spec.columns.replace("{year}", str(wrong[0]))
         raise InputError(

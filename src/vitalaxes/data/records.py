@@ -1,5 +1,6 @@
 """A table of records, and computing on its columns."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,11 @@ class Records:
             raise InputError(f"{self.source}: '{name}' could be the column '{found[0]}' or '{found[1]}'; rename one")
         return found[0] if found else None
 
+    def by_year(self, pattern: str) -> dict[int, str]:
+        """The columns named like `height {year}`."""
+        shape = re.escape(fold(pattern.replace("{year}", "0000"))).replace("0000", r"(\d{4})")
+        return {int(found[1]): name for name in map(str, self.rows) if (found := re.fullmatch(shape, fold(name)))}
+
     def has(self, name: str) -> bool:
         return self.find(name) is not None
 
@@ -75,7 +81,12 @@ class Records:
         values = np.append(to_numbers(cells.categories, decimal), np.nan)[cells.codes]
         if (bad := (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
             unsure = decimal is None and "," in str(column.iloc[bad.argmax()])
-            self.fault(bad, name, "is not a number" + (" for certain: set 'decimal' to '.' or ','" if unsure else ", or a word like yes or dead"))
+            self.fault(
+                bad,
+                name,
+                "is not a number"
+                + (" for certain: set 'decimal' to '.' or ','" if unsure else ", or a word like yes or dead"),
+            )
         return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
 
     def labels(self, name: str) -> NDArray[np.str_]:

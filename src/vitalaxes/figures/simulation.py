@@ -18,7 +18,7 @@ def _model(variant: Any, main: str) -> str:
 def growth_ratios(tables: Tables, main: str = "main", most: int = 25, **_: Any) -> Figure:
     table = tables["simulation_fits"]
     table = table[table["replicate"] < most]
-    bounds = ["lower_95", "lower_50", "median", "upper_50", "upper_95"]
+    bounds = style.QUANTILES
     table[bounds] = table[bounds].div(table["truth"], axis=0)
     structures = list(table["structure"].unique())
     figure, grid = panels(table["variant"].nunique(), table["years"].nunique(), width=10.5, sharey="row", sharex=True)

@@ -9,7 +9,7 @@ from vitalaxes.figures.style import Tables, words
 
 def _with_interval(row: pd.Series, digits: str = ".3g", prefix: str = "") -> str:
     text = f"{row[prefix + 'median']:{digits}}"
-    if pd.isna(row.get(prefix + "lower_95")):
+    if pd.isna(row.get(prefix + "lower_95")) or row.get("estimate", "posterior") != "posterior":
         return text
     return f"{text} ({row[prefix + 'lower_95']:{digits}} to {row[prefix + 'upper_95']:{digits}})"
 
@@ -44,7 +44,7 @@ def viability(tables: Tables) -> str:
         ]
         parts.append(f"{how} parameter uncertainty: {'; '.join(by_climate)}.")
     if pd.isna(first["interval"]):
-        return f"The risk of {event}, from good and bad years alone. {' '.join(parts)}"
+        return f"The risk of {event}, leaving out the chance fates of individuals. {' '.join(parts)}"
     tried = f"of {table['interval'].min():g} to {table['interval'].max():g} tried"
     limit = f"under {first['acceptable_risk']:.0%}"
     return f"Median intervals ({tried}) that keep the risk of {event} {limit}. {' '.join(parts)}"

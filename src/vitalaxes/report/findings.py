@@ -165,7 +165,7 @@ def _comparison(tables: Tables) -> str:
     close = others[others["deviance"].abs() < 2 * others["deviance_se"]]["variant"]
     tie = f" Within two standard errors of the main model, and so not told apart: {', '.join(map(words, close))}."
     worse = others[others["deviance"] >= 2 * others["deviance_se"]]["variant"]
-    ending = tie * len(close[:1]) + f" Clearly worse: {', '.join(map(words, worse))}." * len(worse[:1])
+    ending = tie * len(close[:1]) + f" Worse by more than two: {', '.join(map(words, worse))}." * len(worse[:1])
     if best["variant"] == "main":
         return "No variant predicts a year that it has not seen better than the main model does." + ending
     return (

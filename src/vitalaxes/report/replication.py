@@ -38,6 +38,8 @@ def replication_rows(claims: list[dict[str, str]], measured: dict[str, Measured]
         numbers = [float(f"{value:.5g}") for value in (ours.ours, ours.lower, ours.upper)]
         outcome = verdict(claim["published"], float(claim["tolerance"]), ours, stamp)
         notes = [*stamp.warnings(), f"{claim['what']} (tolerance {claim['tolerance']})", ours.note]
+        if outcome == "differs":
+            notes.append(f"Cause: {claim['cause']}" if claim.get("cause") else "Cause not known")
         note = ". ".join(filter(None, notes))
         published = claim["published"] if ".." in claim["published"] else float(claim["published"])
         rows.append([claim["id"], claim["source"], published, *numbers, ours.data or stamp.data, outcome, note])

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from vitalaxes.workflow import tasks
 from vitalaxes.workflow.plan import Plan
 
 SIMULATION_BATCH = 2  # of nine fits each
@@ -9,7 +10,7 @@ CALIBRATION_BATCH = 20
 
 
 def _task(plan: Plan, size: int, batch: int, *labels: str) -> dict[str, Any]:
-    return plan.sampler_task() | {
+    return tasks.sampler_task(plan) | {
         "sampling": plan.config.counts.simulation.sampling.model_dump(),
         "data": "simulated",
         "seeds": [[number, plan.seed(*labels, number)] for number in range(batch * size, (batch + 1) * size)],
@@ -21,7 +22,7 @@ def simulation_task(plan: Plan, study: str, variant: str, batch: int) -> dict[st
         "name": variant,
         "study": plan.studies[study].variant(variant).for_jobs(["simulation"]),
         "counts": plan.config.counts.simulation.model_dump(exclude={"replicates", "calibration_replicates"}),
-        "code": plan.code("simulation_batch"),
+        "code": tasks.code("simulation_batch"),
     }
 
 
@@ -34,7 +35,7 @@ def batch_files(plan: Plan, study: str, table: str) -> list[str]:
 def calibration_task(plan: Plan, batch: int) -> dict[str, Any]:
     return _task(plan, CALIBRATION_BATCH, batch, "calibration") | {
         "name": "calibration",
-        "code": plan.code("calibration_batch"),
+        "code": tasks.code("calibration_batch"),
     }
 
 

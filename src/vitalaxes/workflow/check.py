@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from vitalaxes.climate.daily import load_with_climate
 from vitalaxes.climate.ensembles import ensemble, standardised
 from vitalaxes.climate.windows import gather_with_weather, scenario_weather
 from vitalaxes.data.marked import gather_surveys
-from vitalaxes.data.records import Records
 from vitalaxes.inference.integrated.structure import rate_names
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.spec.study import Study, load_study
+from vitalaxes.workflow.job_records import read_own_files
 
 
 def describe_study(path: Path) -> Iterator[str]:
@@ -40,14 +39,9 @@ def describe_study(path: Path) -> Iterator[str]:
             yield f"Records come from the data set '{study.data.dataset}', and are checked when the study runs."
 
 
-def _load(study: Study) -> dict[str, Records]:
-    data = study.data_in_use()
-    return load_with_climate(data, {key: str(table.file) for key, table in data.stored.items()})
-
-
 def _surveys(study: Study) -> Iterator[str]:
     assert study.integrated is not None
-    tables, weather = _load(study), study.integrated.climate
+    tables, weather = read_own_files(study), study.integrated.climate
     surveys = gather_surveys(study.integrated, tables)
     for column in weather.columns if weather else []:
         assert weather is not None
@@ -62,7 +56,7 @@ def _records(study: Study) -> Iterator[str]:
     censuses, loaded = [], {}
     for variant in filter(lambda variant: variant.can_be_fitted, [study, *map(study.variant, study.variants)]):
         if (key := variant.data_in_use().model_dump_json()) not in loaded:
-            loaded[key] = _load(variant)
+            loaded[key] = read_own_files(variant)
         censuses.append(gather_with_weather(variant, loaded[key]))
         for climate in variant.analyses.viability.climates.values() if variant.analyses.viability else []:
             scenario_weather(variant, loaded[key], climate, censuses[-1].years)

@@ -10,9 +10,11 @@ from vitalaxes.climate.daily import load_with_climate
 from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.data.observations import Census
 from vitalaxes.data.records import Records
+from vitalaxes.errors import InputError
 from vitalaxes.results import SEAL
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.study import Study
 
 
 def read_tables_of(data: Data, inputs: Mapping[str, Any]) -> dict[str, Records]:
@@ -32,3 +34,11 @@ def read_dataset(folder: str) -> dict[str, pd.DataFrame]:
         path.stem: pd.read_csv(path, low_memory=False).drop(columns=["data", "format_version", SEAL], errors="ignore")
         for path in files
     }
+
+
+def read_own_files(study: Study) -> dict[str, Records]:
+    """Outside the workflow, where no data set is fetched."""
+    data = study.data_in_use()
+    if unnamed := [key for key, table in data.stored.items() if not table.file]:
+        raise InputError(f"{study.name}: data.tables.{unnamed[0]}: give 'file'; only `vitalaxes run` fetches data sets")
+    return load_with_climate(data, {key: str(table.file) for key, table in data.stored.items()})

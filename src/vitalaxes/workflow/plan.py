@@ -1,26 +1,19 @@
-"""The validated config and studies of a run, and the slice of them that each rule gets.
-
-A rule's params hold all that its result depends on and nothing else, so reruns are exact.
-"""
+"""The validated config and studies of a run, and the files that it makes."""
 
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from vitalaxes.data.download import manifest
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.inference.cmdstan import installation
-from vitalaxes.locations import RESOURCES, STUDIES, WORKFLOW
+from vitalaxes.locations import RESOURCES, STUDIES
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
-from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.base import validated
 from vitalaxes.spec.config import Config
 from vitalaxes.spec.study import Study, load_study
-from vitalaxes.workflow.catalogue import FigureEntry, Published, catalogue, claims
-from vitalaxes.workflow.digest import code_digest
-from vitalaxes.workflow.products import Products, figure_labels
+from vitalaxes.workflow.catalogue import FigureEntry, Published, catalogue
+from vitalaxes.workflow.products import Products
 from vitalaxes.workflow.sources import DOWNLOADS, Sources
 
 # Folders and rules of the workflow's own.
@@ -34,12 +27,6 @@ TAKEN_NAMES = [
         "simulation_batch",
         "simulation_tables",
     ),
-]
-
-SHOWN = [
-    *("diagnostics", "rows", "parameters", "smooth_fits", "smooth_choices", "model_comparison", "life_history"),
-    *("integrated_diagnostics", "integrated_records", "integrated_parameters"),
-    *("density_forms", "joint_diagnostics", "joint_parameters"),
 ]
 
 
@@ -77,9 +64,6 @@ class Plan:
     def seed(self, *labels: str | int) -> int:
         return derive_seed(self.config.seed, *labels)
 
-    def code(self, script: str, *references: str) -> str:
-        return code_digest(WORKFLOW / "scripts" / f"{script}.py", *references)
-
     # Records
 
     def lacks_records(self, study: str) -> bool:
@@ -103,12 +87,6 @@ class Plan:
         if self.kinds[dataset] == "standin":
             return [str(RESOURCES / "standin" / f"{catalogue().datasets[dataset].recipe or dataset}.yaml")]
         return [f"{DOWNLOADS}/{path}" for path in catalogue().datasets[dataset].files]
-
-    def records_task(self, dataset: str) -> dict[str, Any]:
-        entry, kind = catalogue().datasets[dataset], self.kinds[dataset]
-        make = str(entry.standin if kind == "standin" else entry.tidy)
-        seed = self.seed("standin", dataset) if kind == "standin" else None
-        return {"kind": kind, "make": make, "seed": seed, "code": self.code("records", make)}
 
     def record_files(self, study: str) -> dict[str, str]:
         """Named inputs: the data set's folder, and `table_<name>` for each of the user's files."""
@@ -137,89 +115,14 @@ class Plan:
             if variants is None or variant in variants
         ]
 
-    def tables_spec(self, study: str, variant: str = MAIN) -> str:
-        return self.variant(study, variant).data_in_use().model_dump_json(exclude={"tables": {"__all__": {"file"}}})
-
-    def sampler_task(self) -> dict[str, Any]:
-        cmdstan = installation() if self.config.stan.engine != "embedded" else None
-        return {
-            "sampling": self.config.counts.sampling.model_dump(),
-            "stan": self.config.stan.model_dump(),
-            "scale": self.config.scale,
-            "engine": cmdstan.name if cmdstan else version("stanli"),
-        }
-
-    def fit_task(self, study: str, variant: str) -> dict[str, Any]:
-        return self.sampler_task() | {
-            "name": variant,
-            # As text, because the order of rates and tables matters and the cache sorts keys.
-            "model": self.variant(study, variant).rate_model().model_dump_json(),
-            "tables": self.tables_spec(study, variant),
-            "data": self.data_kind(study),
-            "seed": self.seed(study, "fit", variant),
-            "code": self.code("fit"),
-        }
-
     def cross_validation_files(self, study: str) -> list[str]:
         variants = [name for name in self.studies[study].cross_validate if name in self.variants(study)]
         return [f"results/{study}/cross_validation/{name}.csv" for name in variants]
-
-    def cross_validation_task(self, study: str, variant: str) -> dict[str, Any]:
-        return self.fit_task(study, variant) | {
-            "counts": self.config.counts.cross_validation.model_dump(),
-            "seed": self.seed(study, "cross_validation", variant),
-            "code": self.code("cross_validation"),
-        }
 
     # Analyses
 
     def analysis_variants(self, study: str, analysis: str) -> list[str]:
         return list(dict.fromkeys(case.variant for case in getattr(self.studies[study].analyses, analysis).cases))
-
-    def study_for(self, study: str, analysis: str) -> str:
-        """The study as JSON, less all that this analysis does not use."""
-        return self.studies[study].for_jobs([analysis], self.analysis_variants(study, analysis))
-
-    def analysis_inputs(self, study: str, analysis: str) -> dict[str, Any]:
-        weather = getattr(getattr(self.studies[study].analyses, analysis), "climates", None)
-        return {"fits": self.fits(study, self.analysis_variants(study, analysis))} | (
-            self.record_files(study) if weather else {}
-        )
-
-    def step_inputs(self, study: str, name: str) -> dict[str, Any]:
-        entry = self.products[study].steps[name]
-        fits = self.fits(study) if entry.fits == "all" else [f"results/{study}/fits/{fit}.nc" for fit in entry.fits]
-        return {"fits": fits, "tables": self.table_files(study, entry.needs)} | (
-            self.record_files(study) if entry.reads else {}
-        )
-
-    def step_task(self, study: str, name: str) -> dict[str, Any]:
-        entry, spec = self.products[study].steps[name], self.studies[study]
-        sampler = self.sampler_task() if entry.saves else {"sampling": {}, "stan": {}, "scale": self.config.scale}
-        return sampler | {
-            "name": name,
-            "run": entry.run,
-            "study": spec.for_jobs(entry.analyses, spec.variants if entry.fits else ()),
-            "reads": [] if self.lacks_records(study) else entry.reads,
-            "counts": self.config.counts.model_dump(include={entry.counts or ""}),
-            "data": self.data_kind(study)
-            if self.data_kind(study) == "standin"
-            else entry.data or self.data_kind(study),
-            "seed": self.seed(study, name),
-            "code": self.code("step", entry.run),
-        }
-
-    def analysis_task(self, study: str, analysis: str) -> dict[str, Any]:
-        run = catalogue().analyses[analysis].run
-        return {
-            "study": self.study_for(study, analysis),
-            "analysis": analysis,
-            "run": run,
-            "runs": getattr(self.config.counts, catalogue().analyses[analysis].counts).model_dump(),
-            "stamp": self.stamp(study).fields(),
-            "seed": self.seed(study, analysis),
-            "code": self.code("analysis", run),
-        }
 
     def stamp(self, study: str) -> Stamp:
         return Stamp(self.data_kind(study), self.config.scale)
@@ -270,78 +173,3 @@ class Plan:
             targets[study] += [file for other in entry.companions for file in self.results(other)]
             targets |= {name: self.figure_files(study, name) for name in entry.figures if name in self.figures(study)}
         return targets
-
-    def figure_task(self, study: str, figure: str) -> dict[str, Any]:
-        entry, labels = self.figure(study, figure), figure_labels(self.studies[study])
-        labels |= self.published[study].options if study in self.published else {}
-        return {
-            "draw": entry.draw,
-            "options": labels | entry.options,
-            "code": self.code("figure", entry.draw),
-        }
-
-    def source_text(self, study: str) -> str:
-        dataset, data = self.dataset(study), self.studies[study].data
-        parts = list(
-            dict.fromkeys(f"{Path(table.file).name}." for table in (data.tables.values() if data else []) if table.file)
-        )
-        if data and data.simulated:
-            parts.append("These records are simulated.")
-        if self.lacks_records(study):
-            parts.append(
-                f"The data set '{self._named_dataset(study)}' could not be had, so all that needs it was left out."
-            )
-        elif dataset and self.kinds[dataset] == "standin":
-            parts.append(
-                f"Records simulated from {Path(self.raw_files(dataset)[0]).name}. They say nothing about the species."
-            )
-        elif dataset:
-            parts.append(catalogue().datasets[dataset].credit)
-        parts += [self.published[study].credit] if study in self.published else []
-        return " ".join(parts).strip() or "No records: every parameter is given in the study file."
-
-    def summary_task(self, study: str) -> dict[str, Any]:
-        spec, published = self.studies[study], self.published.get(study)
-        shown = [
-            table
-            for table in self.tables(study)
-            if table in SHOWN or table in (published.shown if published else []) or table.endswith("_mesh")
-        ]
-        return {
-            "heading": {
-                "name": study,
-                "title": spec.title or study,
-                "question": spec.question,
-                "source": self.source_text(study),
-            },
-            "captions": {name: entry.caption for name, entry in self.figures(study).items()},
-            "shown": shown,
-            "all_simulated": self.data_kind(study) == "simulated",
-            "findings": published.findings if published else None,
-            "claims": claims(study) if published else [],
-            "stamp": self.stamp(study).fields(),
-            "code": self.code("summary", *([published.findings] if published else [])),
-        }
-
-    def checksummed_files(self, study: str) -> list[str]:
-        own = [path for key, path in self.record_files(study).items() if key != "records"]
-        return own + (self.raw_files(dataset) if (dataset := self.dataset(study)) else [])
-
-    def provenance_task(self, study: str) -> dict[str, Any]:
-        packages = [
-            "vitalaxes",
-            "snakemake",
-            "stanli",
-            "cmdstanpy",
-            "numpy",
-            "scipy",
-            "numba",
-            "pandas",
-            "arviz-stats",
-        ]
-        return {
-            "data": self.data_kind(study),
-            "config": self.config.model_dump(mode="json", exclude={"data_mirror", "data_url"}),
-            "study": self.studies[study].model_dump(mode="json"),
-            "versions": {package: version(package) for package in packages},
-        }

@@ -1,0 +1,47 @@
+"""The four Eryngium climate models by REML, beside R's mgcv. Needs the field data in VITALAXES_DATA."""
+
+from common import best_times, run_r  # isort: skip
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.climate.windows import gather_with_weather
+from vitalaxes.data.records import Records
+from vitalaxes.data.tables import prepare
+from vitalaxes.inference.smooths.selection import choose
+from vitalaxes.locations import STUDIES
+from vitalaxes.spec.study import load_study
+from vitalaxes.spec.weather import lag_names
+from vitalaxes.studies.eryngium_climate.records import from_field
+
+if not (mirror := os.environ.get("VITALAXES_DATA")):
+    print("The smooths benchmark is skipped: set VITALAXES_DATA.")
+    sys.exit()
+
+study = load_study(STUDIES / "eryngium_climate.yaml").variant("thesis")
+raw = from_field(
+    {path.name: path for name in ("hindle-eryngium", "hindle-soay") for path in Path(mirror, name).iterdir()}
+)
+census = gather_with_weather(
+    study, {key: prepare(Records(key, raw[key]), table) for key, table in study.data.tables.items()}
+)
+print("| Rate | Rows | Ours, s | mgcv, s | Faster by | Largest gap in the predictor |\n|---|---|---|---|---|---|")
+for key, rate in study.fitted.items():
+    rows = census.rates[key]
+    ours = best_times({key: lambda key=key: choose(study, key, census)}, rounds=3)[key]
+    lags = {lag: census.covariates[lag][rows.year] for lag in lag_names(list(rate.smooth)[-1], 26)}
+    with tempfile.TemporaryDirectory() as folder:
+        columns = {"response": rows.response, "size": rows.size, "site": rows.site, "year": rows.year}
+        pd.DataFrame(columns | rows.covariates | lags).to_csv(file := Path(folder, "rows.csv"), index=False)
+        printed = run_r("mgcv.R", file, rate.family, rate.uses_size)
+    if printed is None:
+        print(f"| {key} | {len(rows.year)} | {ours:.2f} | | | |")
+        continue
+    seconds, *predictor = map(float, printed.split())
+    gap = np.abs(choose(study, key, census).solution.predictor - predictor).max()
+    print(f"| {key} | {len(rows.year)} | {ours:.2f} | {seconds:.1f} | {seconds / ours:.0f}x | {gap:.4f} |")
