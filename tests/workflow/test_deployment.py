@@ -130,7 +130,7 @@ def test_the_generic_profile_submits_the_long_jobs_with_their_resources(tmp_path
 IN_ISOLATION = """
 import sys
 preamble, _, script = open(sys.argv[1]).read().partition("######## snakemake preamble end #########")
-own = list(sys.path)
+own, __file__ = list(sys.path), sys.argv[1]
 exec(preamble)
 outside = [folder for folder in sys.path if folder not in own and folder.endswith("site-packages")]
 sys.path[:] = [folder for folder in sys.path if folder not in outside]

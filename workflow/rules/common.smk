@@ -12,7 +12,7 @@ from vitalaxes.workflow.notices import notices
 STARTED = time.time()
 FAILURES = []
 # A cluster job sees all its node's cores, but was granted one.
-FIT_THREADS = plan.fit_threads(workflow.resource_settings.cores or 1) if workflow.is_main_process else 1
+CORES = (workflow.resource_settings.cores or 1) if workflow.is_main_process else 1
 
 
 def one_of(names):

@@ -10,7 +10,7 @@ rule fit:
     priority: 1
     conda:
         "../../envs/fit.yaml"
-    threads: FIT_THREADS
+    threads: plan.fit_threads(CORES)
     resources:
         **needs(minutes=10, megabytes=1000),
     params:
@@ -100,7 +100,8 @@ for study, step, entry in [(name, *pair) for name, own in plan.products.items() 
         priority: int(bool(entry.counts or entry.saves))
         conda:
             "../../envs/fit.yaml" if entry.saves else "../../envs/project.yaml"
-        threads: FIT_THREADS if entry.saves else 1
+        # These fits come one after another, so their chains share the cores.
+        threads: min(CORES, plan.config.counts.sampling.chains) if entry.saves else 1
         resources:
             **needs(minutes=10, megabytes=1400),
         params:
