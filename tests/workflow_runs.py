@@ -1,4 +1,4 @@
-"""Run the workflow as a user does, from a copy of the project that a test may edit."""
+"""Run the workflow as a user does, from the project or from a copy that a test may edit."""
 
 import os
 import re
@@ -10,10 +10,12 @@ from vitalaxes.locations import WORKFLOW
 
 
 class Project:
-    def __init__(self, folder):
-        self.code, self.folder = folder / "code", folder / "a study"
+    def __init__(self, folder, editable=False):
+        self.code, self.folder = folder / "code" if editable else WORKFLOW, folder / "a study"
         self.results = self.folder / "results"
         self.folder.mkdir()
+        if not editable:  # a copy must compile its loops anew
+            return
         for part in ("src", "scripts", "workflow", "envs", "config", "resources"):
             shutil.copytree(WORKFLOW / part, self.code / part)
         shutil.copy(WORKFLOW / "Snakefile", self.code)

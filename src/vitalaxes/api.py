@@ -1,5 +1,6 @@
 """The Python interface, for notebooks. It gives the same numbers as `vitalaxes run`. See docs/api.md."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -61,7 +62,10 @@ def fit(study: Study, variant: str = "main", **config: Any) -> xr.DataTree:
             f"{study.name}: no rate has a response to fit; an integrated model is fitted by `vitalaxes run`"
         )
     model, seed = own.rate_model(), derive_seed(settings.seed, study.name, "fit", variant)
-    with threadpool_limits(1), TemporaryDirectory(prefix=".vitalaxes-", dir=".") as scratch:
+    with (
+        threadpool_limits(1),
+        TemporaryDirectory(prefix=".vitalaxes-", dir="." if os.access(".", os.W_OK) else None) as scratch,
+    ):
         job = FitJob(
             seed, settings.counts.sampling, settings.stan, 1, Path(scratch), variant, _source(study), settings.scale
         )

@@ -52,7 +52,7 @@ def is_clean(records):
             CLEAN.replace(",1\n", f",{yes}\n").replace(",0\n", f",{no}\n")
             for yes, no in [("Yes", "no"), ("TRUE", "FALSE"), ("alive", "Dead")]
         ),
-        *(CLEAN.replace(",,", f",{mark},") for mark in ("NA", "n/a", ".", "-", "-9999", "#N/A", " ")),
+        *(CLEAN.replace(",,", f",{mark},") for mark in ("NA", "n/a", ".", "-", "-9999", "#N/A", " ", "Missing")),
     ],
 )
 def test_text_files(tmp_path, content):
@@ -114,3 +114,8 @@ def test_limits(tmp_path, monkeypatch, limit):
 @given(st.integers(-(10**9), 10**9), st.sampled_from([",.", ".,", " ,", "'."]))
 def test_grouped_numbers(cents, marks):
     assert to_number(f"{cents / 100:,.2f}".translate(str.maketrans(",.", marks)), marks[1]) == cents / 100
+
+
+def test_a_treatment_called_none_is_not_missing(tmp_path):
+    (tmp_path / "f.csv").write_text("year,treatment\n1,none\n2,burnt\n3,NA\n")
+    assert read_records(tmp_path / "f.csv").where("treatment != 'burnt'").numbers("year").tolist() == [1]

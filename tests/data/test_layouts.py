@@ -48,6 +48,7 @@ def transitions(folder, text, **keys):
         ("\n".join([YEARLY.splitlines()[0], *YEARLY.splitlines()[:0:-1]]), {}),
         (YEARLY + "2002,n,b,,\n", {}),
         (WIDE, {"layout": "wide", "wide": {"height": "h {year}"}, "alive": "height"}),
+        (WIDE.replace("3,,", "3,missing,"), {"layout": "wide", "wide": {"height": "h {year}"}, "alive": "height"}),
         (WIDE.replace("dead", "0"), {"layout": "wide", "wide": {"height": "h {year}"}, "alive": "height"}),
     ],
 )
@@ -82,3 +83,8 @@ def test_a_filter_on_size_does_not_turn_growth_into_death(tmp_path):
 def test_faults_are_named_by_line_and_column(tmp_path, line, message):
     with pytest.raises(InputError, match=f"f.csv: {message}"):
         transitions(tmp_path, YEARLY + line)
+
+
+def test_a_fault_in_a_wide_file_names_the_column_of_its_year(tmp_path):
+    with pytest.raises(InputError, match="line 5, column 'h 2003': 'tall' is not a number"):
+        transitions(tmp_path, WIDE.replace("5,6", "5,tall"), layout="wide", wide={"height": "h {year}"}, alive="height")

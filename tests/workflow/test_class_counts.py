@@ -15,7 +15,7 @@ MIRROR = os.environ.get("VITALAXES_DATA")
 
 
 def test_the_soay_studies_run_and_wind_joins_when_it_is_supplied(tmp_path):
-    project = Project(tmp_path)
+    project = Project(tmp_path, editable=True)
     project.run("run", "soay", "results/soay_dynamics/report.html", "--config", "scale=smoke")
     claims = pd.concat(pd.read_csv(project.results / study / "replication.csv") for study in ("soay", "soay_dynamics"))
     assert (len(claims), set(claims["verdict"]), set(claims["data"])) == (17, {"not_testable"}, {"standin"})

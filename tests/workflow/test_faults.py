@@ -109,8 +109,8 @@ def test_a_full_disk_gives_a_clear_error_and_keeps_the_old_file(tmp_path, name):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, "old")]
 
 
-def test_one_failing_study_lets_the_other_finish_and_is_named_in_the_report(project, tmp_path):
-    own = Project(tmp_path)
+def test_one_failing_study_lets_the_other_finish_and_is_named_in_the_report(tmp_path):
+    own = Project(tmp_path, editable=True)
     catalogue = yaml.safe_load((own.code / "resources" / "catalogue.yaml").read_text())
     catalogue["studies"] = {name: {"findings": "studies.soay.findings:none"} for name in ("sound", "broken")}
     (own.code / "resources" / "catalogue.yaml").write_text(yaml.safe_dump(catalogue))

@@ -29,7 +29,7 @@ SMOKE = ("study.yaml", "--config", "scale=smoke")
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("own"))
+    project = Project(tmp_path_factory.mktemp("own"), editable=True)
     (project.folder / "study.yaml").write_text(yaml.safe_dump(STUDY, sort_keys=False))
     perennial_records(years=8, plants=60).to_csv(project.folder / "plants.csv", index=False)
     project.cache = project.folder.parent / "cache"

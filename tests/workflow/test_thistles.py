@@ -12,7 +12,7 @@ MIRROR = os.environ.get("VITALAXES_DATA")
 
 
 def test_both_studies_run_and_one_path_replaces_the_carduus_standin(tmp_path):
-    project = Project(tmp_path)
+    project = Project(tmp_path, editable=True)
     output = project.run("run", "carduus", "carlina", "--config", "scale=smoke")
     assert "carduus: STAND-IN DATA" in output
     assert "eryngium:" not in output

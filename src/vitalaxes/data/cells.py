@@ -9,25 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-MISSING_MARKS = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "<na>",
-    "nan",
-    "null",
-    "none",
-    "missing",
-    "nd",
-    "\\n",
-    ".",
-    "?",
-    "-",
-    "--",
-}
-MISSING_MARKS |= {"\N{EN DASH}", "\N{EM DASH}"}
+MISSING_MARKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", ".", "?", "-", "--", "\u2013", "\u2014"}
+# Missing among numbers, but a site or a treatment may have such a name.
+MISSING_WORDS = ("none", "missing", "nd", "unknown", "not found")
 MISSING_NUMBERS = (-999.0, -9999.0)
 DEAD = ("dead", "died", "d")
 TRUTHS = dict.fromkeys(["yes", "y", "true", "t", "alive", "live", "survived"], 1.0)

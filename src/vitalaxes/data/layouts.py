@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vitalaxes.data.cells import DEAD, fold, tidy_column
+from vitalaxes.data.cells import DEAD, MISSING_WORDS, fold, tidy_column
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.spec.data import Table
@@ -34,7 +34,9 @@ def lengthen(records: Records, table: Table) -> Records:
         for year, names in sorted(by_year.items())
     ]
     rows = pd.concat(parts).dropna(how="all", subset=list(table.wide))
-    return replace(records, rows=rows.assign(**{measure: tidy_column(rows[measure]) for measure in table.wide}))
+    return replace(
+        records, wide=table.wide, rows=rows.assign(**{measure: tidy_column(rows[measure]) for measure in table.wide})
+    )
 
 
 def individuals(records: Records, table: Table) -> NDArray[np.intp]:
@@ -58,14 +60,13 @@ def mark_status(records: Records, table: Table, measures: list[str]) -> Records:
     status = np.sign(np.abs(status))
     measured = np.zeros(len(status), dtype=bool)
     for measure in filter(records.has, measures):
-        column = records.column(measure)
-        if not pd.api.types.is_numeric_dtype(column):
-            said_dead = column.isin(
-                [text for text in column.dropna().unique() if str(text).lower() in DEAD[:2]]
-            ).to_numpy()
-            records.fault(said_dead & (status == 1) & bool(table.alive), measure, f"contradicts '{table.alive}'")
-            status[said_dead] = 0
-        measured |= column.notna().to_numpy() & (status != 0)
+        said_dead = records.says(measure, DEAD[:2])
+        records.fault(said_dead & (status == 1) & bool(table.alive), measure, f"contradicts '{table.alive}'")
+        status[said_dead] = 0
+        blank = records.column(measure).isna().to_numpy() | records.says(measure, [*MISSING_WORDS, "-999", "-9999"])
+        measured |= ~blank
+    if table.wide and not table.alive:
+        status[~measured] = np.nan
     status[np.isnan(status) & measured] = 1
     for measure in filter(records.has, measures):
         records = records.with_column(str(records.find(measure)), records.column(measure).where(status != 0))

@@ -1,7 +1,8 @@
 """A table of records, and computing on its columns."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vitalaxes.data.cells import MISSING_NUMBERS, decimal_marks, fold, tidy_column, to_numbers
+from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, decimal_marks, fold, tidy_column, to_numbers
 from vitalaxes.data.files import read_sheet
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.data import Table
@@ -29,6 +30,7 @@ class Records:
     decimals_seen: frozenset[str] = frozenset()  # in the whole file
     notes: tuple[str, ...] = ()
     guessed_encoding: str | None = None
+    wide: dict[str, str] = field(default_factory=dict)  # how the file names the columns that were stacked
     linked: bool = False  # its transitions were built from yearly records
 
     def find(self, name: str) -> str | None:
@@ -55,7 +57,10 @@ class Records:
             cell = self.rows[found].iloc[first] if found else None
             value = "" if not found else "a blank " if pd.isna(cell) else f"'{cell}' "
             more = f" (and {bad.sum() - 1} more rows)" if bad.sum() > 1 else ""
-            place = f"line {self.rows.index[first]}, column '{found or column}'"
+            name = found or column
+            if name in self.wide:
+                name = self.wide[name].replace("{year}", f"{self.rows[self.year_column].iloc[first]:.0f}")
+            place = f"line {self.rows.index[first]}, column '{name}'"
             raise InputError(f"{self.source}: {place}: {value}{cause}{more}")
 
     def _encoding_advice(self) -> str:
@@ -68,6 +73,12 @@ class Records:
             )
         return self.rows[found]
 
+    def says(self, name: str, words: Collection[str]) -> NDArray[np.bool_]:
+        column = self.column(name)
+        if pd.api.types.is_numeric_dtype(column):
+            return np.zeros(len(column), dtype=bool)
+        return column.isin([text for text in column.dropna().unique() if str(text).lower() in words]).to_numpy()
+
     def numbers(self, name: str) -> NDArray[np.float64]:
         """A column as finite numbers, with NaN where it is missing."""
         column = self.column(name)
@@ -79,7 +90,7 @@ class Records:
         marks = {self.decimal} if self.decimal else decimal_marks(cells.categories) or self.decimals_seen
         decimal = next(iter(marks)) if len(marks) == 1 else None
         values = np.append(to_numbers(cells.categories, decimal), np.nan)[cells.codes]
-        if (bad := (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
+        if (bad := ~self.says(name, MISSING_WORDS) & (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
             unsure = decimal is None and "," in str(column.iloc[bad.argmax()])
             self.fault(
                 bad,

@@ -145,7 +145,7 @@ def mark(figure: Figure, stamp: Stamp) -> None:
         text = textwrap.fill("  |  ".join(warnings), int(figure.get_figwidth() * 11))
         figure.suptitle(text, color="#B00020", fontweight="bold", fontsize=9)
     elif stamp.data == "simulated":
-        figure.suptitle("From simulated data", x=0.995, ha="right", color=GREY, fontsize=8)
+        figure.suptitle("Uses simulated data", x=0.995, ha="right", color=GREY, fontsize=8)
 
 
 def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp) -> None:
