@@ -11,11 +11,13 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.results import read_json, read_table
 from vitalaxes.spec.study import Study, load_study
+from vitalaxes.workflow.integrity import is_damaged
 
 VERSION_1 = Path(__file__).parent / "stored" / "version_1"
+VERSION_2 = VERSION_1.with_name("version_2")
 
 
-@pytest.mark.parametrize("path", sorted((VERSION_1 / "studies").glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*/studies/*.yaml")), ids=lambda path: path.stem)
 def test_study_files_open(path):
     assert load_study(path).name == path.stem
 
@@ -36,3 +38,18 @@ def test_results_open_whole_and_the_fit_still_projects():
         < stored["upper_95"]
     )
     assert read_json(VERSION_1 / "summary.json")["name"] == run["study"]["name"]
+
+
+def test_a_smooth_fit_and_sealed_tables_open_whole_and_the_fit_still_projects():
+    """From the simulated records of the perennial template, at smoke scale."""
+    fit, study = Fit.open(VERSION_2 / "smooth.nc"), Study.model_validate(read_json(VERSION_2 / "run.json")["study"])
+    table, stamp = read_table(VERSION_2 / "smooth_fits.csv")
+    assert (stamp, table["edf"].tolist()) == (fit.stamp, pytest.approx(fit.table("smooth_fits")["edf"].tolist()))
+    assert set(read_table(VERSION_2 / "viability.csv")[0]["site"].dropna()) == set(fit.parameters.fitted_years.sites)
+    population = Population.build(study, fit.estimate("mean", 1))
+    assert abs(stochastic_growth(population, Environment("kernel"), Run(1, 16, 200, 20)).by_draw[0]) < 0.2
+
+
+@pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*/*.*")), ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_no_stored_result_is_taken_for_damaged(path):
+    assert not is_damaged(path)

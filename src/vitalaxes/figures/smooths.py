@@ -31,7 +31,7 @@ def draw_weather_curve(axes: Axes, rows: pd.DataFrame) -> None:
     if len(rows):
         axes.legend()
     else:
-        axes.text(0.5, 0.7, "No weather improved prediction", ha="center", transform=axes.transAxes)
+        axes.text(0.5, 0.7, "No weather was chosen for this rate", ha="center", transform=axes.transAxes)
     style.reference(axes, y=0)
     axes.set(xlabel="Step of the window", ylabel="Effect of one SD (link scale)")
 
