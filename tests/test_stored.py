@@ -50,6 +50,8 @@ def test_a_smooth_fit_and_sealed_tables_open_whole_and_the_fit_still_projects():
     assert abs(stochastic_growth(population, Environment("kernel"), Run(1, 16, 200, 20)).by_draw[0]) < 0.2
 
 
-@pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*/*.*")), ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize(
+    "path", sorted(VERSION_1.parent.glob("*/*.*")), ids=lambda path: f"{path.parent.name}/{path.name}"
+)
 def test_no_stored_result_is_taken_for_damaged(path):
     assert not is_damaged(path)

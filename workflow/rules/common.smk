@@ -46,7 +46,7 @@ def report_failures():
 
 
 def needs(minutes, megabytes):
-    """About three times the minutes, and twice the memory, that were measured at `standard`. A retry gets more."""
+    """With room over what was measured at `standard` (docs/performance.md). A retry gets more."""
     longer, larger = (60, 4) if plan.config.scale == "thesis" else (1, 1)
     return {
         "runtime": lambda wildcards, attempt: minutes * longer * 2 ** (attempt - 1),
