@@ -327,6 +327,8 @@ figures: # a user's study gets each one whose tables it has
 
 studies:
   eryngium:
+    # Its 100 populations are of one estimate. Each draw gets the 10,000 years of the simulation study, and more.
+    thesis_counts: {projection: {trajectories: 16}}
     findings: studies.eryngium.findings:findings
     steps:
       tables:
@@ -436,6 +438,7 @@ studies:
         caption: Ranks of parameters drawn from their priors among posterior draws, with the 99% band of a uniform count.
 
   carduus:
+    thesis_counts: {invasion: {draws: 100}} # as at `standard`: the thesis projects no posterior draws
     findings: studies.thistles.findings:carduus
     general_figures: [variance_shares, predictive_checks]
     figures:
@@ -501,6 +504,7 @@ studies:
         caption: The evolutionarily stable size at flowering, over posterior draws, beside the observed one.
 
   soay:
+    thesis_counts: &six_thousand_draws {sampling: {warmup: 1000, draws: 1500}}
     findings: studies.soay.findings:weather
     steps:
       tables: {run: studies.soay.tables:tables, fits: [main], reads: [dataset], tables: [trend_pairs, population]}
@@ -579,6 +583,7 @@ studies:
         caption: Effect of the weather up to the rut on the second axis.
 
   soay_dynamics:
+    thesis_counts: *six_thousand_draws
     findings: studies.soay.findings:dynamics
     companions: [soay_all_classes]
     shown: [dynamics_bifurcation]
@@ -620,6 +625,7 @@ studies:
         caption: The five-class ewe model, fitted to the animals that were caught.
 
   soay_all_classes:
+    thesis_counts: *six_thousand_draws
     findings: studies.soay.findings:none
     shown: [dynamics_bifurcation]
     options: {offset_label: Log10 number of sheep}
@@ -800,6 +806,7 @@ studies:
         tables: [latent_skill]
         caption: How well the continuous models' transients are predicted, from those models and from their matrices.
   dipper:
+    thesis_counts: *six_thousand_draws # the paper keeps 2,000
     findings: studies.birds.findings:dipper
     shown: [hindcast_skill]
     figures:

@@ -10,8 +10,7 @@ CALIBRATION_BATCH = 20
 
 
 def _task(plan: Plan, size: int, batch: int, *labels: str) -> dict[str, Any]:
-    return tasks.sampler_task(plan) | {
-        "sampling": plan.config.counts.simulation.sampling.model_dump(),
+    return tasks.sampler_task(plan, plan.config.counts.simulation.sampling) | {
         "data": "simulated",
         "seeds": [[number, plan.seed(*labels, number)] for number in range(batch * size, (batch + 1) * size)],
     }

@@ -55,6 +55,7 @@ class Published(Strict):
     options: dict[str, Any] = {}  # for all its figures
     companions: list[str] = []  # studies that its target also makes
     credit: str = ""
+    thesis_counts: dict[str, Any] = {}  # where its paper used fewer than the scale, which covers all papers
 
 
 class Catalogue(Strict):

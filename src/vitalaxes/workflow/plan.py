@@ -9,7 +9,7 @@ from vitalaxes.errors import InputError, suggest
 from vitalaxes.locations import RESOURCES, STUDIES
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
-from vitalaxes.spec.base import validated
+from vitalaxes.spec.base import merged, validated
 from vitalaxes.spec.config import Config
 from vitalaxes.spec.study import Study, load_study
 from vitalaxes.workflow.catalogue import FigureEntry, Published, catalogue
@@ -36,6 +36,13 @@ class Plan:
         self.sources = Sources.from_config(self.config)
         own = self.config.study
         self.published: dict[str, Published] = {} if own else catalogue().studies
+        self._own_configs = {
+            name: validated(
+                Config, settings | {"counts": merged(entry.thesis_counts, settings.get("counts", {}))}, "config"
+            )
+            for name, entry in self.published.items()
+            if self.config.scale == "thesis"
+        }
         files = [Path(own)] if own else [STUDIES / f"{name}.yaml" for name in self.published]
         self.studies = {study.name: study for study in map(load_study, files)}
         # Side by side, because each may have to wait for the network.
@@ -63,6 +70,10 @@ class Plan:
 
     def seed(self, *labels: str | int) -> int:
         return derive_seed(self.config.seed, *labels)
+
+    def config_of(self, study: str) -> Config:
+        """With the counts that this study is run at."""
+        return self._own_configs.get(study, self.config)
 
     # Records
 

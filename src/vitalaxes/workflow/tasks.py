@@ -10,6 +10,7 @@ from typing import Any
 from vitalaxes.inference.cmdstan import installation
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.spec.analyses import MAIN
+from vitalaxes.spec.config import Sampling
 from vitalaxes.workflow.catalogue import catalogue, claims
 from vitalaxes.workflow.digest import code_digest
 from vitalaxes.workflow.plan import Plan
@@ -37,10 +38,10 @@ def tables_spec(plan: Plan, study: str, variant: str = MAIN) -> str:
     return plan.variant(study, variant).data_in_use().model_dump_json(exclude={"tables": {"__all__": {"file"}}})
 
 
-def sampler_task(plan: Plan) -> dict[str, Any]:
+def sampler_task(plan: Plan, sampling: Sampling) -> dict[str, Any]:
     cmdstan = installation() if plan.config.stan.engine != "embedded" else None
     return {
-        "sampling": plan.config.counts.sampling.model_dump(),
+        "sampling": sampling.model_dump(),
         "stan": plan.config.stan.model_dump(),
         "scale": plan.config.scale,
         "engine": cmdstan.name if cmdstan else version("stanli"),
@@ -48,7 +49,7 @@ def sampler_task(plan: Plan) -> dict[str, Any]:
 
 
 def fit_task(plan: Plan, study: str, variant: str) -> dict[str, Any]:
-    return sampler_task(plan) | {
+    return sampler_task(plan, plan.config_of(study).counts.sampling) | {
         "name": variant,
         # As text, because the order of rates and tables matters and the cache sorts keys.
         "model": plan.variant(study, variant).rate_model().model_dump_json(),
@@ -61,7 +62,7 @@ def fit_task(plan: Plan, study: str, variant: str) -> dict[str, Any]:
 
 def cross_validation_task(plan: Plan, study: str, variant: str) -> dict[str, Any]:
     return fit_task(plan, study, variant) | {
-        "counts": plan.config.counts.cross_validation.model_dump(),
+        "counts": plan.config_of(study).counts.cross_validation.model_dump(),
         "seed": plan.seed(study, "cross_validation", variant),
         "code": code("cross_validation"),
     }
@@ -89,13 +90,14 @@ def step_inputs(plan: Plan, study: str, name: str) -> dict[str, Any]:
 
 def step_task(plan: Plan, study: str, name: str) -> dict[str, Any]:
     entry, spec = plan.products[study].steps[name], plan.studies[study]
-    sampler = sampler_task(plan) if entry.saves else {"sampling": {}, "stan": {}, "scale": plan.config.scale}
-    return sampler | {
+    counts = plan.config_of(study).counts
+    no_sampler: dict[str, Any] = {"sampling": {}, "stan": {}, "scale": plan.config.scale}
+    return (sampler_task(plan, counts.sampling) if entry.saves else no_sampler) | {
         "name": name,
         "run": entry.run,
         "study": spec.for_jobs(entry.analyses, spec.variants if entry.fits else ()),
         "reads": [] if plan.lacks_records(study) else entry.reads,
-        "counts": plan.config.counts.model_dump(include={entry.counts or ""}),
+        "counts": counts.model_dump(include={entry.counts or ""}),
         "data": plan.data_kind(study) if plan.data_kind(study) == "standin" else entry.data or plan.data_kind(study),
         "seed": plan.seed(study, name),
         "code": code("step", entry.run),
@@ -108,7 +110,7 @@ def analysis_task(plan: Plan, study: str, analysis: str) -> dict[str, Any]:
         "study": study_for(plan, study, analysis),
         "analysis": analysis,
         "run": run,
-        "runs": getattr(plan.config.counts, catalogue().analyses[analysis].counts).model_dump(),
+        "runs": getattr(plan.config_of(study).counts, catalogue().analyses[analysis].counts).model_dump(),
         "stamp": plan.stamp(study).fields(),
         "seed": plan.seed(study, analysis),
         "code": code("analysis", run),
@@ -189,7 +191,7 @@ def provenance_task(plan: Plan, study: str) -> dict[str, Any]:
     ]
     return {
         "data": plan.data_kind(study),
-        "config": plan.config.model_dump(mode="json", exclude={"data_mirror", "data_url"}),
+        "config": plan.config_of(study).model_dump(mode="json", exclude={"data_mirror", "data_url"}),
         "study": plan.studies[study].model_dump(mode="json"),
         "versions": {package: version(package) for package in packages},
     }
