@@ -60,7 +60,7 @@ datasets:
     files: [soay-ipmbook/Soay_data.rda]
     tidy: studies.soay_hgam.records:from_field
     standin: studies.soay_hgam.records:standin
-    tables: [ewes, lambs]
+    tables: [ewes, lambs, counts]
     credit: Field records of the St Kilda Soay Sheep Project, as published with Ellner, Childs and Rees (2016).
   compadre:
     files: [compadre/COMPADRE_v.5.0.1.RData]
@@ -70,13 +70,13 @@ datasets:
       Published matrices from the COMPADRE Plant Matrix Database 5.0.1 (Salguero-Gomez et al. 2015). All other life
       histories are simulated.
   dipper:
-    standin: studies.birds.records:dipper_standin
+    standin: studies.birds.standin:dipper
     tables: [counts, histories, nests, winters, ensemble]
     credit: The records of Gamelon et al. (2017) are not public.
   hoopoe:
     files: [ipmbook-birds/hoopoe.rda]
     tidy: studies.birds.records:hoopoe_from_field
-    standin: studies.birds.records:hoopoe_standin
+    standin: studies.birds.standin:hoopoe
     tables: [counts, histories, nests]
     credit: >-
       Field records of the Swiss Ornithological Institute and the University of Bern, as published with Schaub and Kery
@@ -265,11 +265,11 @@ figures: # a user's study gets each one whose tables it has
     also: [predictive_checks]
     caption: The fitted rates, from poor to good values of the first axis. Bands on the size curves are 50% intervals.
   model_comparison:
-    draw: figures.class_counts:model_comparison
+    draw: figures.fits:model_comparison
     tables: [model_comparison]
     caption: How well each model predicts a year that it has not seen, with one standard error of the difference.
   lag_curves:
-    draw: figures.class_counts:lag_curves
+    draw: figures.weather:lag_curves
     tables: [lag_curves]
     caption: Effect of the weather at each lag on its axis, as posterior means.
   rates_by_year: &rates_by_year
@@ -520,19 +520,19 @@ studies:
         options: {variants: [main, one_axis]}
         caption: Observed and fitted rates, with two axes (main) and with one.
       fig_4_5:
-        draw: figures.class_counts:lag_curves
+        draw: figures.weather:lag_curves
         tables: [lag_curves]
         options: {variants: [precipitation_flm, nao_flm, temperature_flm, wind_flm]}
         caption: >-
           Effect of the weather at each lag on pressure, as posterior means. Above zero is worse for the sheep; the
           thesis plots the opposite sign.
       sliding_windows:
-        draw: figures.class_counts:lag_curves
+        draw: figures.weather:lag_curves
         tables: [lag_curves]
         options: {variants: [precipitation_search, nao_search], beside: [precipitation_flm, nao_flm]}
         caption: One unknown run of lags, averaged over the runs by their posterior, beside the smooth curve (dashed).
       fig_4_S2:
-        draw: figures.class_counts:parameter_groups
+        draw: figures.fits:parameter_groups
         tables: [parameters]
         options: {variants: [all_thresholds, main], endings: {.threshold.pressure: Threshold (log10 sheep)}}
         caption: Thresholds when every rate has one, and in the main model.
@@ -542,7 +542,7 @@ studies:
         tables: [trend_pairs]
         caption: Posterior draws of the shared trend against each rate's own.
       fig_4_S5:
-        draw: figures.class_counts:weather
+        draw: figures.weather:weather
         tables: [weather]
         options:
           units:
@@ -552,12 +552,12 @@ studies:
             wind: Wind speed
         caption: Mean and SD over the years at each lag. The models use departures from these means.
       fig_4_A1:
-        draw: figures.class_counts:parameter_groups
+        draw: figures.fits:parameter_groups
         tables: [parameters]
         options: {variants: [fecundity_residuals], endings: {.year_sd: SD of the rate's own year effect (log odds)}}
         caption: Variation in fecundity that one axis leaves.
       fig_4_A2:
-        draw: figures.class_counts:parameter_groups
+        draw: figures.fits:parameter_groups
         tables: [parameters]
         options: {endings: {.loading.pressure: Loading on pressure, .loading.fecundity: Loading on fecundity}}
         caption: Loadings on the two axes, in log odds per unit of the axis.
@@ -566,7 +566,7 @@ studies:
         tables: [axes, population]
         caption: The second axis against year, density and the share of rams among animals of known fate.
       fig_4_A4:
-        draw: figures.class_counts:lag_curves
+        draw: figures.weather:lag_curves
         tables: [lag_curves]
         options:
           variants: [precipitation_and_wind, precipitation_and_temperature]
@@ -577,7 +577,7 @@ studies:
         tables: [lag_curves, parameters]
         caption: Local weather together with winter NAO.
       fig_4_A6:
-        draw: figures.class_counts:lag_curves
+        draw: figures.weather:lag_curves
         tables: [lag_curves]
         options: {variants: [fecundity_temperature, fecundity_precipitation, fecundity_nao, fecundity_wind]}
         caption: Effect of the weather up to the rut on the second axis.
@@ -591,8 +591,8 @@ studies:
     figures:
       fig_5_1: *cycles
       fig_5_2: *rates_by_offset
-      fig_5_3:
-        draw: figures.class_counts:parameter_groups
+      fig_5_3: &three_loadings
+        draw: figures.fits:parameter_groups
         tables: [parameters]
         options:
           endings:
@@ -602,8 +602,15 @@ studies:
         caption: Which rates each of the three axes drives, and how strongly.
       fig_5_4: *steady_states
       fig_5_5: *rising_variance
-      fig_5_6: *rising_rates
+      fig_5_6:
+        <<: *rising_rates
+        options: {rates: [ewe_lamb_survival, ewe_adult_survival, ram_lamb_survival, ram_adult_survival]}
       fig_5_7: *spectra
+      fig_5_S1:
+        draw: figures.class_counts:observed_against_fitted
+        tables: [class_rates]
+        caption: Observed rates against those fitted with each year's own axes.
+      fig_5_S4: *rising_rates
       fig_5_A1:
         draw: figures.dynamics:rising_variance
         tables: [dynamics_variance]
@@ -630,6 +637,8 @@ studies:
     shown: [dynamics_bifurcation]
     options: {offset_label: Log10 number of sheep}
     general_figures: [rates_by_offset, cycles, steady_states, rising_variance, rising_rates, spectra]
+    figures:
+      fig_5_S2: *three_loadings
   eryngium_climate:
     findings: studies.eryngium_climate.findings:findings
     steps:
@@ -711,6 +720,12 @@ studies:
         run: studies.soay_hgam.tables:tables
         needs: [smooth_choices, life_history, growth]
         tables: [table_4_1, table_4_2, table_4_3, table_4_4]
+      supplement:
+        run: studies.soay_hgam.tables:supplement
+        fits: all
+        reads: [dataset]
+        analyses: [life_history]
+        tables: [yearly_curves, yearly_growth, by_birth_size]
     shown: [table_4_1, table_4_2, table_4_3, table_4_4]
     general_figures: [smooth_curves]
     figures:
@@ -732,6 +747,54 @@ studies:
         tables: [sensitivity]
         options: {measure: elasticity_to_sd}
         caption: Elasticity of stochastic growth to each rate's SD between years.
+      rolph_fig_S4_1:
+        draw: studies.soay_hgam.figures:yearly_curves
+        tables: [yearly_curves, stable_sizes]
+        options: {states: [all]}
+        caption: Each year's vital rates with all sheep in one state. Lines fade where the stable population is thin.
+      rolph_fig_S4_2:
+        draw: studies.soay_hgam.figures:yearly_curves
+        tables: [yearly_curves, stable_sizes]
+        options: {states: [lamb, ewe]}
+        caption: The same with lambs and ewes apart.
+      rolph_fig_S4_3:
+        draw: studies.soay_hgam.figures:curve_differences
+        tables: [yearly_curves, stable_sizes]
+        caption: How far each year's line lies from its curve. Sizes are in kg, and the other rates are chances or numbers.
+      rolph_fig_S4_4:
+        draw: studies.soay_hgam.figures:yearly_growth
+        tables: [yearly_growth]
+        caption: Growth through the fitted years in their order, beside that of the counts. A stand-in has no counts.
+      rolph_fig_S4_5:
+        draw: studies.soay_hgam.figures:by_birth_size
+        tables: [by_birth_size]
+        options: {measure: survivorship, label: Share alive}
+        caption: Survival to four ages, by a lamb's mass.
+      rolph_fig_S4_6:
+        draw: studies.soay_hgam.figures:by_birth_size
+        tables: [by_birth_size]
+        options: {measure: fecundity, label: Female lambs per survivor}
+        caption: Fecundity at four ages, by a lamb's mass.
+      rolph_fig_S4_7:
+        draw: studies.soay_hgam.figures:by_birth_size
+        tables: [by_birth_size]
+        options: {measure: lifespan_variance, label: Variance of lifespan (years²)}
+        caption: Variance of lifespan, by a lamb's mass.
+      rolph_fig_S4_8:
+        draw: studies.soay_hgam.figures:by_birth_size
+        tables: [by_birth_size]
+        options: {measure: chance_of_breeding, label: Chance of ever breeding}
+        caption: The chance of breeding at least once, by a lamb's mass.
+      rolph_fig_S4_9:
+        draw: studies.soay_hgam.figures:elasticities
+        tables: [sensitivity]
+        options: {measure: elasticity_to_mean}
+        caption: Elasticity of stochastic growth to each rate's mean over the years.
+      rolph_fig_S4_10:
+        draw: studies.soay_hgam.figures:elasticities
+        tables: [sensitivity]
+        options: {measure: sensitivity}
+        caption: Sensitivity of log stochastic growth to each vital rate at each size.
   life_histories:
     findings: studies.life_histories.findings:findings
     steps:
@@ -742,7 +805,7 @@ studies:
         tables:
           [compadre_metrics, compadre_undefined, compadre_filters, compadre_subset, compadre_structures, compadre_durations]
       compadre_axes:
-        run: studies.life_histories.tables:compadre_axes
+        run: studies.life_histories.trait_axes:compadre_axes
         needs: [compadre_subset]
         counts: replicates
         only_with_records: true
@@ -753,17 +816,20 @@ studies:
         data: simulated
         tables: [strategies, sampler_diagnostics]
       trait_axes:
-        run: studies.life_histories.tables:trait_axes
+        run: studies.life_histories.trait_axes:trait_axes
         needs: [strategies]
         also: [compadre_structures]
         data: simulated
         tables: [simulated_metrics, simulated_scores, simulated_loadings]
       transients:
-        run: studies.life_histories.tables:transients
+        run: studies.life_histories.transients:transients
         needs: [strategies]
         data: simulated
         tables:
-          [transient_metrics, transient_scores, transient_loadings, latent_skill, latent_correlations, table_3_1, table_3_2]
+          [
+            transient_metrics, transient_scores, transient_loadings, discretisation_errors,
+            latent_skill, latent_predictions, latent_correlations, table_3_1, table_3_2,
+          ]
     shown: [compadre_filters, compadre_undefined, sampler_diagnostics, table_3_1, table_3_2]
     figures:
       rolph_fig_2_1:
@@ -805,6 +871,25 @@ studies:
         draw: studies.life_histories.figures:skill
         tables: [latent_skill]
         caption: How well the continuous models' transients are predicted, from those models and from their matrices.
+      rolph_fig_S3_1:
+        draw: studies.life_histories.figures:transient_pairs
+        tables: [transient_metrics, transient_scores]
+        caption: The six life-history metrics against each other, and against the two axes of the transient indices.
+      rolph_fig_S3_2:
+        draw: studies.life_histories.figures:skill
+        tables: [latent_skill]
+        options: {measure: rmsep}
+        caption: The error of those predictions. Indices of amplification are on a log10 scale.
+      rolph_fig_S3_3:
+        draw: studies.life_histories.figures:discretisation
+        tables: [discretisation_errors]
+        caption: What cutting a continuous model into a matrix does to each metric. Bars hold 50% and 95% of life histories.
+      rolph_fig_S3_4:
+        draw: studies.life_histories.figures:predictions
+        tables: [latent_predictions]
+        caption: >-
+          Cross-validated predictions from two latent variables, with their least-squares line. The dotted line is a
+          perfect prediction.
   dipper:
     thesis_counts: *six_thousand_draws # the paper keeps 2,000
     findings: studies.birds.findings:dipper

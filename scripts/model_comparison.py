@@ -1,7 +1,7 @@
 import pandas as pd
 from _job import job
 
-from vitalaxes.analysis.class_counts import compare_models
+from vitalaxes.analysis.model_comparison import compare_models
 from vitalaxes.workflow.job_files import read_tables, write_tables
 
 with job(snakemake):

@@ -5,7 +5,9 @@ from pathlib import Path
 import pandas as pd
 from _job import job
 
-from vitalaxes.report.findings import Findings, cautions, general_answers
+from vitalaxes.report.answers import general_answers
+from vitalaxes.report.cautions import cautions
+from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import replication_rows
 from vitalaxes.results import Stamp, write_json
 from vitalaxes.workflow.digest import load_function

@@ -113,7 +113,21 @@ analyses:
       ram_lambs: ram_lamb
       ram_yearlings: ram_yearling
       ram_adults: ram_adult
-    rates: [ewe_lamb_survival, ewe_adult_survival, ram_lamb_survival, ram_adult_survival]
+    rates:
+      - ewe_lamb_survival
+      - ewe_yearling_survival
+      - ewe_adult_survival
+      - ram_lamb_survival
+      - ram_yearling_survival
+      - ram_adult_survival
+      - lamb_reproduction
+      - yearling_reproduction
+      - adult_reproduction
+      - yearling_twinning
+      - adult_twinning
+      - lamb_recruitment
+      - yearling_recruitment
+      - adult_recruitment
     compare: [{variant: one_sex}, {variant: five_ewe_classes}]
 
 variants:

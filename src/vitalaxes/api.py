@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from vitalaxes.aliases import Tables
 from vitalaxes.analysis import fit_summaries
 from vitalaxes.analysis.cases import run_cases
 from vitalaxes.analysis.matrices.life_history import METRICS, LifeHistory
@@ -37,8 +38,6 @@ from vitalaxes.workflow.job_records import read_own_files
 from vitalaxes.workflow.products import figure_labels, fit_tables
 
 __all__ = ["InputError", "describe", "fit", "life_history", "load_study", "plot", "project", "reduce_kernel"]
-
-Tables = dict[str, pd.DataFrame]
 
 
 def _source(study: Study) -> str:

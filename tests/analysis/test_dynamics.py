@@ -4,8 +4,8 @@ import pytest
 from examples import population, study
 
 from vitalaxes.analysis.cases import run_cases
-from vitalaxes.analysis.class_counts import compare_models
 from vitalaxes.analysis.dynamics import dynamics
+from vitalaxes.analysis.model_comparison import compare_models
 from vitalaxes.analysis.wavelets import loess_smoother, mean_spectrum, wavelet_table
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.projection import Run, trajectories

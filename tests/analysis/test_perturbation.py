@@ -9,11 +9,14 @@ from scipy.special import expit
 from scipy.stats import norm
 
 from vitalaxes import api
+from vitalaxes.analysis.fitted_years import yearly_curves, yearly_growth
 from vitalaxes.analysis.growth import stochastic_growth
-from vitalaxes.analysis.lifespans import lives_of
+from vitalaxes.analysis.lifespans import Lives, lives_of
+from vitalaxes.analysis.matrices.life_history import LifeHistory
 from vitalaxes.analysis.sensitivity import perturb
 from vitalaxes.population.environment import Environment, Regime
 from vitalaxes.population.projection import Run
+from vitalaxes.rates.parameters import FittedYears
 from vitalaxes.spec.derivative import differentiate
 from vitalaxes.spec.expression import evaluate, parse
 
@@ -96,6 +99,32 @@ def test_lifespans_match_individuals_that_each_meet_random_years():
     simulated = [span.mean(), span.var(), np.isfinite(first_bred).mean(), np.nanmean(first_bred), last_size.mean()]
     keys = ["lifespan", "lifespan_variance", "chance_of_breeding", "age_at_first_breeding", "size_at_death"]
     assert [np.mean([getattr(own, key) for own in lives]) for key in keys] == pytest.approx(simulated, rel=0.06)
+
+
+def test_lives_by_birth_size_have_closed_forms():
+    """Two kinds of newborn that never change, so each lifespan is geometric."""
+    survival, breeding, young = np.array([0.5, 0.8]), np.array([0.1, 0.3]), np.array([0.2, 0.6])
+    history = LifeHistory(np.diag(survival), np.outer([0.25, 0.75], young))
+    table = Lives(history, breeding, np.diag(survival * (1 - breeding)), np.array([1.0, 2.0])).by_birth_size([3])
+    expected = {
+        "lifespan": 1 / (1 - survival),
+        "lifespan_variance": survival / (1 - survival) ** 2,
+        "chance_of_breeding": breeding / (1 - survival * (1 - breeding)),
+        "survivorship": survival**3,
+        "fecundity": young,
+    }
+    for measure, values in expected.items():
+        rows = table[table["measure"] == measure]
+        assert rows[["size", "share", "value"]].to_numpy() == pytest.approx(np.c_[[1, 2], [0.25, 0.75], values])
+
+
+def test_each_fitted_year_keeps_its_own_rates_and_growth():
+    annual, effects = population(ANNUAL), np.array([0.3, -0.2, 0.0])
+    years = FittedYears(np.array([1999, 2001, 2010]), {}, {"offspring": effects[None]})
+    annual = replace(annual, parameters=replace(annual.parameters, fitted_years=years))
+    expected = np.exp(annual.parameters["offspring.intercept"] + effects)
+    assert yearly_growth(annual, np.array([7.0])).to_numpy() == pytest.approx(np.c_[years.years, expected])
+    assert yearly_curves(annual).groupby("year")["value"].mean().to_numpy() == pytest.approx(expected)
 
 
 def test_one_immortal_draw_does_not_sink_the_others():

@@ -22,7 +22,8 @@ from vitalaxes.spec.config import Sampling
 from vitalaxes.spec.integrated import Integrated, Weather
 from vitalaxes.spec.study import Study, load_study
 from vitalaxes.studies.birds.findings import true_values
-from vitalaxes.studies.birds.records import recipe, simulate
+from vitalaxes.studies.birds.standin import simulate
+from vitalaxes.studies.recipes import read_recipe
 
 SMALL = {"counts": {"table": "counts"}, "histories": {"table": "histories"}, "productivity": {"table": "nests"}}
 
@@ -106,7 +107,7 @@ def test_the_known_form_and_coefficients_come_back_from_many_simulated_birds():
     """The dipper's coefficients, with two ages, ten times the birds, and less noise between years."""
     quiet = {"shared_sd": 0.08, "own_sd": 0.05}
     truth = merged(
-        recipe("dipper"),
+        read_recipe("dipper"),
         {
             "females": 600,
             "survival": quiet | {"intercept": [0.456, 0.933], "density": -0.0009},

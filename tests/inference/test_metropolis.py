@@ -6,8 +6,8 @@ from vitalaxes.inference.metropolis import Metropolis
 from vitalaxes.locations import STUDIES
 from vitalaxes.population.model import Population
 from vitalaxes.spec.study import load_study
+from vitalaxes.studies.life_histories.kernels import kernels
 from vitalaxes.studies.life_histories.sampler import PARAMETERS, Target, side_by_side
-from vitalaxes.studies.life_histories.tables import kernels
 
 
 def test_the_sampler_finds_the_moments_of_a_skewed_density():

@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from vitalaxes.report.findings import cautions
+from vitalaxes.report.cautions import cautions
 from vitalaxes.report.replication import Measured, replication_rows, verdict
 from vitalaxes.results import Stamp
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.analysis.summaries import LEVELS
 
 ARM = ["variant", "years", "structure"]
@@ -23,7 +24,7 @@ def accuracy(estimates: pd.DataFrame) -> dict[str, float]:
     return {**mean, **standard_error.add_suffix("_mc_error")}
 
 
-def summarise(fits: pd.DataFrame, parameters: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def summarise(fits: pd.DataFrame, parameters: pd.DataFrame) -> Tables:
     """Growth is turned from logs to rates. Fits that gave draws all count, converged or not; failures are counted."""
     rates = ["truth", *LEVELS]
     fits = fits.assign(**np.exp(fits[rates]), converged=fits["problems"].isna()).drop(columns="log_growth")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.analysis.mesh_choice import choose_mesh, measure_eviction
 from vitalaxes.analysis.summaries import quantiles
@@ -23,7 +24,6 @@ from vitalaxes.spec.analyses import AxisShift, Case
 from vitalaxes.spec.config import Runs
 from vitalaxes.spec.study import Study
 
-Tables = dict[str, pd.DataFrame]
 SMOOTH_POINTS = 50
 
 

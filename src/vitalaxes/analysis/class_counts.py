@@ -109,20 +109,6 @@ def one_step_ahead(study: Study, fit: Fit, counted: pd.DataFrame) -> pd.DataFram
     return pd.DataFrame(rows)
 
 
-def compare_models(scores: pd.DataFrame) -> pd.DataFrame:
-    """On the deviance scale, against `main`. Standard errors are of the paired differences over years."""
-    by_year = scores.pivot(index="year", columns="variant", values="elpd")
-    rows = []
-    for variant, years in scores.groupby("variant", sort=False):
-        differences = -2 * (by_year[variant] - by_year["main"])
-        rows.append(
-            {"variant": variant, "elpd": years["elpd"].sum(), "elpd_se": years["elpd"].std() * np.sqrt(len(years))}
-            | {"deviance": differences.sum(), "deviance_se": differences.std() * np.sqrt(len(years))}
-            | {"elpd_mc_error": np.linalg.norm(years["mc_error"]), "years_refitted": years["refitted"].sum()}
-        )
-    return pd.DataFrame(rows)
-
-
 def count_tables(step: Step) -> Products:
     """The tables above, stacked over the variants."""
     study, fits, read, rng = step.study, step.fits, step.read, generator(step.seed)

@@ -5,17 +5,15 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from vitalaxes.analysis.cases import Setting, Tables
+from vitalaxes.aliases import Floats, Integers, Tables
+from vitalaxes.analysis.cases import Setting
 from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.population.environment import Regime
 from vitalaxes.population.projection import trajectories
 from vitalaxes.progress import track
 from vitalaxes.spec.analyses import Intervals, Perturbation, Recovery
-
-Floats = NDArray[np.float64]
 
 
 def intervals(setting: Setting, spec: Intervals) -> Tables:
@@ -45,7 +43,7 @@ def intervals(setting: Setting, spec: Intervals) -> Tables:
     return {"intervals": table, "intervals_viable": pd.DataFrame(limits)}
 
 
-def viable_limits(lengths: NDArray[np.int64], log_growth: Floats) -> dict[str, Floats]:
+def viable_limits(lengths: Integers, log_growth: Floats) -> dict[str, Floats]:
     """For each row, the shortest, best and longest interval with growth above zero; NaN where there is none."""
     viable = log_growth > 0
     positions = {

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitalaxes.analysis.cases import Setting, Tables
+from vitalaxes.aliases import Tables
+from vitalaxes.analysis.cases import Setting
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.analysis.wavelets import mean_spectrum
 from vitalaxes.population.model import Population

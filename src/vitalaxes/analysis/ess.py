@@ -10,9 +10,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.analysis.invasion import Contest
 
-Floats = NDArray[np.float64]
 # Distances are shares of each trait's range.
 DIFFERENCE = 0.002
 LONGEST_STEP = 0.1

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitalaxes.analysis.cases import Setting, Tables
+from vitalaxes.aliases import Rows, Tables
+from vitalaxes.analysis.cases import Setting
 from vitalaxes.analysis.ess import Strategy, find_ess, strategy_grid
 from vitalaxes.analysis.invasion import Contest
 from vitalaxes.analysis.summaries import quantiles
@@ -19,7 +20,6 @@ from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.analyses import Invasion, InvasionCase
 from vitalaxes.spec.expression import evaluate, parse
 
-Rows = list[dict[str, Any]]
 PROFILE_POINTS = 101
 LANDSCAPE_POINTS = 25
 

@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Rows, Tables
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.rates.predictors import driven_means, expected_response, in_average_year, noise_name
 from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.spec.weather import lag_names
 
-Floats = NDArray[np.float64]
-Rows = list[dict[str, Any]]
 CURVE_DRAWS = 500
 
 
@@ -134,7 +132,7 @@ def lag_curves(fit: Fit) -> Rows:
     return rows
 
 
-def describe(fits: dict[str, Fit], wanted: list[str]) -> dict[str, pd.DataFrame]:
+def describe(fits: dict[str, Fit], wanted: list[str]) -> Tables:
     """Each table, stacked over the variants."""
     makers = {
         "parameters": parameters,

@@ -4,16 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.errors import InputError
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import GROWTH
 from vitalaxes.population.projection import Chunk, Run, project
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import expit, logit
 
+from vitalaxes.aliases import Floats
 from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
@@ -14,7 +14,6 @@ from vitalaxes.population.plain import GROWTH
 from vitalaxes.population.projection import Run, trajectories
 from vitalaxes.spec.analyses import Trait
 
-Floats = NDArray[np.float64]
 INVADERS_AT_ONCE = 32
 
 

@@ -4,22 +4,23 @@ Years are independent, so an individual that meets a new one at each step follow
 The kernel over state and environment together (Ellner, Childs and Rees 2016, chapter 7) is never built.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from vitalaxes.analysis.cases import Setting, Tables
+from vitalaxes.aliases import Floats, Tables
+from vitalaxes.analysis.cases import Setting
 from vitalaxes.analysis.matrices.life_history import METRICS, LifeHistory
-from vitalaxes.analysis.matrices.spectrum import Floats, Undefined, Value, measure
+from vitalaxes.analysis.matrices.spectrum import Undefined, Value, measure
 from vitalaxes.analysis.matrices.transients import INDICES, Transients
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.errors import InputError
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import Population
-from vitalaxes.population.plain import Year
+from vitalaxes.population.plain import TINY, Year
 from vitalaxes.progress import track
 from vitalaxes.seeds import generator
 from vitalaxes.spec import analyses
@@ -28,6 +29,7 @@ from vitalaxes.spec.expression import combine, literal, name
 LIVES = ("lifespan", "lifespan_variance", "chance_of_breeding", "age_at_first_breeding", "size_at_death")
 BATCH, BATCHES = 64, 8
 AGES_SHOWN = 12
+RAREST_BIRTH = 0.01  # of the commonest size; the rates say little about newborns that hardly occur
 
 
 def _years(population: Population, environment: Environment, seed: int, draw: int) -> Iterator[Year]:
@@ -99,10 +101,7 @@ class Lives:
 
     @cached_property
     def chance_of_breeding(self) -> float:
-        try:
-            return float(self.breeding @ self._unbred.visits(self.history.cohort))
-        except Undefined as why:
-            raise Undefined(str(why)) from None
+        return float(self.breeding @ self._unbred.visits(self.history.cohort))
 
     @property
     def age_at_first_breeding(self) -> float:
@@ -111,6 +110,29 @@ class Lives:
             raise Undefined("no one breeds")
         return float(
             self.breeding @ self._unbred.visits(self._unbred.visits(self.history.cohort)) / self.chance_of_breeding - 1
+        )
+
+    def by_birth_size(self, ages: Sequence[int]) -> pd.DataFrame:
+        """The same measures for one newborn of each size, with the share of newborns that have that size."""
+        cohort, survival = self.history.cohort, self.history.survival
+        born = np.flatnonzero(cohort > RAREST_BIRTH * cohort.max())
+        starts = np.eye(len(cohort))[:, born]
+        visits = self.history.visits(starts)
+        lifespan = visits.sum(axis=0)
+        measures: dict[tuple[str, float], Floats] = {
+            ("lifespan", np.nan): lifespan,
+            ("lifespan_variance", np.nan): 2 * self.history.visits(visits).sum(axis=0) - lifespan - lifespan**2,
+            ("chance_of_breeding", np.nan): self.breeding @ self._unbred.visits(starts),
+        }
+        for age in ages:
+            alive = np.linalg.matrix_power(survival, age) @ starts
+            measures["survivorship", age] = alive.sum(axis=0)
+            measures["fecundity", age] = (self.history.fecundity @ alive).sum(axis=0) / np.maximum(
+                alive.sum(axis=0), TINY
+            )
+        return pd.concat(
+            pd.DataFrame({"measure": key, "age": age, "size": self.sizes[born], "share": cohort[born], "value": values})
+            for (key, age), values in measures.items()
         )
 
     @property
@@ -152,7 +174,7 @@ def _by_age(cohort: Floats, survival: Floats, fecundity: Floats, rng: np.random.
     numbers, curves = np.repeat(cohort[:, None], BATCH, axis=1), []
     for _ in range(AGES_SHOWN):
         met, alive = rng.integers(survival.shape[2], size=BATCH), numbers.sum(axis=0)
-        curves.append([alive, (fecundity.sum(axis=0)[:, met] * numbers).sum(axis=0) / np.maximum(alive, 1e-300)])
+        curves.append([alive, (fecundity.sum(axis=0)[:, met] * numbers).sum(axis=0) / np.maximum(alive, TINY)])
         numbers = np.einsum("ijt,jt->it", survival[:, :, met], numbers)
     return np.swapaxes(curves, 0, 1)
 

@@ -8,8 +8,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.errors import InputError
 from vitalaxes.population.environment import Environment, YearSource
@@ -53,7 +53,7 @@ def choose_mesh(population: Population, environment: Environment, seed: int) -> 
     pilot, run = _pilot(population, environment, seed)
 
     @cache
-    def growth(candidate: Mesh) -> NDArray[np.float64]:
+    def growth(candidate: Mesh) -> Floats:
         return np.nan_to_num(stochastic_growth(replace(pilot, mesh=candidate), environment, run).by_draw, neginf=-1e3)
 
     def distance(one: Mesh, other: Mesh) -> float:
@@ -100,9 +100,7 @@ def measure_eviction(population: Population, environment: Environment, seed: int
     shares, column_sums = [], [1.0]
     for draw in range(0, pilot.parameters.draws, 2):
         numbers = pilot.start()[:, None]
-        chunks = source.chunks(draw, 1, run.burn_in + run.years)
-        years = [{key: series[i] for key, series in inputs.items()} for count, inputs in chunks for i in range(count)]
-        for index, inputs in enumerate(years):
+        for index, inputs in enumerate(source.each_year(draw, 1, run.burn_in + run.years)):
             lost = invented = moved = 0.0
             for position, (flow, weight, sizes) in enumerate(Year(uncorrected, draw, inputs, numbers).parts()):
                 if weight.min() < 0:

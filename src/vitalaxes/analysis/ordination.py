@@ -1,11 +1,12 @@
 """Principal components of a table with gaps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
-Floats = NDArray[np.float64]
+from vitalaxes.aliases import Floats, Tables
 
 
 def impute(table: Floats, components: int = 2) -> Floats:
@@ -42,3 +43,32 @@ class Components:
 
     def scores(self, table: Floats) -> Floats:
         return (table - self.centre) / self.scale @ self.rotation
+
+
+def anchors_on(columns: Sequence[str], *signed: tuple[str, int]) -> Floats:
+    """For each component, the column that it rises (1) or falls (-1) with."""
+    return np.column_stack([sign * (np.array(columns) == name) for name, sign in signed])
+
+
+def as_columns(metrics: pd.DataFrame, columns: Sequence[str], logged: Sequence[str]) -> Floats:
+    """Those named in `logged` as log10."""
+    with np.errstate(all="ignore"):
+        return np.column_stack([np.log10(metrics[key]) if key in logged else metrics[key] for key in columns])
+
+
+def ordination_tables(name: str, table: Floats, columns: Sequence[str], axes: Components, growth: pd.Series) -> Tables:
+    first, second = axes.scores(table).T
+    loadings = [
+        {
+            "set": name,
+            "quantity": column,
+            "axis": axis + 1,
+            "loading": axes.rotation[row, axis],
+            "share": axes.shares[axis],
+        }
+        for row, column in enumerate(columns)
+        for axis in range(2)
+    ]
+    with np.errstate(divide="ignore"):
+        scores = pd.DataFrame({"set": name, "first": first, "second": second, "log_growth": np.log(growth.to_numpy())})
+    return {"scores": scores, "loadings": pd.DataFrame(loadings)}

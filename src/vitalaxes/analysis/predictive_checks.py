@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.data.observations import Census, Observations
 from vitalaxes.inference.posterior import Fit
@@ -14,7 +14,6 @@ from vitalaxes.rates.families import simulate
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.spec.vital_rate import COUNT_FAMILIES, Rate
 
-Floats = NDArray[np.float64]
 SIZE_CLASSES = 8
 
 
@@ -55,7 +54,7 @@ def predictive_checks(fit: Fit, census: Census, draws: int, rng: np.random.Gener
 
 
 class _Statistics:
-    def __init__(self, rate: Rate, observed: Observations, years: NDArray[np.int64]) -> None:
+    def __init__(self, rate: Rate, observed: Observations, years: Integers) -> None:
         self.rate, self.trials = rate, observed.trials
         seen, by_year = np.unique(observed.year, return_inverse=True)
         self.groupings = {"year": (by_year, years[seen].astype(float))}

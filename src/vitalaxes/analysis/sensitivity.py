@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from vitalaxes.analysis.cases import Setting, Tables
+from vitalaxes.aliases import Floats, Tables
+from vitalaxes.analysis.cases import Setting
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.errors import InputError
 from vitalaxes.population.environment import Environment, YearSource
@@ -24,7 +24,6 @@ from vitalaxes.spec.analyses import Sensitivity
 from vitalaxes.spec.derivative import differentiate
 from vitalaxes.spec.expression import Expr, combine
 
-Floats = NDArray[np.float64]
 Key = tuple[str, str]  # a rate, and the state that it acts on
 MEASURES = ("sensitivity", "elasticity", "elasticity_to_mean", "elasticity_to_sd")
 
@@ -64,8 +63,7 @@ def perturb(population: Population, environment: Environment, run: Run, draw: in
     """For each rate and state, (measure, size, trajectory); and the structure, (year, row, trajectory)."""
     slopes, rates = _weight_slopes(population), {rate: population.resolve(rate) for rate in population.study.rates}
     source = YearSource(population, environment, population.inputs({}), run.seed)
-    chunks = source.chunks(draw, run.trajectories, run.years + 2 * run.burn_in)
-    years = [{key: series[i] for key, series in inputs.items()} for count, inputs in chunks for i in range(count)]
+    years = source.each_year(draw, run.trajectories, run.years + 2 * run.burn_in)
     structures = [np.repeat(population.start()[:, None] / population.start().sum(), run.trajectories, axis=1)]
     for inputs in years[:-1]:
         following = Year(population, draw, inputs, structures[-1]).next_numbers()

@@ -3,12 +3,11 @@
 from dataclasses import asdict, dataclass, replace
 from fnmatch import filter as matching
 from itertools import combinations, islice
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Rows
 from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.analysis.mesh_choice import choose_mesh
 from vitalaxes.analysis.summaries import quantiles
@@ -28,10 +27,8 @@ from vitalaxes.spec.base import merged, validated
 from vitalaxes.spec.config import SimulationCounts
 from vitalaxes.spec.study import Study
 
-Rows = list[dict[str, Any]]
 
-
-def random_correlation(size: int, rng: np.random.Generator) -> NDArray[np.float64]:
+def random_correlation(size: int, rng: np.random.Generator) -> Floats:
     """Uniform over correlation matrices, as are those of a Wishart with size + 1 degrees of freedom."""
     vectors = rng.standard_normal((size, size + 1))
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
@@ -80,7 +77,7 @@ def study_to_fit(study: Study, spec: Simulation, structure: str) -> Study:
     return validated(Study, content | {"priors": priors}, f"{study.name}: analyses.simulation")
 
 
-def comparable_parameters(study: Study, parameters: Parameters) -> dict[tuple[str, str], NDArray[np.float64]]:
+def comparable_parameters(study: Study, parameters: Parameters) -> dict[tuple[str, str], Floats]:
     """Draws by (kind, name) of what all structures share: fixed effects, and total SDs and correlations of years."""
     values = {
         ("sd" if key.endswith((".sd", ".dispersion")) else "coefficient", key): parameters[key]

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
-
+from vitalaxes.aliases import Tables
 from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import FitJob
 from vitalaxes.inference.posterior import Fit
@@ -22,8 +21,8 @@ class Step:
     job: FitJob
     counts: Any = None
     fits: dict[str, Fit] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    tables: Tables = field(default_factory=dict)
     records: dict[str, Records] = field(default_factory=dict)
-    dataset: dict[str, pd.DataFrame] = field(default_factory=dict)  # a public data set's tables, unfiltered
+    dataset: Tables = field(default_factory=dict)  # a public data set's tables, unfiltered
     read: Callable[[Data], dict[str, Records]] = lambda _: {}  # the records, as a variant filters them
     failures: list[str] = field(default_factory=list)  # added to by the step: what did not converge

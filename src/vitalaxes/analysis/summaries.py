@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+
+from vitalaxes.aliases import Floats
 
 LEVELS = {"lower_95": 0.025, "lower_50": 0.25, "median": 0.5, "upper_50": 0.75, "upper_95": 0.975}
 
 
-def quantiles(values: NDArray[np.float64]) -> dict[str, Any]:
+def quantiles(values: Floats) -> dict[str, Any]:
     """Equal-tailed intervals and the median, over the first axis."""
     # Interpolation next to an infinity would give NaN.
     method: Any = "linear" if np.isfinite(values).all() else "nearest"

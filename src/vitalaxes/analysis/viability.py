@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import beta
 
-from vitalaxes.analysis.cases import Setting, Tables
+from vitalaxes.aliases import Floats, Tables
+from vitalaxes.analysis.cases import Setting
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.climate.windows import scenario_weather
 from vitalaxes.errors import InputError
@@ -20,7 +21,6 @@ from vitalaxes.progress import track
 from vitalaxes.seeds import generator
 from vitalaxes.spec.analyses import Viability
 
-Floats = NDArray[np.float64]
 BOOTSTRAPS = 400
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import fft
 
-Floats = NDArray[np.float64]
+from vitalaxes.aliases import Floats, Integers
+
 FREQUENCY = 6.0
 PERIOD_PER_SCALE = 4 * np.pi / (FREQUENCY + np.sqrt(2 + FREQUENCY**2))
 LOESS_SPAN = 0.75
@@ -40,7 +40,7 @@ def power(series: Floats, period: float) -> Floats:
     return 2 * np.pi * np.abs(fft.ifft(fft.fft(series, padded) * wavelet)[..., :years]) ** 2
 
 
-def wavelet_table(years: NDArray[np.int64], counts: Floats, rng: np.random.Generator) -> pd.DataFrame:
+def wavelet_table(years: Integers, counts: Floats, rng: np.random.Generator) -> pd.DataFrame:
     """Power of the detrended, standardised counts by year and period, and its mean over the years.
 
     The p-values are against white noise that has been through the same steps.

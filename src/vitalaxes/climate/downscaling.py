@@ -1,9 +1,8 @@
 """CDF-t downscaling (Michelangeli et al. 2009), with the wet-day threshold of Lavaysse et al. (2012)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from vitalaxes.aliases import Floats
 
 
 def _cdf(sample: Floats, x: Floats) -> Floats:

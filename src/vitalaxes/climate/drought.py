@@ -1,9 +1,9 @@
 """The drought index of Keetch and Byram (1968), with the constant as corrected by Alexander (1990)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from vitalaxes.aliases import Floats
+
 MILLIMETRES_PER_INCH = 25.4
 DRIEST = 800.0  # hundredths of an inch of water missing from the soil
 INTERCEPTED = 20.0  # of each spell of rain, in the same unit

@@ -2,23 +2,21 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.marked import by_year
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.spec.integrated import Weather
 
 
-def _reference(spec: Weather, tables: dict[str, Records]) -> NDArray[np.int64]:
+def _reference(spec: Weather, tables: dict[str, Records]) -> Integers:
     years = tables[spec.table].numbers(tables[spec.table].year_column)
     first, last = spec.reference or (years.min(), years.max())
     return np.arange(int(first), int(last) + 1)
 
 
-def standardised(
-    spec: Weather, column: str, tables: dict[str, Records], years: NDArray[np.int64]
-) -> NDArray[np.float64]:
+def standardised(spec: Weather, column: str, tables: dict[str, Records], years: Integers) -> Floats:
     records = tables[spec.table]
     values, reference = (by_year(records, records.numbers(column), span) for span in (years, _reference(spec, tables)))
     if np.isnan(values).any():
@@ -30,7 +28,7 @@ def standardised(
     return (values - np.nanmean(reference)) / np.nanstd(reference, ddof=1)
 
 
-def ensemble(spec: Weather, column: str, tables: dict[str, Records], years: NDArray[np.int64]) -> NDArray[np.float64]:
+def ensemble(spec: Weather, column: str, tables: dict[str, Records], years: Integers) -> Floats:
     """(year, member), by the members' mean of means and mean of SDs over the reference years."""
     records = tables[str(spec.ensemble)]
     keys = pd.MultiIndex.from_arrays([records.numbers(records.year_column).astype(int), records.labels("member")])

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.climate.dates import read_dates
 from vitalaxes.data.observations import Census, gather
 from vitalaxes.data.records import Records
@@ -18,8 +18,6 @@ from vitalaxes.spec.analyses import Climate
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.weather import Window, lag_names
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 DATES_NAMED = 5
 
 

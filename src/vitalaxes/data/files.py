@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.errors import InputError, suggest
 
 MOST_BYTES = 300_000_000
@@ -220,8 +221,8 @@ def _worksheet(path: Path | str, content: bytes, part: str | None, header: bool)
 def _r_table(path: Path, part: str | None) -> pd.DataFrame:
     from vitalaxes.data.rdata_files import read_r_objects
 
-    def tables(objects: Mapping[str, Any], prefix: str = "") -> dict[str, pd.DataFrame]:
-        found: dict[str, pd.DataFrame] = {}
+    def tables(objects: Mapping[str, Any], prefix: str = "") -> Tables:
+        found: Tables = {}
         for key, value in objects.items():
             if isinstance(value, Mapping):
                 found |= tables(value, f"{prefix}{key}.")

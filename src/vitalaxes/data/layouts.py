@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.cells import DEAD, MISSING_WORDS, fold, tidy_column
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
@@ -85,7 +86,7 @@ def link_years(records: Records, table: Table, measures: list[str]) -> Records:
     status = records.numbers(STATUS)
     alive = status == 1
 
-    def over_life(years: NDArray[np.float64], extreme: str) -> NDArray[np.float64]:
+    def over_life(years: Floats, extreme: str) -> Floats:
         return pd.Series(years).groupby(number).transform(extreme).to_numpy()
 
     born, last_seen = (over_life(np.where(alive, year, np.nan), extreme) for extreme in ("min", "max"))

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.cells import fold
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.spec.integrated import Histories, Integrated
 
-Floats = NDArray[np.float64]
 Releases = Counter[tuple[int, int, int]]  # class, year of release, and year of the next sighting or NEVER
 NEVER = -1
 FEWEST_YEARS, MOST_YEARS = 5, 200
@@ -23,7 +22,7 @@ FEWEST_YEARS, MOST_YEARS = 5, 200
 
 @dataclass(frozen=True)
 class Surveys:
-    years: NDArray[np.int64]
+    years: Integers
     counts: Floats  # NaN where there was none
     immigrants: Floats
     # (class, step): known to have survived it, and seen or missed at its end; and last seen at its start.
@@ -52,13 +51,13 @@ def _whole(records: Records, column: str, *, blank: bool = False) -> Floats:
     return values
 
 
-def by_year(records: Records, values: Floats, years: NDArray[np.int64]) -> Floats:
+def by_year(records: Records, values: Floats, years: Integers) -> Floats:
     own = pd.Index(records.numbers(records.year_column).astype(np.int64))
     records.fault(own.duplicated(), records.year_column, "is given twice")
     return pd.Series(values, own).reindex(years).to_numpy()
 
 
-def _from_histories(records: Records, spec: Histories, years: NDArray[np.int64], ages: int) -> Releases:
+def _from_histories(records: Records, spec: Histories, years: Integers, ages: int) -> Releases:
     columns = records.by_year(spec.columns)
     if wrong := sorted(set(columns) ^ set(years.tolist())):
         name = spec.columns.replace("{year}", str(wrong[0]))
@@ -106,7 +105,7 @@ def tally(releases: Releases, ages: int, years: int) -> tuple[Floats, Floats, Fl
     return seen, missed, last
 
 
-def _nests(records: Records, spec: Integrated, years: NDArray[np.int64]) -> tuple[Floats, Floats]:
+def _nests(records: Records, spec: Integrated, years: Integers) -> tuple[Floats, Floats]:
     nests = spec.productivity
     year, young = records.numbers(records.year_column).astype(np.int64), _whole(records, nests.young)
     records.fault(~np.isin(year, years), records.year_column, f"is outside the counts, {years[0]} to {years[-1]}")

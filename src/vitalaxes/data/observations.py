@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.expression import Expr, evaluate
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE, Rate
 
-Floats = NDArray[np.float64]
 FEWEST_YEARS = 3
 MOST_YEARS = 1000
 
@@ -41,7 +41,7 @@ class Observations:
 class Census:
     """Everything that is fitted, with an account of the rows that are not."""
 
-    years: NDArray[np.int64]
+    years: Integers
     covariates: dict[str, Floats]
     rates: dict[str, Observations]
     row_counts: pd.DataFrame
@@ -62,7 +62,7 @@ class Census:
             return evaluate(term, self.covariates)
 
 
-Weather = Callable[[NDArray[np.int64]], tuple[dict[str, Floats], dict[str, int]]]
+Weather = Callable[[Integers], tuple[dict[str, Floats], dict[str, int]]]
 
 
 def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lambda _: ({}, {})) -> Census:
@@ -182,7 +182,7 @@ def _check_information(key: str, rate: Rate, records: Records, census: Census) -
         )
 
 
-def _yearly(covariate: str, tables: dict[str, Records], years: NDArray[np.int64]) -> Floats:
+def _yearly(covariate: str, tables: dict[str, Records], years: Integers) -> Floats:
     """One value for each year, from whichever tables have the column."""
     holders = [records for records in tables.values() if records.has(covariate)]
     if not holders:

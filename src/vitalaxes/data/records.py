@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, decimal_marks, fold, tidy_column, to_numbers
 from vitalaxes.data.files import read_sheet
 from vitalaxes.errors import InputError, suggest
@@ -79,7 +80,7 @@ class Records:
             return np.zeros(len(column), dtype=bool)
         return column.isin([text for text in column.dropna().unique() if str(text).lower() in words]).to_numpy()
 
-    def numbers(self, name: str) -> NDArray[np.float64]:
+    def numbers(self, name: str) -> Floats:
         """A column as finite numbers, with NaN where it is missing."""
         column = self.column(name)
         if pd.api.types.is_numeric_dtype(column):
@@ -116,7 +117,7 @@ class Records:
             raise InputError(f"{self.source}: column '{name}' has no '{absent[0]}'.{self._encoding_advice()}")
         return np.array([*texts, ""], dtype=object)[codes]
 
-    def compute(self, expression: Expr, label: str) -> NDArray[np.float64]:
+    def compute(self, expression: Expr, label: str) -> Floats:
         """An expression for every row; NaN where a column that it uses is missing. Text is compared without case."""
         expression = _without_case(expression)
         compared: dict[str, set[str]] = {}

@@ -7,8 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
-from vitalaxes.figures.style import Tables, panels, sentence, words
+from vitalaxes.figures.style import panels, sentence, words
 
 Point = tuple[float, float]
 

@@ -6,8 +6,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
-from vitalaxes.figures.style import PALETTE, Tables, panels, sentence, words
+from vitalaxes.figures.style import PALETTE, panels, sentence, words
 
 GROWTH_LABEL = "Log stochastic growth (per year)"
 ESTIMATES = {
@@ -91,9 +92,8 @@ def recovery(tables: Tables, event: str, size_label: str, measure: str = "growth
     table = tables["recovery"][tables["recovery"]["measure"] == measure]
     keys = list(table.columns[table.columns.get_loc("selection") + 1 : table.columns.get_loc("measure")])
     scenarios = list(table.groupby(keys)) if keys else [((), table)]
-    columns = min(4, len(scenarios))
-    figure, grid = panels(-(-len(scenarios) // columns), columns, height=2.5, sharex=True, sharey=True)
-    for axes, (values, scenario) in zip(grid.flat, scenarios, strict=False):
+    figure, grid = style.wrapped(len(scenarios), height=2.5, columns=4, sharex=True, sharey=True)
+    for axes, (values, scenario) in zip(grid, scenarios, strict=True):
         for case, rows in scenario.groupby("case"):
             style.band(
                 axes,
@@ -109,12 +109,8 @@ def recovery(tables: Tables, event: str, size_label: str, measure: str = "growth
         axes.set_title(
             "\n".join(f"{words(key)} {value:g}" for key, value in zip(keys, values, strict=True)), fontsize=8
         )
-    for axes in grid.flat[len(scenarios) :]:
-        axes.remove()
-    for axes in grid[-1]:
-        axes.set_xlabel(f"Years since {words(event)}")
-    figure.supylabel(MEASURES.get(measure, f"{size_label}, mean"), fontsize=9)
-    style.shared_legend(figure, [grid[0, 0]], columns=3)
+    style.shared_legend(figure, grid[:1], columns=3)
+    style.label(figure, f"Years since {words(event)}", MEASURES.get(measure, f"{size_label}, mean"))
     return figure
 
 

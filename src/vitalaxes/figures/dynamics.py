@@ -1,5 +1,6 @@
 """Plots of density-dependent dynamics."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
-from vitalaxes.figures.class_counts import facets, label
-from vitalaxes.figures.style import PALETTE, Tables, panels, sentence, words
+from vitalaxes.figures.style import PALETTE, facets, label, panels, sentence, words
 
 SD_LABEL = "SD of the axis, as a multiple of its estimate"
 
@@ -134,8 +135,11 @@ def rising_variance(tables: Tables, trend: str, compare: str = "variant", **_: A
     return figure
 
 
-def rising_rates(tables: Tables, trend: str, **_: Any) -> Figure:
-    figure, groups = facets(tables["dynamics_rates"].query("case == 0"), "rate", 2, 2.5, sharex=True)
+def rising_rates(tables: Tables, trend: str, rates: Sequence[str] = (), **_: Any) -> Figure:
+    table = tables["dynamics_rates"].query("case == 0")
+    table = table[table["rate"].isin(rates)] if rates else table
+    columns, height = (2, 2.5) if table["rate"].nunique() <= 6 else (4, 2.0)
+    figure, groups = facets(table, "rate", columns, height, sharex=True)
     for axes, rows in groups:
         for colour, (value, own) in zip(PALETTE, rows.groupby("trend"), strict=False):
             style.band(axes, own["sd_multiple"], own, colour, f"{sentence(trend)} {value:g}")

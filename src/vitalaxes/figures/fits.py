@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
-from vitalaxes.figures.style import PALETTE, Tables, panels, sentence, words
+from vitalaxes.figures.style import PALETTE, panels, sentence, words
 
 
 def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) -> Figure:
@@ -91,9 +92,8 @@ def variance_shares(tables: Tables, **_: Any) -> Figure:
 def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) -> Figure:
     table = tables["residual_covariances"]
     pairs = list(table[table["variant"] == variants[0]].groupby(["first", "second"], sort=False).groups)
-    columns = min(3, len(pairs))
-    figure, grid = panels(-(-len(pairs) // columns), columns, height=1.2 + 0.25 * len(variants), sharey=True)
-    for axes, (first, second) in zip(grid.flat, pairs, strict=False):
+    figure, grid = style.wrapped(len(pairs), height=1.2 + 0.25 * len(variants), sharey=True)
+    for axes, (first, second) in zip(grid, pairs, strict=True):
         for position, variant in enumerate(variants):
             rows = table[(table["variant"] == variant) & (table["first"] == first) & (table["second"] == second)]
             style.ranges(axes, [position], rows, PALETTE[position], flat=True)
@@ -101,8 +101,6 @@ def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",), **
         axes.set_yticks(range(len(variants)), map(sentence, variants))
         axes.set(title=f"{sentence(first)} and {words(second)}", ylim=(len(variants) - 0.5, -0.5))
         axes.locator_params(axis="x", nbins=4)
-    for axes in grid.flat[len(pairs) :]:
-        axes.remove()
     figure.supxlabel("Covariance of residual year effects (link scale)", fontsize=9)
     return figure
 
@@ -124,4 +122,34 @@ def predictive_checks(tables: Tables, size_label: str, **_: Any) -> Figure:
             if check == "year":
                 style.whole_ticks(axes)
     style.shared_legend(figure, grid.flat)
+    return figure
+
+
+def parameter_groups(tables: Tables, endings: dict[str, str], variants: Sequence[str] = ("main",), **_: Any) -> Figure:
+    """A panel of rates for each ending of a parameter's name, with its axis label."""
+    table = tables["parameters"][tables["parameters"]["variant"].isin(variants)]
+    table = table[table["parameter"].str.endswith(tuple(endings))].assign(
+        rate=lambda t: t["parameter"].str.split(".").str[0]
+    )
+    rates = list(table["rate"].unique())
+    figure, (row,) = panels(1, len(endings), height=1 + 0.25 * len(rates), width=3.5 + 2.7 * len(endings), sharey=True)
+    for axes, (ending, name) in zip(row, endings.items(), strict=True):
+        for variant, colour, offset in zip(variants, PALETTE, style.offsets(len(variants)), strict=False):
+            rows = table[(table["variant"] == variant) & table["parameter"].str.endswith(ending)]
+            style.ranges(axes, rows["rate"].map(rates.index) + offset, rows, colour, sentence(variant), flat=True)
+        style.reference(axes, x=None if ".threshold." in ending else 0)
+        axes.set(xlabel=name, ylim=(len(rates) - 0.5, -0.5))
+    row[0].set_yticks(range(len(rates)), map(sentence, rates))
+    if len(variants) > 1:
+        style.shared_legend(figure, row)
+    return figure
+
+
+def model_comparison(tables: Tables, **_: Any) -> Figure:
+    table = tables["model_comparison"].sort_values("deviance")
+    figure, ((axes,),) = panels(1, 1, height=1 + 0.28 * len(table), width=7)
+    axes.errorbar(table["deviance"], range(len(table)), xerr=table["deviance_se"], fmt="o", linewidth=1)
+    axes.set_yticks(range(len(table)), map(sentence, table["variant"]))
+    axes.set(xlabel="Cross-validated deviance, less the main model's (lower is better)", ylim=(len(table) - 0.5, -0.5))
+    style.reference(axes, x=0)
     return figure

@@ -5,8 +5,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
-from vitalaxes.figures.style import OBSERVED, Tables, panels, sentence
+from vitalaxes.figures.style import OBSERVED, panels, sentence
 
 MODELS = {
     "joint": ("Joint fit", style.BLUE, "-"),

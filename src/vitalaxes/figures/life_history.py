@@ -4,9 +4,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
 from vitalaxes.figures.disturbance import GROWTH_LABEL
-from vitalaxes.figures.style import PALETTE, Tables, panels, sentence
+from vitalaxes.figures.style import PALETTE, panels, sentence
 
 MEASURES = {
     "elasticity": "Elasticity",

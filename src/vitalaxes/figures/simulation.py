@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
-from vitalaxes.figures.style import PALETTE, Tables, panels, sentence, words
+from vitalaxes.figures.style import PALETTE, panels, sentence, words
 
 YEARS_LABEL = "Years of records"
 
@@ -92,13 +92,10 @@ def parameter_accuracy(tables: Tables, main: str = "main", **_: Any) -> Figure:
 
 def rank_histograms(tables: Tables, **_: Any) -> Figure:
     groups = list(tables["calibration"].groupby("parameter", sort=False))
-    figure, grid = panels(int(np.ceil(len(groups) / 5)), 5, height=1.6, width=11, sharex=True, sharey=True)
-    for axes, (parameter, rows) in zip(grid.flat, groups, strict=False):
+    figure, grid = style.wrapped(len(groups), height=1.6, columns=5, width=11, sharex=True, sharey=True)
+    for axes, (parameter, rows) in zip(grid, groups, strict=True):
         axes.axhspan(rows["lower_99"].iloc[0], rows["upper_99"].iloc[0], color=style.GREY, alpha=0.15, linewidth=0)
         axes.bar((rows["bin"] + 0.5) / len(rows), rows["count"], width=0.9 / len(rows))
         axes.set_title(f"{words(parameter)}\np = {rows['p_value'].iloc[0]:.2f}", fontsize=8)
-    for axes in grid.flat[len(groups) :]:
-        axes.remove()
-    figure.supxlabel("Share of posterior draws below the true value", fontsize=9)
-    figure.supylabel("Replicates", fontsize=9)
+    style.label(figure, "Share of posterior draws below the true value", "Replicates")
     return figure

@@ -7,8 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
-from vitalaxes.figures.style import PALETTE, Tables, sentence, words
+from vitalaxes.figures.style import PALETTE, sentence, words
 
 
 def curves(tables: Tables, size_label: str, variable: str | None = None, **_: Any) -> Figure:

@@ -1,7 +1,7 @@
 """The one style of all figures, and the marks that they share."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,6 @@ from matplotlib.ticker import MaxNLocator
 from vitalaxes.analysis.summaries import LEVELS
 from vitalaxes.results import Stamp, writing
 
-Tables = dict[str, pd.DataFrame]
 # Okabe and Ito (2008), safe for colour-blind readers.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
     "#0072B2",
@@ -54,13 +53,41 @@ def panels(rows: int, columns: int, height: float = 2.8, width: float = WIDTH, *
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def wrapped(count: int, height: float = 2.8, **options: Any) -> tuple[Figure, list[Axes]]:
-    """Just so many panels, in rows of up to three."""
-    columns = 2 if count == 4 else min(count, 3)
-    figure, grid = panels(-(-count // columns), columns, height, WIDTH if count > 1 else 6, **options)
-    for axes in grid.flat[count:]:
-        axes.remove()
+def wrapped(
+    count: int, height: float = 2.8, columns: int = 0, width: float = 0, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """Just so many panels, by default in rows of up to three."""
+    columns = min(count, columns or (2 if count == 4 else 3))
+    figure, grid = panels(-(-count // columns), columns, height, width or (WIDTH if count > 1 else 6), **options)
+    for index in range(count, grid.size):
+        grid.flat[index].remove()
+        grid.flat[index - columns].tick_params(labelbottom=True)
     return figure, list(grid.flat[:count])
+
+
+def facets(
+    table: pd.DataFrame, by: Any, columns: int = 4, height: float = 2.0, **options: Any
+) -> tuple[Figure, Iterator[Any]]:
+    """A titled panel for each group."""
+    groups = list(table.groupby(by, sort=False))
+    figure, grid = wrapped(len(groups), height, columns, min(11, 3 + 2.2 * min(columns, len(groups))), **options)
+    for axes, (key, _) in zip(grid, groups, strict=True):
+        axes.set_title(sentence(", ".join(dict.fromkeys(key)) if isinstance(key, tuple) else key))
+    return figure, zip(grid, (rows for _, rows in groups), strict=True)
+
+
+def label(figure: Figure, x: str, y: str) -> None:
+    """One label a side for all panels. Call it after `shared_legend`."""
+    if len(figure.axes) == 1:
+        figure.axes[0].set(xlabel=x, ylabel=y)
+        return
+    figure.supylabel(y, fontsize=9)
+    if figure.legends:  # the legend has the figure's lower edge
+        for axes in figure.axes:
+            if axes.xaxis.get_tick_params().get("labelbottom") and len(axes.get_xticks()):
+                axes.set_xlabel(x)
+    else:
+        figure.supxlabel(x, fontsize=9)
 
 
 def shades(count: int) -> Any:

@@ -6,9 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
 from vitalaxes.figures.disturbance import case_label
-from vitalaxes.figures.style import PALETTE, Tables, panels, sentence, words
+from vitalaxes.figures.style import PALETTE, panels, sentence, words
 
 RISK_LABEL = "Risk of quasi-extinction"
 LINES = ["-", "--", ":", "-."]

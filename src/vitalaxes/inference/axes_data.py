@@ -5,18 +5,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import orth
 from scipy.special import expit
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.lag_curves import LagModel
 from vitalaxes.inference.priors import prior_moments, prior_row, resolve_priors
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

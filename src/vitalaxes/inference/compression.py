@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh_tridiagonal
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.pilot import Pilot
 from vitalaxes.rates.families import log_likelihood
 from vitalaxes.spec.vital_rate import Rate
 
-Floats = NDArray[np.float64]
 NODE_COUNTS = (3, 4, 5, 6, 8, 10, 13, 17, 22, 30)
 LOG_DENSITY_TOLERANCE = 0.01
 STANDARD_ERRORS_CHECKED = 4.0

@@ -13,11 +13,12 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.fit import FitJob, fit_rates
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.marginal import year_log_likelihood
-from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.posterior import Fit, scalar_draws
 from vitalaxes.inference.year_likelihood import YearLikelihood
 from vitalaxes.progress import track
 from vitalaxes.rates.parameters import Parameters
@@ -29,11 +30,13 @@ from vitalaxes.spec.rates import RateModel
 LARGEST_PARETO_K = 0.7
 
 
-Likelihood = Callable[[Parameters, NDArray[np.intp]], NDArray[np.float64]]
+Likelihood = Callable[[Parameters, NDArray[np.intp]], Floats]
 
 
-def without_year(census: Census, year: int) -> Census:
-    """The year keeps its covariates, and has no trials. Priors and centring stay as they were."""
+def without_year(model: RateModel, census: Census, year: int) -> Census:
+    """The year keeps its covariates, so priors and centring stay as they were. Class counts keep a row of no trials."""
+    if not model.explicit_axes:
+        return replace(census, rates={key: rows.subset(rows.year != year) for key, rows in census.rates.items()})
     rates = {
         key: replace(rows, response=rows.response * (rows.year != year), trials=rows.trials * (rows.year != year))
         for key, rows in census.rates.items()
@@ -41,23 +44,17 @@ def without_year(census: Census, year: int) -> Census:
     return replace(census, rates=rates)
 
 
-def _refit(
-    model: RateModel, census: Census, likelihood: Likelihood, year: int, job: FitJob
-) -> tuple[NDArray[np.float64], Stamp]:
+def _refit(model: RateModel, census: Census, likelihood: Likelihood, year: int, job: FitJob) -> tuple[Floats, Stamp]:
     """The year's log likelihood in each draw of a fit without it. That is all the fit is for, so convergence is
     judged on it."""
     attempts = []
 
     def held_out(posterior: xr.Dataset) -> xr.Dataset:
-        draws = Parameters(
-            {str(key): values.to_numpy().ravel() for key, values in posterior.items() if values.ndim == 2}
-        )
-        attempts.append(likelihood(draws, np.array([year]))[:, 0])
+        attempts.append(likelihood(Parameters(scalar_draws(posterior)), np.array([year]))[:, 0])
         return xr.Dataset({"log_likelihood": (DRAWS, attempts[-1].reshape(posterior.sizes["chain"], -1))})
 
     job = replace(job, name=f"{job.name} without {census.years[year]}", seed=derive_seed(job.seed, year))
-    others = replace(census, rates={key: rows.subset(rows.year != year) for key, rows in census.rates.items()})
-    stamp = fit_rates(model, without_year(census, year) if model.explicit_axes else others, job, held_out).stamp
+    stamp = fit_rates(model, without_year(model, census, year), job, held_out).stamp
     return attempts[-1], stamp
 
 

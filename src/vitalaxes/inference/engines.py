@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.inference import cmdstan
 from vitalaxes.progress import Progress
@@ -47,8 +47,8 @@ class Sampler:
 class Samples:
     """Arrays of shape (chain, draw, ...)."""
 
-    variables: dict[str, NDArray[np.float64]]
-    statistics: dict[str, NDArray[np.float64]]
+    variables: dict[str, Floats]
+    statistics: dict[str, Floats]
     engine: str
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.axes_data import AxesProblem
 from vitalaxes.inference.stan_data import Problem, residual_ratio
@@ -11,7 +11,6 @@ from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.spec.rates import RateModel
 
-Floats = NDArray[np.float64]
 DRAWS = ("chain", "draw")
 
 

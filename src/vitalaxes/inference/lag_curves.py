@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import softmax
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.errors import InputError
 from vitalaxes.rates.splines import independent_parts
@@ -17,7 +17,6 @@ from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.weather import lag_names
 
-Floats = NDArray[np.float64]
 # The SD that a smooth part adds to its axis is log-uniform between these multiples of the axis's unit.
 SMOOTH_SD_RANGE = (0.005, 10.0)
 

@@ -11,13 +11,13 @@ from numpy.polynomial.hermite_e import hermegauss
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.axes_data import yearly_counts
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.spec.rates import RateModel
 
-Floats = NDArray[np.float64]
 SCAN_POINTS, SCAN_SDS, NEGLIGIBLE = 25, 12.0, 14.0
 TRAPEZOID_POINTS = 33
 NODES, WEIGHTS = hermegauss(5)

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
-Floats = NDArray[np.float64]
+from vitalaxes.aliases import Floats
+
 FREEDOM, COMPONENTS, INDEPENDENT, NUDGES = 10, 6, 7, 2
 SWEEP = INDEPENDENT + 1
 

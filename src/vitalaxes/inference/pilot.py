@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.priors import link_unit, mean_predictor, prior_moments
 from vitalaxes.rates.families import log_likelihood
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.vital_rate import Rate
 
-Floats = NDArray[np.float64]
 ROUNDS = 30
 
 

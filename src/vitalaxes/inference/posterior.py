@@ -10,14 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
 from vitalaxes.inference.diagnostics import Verdict, judge
 from vitalaxes.rates.parameters import FittedYears, Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.results import Stamp, check_format, writing
 from vitalaxes.spec.rates import RateModel
+
+
+def scalar_draws(posterior: xr.Dataset) -> dict[str, Floats]:
+    """Each variable that is one number a draw, with the chains one after another."""
+    return {str(key): draws.to_numpy().ravel() for key, draws in posterior.data_vars.items() if draws.ndim == 2}
 
 
 @dataclass(frozen=True)
@@ -73,17 +78,21 @@ class Fit:
         return Stamp(self.tree.attrs["data"], self.tree.attrs["scale"], failed)
 
     @property
-    def years(self) -> NDArray[np.int64]:
+    def years(self) -> Integers:
         return self.tree["constant_data"]["year"].to_numpy()
 
     @property
-    def covariates(self) -> dict[str, NDArray[np.float64]]:
+    def covariates(self) -> dict[str, Floats]:
         return {key: self.tree["constant_data"][key].to_numpy() for key in self.model.covariates(self.model.fitted)}
 
-    def pooled(self, variable: str) -> NDArray[np.float64]:
+    def pooled(self, variable: str) -> Floats:
         """The draws of all chains, one after another."""
         draws = self.tree["posterior"][variable].to_numpy()
         return draws.reshape(draws.shape[0] * draws.shape[1], *draws.shape[2:])
+
+    @property
+    def scalars(self) -> dict[str, Floats]:
+        return scalar_draws(self.tree["posterior"].to_dataset())
 
     def overview(self) -> dict[str, Any]:
         """One row that says how the fit went."""
@@ -102,10 +111,7 @@ class Fit:
     @cached_property
     def parameters(self) -> Parameters:
         """Every posterior draw."""
-        posterior, model = self.tree["posterior"], self.model
-        values = {
-            str(key): self.pooled(str(key)) for key, variable in posterior.data_vars.items() if variable.ndim == 2
-        }
+        values, model = self.scalars, self.model
         sizes = json.loads(self.tree.attrs["size_range"])
         size_range = (sizes[0], sizes[1]) if sizes else None
         if not model.varying:
@@ -159,7 +165,7 @@ class SmoothFit(Fit):
     def parameters(self) -> Parameters:
         posterior = self.tree["posterior"]
 
-        def by_name(variable: str, names: str) -> dict[str, NDArray[np.float64]]:
+        def by_name(variable: str, names: str) -> dict[str, Floats]:
             return dict(zip(map(str, posterior[names].to_numpy()), self.pooled(variable).swapaxes(0, 1), strict=True))
 
         pool = np.searchsorted(self.years, posterior["site_year"])

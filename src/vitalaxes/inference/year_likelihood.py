@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp, ndtri
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.compression import compress, curved_terms
 from vitalaxes.inference.pilot import fit_pilot
@@ -16,7 +17,6 @@ from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.spec.rates import RateModel
 
-Floats = NDArray[np.float64]
 POINTS = 32  # and their mirror images
 MOST_NEWTON_STEPS = 50
 

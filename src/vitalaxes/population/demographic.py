@@ -7,15 +7,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import PlainPath, Year
 from vitalaxes.spec.expression import Expr
 from vitalaxes.spec.vital_rate import COUNT_FAMILIES
-
-Floats = NDArray[np.float64]
 
 
 def thin(offspring: Floats, factor: Any, rng: np.random.Generator) -> Floats:

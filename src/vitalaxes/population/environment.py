@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
 from vitalaxes.population.model import Population
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.seeds import generator
 
-Floats = NDArray[np.float64]
 TRAJECTORY_YEARS_PER_CHUNK = 32_768
 
 
@@ -99,6 +98,11 @@ class YearSource:
             sites[:] = self.fitted.sites.index(self.environment.site)
         return {noise_name(key): effects[draw][sites] for key, effects in self.fitted.site_effects.items()}
 
+    def each_year(self, draw: int, trajectories: int, years: int) -> list[dict[str, Floats]]:
+        """The same inputs as `chunks`, a year at a time."""
+        chunks = self.chunks(draw, trajectories, years)
+        return [{key: series[i] for key, series in inputs.items()} for count, inputs in chunks for i in range(count)]
+
     def chunks(self, draw: int, trajectories: int, years: int) -> Iterator[tuple[int, dict[str, Floats]]]:
         """A bounded number of years at a time: how many, and each input as (year, trajectory)."""
         length = max(1, TRAJECTORY_YEARS_PER_CHUNK // trajectories)
@@ -149,7 +153,7 @@ class YearSource:
 
 
 @njit(cache=True)
-def _years_since(hazard: Floats, uniform: Floats, since: NDArray[np.int64]) -> Floats:
+def _years_since(hazard: Floats, uniform: Floats, since: Integers) -> Floats:
     """`since` carries each trajectory's count from one chunk to the next; -1 starts with an event."""
     elapsed = np.empty(uniform.shape)
     for year in range(uniform.shape[0]):

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.population import machine
 from vitalaxes.population.gaussian import build_base
 from vitalaxes.population.lanes import LANES
@@ -15,7 +15,6 @@ from vitalaxes.population.program import Program
 from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate
 from vitalaxes.spec.vital_rate import SIZE
 
-Floats = NDArray[np.float64]
 DRAWS_PREPARED_TOGETHER = 256
 CACHE_LINE = 64
 _OPERATIONS = OPERATIONS | {"total": lambda by_size: np.sum(by_size, axis=-1, keepdims=True)}

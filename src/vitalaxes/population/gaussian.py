@@ -14,11 +14,10 @@ from typing import Any
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.population.lanes import LANES, exp, fill, load, minimum, store
 
-Floats = NDArray[np.float64]
 BLOCK = 4  # rows of the product computed together; matrices and registers are padded to a multiple
 # Entries further out than 21 SD are set to 0. Within these three limits that changes nothing, and the
 # scalings cannot overflow. Beyond them the kernel is built in full.

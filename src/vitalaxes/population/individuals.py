@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.population.demographic import thin
 from vitalaxes.population.model import Population
@@ -19,7 +20,6 @@ from vitalaxes.rates.simulation import RateSimulator
 from vitalaxes.spec.expression import Expr, evaluate
 from vitalaxes.spec.vital_rate import SIZE
 
-Floats = NDArray[np.float64]
 SETTLING_YEARS = 50
 
 

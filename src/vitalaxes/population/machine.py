@@ -7,13 +7,11 @@ workspace and a stride, which is 0 where one number serves every size.
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.population.gaussian import can_factor, move_factored, move_in_full
 from vitalaxes.population.lanes import LANES, exp, fill, load, maximum, minimum, store
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 OPCODES = [
     *("multiply", "add", "odds_against", "total", "move", "exp", "subtract", "divide", "min", "max"),
     *("power", "log", "log10", "sqrt", "abs", "less", "at_most", "equal"),

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.population.mesh import Mesh
 from vitalaxes.rates.parameters import Parameters
@@ -130,7 +130,7 @@ class Population:
         ends = np.cumsum(lengths).tolist()
         return {state: slice(end - n, end) for state, n, end in zip(self.cycle.states, lengths, ends, strict=True)}
 
-    def start(self) -> NDArray[np.float64]:
+    def start(self) -> Floats:
         numbers = self.cycle.start or dict.fromkeys(self.cycle.states, 1.0)
         lengths = {state: rows.stop - rows.start for state, rows in self.slices.items()}
         return np.concatenate([np.full(n, numbers.get(state, 0.0) / n) for state, n in lengths.items()])

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.population.model import Flow, Population, resident_name
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate
 from vitalaxes.spec.vital_rate import SIZE
 
-Floats = NDArray[np.float64]
 GROWTH = "growth"
 TINY = 1e-300
 _OPERATIONS = OPERATIONS | {"total": lambda by_size: np.sum(by_size, axis=0)}

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.population.demographic import DemographicPath
 from vitalaxes.population.environment import Environment, YearSource
@@ -15,7 +15,6 @@ from vitalaxes.population.plain import GROWTH, PlainPath
 from vitalaxes.progress import Progress
 from vitalaxes.seeds import generator
 
-Floats = NDArray[np.float64]
 Chunk = dict[str, Floats]
 
 

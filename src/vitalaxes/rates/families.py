@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
-from numpy.typing import NDArray
 from scipy.special import expit, gammaln, log_expit, logsumexp
 
+from vitalaxes.aliases import Floats
 from vitalaxes.spec.expression import Expr, combine
 from vitalaxes.spec.vital_rate import Rate
 
-Floats = NDArray[np.float64]
 # A Gauss-Hermite rule for expectations over a standard normal.
 NORMAL_NODES, NORMAL_WEIGHTS = hermegauss(21)
 NORMAL_WEIGHTS = NORMAL_WEIGHTS / NORMAL_WEIGHTS.sum()

@@ -5,18 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class FittedYears:
     """What was estimated for each observed year; kernel selection resamples it."""
 
-    years: NDArray[np.int64]
+    years: Integers
     covariates: dict[str, Floats]
     noise: dict[str, Floats]
     """(draw, year) for each axis, less its drivers, and for each rate's residual."""

@@ -11,8 +11,8 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.rates.families import mean_response
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.spec.expression import Expr, combine, evaluate, name, parse
@@ -35,9 +35,7 @@ def axis_mean(model: RateModel, axis: str) -> Expr:
     return combine("add", parts + ([parse(offset)] if offset else []))
 
 
-def driven_means(
-    model: RateModel, covariates: dict[str, NDArray[np.float64]], parameters: Parameters, years: int
-) -> NDArray[np.float64]:
+def driven_means(model: RateModel, covariates: dict[str, Floats], parameters: Parameters, years: int) -> Floats:
     """The mean of each axis given its drivers, (draw, axis, year)."""
     values = covariates | {key: parameters[key][:, None] for key in parameters.values}
     means = np.zeros((parameters.draws, len(model.axes), years))
@@ -95,7 +93,7 @@ def expected_response(model: RateModel, rate: str, parameters: Collection[str]) 
     return mean_response(model.rates[rate], predictor, name(spread_name(model, rate)))
 
 
-def in_average_year(expression: Expr, values: Mapping[str, Any]) -> NDArray[np.float64]:
+def in_average_year(expression: Expr, values: Mapping[str, Any]) -> Floats:
     """Evaluate, with every noise that `values` lacks at zero."""
     quiet = {key: 0.0 for key in expression.names() if key.endswith(noise_name(""))}
     return np.asarray(evaluate(expression, {**quiet, **values}))

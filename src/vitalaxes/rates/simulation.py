@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.rates.families import simulate
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import linear_predictor, noise_name, spread_name
@@ -35,7 +35,7 @@ class RateSimulator:
             covariates or {}
         )
 
-    def draw(self, rate: str, sizes: NDArray[np.float64], trials: Any = 1) -> NDArray[np.float64]:
+    def draw(self, rate: str, sizes: Floats, trials: Any = 1) -> Floats:
         predictor = evaluate(self.predictors[rate], self.values | {SIZE: sizes})
         spread = self.values.get(spread_name(self.model, rate))
         return simulate(self.model.rates[rate], np.broadcast_to(predictor, sizes.shape), spread, self.rng, trials)

@@ -1,11 +1,9 @@
 """Cubic regression splines: coefficients are the curve's values at the knots (Wood 2017, section 5.3.1)."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
-Floats = NDArray[np.float64]
-
+from vitalaxes.aliases import Floats
 
 SHRINKAGE = 0.1  # of the smallest positive penalty, given to the straight part (Marra and Wood 2011)
 

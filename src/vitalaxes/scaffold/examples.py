@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.locations import RESOURCES
 from vitalaxes.rates.simulation import RateSimulator
 from vitalaxes.seeds import generator
 from vitalaxes.spec.base import read_yaml
 from vitalaxes.spec.study import Study
-from vitalaxes.studies.birds import records as birds
+from vitalaxes.studies.birds import standin as birds
 
-Tables = dict[str, pd.DataFrame]
 FIRST_YEAR, YEARS = 2010, 12
 
 
@@ -85,7 +85,7 @@ def _class_counts(rates: RateSimulator, recipe: dict[str, Any]) -> Tables:
 def example_records(template: str) -> Tables:
     rng = generator(1, "example", template)
     if template == "integrated":
-        tables = birds.hoopoe_standin(rng)
+        tables = birds.hoopoe(rng)
         return tables | {"counts": tables["counts"].drop(columns="immigrants")}
     recipe = read_yaml(RESOURCES / "templates" / "examples.yaml")[template]
     study = Study.model_validate(

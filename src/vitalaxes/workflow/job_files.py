@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.results import Stamp, read_table, write_table
 
 
-def read_tables(paths: Iterable[str]) -> tuple[dict[str, pd.DataFrame], list[Stamp]]:
+def read_tables(paths: Iterable[str]) -> tuple[Tables, list[Stamp]]:
     read = {Path(path).stem: read_table(path) for path in paths}
     return {key: table for key, (table, _) in read.items()}, [stamp for _, stamp in read.values()]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.climate.daily import load_with_climate
 from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.data.observations import Census
@@ -28,7 +29,7 @@ def read_census(model: RateModel, data: Data, inputs: Mapping[str, Any]) -> Cens
     return gather_with_weather(model, read_tables_of(data, inputs))
 
 
-def read_dataset(folder: str) -> dict[str, pd.DataFrame]:
+def read_dataset(folder: str) -> Tables:
     files = sorted(Path(folder).glob("*.csv"))
     return {
         path.stem: pd.read_csv(path, low_memory=False).drop(columns=["data", "format_version", SEAL], errors="ignore")

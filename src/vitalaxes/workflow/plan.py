@@ -6,12 +6,13 @@ from typing import Any
 
 from vitalaxes.data.download import manifest
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.locations import RESOURCES, STUDIES
+from vitalaxes.locations import STUDIES
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.base import merged, validated
 from vitalaxes.spec.config import Config
 from vitalaxes.spec.study import Study, load_study
+from vitalaxes.studies.recipes import recipe_file
 from vitalaxes.workflow.catalogue import FigureEntry, Published, catalogue
 from vitalaxes.workflow.products import Products
 from vitalaxes.workflow.sources import DOWNLOADS, Sources
@@ -96,7 +97,7 @@ class Plan:
 
     def raw_files(self, dataset: str) -> list[str]:
         if self.kinds[dataset] == "standin":
-            return [str(RESOURCES / "standin" / f"{catalogue().datasets[dataset].recipe or dataset}.yaml")]
+            return [str(recipe_file(catalogue().datasets[dataset].recipe or dataset))]
         return [f"{DOWNLOADS}/{path}" for path in catalogue().datasets[dataset].files]
 
     def record_files(self, study: str) -> dict[str, str]:

@@ -10,6 +10,7 @@ from vitalaxes.inference.integrated.second_step import Regression
 from vitalaxes.inference.integrated.structure import KINDS, class_rates, rate_names
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.model import Population
+from vitalaxes.rates.parameters import Parameters
 from vitalaxes.spec.integrated import ImmigrationForm, Integrated
 from vitalaxes.spec.study import Study
 
@@ -66,11 +67,7 @@ def as_population(spec: Integrated, immigration: ImmigrationForm, values: Mappin
 
 def from_fit(spec: Integrated, fit: Fit, immigration: ImmigrationForm, draws: int) -> Population:
     """Rates of one kind are correlated through the year effect that they share."""
-    posterior = {
-        str(key): fit.pooled(str(key))
-        for key, variable in fit.tree["posterior"].data_vars.items()
-        if variable.ndim == 2
-    }
+    posterior = Parameters(fit.scalars).thinned(draws).values
     values = {
         key: value
         for key, value in posterior.items()
@@ -80,9 +77,7 @@ def from_fit(spec: Integrated, fit: Fit, immigration: ImmigrationForm, draws: in
         own, shared = values.pop(f"{kind}.own_sd"), values.pop(f"{kind}.shared_sd", 0)
         values |= {f"{rate}.year_sd": np.hypot(own, shared) for rate in rates}
         values |= {f"correlation.{a}.{b}": shared**2 / (own**2 + shared**2 + 1e-9) for a, b in combinations(rates, 2)}
-    count = fit.tree["posterior"].sizes["chain"] * fit.tree["posterior"].sizes["draw"]
-    chosen = np.linspace(0, count, min(draws, count), endpoint=False).astype(int)
-    return as_population(spec, immigration, {key: value[chosen] for key, value in values.items()})
+    return as_population(spec, immigration, values)
 
 
 def from_regressions(spec: Integrated, regressions: dict[str, Regression]) -> Population:

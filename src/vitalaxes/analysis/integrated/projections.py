@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from vitalaxes.analysis.integrated.fits import JOINT, Comparison, spec_of
+from vitalaxes.aliases import Floats
+from vitalaxes.analysis.integrated.fits import JOINT
+from vitalaxes.analysis.integrated.forms import Comparison, spec_of
 from vitalaxes.analysis.integrated.life_cycle import from_fit, from_regressions, resident_states
 from vitalaxes.analysis.steps import Products, Step
 from vitalaxes.analysis.summaries import quantiles
 from vitalaxes.climate.ensembles import ensemble
-from vitalaxes.inference.integrated.structure import Floats, rate_names
+from vitalaxes.inference.integrated.structure import rate_names
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population

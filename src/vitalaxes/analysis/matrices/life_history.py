@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import entr
 
-from vitalaxes.analysis.matrices.spectrum import Floats, Spectrum, Undefined, components, orbit, reachable
+from vitalaxes.aliases import Floats
+from vitalaxes.analysis.matrices.spectrum import Spectrum, Undefined, components, orbit, reachable
 
 CHAPTER_2: tuple[str, ...] = (
     "generation_time",

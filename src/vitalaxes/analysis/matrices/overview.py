@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from vitalaxes.aliases import Floats
 from vitalaxes.analysis.growth import LogGrowth
-from vitalaxes.analysis.matrices.spectrum import Floats, Spectrum, Undefined, measure
+from vitalaxes.analysis.matrices.spectrum import Spectrum, Undefined, measure
 from vitalaxes.analysis.matrices.transients import INDICES, Transients
 from vitalaxes.seeds import generator
 

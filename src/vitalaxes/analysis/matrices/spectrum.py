@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.csgraph import connected_components
 
-Floats = NDArray[np.float64]
+from vitalaxes.aliases import Floats
+
 MOST_STEPS = 2**15
 TIE = 1e-9
 

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from vitalaxes.analysis.matrices.spectrum import Floats, Spectrum, Undefined, orbit
+from vitalaxes.aliases import Floats
+from vitalaxes.analysis.matrices.spectrum import Spectrum, Undefined, orbit
 
 AMPLIFICATION = ("reactivity", "maximum_amplification", "inertia_upper")
 ATTENUATION = ("first_step_attenuation", "maximum_attenuation", "inertia_lower")

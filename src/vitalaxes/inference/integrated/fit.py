@@ -9,10 +9,11 @@ import xarray as xr
 from scipy.linalg import block_diag
 from scipy.special import expit
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.marked import Surveys
 from vitalaxes.inference.engines import PROGRAMS, Samples
 from vitalaxes.inference.fit import FitJob, sample_until_converged
-from vitalaxes.inference.integrated.structure import KINDS, Floats, Structure, class_rates, rate_names
+from vitalaxes.inference.integrated.structure import KINDS, Structure, class_rates, rate_names
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.spec.integrated import Integrated

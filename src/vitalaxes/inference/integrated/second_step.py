@@ -12,7 +12,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from vitalaxes.inference.integrated.structure import Floats, Form
+from vitalaxes.aliases import Floats
+from vitalaxes.inference.integrated.structure import Form
 from vitalaxes.spec.integrated import DensityForm, ImmigrationForm
 
 

@@ -3,11 +3,10 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vitalaxes.aliases import Floats
 from vitalaxes.spec.integrated import DensityForm, ImmigrationForm, Integrated
 
-Floats = NDArray[np.float64]
 KINDS = ("survival", "productivity")
 LARGEST_RICKER = 1.5
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import null_space
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.priors import link_unit
@@ -23,7 +24,6 @@ from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE, Form
 from vitalaxes.spec.weather import lag_names
 
-Floats = NDArray[np.float64]
 MOST_ENTRIES = 4e7
 # A year in which all or none survived has no finite line of its own. This prior SD, in link units, keeps it finite.
 WIDE_SD = 10.0

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.smooths.selection import Choice, choose, random_sd
@@ -18,7 +18,6 @@ from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.spec.weather import lag_names
 
-Floats = NDArray[np.float64]
 CLASSES = 20  # of the observed means that are shown beside a curve
 
 

@@ -7,17 +7,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import cho_solve, lapack
 from scipy.optimize import minimize
 from scipy.special import digamma, expit, gammaln, polygamma, xlogy
 
+from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.inference.priors import mean_predictor
 from vitalaxes.inference.smooths.design import Design
 from vitalaxes.rates.families import is_probability, log_likelihood
 
-Floats = NDArray[np.float64]
 GCV_INFLATION = 1.4  # of the degrees of freedom, against overfitting (Kim and Gu 2004)
 GRADIENT_TOLERANCE = 5e-3
 MOST_STEPS = 100

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from vitalaxes.locations import RESOURCES
-from vitalaxes.report.findings import Findings, Tables
+from vitalaxes.aliases import Tables
+from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import Measured
-from vitalaxes.spec.base import read_yaml
+from vitalaxes.studies.recipes import read_recipe
 
 
 def hoopoe(tables: Tables) -> Findings:
@@ -29,7 +29,7 @@ def true_values(recipe: dict) -> dict[str, float]:
 def dipper(tables: Tables) -> Findings:
     skill = tables["hindcast_skill"].query("group == 'total'").set_index("model")
     note = f"By two steps, as in the paper; the joint fit gives {skill.loc['joint', 'coverage_95']:.3f}"
-    truth = true_values(read_yaml(RESOURCES / "standin" / "dipper.yaml"))
+    truth = true_values(read_recipe("dipper"))
     rows = tables["joint_parameters"].assign(truth=lambda table: table["parameter"].map(truth)).dropna(subset="truth")
     forms = tables["density_forms"].query("chosen").set_index("part")["form"]
     found = [part for part, form in forms.items() if form.startswith(("ricker", "logistic"))]

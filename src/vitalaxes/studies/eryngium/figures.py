@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import disturbance, style
-from vitalaxes.figures.style import PALETTE, Tables, panels, sentence
+from vitalaxes.figures.style import PALETTE, panels, sentence
 
 SINCE_FIRE = "Years since fire"
 RATE_LABELS = {

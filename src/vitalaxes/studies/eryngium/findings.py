@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from vitalaxes.report.findings import Findings, Tables, viable_span, words
+from vitalaxes.aliases import Tables
+from vitalaxes.figures.style import words
+from vitalaxes.report.answers import viable_span
+from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import Measured
 
 THESIS_WAY = "variant == 'main' and estimate == 'rescaled_mean'"

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.data.rdata_files import read_r_objects
-from vitalaxes.locations import RESOURCES
 from vitalaxes.rates.simulation import RateSimulator
-from vitalaxes.spec.base import read_yaml
 from vitalaxes.spec.study import Study
+from vitalaxes.studies.recipes import read_recipe
 
 
-def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
+def from_field(files: dict[str, Path]) -> Tables:
     raw = read_r_objects(files["DemographicData.rda"])["allsites"]
     # The file holds the square root of the rosette's diameter. One diameter is 0, which has no log.
     log_diameter = 2 * np.log(raw[["Sizem1", "Size"]].where(raw[["Sizem1", "Size"]] > 0))
@@ -39,7 +39,7 @@ def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
     return _with_censuses(plants, seedlings)
 
 
-def _with_censuses(plants: pd.DataFrame, seedlings: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _with_censuses(plants: pd.DataFrame, seedlings: pd.DataFrame) -> Tables:
     return {"plants": plants, "censuses": censuses_of(plants), "seedlings": seedlings}
 
 
@@ -63,9 +63,9 @@ def censuses_of(plants: pd.DataFrame) -> pd.DataFrame:
     return censuses
 
 
-def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+def standin(rng: np.random.Generator) -> Tables:
     """Simulate the same tables, plant by plant, from resources/standin/eryngium.yaml."""
-    recipe = read_yaml(RESOURCES / "standin" / "eryngium.yaml")
+    recipe = read_recipe("eryngium")
     study = Study.model_validate(recipe["study"])
     rates = RateSimulator(study, study.given, rng)
     plants, seedlings = [], []

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.analysis.fit_summaries import rate_curve, size_grid
 from vitalaxes.analysis.steps import Products, Step
 from vitalaxes.inference.posterior import Fit
@@ -16,7 +17,7 @@ LONGEST_TIME_SINCE_FIRE = 21
 CURVE_TIMES = [1, 7, 13, 19, 25]
 
 
-def observed_populations(records: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def observed_populations(records: Tables) -> pd.DataFrame:
     censuses, plants = (
         table[table["site"].isin(SITES) & table["year"].between(*YEARS)]
         for table in (records["censuses"], records["plants"])
@@ -66,7 +67,7 @@ def rates_after_fire(fits: dict[str, Fit]) -> pd.DataFrame:
     return pd.concat(curves, ignore_index=True)
 
 
-def fertility_records(study: Study, records: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def fertility_records(study: Study, records: Tables) -> pd.DataFrame:
     """Seeds per stem are not public; flower heads per stem are the nearest record of them."""
     keys = ["site", "year", "time_since_fire"]
     counted = records["plants"].query("stems > 0 and heads > 0").groupby(keys, as_index=False)[["heads", "stems"]].sum()

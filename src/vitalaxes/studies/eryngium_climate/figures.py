@@ -8,10 +8,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
 from vitalaxes.figures.disturbance import MEASURES
 from vitalaxes.figures.smooths import draw_weather_curve
-from vitalaxes.figures.style import PALETTE, Tables, panels, sentence
+from vitalaxes.figures.style import PALETTE, panels, sentence
 from vitalaxes.figures.viability import draw_pair
 
 UNITS = {"drought": "0 to 800", "max_temperature": "°C", "min_temperature": "°C", "precipitation": "mm a day"}

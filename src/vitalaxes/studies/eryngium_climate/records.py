@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.data.rdata_files import read_r_objects
-from vitalaxes.locations import RESOURCES
-from vitalaxes.spec.base import read_yaml
 from vitalaxes.studies.eryngium import records as eryngium
+from vitalaxes.studies.recipes import read_recipe
 
 DRIVERS = ["min_temperature", "max_temperature", "drought", "precipitation"]
 SOURCES = {
@@ -18,7 +18,7 @@ SOURCES = {
 }
 
 
-def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
+def from_field(files: dict[str, Path]) -> Tables:
     raw = read_r_objects(files["DemographicData.rda"])["allsites"]
     plants = eryngium.from_field(files)["plants"].assign(previous_size=raw["Sizem1"], size=raw["Size"])
     weather = {
@@ -30,7 +30,7 @@ def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
     return _tables(plants, weather, np.asarray(read_r_objects(files["PrecipData.rda"])["precipdata"]["pcovar"]))
 
 
-def _tables(plants: pd.DataFrame, weather: dict[str, pd.DataFrame], stornoway: np.ndarray) -> dict[str, pd.DataFrame]:
+def _tables(plants: pd.DataFrame, weather: Tables, stornoway: np.ndarray) -> Tables:
     """Each driver also comes as its departure from the observed mean of its fortnight."""
     means = weather["weather"].groupby("fortnight")[DRIVERS].mean()
 
@@ -47,9 +47,9 @@ def _tables(plants: pd.DataFrame, weather: dict[str, pd.DataFrame], stornoway: n
     }
 
 
-def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+def standin(rng: np.random.Generator) -> Tables:
     """The plants of the chapter 2 stand-in, beside simulated weather that has no effect on them."""
-    recipe = read_yaml(RESOURCES / "standin" / "eryngium.yaml")["weather"]
+    recipe = read_recipe("eryngium")["weather"]
     plants = eryngium.standin(rng)["plants"]
     plants[["previous_size", "size"]] = np.exp(plants[["previous_size", "size"]] / 2)
 

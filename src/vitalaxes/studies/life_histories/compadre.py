@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import rdata
 
+from vitalaxes.aliases import Tables
 from vitalaxes.analysis.matrices.life_history import CHAPTER_2, METRICS, LifeHistory
 from vitalaxes.analysis.matrices.spectrum import measure
 from vitalaxes.analysis.matrices.transients import INDICES, Transients
@@ -42,7 +43,7 @@ def _slots(node: Any) -> dict[str, Any]:
     return slots
 
 
-def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
+def from_field(files: dict[str, Path]) -> Tables:
     """The matrices are taken as bare numbers. Converting each with its labels takes twice as long."""
     (path,) = files.values()
     table = _slots(rdata.parser.parse_file(path).object.value[0])["data"]
@@ -64,7 +65,7 @@ def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
     }
 
 
-def _arrays(dataset: dict[str, pd.DataFrame]) -> list[np.ndarray]:
+def _arrays(dataset: Tables) -> list[np.ndarray]:
     arrays = [np.zeros((len(PARTS), stages, stages)) for stages in dataset["matrices"]["stages"]]
     for number, part, to, source, value in dataset["entries"].to_numpy():
         arrays[int(number)][int(part), int(to), int(source)] = value

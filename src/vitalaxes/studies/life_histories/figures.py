@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
+from vitalaxes.analysis.matrices.life_history import CHAPTER_3
 from vitalaxes.figures import style
-from vitalaxes.figures.style import BLUE, OBSERVED, Tables, panels, sentence
+from vitalaxes.figures.ordination import arrows, biplot, scatter_matrix
+from vitalaxes.figures.style import BLUE, OBSERVED, panels, sentence
 
 # Each metric's short label, and whether it is shown as a log.
 SHORT = {"generation_time": ("T", True), "survivorship_entropy": ("H", True), "age_at_maturity": ("La", True)}
@@ -35,68 +36,7 @@ def durations(tables: Tables, **_: Any) -> Figure:
 def pairs(tables: Tables, **_: Any) -> Figure:
     sets = [("Simulated", tables["simulated_metrics"], BLUE, 0.25)]
     sets += [("COMPADRE", tables["compadre_subset"], OBSERVED, 0.8)] if "compadre_subset" in tables else []
-    shown = SHORT | {"growth": ("growth", True)}
-    figure, grid = panels(len(shown), len(shown) - 1, height=0.95, width=10, sharex="col")
-    for name, table, colour, alpha in sets:
-        with np.errstate(all="ignore"):
-            values = [np.log10(table[key]) if log else table[key] for key, (_, log) in shown.items()]
-        for row, column in zip(*np.tril_indices(len(shown), m=len(shown) - 1), strict=True):
-            if row == column:
-                grid[row, column].hist(
-                    values[row][np.isfinite(values[row])], 20, density=True, color=colour, alpha=0.5, label=name
-                )
-                grid[row, column].set_yticks([])
-            else:
-                grid[row, column].plot(
-                    values[column], values[row], ".", color=colour, alpha=alpha, markersize=2, markeredgewidth=0
-                )
-    for (row, column), axes in np.ndenumerate(grid):
-        axes.tick_params(labelsize=6, labelleft=column == 0)
-        axes.set_visible(column <= row)
-    for index, (label, log) in enumerate(shown.values()):
-        grid[index, 0].set_ylabel("log10 " * log + label, fontsize=7.5)
-        if index < len(shown) - 1:
-            grid[-1, index].set_xlabel("log10 " * log + label, fontsize=7.5)
-    style.shared_legend(figure, [grid[0, 0]])
-    return figure
-
-
-def _arrows(axes: Axes, names: Any, tips: np.ndarray, colour: str = "black") -> None:
-    """Labels on each side are spread out, so that they do not overlap."""
-    gap = 0.085 * np.abs(tips).max()
-    for side in (-1, 1):
-        own = sorted(((y, x, name) for name, (x, y) in zip(names, tips, strict=True) if (x >= 0) == (side > 0)))
-        height = -np.inf
-        for y, x, name in own:
-            height = max(1.06 * y, height + gap)
-            axes.annotate("", (x, y), (0, 0), arrowprops={"arrowstyle": "->", "color": colour, "linewidth": 0.9})
-            box = {"facecolor": "white", "alpha": 0.6, "pad": 0.5, "linewidth": 0}
-            axes.text(
-                1.04 * x,
-                height,
-                sentence(name),
-                fontsize=7,
-                color=colour,
-                ha="left" if side > 0 else "right",
-                va="center",
-                bbox=box,
-            )
-    axes.update_datalim(np.vstack([tips * [1.9, 1.2], -0.5 * tips]))
-    axes.autoscale_view()
-
-
-def _biplot(axes: Axes, scores: pd.DataFrame, loadings: pd.DataFrame) -> None:
-    limit = np.quantile(np.abs(scores["log_growth"][np.isfinite(scores["log_growth"])]), 0.95)
-    points = axes.scatter(
-        scores["first"], scores["second"], 8, scores["log_growth"], vmin=-limit, vmax=limit, linewidth=0, alpha=0.7
-    )
-    tips = loadings.pivot_table("loading", "quantity", "axis")
-    _arrows(axes, tips.index, 3 * scores["first"].std() * tips.to_numpy())
-    first, second = loadings.drop_duplicates("axis")["share"]
-    title = scores["set"].iloc[0]
-    title = title if title in ("COMPADRE", "Simulated") else f"{title}, simulated"
-    axes.set(title=title, xlabel=f"First axis ({first:.0%})", ylabel=f"Second axis ({second:.0%})")
-    axes.figure.colorbar(points, ax=axes, label="Log growth", shrink=0.6, extend="both")
+    return scatter_matrix(sets, SHORT | {"growth": ("growth", True)})
 
 
 def trait_axes(tables: Tables, **_: Any) -> Figure:
@@ -104,13 +44,14 @@ def trait_axes(tables: Tables, **_: Any) -> Figure:
     sets.append((tables["simulated_scores"], tables["simulated_loadings"].query("analogue")))
     figure, grid = panels(len(sets), 1, height=4.2, width=7.5)
     for axes, (scores, loadings) in zip(grid.flat, sets, strict=True):
-        _biplot(axes, scores, loadings)
+        biplot(axes, scores, loadings, scores["set"].iloc[0])
     return figure
 
 
 def transient_axes(tables: Tables, which: str, **_: Any) -> Figure:
     figure, ((axes,),) = panels(1, 1, height=4.4, width=7.5)
-    _biplot(axes, *(tables[key][tables[key]["set"] == which] for key in ("transient_scores", "transient_loadings")))
+    scores, loadings = (tables[key][tables[key]["set"] == which] for key in ("transient_scores", "transient_loadings"))
+    biplot(axes, scores, loadings, f"{which}, simulated")
     return figure
 
 
@@ -144,7 +85,7 @@ def latent_variables(tables: Tables, **_: Any) -> Figure:
     figure, grid = panels(2, 1, height=4, width=7.5)
     for axes, pair in zip(grid.flat, (["LV1", "LV2"], ["LV2", "LV3"]), strict=True):
         for rows, colour, label in ((table[:6], style.PURPLE, "Life history"), (table[6:], style.GREEN, "Transients")):
-            _arrows(axes, rows["quantity"], rows[pair].to_numpy(), colour)
+            arrows(axes, rows["quantity"], rows[pair].to_numpy(), colour)
             axes.plot([], [], color=colour, label=f"{label}, simulated")
         style.reference(axes, x=0, y=0)
         axes.set(xlabel=f"Correlation with {pair[0]}", ylabel=f"Correlation with {pair[1]}")
@@ -152,12 +93,51 @@ def latent_variables(tables: Tables, **_: Any) -> Figure:
     return figure
 
 
-def skill(tables: Tables, **_: Any) -> Figure:
-    figure, grid = style.wrapped(8, height=2.2, sharey=True)
+def skill(tables: Tables, measure: str = "r2", **_: Any) -> Figure:
+    figure, grid = style.wrapped(8, height=2.2, sharey=measure == "r2")
     for axes, (quantity, table) in zip(grid, tables["latent_skill"].groupby("quantity", sort=False), strict=True):
         for name, rows in table.groupby("set", sort=False):
-            axes.plot(rows["latent"], rows["r2"].clip(lower=0), "o-", label=f"{sentence(str(name))}, simulated")
-        axes.set(title=sentence(str(quantity)), xlabel="Latent variables", ylim=(-0.03, 1))
-    figure.supylabel("Cross-validated R² (0 if worse than the mean)", fontsize=9)
+            axes.plot(rows["latent"], rows[measure].clip(lower=0), "o-", label=f"{sentence(str(name))}, simulated")
+        axes.set(
+            title=sentence(str(quantity)),
+            xlabel="Latent variables",
+            ylim=(-0.03, 1) if measure == "r2" else (0, 1.1 * table[measure].max()),
+        )
+    labels = {"r2": "R² (0 if worse than the mean)", "rmsep": "root mean squared error of prediction"}
+    figure.supylabel(f"Cross-validated {labels[measure]}", fontsize=9)
     style.shared_legend(figure, grid)
+    return figure
+
+
+def transient_pairs(tables: Tables, **_: Any) -> Figure:
+    scores = tables["transient_scores"].query("set == 'Transients'")
+    metrics = tables["transient_metrics"].query("set == 'continuous'")
+    table = metrics.assign(**{key: scores[key].to_numpy() for key in ("first", "second")})
+    shown = {key: (sentence(key), True) for key in CHAPTER_3}
+    shown |= {"first": ("Magnitude", False), "second": ("Tendency", False)}
+    return scatter_matrix([("Simulated", table, BLUE, 0.4)], shown)
+
+
+def discretisation(tables: Tables, **_: Any) -> Figure:
+    figure, groups = style.facets(tables["discretisation_errors"], "quantity", sharex=True)
+    for axes, rows in groups:
+        style.ranges(axes, range(len(rows)), rows)
+        style.reference(axes, y=0)
+        axes.set_xticks(range(len(rows)), rows["size_classes"])
+        axes.set_xlim(-0.5, len(rows) - 0.5)
+        axes.update_datalim([(0, -1), (0, 1)])  # so that rounding error is not blown up
+        axes.autoscale_view(scalex=False)
+    style.label(figure, "Size classes, each immature or mature", "Difference from the simulated continuous model (%)")
+    return figure
+
+
+def predictions(tables: Tables, **_: Any) -> Figure:
+    table = tables["latent_predictions"]
+    figure, groups = style.facets(table, ["quantity", "set"], 3, 2.8, sharex="row", sharey="row")
+    for axes, rows in groups:
+        axes.plot(rows["true"], rows["predicted"], ".", alpha=0.3, markeredgewidth=0)
+        ends = rows["true"].agg(["min", "max"])
+        axes.plot(ends, np.polyval(np.polyfit(rows["true"], rows["predicted"], 1), ends), color="black", linewidth=1)
+        axes.axline((0, 0), slope=1, color=style.GREY, linestyle=":", linewidth=0.9)
+    style.label(figure, "Score of the simulated continuous model", "Score predicted from life history")
     return figure

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from vitalaxes.report.findings import Findings, Tables
+from vitalaxes.aliases import Tables
+from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import Measured
 
 UNSTATED = "The thesis does not give its mesh, its SD of log growth, or the ages over which two of the metrics run"

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from vitalaxes.aliases import Floats
 from vitalaxes.analysis.steps import Products, Step
 from vitalaxes.inference.diagnostics import LARGEST_RHAT, SMALLEST_ESS
 from vitalaxes.inference.metropolis import SWEEP, Metropolis
@@ -19,7 +19,6 @@ from vitalaxes.population.plain import Year
 from vitalaxes.progress import track
 from vitalaxes.seeds import generator
 
-Floats = NDArray[np.float64]
 ADAPTING_CHAINS, CHAINS, MOST_ROUNDS = 48, 4, 30
 # The mean and SD of log growth in each run.
 TARGETS = [(0.0, sd) for sd in (0.01, 0.04, 0.07, 0.1, 0.2)] + [(mean, 0.1) for mean in (-0.5, -0.25, 0.25, 0.5)]

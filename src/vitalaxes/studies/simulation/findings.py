@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from vitalaxes.report.findings import Findings, Tables
+from vitalaxes.aliases import Tables
+from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import Measured
 
 MODELS = {"simple": "main", "complex": "complex"}

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
-from vitalaxes.figures.class_counts import facets, label
-from vitalaxes.figures.style import Tables, panels, sentence
+from vitalaxes.figures.style import facets, label, panels, sentence
 
 
 def population(tables: Tables, **_: Any) -> Figure:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from vitalaxes.report.findings import Findings, Tables, words
+from vitalaxes.aliases import Tables
+from vitalaxes.figures.style import words
+from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import Measured
 
 MONTHLY_NAO = "Winter NAO is here the mean of the monthly station index; the thesis used the seasonal index"

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.data.rdata_files import read_r_objects
 
 FIRST_YEAR = 1985
@@ -20,7 +21,7 @@ FIVE_CLASSES = {"lamb": (0, 0), "yearling": (1, 1), "prime": (2, 6), "mature": (
 MOTHERS = {"lamb": (0, 0), "yearling": (1, 1), "adult": (2, 99), "prime": (2, 6), "mature": (7, 99)}
 
 
-def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
+def from_field(files: dict[str, Path]) -> Tables:
     source = read_r_objects(files["SoayData.rda"])["dataUseList"]
     counts = pd.DataFrame(
         {"year": FIRST_YEAR + source["time"].astype(int), "time": source["time"], "density": source["density"]}

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from vitalaxes.locations import RESOURCES
+from vitalaxes.aliases import Tables
 from vitalaxes.rates.simulation import RateSimulator
-from vitalaxes.spec.base import read_yaml
 from vitalaxes.spec.study import Study
+from vitalaxes.studies.recipes import read_recipe
 from vitalaxes.studies.soay.records import FIRST_YEAR, with_class_sizes
 
 YEARS = 30
@@ -50,12 +50,12 @@ def _simulate(recipe: dict, rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def all_classes(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    counts = _simulate(read_yaml(RESOURCES / "standin" / "soay_classes.yaml"), rng)
+def all_classes(rng: np.random.Generator) -> Tables:
+    counts = _simulate(read_recipe("soay_classes"), rng)
     return {"counts": counts.assign(ewe_density=np.log10(counts.filter(regex=r"^ewe_\d+$").sum(axis=1)))}
 
 
-def public_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+def public_tables(rng: np.random.Generator) -> Tables:
     """The same simulation, pooled into the classes of the public records. The weather has no effect on it."""
     full = all_classes(rng)["counts"]
     for ending in ("", "_trials"):

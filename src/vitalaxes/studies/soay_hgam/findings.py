@@ -1,6 +1,7 @@
 """The claims of Rolph's chapter 4."""
 
-from vitalaxes.report.findings import Findings, Tables
+from vitalaxes.aliases import Tables
+from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import Measured
 from vitalaxes.studies.soay_hgam import MODELS
 

@@ -5,17 +5,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.data.rdata_files import read_r_objects
-from vitalaxes.locations import RESOURCES
 from vitalaxes.rates.simulation import RateSimulator
-from vitalaxes.spec.base import read_yaml
 from vitalaxes.spec.study import Study
+from vitalaxes.studies.recipes import read_recipe
 
 LAST_YEAR = 2008  # the year after is incomplete
 
 
-def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
-    raw = read_r_objects(files["Soay_data.rda"])["demogData"].query("knowFate == 1")
+def from_field(files: dict[str, Path]) -> Tables:
+    source = read_r_objects(files["Soay_data.rda"])
+    raw, annual = source["demogData"].query("knowFate == 1"), source["annualData"]
+    counts = pd.DataFrame({"year": annual["obsY"].astype(str).astype(int), "count": annual["NtF"].astype(float)})
     summer, spring = raw.query(f"ageY >= 0 and obsY <= {LAST_YEAR}"), raw.query("ageY == -1 and isRecMum == 0")
     bred = summer["isReprop1"].where(summer["isSurv"] == 1)
     ewes = {
@@ -28,11 +30,11 @@ def from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
     # A lamb's row carries its mother's age and size.
     lambs = {"year": spring["obsY"] - 1, "age": spring["ageMum"] - 1, "size": np.exp(spring["capWgtMum"])}
     lambs |= {"survived": spring["isSurv"], "next_size": np.exp(spring["capWgtp1"])}
-    return {"ewes": pd.DataFrame(ewes), "lambs": pd.DataFrame(lambs)}
+    return {"ewes": pd.DataFrame(ewes), "lambs": pd.DataFrame(lambs), "counts": counts}
 
 
-def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    recipe = read_yaml(RESOURCES / "standin" / "soay_ewes.yaml")
+def standin(rng: np.random.Generator) -> Tables:
+    recipe = read_recipe("soay_ewes")
     study = Study.model_validate(recipe["study"])
     rates, ewes, lambs = RateSimulator(study, study.given, rng), [], []
     age = np.repeat([0, 2], [group["number"] for group in recipe["groups"]])
@@ -49,4 +51,5 @@ def standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
         )
         grown = np.exp(drawn["lamb_size"]).where(drawn["recruitment"] == 1)
         lambs.append(rows.assign(survived=drawn["recruitment"], next_size=grown)[bred])
-    return {"ewes": pd.concat(ewes), "lambs": pd.concat(lambs)}
+    uncounted = pd.DataFrame({"year": pd.concat(ewes)["year"].unique(), "count": np.nan})  # each year starts afresh
+    return {"ewes": pd.concat(ewes), "lambs": pd.concat(lambs), "counts": uncounted}

@@ -1,10 +1,18 @@
-"""The four tables of Rolph's chapter 4."""
+"""The four tables of Rolph's chapter 4, and those behind its supplementary figures."""
+
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
+from vitalaxes.analysis.fitted_years import yearly_curves, yearly_growth
+from vitalaxes.analysis.lifespans import lives_of
 from vitalaxes.analysis.steps import Products, Step
+from vitalaxes.population.environment import Environment
+from vitalaxes.population.model import Population
 from vitalaxes.studies.soay_hgam import MODELS
+
+AGES = (1, 2, 3, 8)
 
 
 def tables(step: Step) -> Products:
@@ -17,3 +25,20 @@ def tables(step: Step) -> Products:
     measures.loc["lifespan_sd"] = np.sqrt(measures.loc["lifespan_variance"])
     products = {f"table_4_{n}": aic.loc[key].reset_index() for n, key in enumerate(("all", "lamb", "ewe"), start=1)}
     return products | {"table_4_4": measures.rename(columns=MODELS).reset_index()}
+
+
+def supplement(step: Step) -> Products:
+    """The years start from the stable structure of the mean kernel."""
+    counts = step.dataset["counts"].set_index("year")["count"]
+    counted = counts.reindex(counts.index + 1).to_numpy() / counts
+    stacks = defaultdict(list)
+    for name in MODELS:
+        study = step.study.variant(name)
+        assert study.analyses.life_history is not None
+        population = Population.build(study, step.fits[name].estimate("mean", 1))
+        lives, _ = lives_of(population, Environment("kernel"), study.analyses.life_history.breeding, step.seed, 0)
+        growth = yearly_growth(population, lives.history.spectrum.stable)
+        stacks["yearly_growth"].append(growth.assign(counted=growth["year"].map(counted), variant=name))
+        stacks["yearly_curves"].append(yearly_curves(population).assign(variant=name))
+        stacks["by_birth_size"].append(lives.by_birth_size(AGES).assign(variant=name))
+    return {key: pd.concat(stack) for key, stack in stacks.items()}

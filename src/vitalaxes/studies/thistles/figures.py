@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
 from vitalaxes.figures.evolution import draw_strategies
-from vitalaxes.figures.style import Tables, panels
+from vitalaxes.figures.style import panels
 
 THRESHOLD, GERMINATION = "ESS threshold flowering size (log area)", "ESS germination probability"
 

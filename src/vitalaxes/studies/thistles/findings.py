@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from vitalaxes.report.findings import Findings, Tables
+from vitalaxes.aliases import Tables
+from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import Measured
 
 

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from vitalaxes.locations import RESOURCES
+from vitalaxes.aliases import Tables
 from vitalaxes.rates.simulation import RateSimulator
-from vitalaxes.spec.base import read_yaml
 from vitalaxes.spec.study import Study
+from vitalaxes.studies.recipes import read_recipe
 
 
-def carlina_from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
+def carlina_from_field(files: dict[str, Path]) -> Tables:
     """The three files cannot be joined plant by plant, so each gives rows of its own."""
     growth = pd.read_csv(files["CRLNAGRW.TXT"])
     survival = pd.read_csv(files["Carlina survive or died.txt"])
@@ -36,17 +36,17 @@ def carlina_from_field(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
     return {"rosettes": rosettes}
 
 
-def carduus_standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+def carduus_standin(rng: np.random.Generator) -> Tables:
     return _standin("carduus", rng)
 
 
-def carlina_standin(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+def carlina_standin(rng: np.random.Generator) -> Tables:
     return _standin("carlina", rng)
 
 
-def _standin(species: str, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+def _standin(species: str, rng: np.random.Generator) -> Tables:
     """Follow a stated total of rosettes, shared among cohorts in proportion to each year's recruitment."""
-    recipe = read_yaml(RESOURCES / "standin" / f"{species}.yaml")
+    recipe = read_recipe(species)
     study = Study.model_validate(recipe["study"])
     years = [RateSimulator(study, study.given, rng) for _ in range(recipe["years"] + 1)]
     for rates in years:
