@@ -4,6 +4,7 @@ from examples import PERENNIAL, PERENNIAL_TRUTH, census_of, perennial_records, s
 from scipy import stats
 from scipy.special import expit, logsumexp
 
+from vitalaxes.inference.cross_validation import log_mean
 from vitalaxes.inference.year_likelihood import YearLikelihood
 from vitalaxes.rates.parameters import Parameters
 
@@ -35,3 +36,13 @@ def test_a_years_likelihood_is_the_plain_integral_over_its_effects(family):
         return logsumexp(total) + stats.norm.logpdf(year["recruit_size"].dropna(), 1.0, 0.35).sum()
 
     assert ours == pytest.approx([plain(year) for _, year in rows.groupby("year")], abs=0.03)
+
+
+@pytest.mark.parametrize("repeats", [1, 10])
+def test_the_error_of_a_years_score_is_its_spread_between_runs(repeats):
+    """A chain that stays put for ten draws holds a tenth of the information."""
+    rng, weights = np.random.default_rng(1), np.full(2000, -np.log(2000))
+    runs = [log_mean(np.repeat(rng.normal(-20, 0.7, 2000 // repeats), repeats), weights) for _ in range(300)]
+    means, errors = np.transpose(runs)
+    assert means.mean() == pytest.approx(-20 + 0.7**2 / 2, abs=0.02)
+    assert errors.mean() == pytest.approx(means.std(), rel=0.15)

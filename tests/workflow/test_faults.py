@@ -16,6 +16,7 @@ from workflow_runs import Project
 
 from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.report.page import write_pages
 from vitalaxes.results import Stamp, read_table, write_table
 from vitalaxes.workflow.integrity import is_damaged
 
@@ -83,6 +84,13 @@ def test_no_cut_or_changed_byte_of_a_table_goes_unseen(tmp_path):
         assert is_damaged(path)
         with pytest.raises(InputError, match="cut short or changed"):
             read_table(path)
+
+
+def test_a_table_of_claims_that_was_changed_by_whole_lines_is_seen(tmp_path):
+    write_pages([], tmp_path / "report.html", claims := tmp_path / "replication.csv")
+    assert not is_damaged(claims)
+    claims.write_text(claims.read_text() + "one,more\n")
+    assert is_damaged(claims)
 
 
 def test_a_changed_draw_in_a_fit_is_seen(tmp_path):

@@ -28,7 +28,7 @@ from vitalaxes.spec.config import CrossValidation
 from vitalaxes.spec.rates import RateModel
 
 LARGEST_PARETO_K = 0.7
-
+BATCHES = 20
 
 Likelihood = Callable[[Parameters, NDArray[np.intp]], Floats]
 
@@ -42,6 +42,14 @@ def without_year(model: RateModel, census: Census, year: int) -> Census:
         for key, rows in census.rates.items()
     }
     return replace(census, rates=rates)
+
+
+def log_mean(log_values: Floats, log_weights: Floats) -> tuple[float, float]:
+    """The log of a weighted mean, and its delta-method error. Draws are summed in runs, as neighbours are alike."""
+    mean = logsumexp(log_values + log_weights)
+    influence = np.exp(log_values + log_weights - mean) - np.exp(log_weights)
+    runs = [run.sum() for run in np.array_split(influence, BATCHES)]
+    return mean, np.sqrt(BATCHES) * np.std(runs, ddof=1)
 
 
 def _refit(model: RateModel, census: Census, likelihood: Likelihood, year: int, job: FitJob) -> tuple[Floats, Stamp]:
@@ -80,8 +88,6 @@ def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: F
             values, stamp = _refit(model, census, likelihood, year, replace(job, sampling=counts.sampling))
             weights = np.full(len(values), -np.log(len(values)))
             stamps.append(stamp)
-        elpd = logsumexp(values + weights)
-        # The delta-method error of a self-normalised weighted mean, taking the draws as independent.
-        error = np.linalg.norm(np.exp(values + weights - elpd) - np.exp(weights))
+        elpd, error = log_mean(values, weights)
         rows.append(row | {"refitted": refitted, "elpd": elpd, "mc_error": error})
     return pd.DataFrame(rows), Stamp.combine(stamps)

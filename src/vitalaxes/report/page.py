@@ -10,7 +10,7 @@ from jinja2 import Environment, StrictUndefined
 
 from vitalaxes import __version__
 from vitalaxes.report.replication import COLUMNS
-from vitalaxes.results import write_csv, writing
+from vitalaxes.results import checksum, write_csv, writing
 
 TEMPLATE = Path(__file__).with_name("page.html")
 
@@ -27,17 +27,20 @@ def _embedded(path: str) -> str:
     return "data:image/png;base64," + base64.b64encode(Path(path).read_bytes()).decode()
 
 
-def write_report(studies: list[dict[str, Any]], path: Path | str, failed: Sequence[dict[str, str]] = ()) -> None:
+def write_report(
+    studies: list[dict[str, Any]], path: Path | str, failed: Sequence[dict[str, str]] = (), claims_checksum: str = ""
+) -> None:
     """`studies` are the contents of each study's summary.json. All text is escaped."""
     jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     jinja.filters |= {"cell": _cell, "embedded": _embedded}
     page = jinja.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
-        studies=studies, failed=failed, version=__version__
+        studies=studies, failed=failed, claims_checksum=claims_checksum, version=__version__
     )
     with writing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")
 
 
 def write_pages(studies: list[dict[str, Any]], page: str, claims: str, failed: Sequence[dict[str, str]] = ()) -> None:
-    write_report(studies, page, failed)
+    """The table of claims has fixed columns, so its checksum is kept in the page."""
     write_csv(pd.DataFrame([row for study in studies for row in study["replication"]], columns=COLUMNS), claims)
+    write_report(studies, page, failed, checksum(claims))

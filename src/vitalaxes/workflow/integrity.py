@@ -1,6 +1,7 @@
 """Find results that were damaged after they were written. Snakemake would take them for finished."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -19,6 +20,13 @@ def _read(_: str, part: object) -> None:
         part[()]
 
 
+def _checksum_in(page: Path) -> str | None:
+    """That of the table of claims beside it. Pages from before it was kept have none."""
+    start = page.read_bytes()[:2000] if page.is_file() else b""
+    found = re.search(rb'name="replication-sha256" content="(\w+)"', start)
+    return found[1].decode() if found else None
+
+
 def _reads_whole(path: Path) -> bool:
     if path.is_relative_to(DOWNLOADS):
         return checksum(path) == manifest()[path.relative_to(DOWNLOADS).as_posix()].sha256
@@ -26,6 +34,8 @@ def _reads_whole(path: Path) -> bool:
         with h5py.File(path) as fit:
             fit.visititems(_read)
             return "format_version" in dict(fit.attrs)
+    if path.name == "replication.csv" and (expected := _checksum_in(path.with_name("report.html"))):
+        return checksum(path) == expected
     content = path.read_bytes()
     if path.suffix == ".json":
         return "format_version" in json.loads(content)
