@@ -41,7 +41,7 @@ def observed_against_fitted(tables: Tables, variants: Sequence[str] = ("main",),
     for axes, rows in groups:
         for colour, marker, variant in zip(PALETTE, style.MARKERS, variants, strict=False):
             own = rows[rows["variant"] == variant]
-            fit = f"{sentence(variant)}: r = {own['observed'].corr(own['median']):.2f}"
+            fit = f"{sentence(variant)}: " * (len(variants) > 1) + f"r = {own['observed'].corr(own['median']):.2f}"
             axes.plot(own["median"], own["observed"], marker, color=colour, markersize=3, alpha=0.8, label=fit)
         axes.axline((rows["median"].mean(),) * 2, slope=1, color=style.GREY, linestyle=":", linewidth=0.9)
         axes.legend(fontsize=7, handletextpad=0, loc="best")

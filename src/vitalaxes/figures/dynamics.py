@@ -13,7 +13,7 @@ from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
 from vitalaxes.figures.style import PALETTE, facets, label, panels, sentence, words
 
-SD_LABEL = "SD of the axis, as a multiple of its estimate"
+SD_LABEL = "Multiple of the estimated SD"
 
 
 def _period_axis(axis: Any, longest: float) -> None:
@@ -130,7 +130,7 @@ def rising_variance(tables: Tables, trend: str, compare: str = "variant", **_: A
         for axes in half.flat[len(groups) :]:
             axes.set_axis_off()
     for axes in grid[-1]:
-        axes.set_xlabel("Multiple of the estimated SD")
+        axes.set_xlabel(SD_LABEL)
     style.shared_legend(figure, grid.flat)
     return figure
 

@@ -34,7 +34,7 @@ Likelihood = Callable[[Parameters, NDArray[np.intp]], Floats]
 
 
 def without_year(model: RateModel, census: Census, year: int) -> Census:
-    """The year keeps its covariates, so priors and centring stay as they were. Class counts keep a row of no trials."""
+    """The year keeps its covariates. Class counts keep its rows too, with no trials, so their priors stay the same."""
     if not model.explicit_axes:
         return replace(census, rates={key: rows.subset(rows.year != year) for key, rows in census.rates.items()})
     rates = {

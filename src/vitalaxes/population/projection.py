@@ -75,4 +75,5 @@ def trajectories(
     """For each draw, whole series of counts after the burn-in."""
     for chunks in project(population, environment, run, record, counts=True):
         parts = list(chunks)
-        yield {key: np.concatenate([part[key] for part in parts])[run.burn_in :] for key in parts[0]}
+        # A copy, because a view would keep the burn-in in memory.
+        yield {key: np.concatenate([part[key] for part in parts])[run.burn_in :].copy() for key in parts[0]}

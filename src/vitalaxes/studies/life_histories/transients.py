@@ -19,8 +19,6 @@ from vitalaxes.seeds import generator
 from vitalaxes.studies.life_histories.kernels import even_cuts, kernels
 
 CONSTRAINED = (0.0, 0.01)  # mean and SD of log growth
-
-
 FOLDS = 10
 SIZE_CLASSES = [1, 4, 8]
 SCORES = ["magnitude", "tendency"]
