@@ -46,8 +46,8 @@ def report_failures():
 
 
 def needs(minutes, megabytes):
-    """With room over what was measured at `standard` (docs/performance.md). A retry gets more."""
-    longer, larger = (60, 4) if plan.config.scale == "thesis" else (1, 1)
+    """With room over what was measured at each scale (docs/performance.md). A retry gets more."""
+    longer, larger = (6, 2) if plan.config.scale == "thesis" else (1, 1)
     return {
         "runtime": lambda wildcards, attempt: minutes * longer * 2 ** (attempt - 1),
         "mem_mb": lambda wildcards, attempt: megabytes * larger * 2 ** (attempt - 1),
