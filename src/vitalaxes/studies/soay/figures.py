@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.figures import style
 from vitalaxes.figures.style import facets, label, panels, sentence
+from vitalaxes.figures.weather import calendar
 
 
 def population(tables: Tables, **_: Any) -> Figure:
@@ -51,10 +52,11 @@ def with_winter_nao(tables: Tables, **_: Any) -> Figure:
         style.band(axes, rows["month"], rows, label="With winter NAO", centre="mean")
         alone = curves[curves["variant"] == f"{window}_flm"]
         axes.plot(alone["month"], alone["mean"], "k--", linewidth=1, label="Alone")
-        style.reference(axes, x=12, y=0)
+        style.reference(axes, y=0)
+        calendar(axes, rows["month"])
         axes.set(
             title=sentence(str(window)),
-            xlabel="Months from January of the year of the count",
+            xlabel="Month, from January of the year of the count",
             ylabel="Effect on pressure, per unit",
         )
         axes.legend()
