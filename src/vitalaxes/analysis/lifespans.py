@@ -101,7 +101,10 @@ class Lives:
 
     @cached_property
     def chance_of_breeding(self) -> float:
-        return float(self.breeding @ self._unbred.visits(self.history.cohort))
+        try:
+            return float(self.breeding @ self._unbred.visits(self.history.cohort))
+        except Undefined as why:  # without its value: an endless life is infinite, but a chance is not
+            raise Undefined(str(why)) from None
 
     @property
     def age_at_first_breeding(self) -> float:
