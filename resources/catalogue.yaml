@@ -82,7 +82,24 @@ datasets:
       Field records of the Swiss Ornithological Institute and the University of Bern, as published with Schaub and Kery
       (2022).
 
+credits:
+  heliconia: Field records of the Heliconia Demography Project (Bruna et al. 2023).
+  cholla: Field records of T. E. X. Miller at Sevilleta (Environmental Data Initiative, knb-lter-sev.323.1).
+  idaho: Mapped quadrats in Idaho, as published with Ellner, Childs and Rees (2016).
+  ipmbook-birds/woodchat11.rda: Field records of B. Ullrich, as published with Schaub and Kery (2022).
+  ipmbook-birds/redbacked.rda: Field records of Jakober and Stauber, as published with Schaub and Kery (2022).
+  soay-ipmbook: Field records of the St Kilda Soay Sheep Project, as published with Ellner, Childs and Rees (2016).
+
 steps: # workflow/products.py says which a study gets
+  trust:
+    run: analysis.trust.checks:check_life_cycle
+    fits: [main]
+    reads: [records]
+    analyses: [growth, intervals, perturbation, viability, sensitivity, axis_shift, invasion]
+    counts: projection
+    samples: true
+    seed_of: growth
+    tables: [trust, census_check]
   class_counts:
     run: analysis.class_counts:count_tables
     fits: all
@@ -99,6 +116,7 @@ steps: # workflow/products.py says which a study gets
     reads: [records]
     saves: [main]
     tables: [integrated_diagnostics, integrated_records, integrated_parameters, yearly_rates, yearly_numbers]
+  integrated_trust: {run: analysis.trust.checks:check_integrated, fits: [main], reads: [records], tables: [trust]}
   integrated_forms:
     run: analysis.integrated.fits:joint_step
     fits: [main]
@@ -147,6 +165,12 @@ figures: # a user's study gets each one whose tables it has
     draw: figures.disturbance:growth
     tables: [growth]
     caption: Long-run stochastic growth. Above zero the population grows.
+  census_check:
+    draw: figures.trust:census_check
+    tables: [census_check]
+    caption: >-
+      What the whole life cycle predicts from each year's individuals and fitted year effects, beside what was counted a
+      year later in the same plots. The intervals include the chance fates of individuals.
   risk_over_time:
     draw: figures.viability:over_time
     tables: [viability_over_time]

@@ -6,7 +6,7 @@ import pandas as pd
 from _job import job
 
 from vitalaxes.report.answers import general_answers
-from vitalaxes.report.cautions import cautions
+from vitalaxes.report.cautions import alarms, cautions
 from vitalaxes.report.findings import Findings
 from vitalaxes.report.replication import replication_rows
 from vitalaxes.results import Stamp, write_json
@@ -27,7 +27,7 @@ with job(snakemake):
     pictures = {Path(path).stem: path for path in snakemake.input.figures if path.endswith(".png")}
     summary = task["heading"] | {
         "simulated": task["all_simulated"],
-        "warnings": stamp.warnings(),
+        "warnings": stamp.warnings() + alarms(tables),
         "answers": general_answers(tables) + own.answers,
         "cautions": cautions(tables),
         "replication": rows(replication_rows(task["claims"], own.claims, stamp)),

@@ -20,6 +20,7 @@ rates:
   seeds: {family: poisson, terms: [size]}
 
 year_effects:
+  prior: wide # vague, as the thesis's are
   axes:
     quality: {anchor: growth} # survival hardly loads on the axis, and so could not fix its sign
 
@@ -34,6 +35,7 @@ life_cycle:
   transitions:
     - {from: rosette, to: rosette, rate: survival * (1 - flowering), size: growth}
     - {from: rosette, to: rosette, rate: new_seeds * establishment, size: recruit_size, offspring: true}
+  mesh: {beyond: extrapolate} # strategies that flower later reach sizes that were never seen
 
 analyses:
   invasion:

@@ -69,6 +69,7 @@ life_cycle: # figure 5a
       offspring: true
     - {from: seed, to: seed, rate: (1 - seed_bank_germination) * (1 - seed_mortality)}
     - {from: seed, to: rosette, rate: seed_bank_germination * establishment * (1 - fire), size: recruit_size}
+  mesh: {beyond: extrapolate, tolerance: 1.0e-5} # the thesis follows its fitted lines at every size
 
 analyses:
   recovery:

@@ -38,7 +38,7 @@ life_cycle:
   transitions:
     - {from: ewe, to: ewe, rate: survival, size: growth}
     - {from: ewe, to: ewe, rate: survival * reproduction * female * recruitment, size: recruit_size, offspring: true}
-  mesh: {limits: [0.89, 4.70]}
+  mesh: {limits: [0.89, 4.70], tolerance: 1.0e-5}
 
 analyses:
   simulation:

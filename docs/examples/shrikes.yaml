@@ -1,5 +1,4 @@
 # The red-backed shrikes of Jakober and Stauber (Schaub and Kery 2022), read straight from their R file.
-# Paths are relative to this file: put it in a data mirror, or edit them.
 format_version: 1
 name: shrikes
 title: Red-backed shrikes, 1971 to 2006

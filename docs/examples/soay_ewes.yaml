@@ -1,5 +1,4 @@
 # The individual Soay ewes of Ellner, Childs and Rees (2016), read straight from their R file.
-# Paths are relative to this file: put it in a data mirror, or edit them.
 format_version: 1
 name: soay_ewes
 title: Soay ewes on St Kilda

@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -22,6 +23,8 @@ from vitalaxes.analysis.matrices.life_history import METRICS, LifeHistory
 from vitalaxes.analysis.matrices.spectrum import Spectrum, measure, reduce
 from vitalaxes.analysis.matrices.transients import INDICES, Transients
 from vitalaxes.analysis.smooth_summaries import smooth_tables
+from vitalaxes.analysis.steps import Step
+from vitalaxes.analysis.trust.checks import check_life_cycle
 from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.figures.style import STYLE, mark
@@ -29,15 +32,17 @@ from vitalaxes.inference.fit import FitJob, fit_rates
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
+from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.base import validated
 from vitalaxes.spec.config import Config
 from vitalaxes.spec.study import Study, load_study
+from vitalaxes.verdicts import ALARM, raised
 from vitalaxes.workflow.catalogue import catalogue
 from vitalaxes.workflow.digest import load_function
 from vitalaxes.workflow.job_records import read_own_files
 from vitalaxes.workflow.products import figure_labels, fit_tables
 
-__all__ = ["InputError", "describe", "fit", "life_history", "load_study", "plot", "project", "reduce_kernel"]
+__all__ = ["InputError", "describe", "fit", "life_history", "load_study", "plot", "project", "reduce_kernel", "trust"]
 
 
 def _source(study: Study) -> str:
@@ -46,6 +51,17 @@ def _source(study: Study) -> str:
 
 def _stamped(tables: Tables, stamp: Stamp) -> Tables:
     return {key: table.assign(**stamp.fields()) for key, table in tables.items()}
+
+
+@contextmanager
+def _fit_job(study: Study, settings: Config, seed: int, name: str) -> Iterator[FitJob]:
+    with (
+        threadpool_limits(1),
+        TemporaryDirectory(prefix=".vitalaxes-", dir="." if os.access(".", os.W_OK) else None) as scratch,
+    ):
+        yield FitJob(
+            seed, settings.counts.sampling, settings.stan, 1, Path(scratch), name, _source(study), settings.scale
+        )
 
 
 def fit(study: Study, variant: str = "main", **config: Any) -> xr.DataTree:
@@ -61,13 +77,7 @@ def fit(study: Study, variant: str = "main", **config: Any) -> xr.DataTree:
             f"{study.name}: no rate has a response to fit; an integrated model is fitted by `vitalaxes run`"
         )
     model, seed = own.rate_model(), derive_seed(settings.seed, study.name, "fit", variant)
-    with (
-        threadpool_limits(1),
-        TemporaryDirectory(prefix=".vitalaxes-", dir="." if os.access(".", os.W_OK) else None) as scratch,
-    ):
-        job = FitJob(
-            seed, settings.counts.sampling, settings.stan, 1, Path(scratch), variant, _source(study), settings.scale
-        )
+    with _fit_job(study, settings, seed, variant) as job:
         result = fit_rates(model, gather_with_weather(model, read_own_files(own)), job)
     result.tree.attrs.update(result.stamp.fields())
     if result.problems:
@@ -102,16 +112,35 @@ def project(study: Study, *trees: xr.DataTree, analysis: str = "growth", **confi
     )
 
 
+def trust(study: Study, tree: xr.DataTree, **config: Any) -> Tables:
+    """Check the main fit and the life cycle against the census: the tables `trust` and `census_check`.
+
+    Each alarm gives a RuntimeWarning.
+    """
+    settings, main = validated(Config, config, "config"), Fit.of(tree)
+    if study.life_cycle is None or main.model != study.rate_model():
+        raise InputError(f"{study.name}: needs a life_cycle, and a fit of its present rates: fit(study)")
+    seed = derive_seed(settings.seed, study.name, "growth")
+    with _fit_job(study, settings, seed, "trust") as job:
+        step = Step(study, seed, job, settings.counts.projection, {MAIN: main}, records=read_own_files(study))
+        step.read = lambda data: read_own_files(study.model_copy(update={"data": data}))
+        tables = check_life_cycle(step)
+    for check in raised(tables["trust"], "alarm"):
+        warnings.warn(ALARM + check.message, RuntimeWarning, stacklevel=2)
+    return _stamped(tables, Stamp.combine([Stamp(_source(study), settings.scale, tuple(step.failures)), main.stamp]))
+
+
 def plot(study: Study, tables: Mapping[str, pd.DataFrame], figure: str) -> Figure:
     """One of the report's figures, from the tables that `describe` or `project` gave."""
     drawable = {key: entry for key, entry in catalogue().figures.items() if set(entry.tables) <= set(tables)}
     if figure not in drawable:
         raise InputError(f"these tables make no figure '{figure}'; {suggest(figure, drawable)}")
     entry = drawable[figure]
+    alarms = [check.check for check in raised(tables["trust"], "alarm")] if "trust" in tables else []
     with mpl.rc_context(STYLE):
         blanked = {key: table.replace("", np.nan) for key, table in tables.items()}
         drawn = load_function(entry.draw)(blanked, **figure_labels(study) | entry.options)
-        mark(drawn, Stamp.combine(Stamp.from_fields(tables[key].iloc[0]) for key in entry.tables))
+        mark(drawn, Stamp.combine(Stamp.from_fields(tables[key].iloc[0]) for key in entry.tables), alarms)
     return drawn
 
 

@@ -99,7 +99,7 @@ for study, step, entry in [(name, *pair) for name, own in plan.products.items() 
             f"results/logs/{study}/{step}.log",
         priority: int(bool(entry.counts or entry.saves))
         conda:
-            "../../envs/fit.yaml" if entry.saves else "../../envs/project.yaml"
+            "../../envs/fit.yaml" if entry.saves or entry.samples else "../../envs/project.yaml"
         # These fits come one after another, so their chains share the cores.
         threads: min(CORES, plan.config.counts.sampling.chains) if entry.saves else 1
         resources:

@@ -2,6 +2,7 @@ rule figure:
     """Draw one figure from tidy tables."""
     input:
         tables=lambda w: plan.table_files(w.study, plan.figure(w.study, w.figure).tables),
+        trust=lambda w: plan.trust_files(w.study),
     output:
         png=report(
             "results/{study}/figures/{figure}.png",

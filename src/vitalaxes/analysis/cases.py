@@ -39,6 +39,7 @@ class Setting:
     draws: int = 1
     records: Callable[[], dict[str, Records]] = dict
     first: bool = True  # the study's own case
+    keeps_mesh: bool = False  # in a rehearsal, where accuracy does not matter
     mesh_report: dict[str, Any] | None = None
 
     @cached_property
@@ -56,6 +57,9 @@ class Setting:
     def settle_mesh(self, environment: Environment, *, smooth: bool = False) -> Population:
         """Choose the mesh in an environment that is typical of the analysis. A `smooth` one is fine enough to plot."""
         seed = derive_seed(self.run.seed, "mesh")
+        if self.keeps_mesh:
+            measure_eviction(self.population, environment, seed)
+            return self.population
         choice = choose_mesh(self.population, environment, seed)
         if smooth and self.population.cycle.continuous and not self.population.cycle.mesh.points:
             choice = replace(choice, mesh=replace(choice.mesh, points=max(choice.mesh.points, SMOOTH_POINTS)))

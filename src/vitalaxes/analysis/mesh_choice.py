@@ -11,17 +11,24 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.analysis.growth import stochastic_growth
+from vitalaxes.analysis.summaries import robust_sd
 from vitalaxes.errors import InputError
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.mesh import Mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import TINY, Year
 from vitalaxes.population.projection import Run
+from vitalaxes.rates.predictors import spread_name
+from vitalaxes.spec.vital_rate import SIZE
 
 PILOT_DRAWS = 6
 MOST_POINTS = 600
 MOST_WIDENINGS = 12
 WIDENING = 0.1  # of the starting range
+SMALLEST_TOLERANCE = 1e-5
+SHARE_OF_SPREAD = 0.05  # about the Monte Carlo error of the median of 400 draws
+SPREAD_DRAWS = 24
+FINEST_RESOLVED = 1 / 60  # of the range: the SD of a size at birth below which it is blurred
 
 
 @dataclass(frozen=True)
@@ -33,23 +40,66 @@ class MeshChoice:
     tolerance: float
 
     def row(self) -> dict[str, Any]:
-        return asdict(self.mesh) | {"error": self.error, "meets_tolerance": self.error <= self.tolerance}
+        mesh = {key: value for key, value in asdict(self.mesh).items() if key != "blurred"}
+        return mesh | {
+            "error": self.error,
+            "meets_tolerance": self.error <= self.tolerance,
+            "tolerance": self.tolerance,
+        }
+
+
+def _size_sds(population: Population) -> dict[str, Floats]:
+    rates = filter(None, (transition.size for transition in population.cycle.transitions))
+    return {rate: population.parameters[spread_name(population.study, rate)] for rate in rates}
+
+
+def _too_narrow(population: Population) -> tuple[str, ...]:
+    """Sizes at birth that hardly vary, as when all seedlings are given one nominal size."""
+    mesh, rates = population.mesh, population.study.rates
+    if population.cycle.mesh.points or population.cycle.mesh.limits:
+        return ()
+    finest = FINEST_RESOLVED * (mesh.upper - mesh.lower)
+    return tuple(key for key, sd in _size_sds(population).items() if not rates[key].uses_size and sd.min() < finest)
+
+
+def _tolerance(population: Population, environment: Environment, run: Run, narrowest: float) -> float:
+    """An error far below the posterior's spread changes no answer. With density, growth is zero in every draw."""
+    mesh = population.mesh
+    if population.cycle.mesh.tolerance or population.parameters.draws == 1 or population.cycle.regulated:
+        return population.cycle.mesh.tolerance or SMALLEST_TOLERANCE
+    coarse = replace(mesh, points=int(np.clip((mesh.upper - mesh.lower) / narrowest, 30, MOST_POINTS)))
+    sample = replace(population, parameters=population.parameters.thinned(SPREAD_DRAWS), mesh=coarse)
+    growth = np.nan_to_num(stochastic_growth(sample, environment, run).by_draw, neginf=-1e3)
+    return max(SMALLEST_TOLERANCE, SHARE_OF_SPREAD * robust_sd(growth))
 
 
 def _pilot(population: Population, environment: Environment, seed: int) -> tuple[Population, Run]:
     """A few draws, among them those with the narrowest kernels, which need the finest mesh."""
     parameters = population.parameters
     draws = set(np.linspace(0, parameters.draws - 1, PILOT_DRAWS).astype(int).tolist())
-    draws |= {int(parameters[flow.sd.value].argmin()) for flow in population.flows if flow.sd}
+    draws |= {int(sd.argmin()) for sd in _size_sds(population).values()}
     cycle = len(environment.regime.hazard) if environment.regime else 0
     run = Run(seed, trajectories=16, years=max(100, 4 * cycle), burn_in=20)
     return replace(population, parameters=parameters.take(sorted(draws))), run
 
 
+def _aligned(mesh: Mesh, population: Population) -> Mesh:
+    """A mesh of about this range and step. Held rates have a corner, which must fall between two points: anywhere else
+    it gives an error that jumps about from one mesh to the next."""
+    if SIZE not in population.held or population.cycle.mesh.limits:
+        return mesh
+    lower, upper = population.held[SIZE]
+    inside = max(int((upper - lower) / mesh.step + 1e-9), 1)
+    step = (upper - lower) / inside
+    below, above = (int(np.ceil(gap / step - 1e-9)) for gap in (lower - mesh.lower, mesh.upper - upper))
+    return replace(mesh, lower=lower - below * step, upper=upper + above * step, points=below + inside + above)
+
+
 def choose_mesh(population: Population, environment: Environment, seed: int) -> MeshChoice:
-    settings, mesh = population.cycle.mesh, population.mesh
+    settings = population.cycle.mesh
     if not population.cycle.continuous:
-        return MeshChoice(mesh, 0.0, settings.tolerance)
+        return MeshChoice(population.mesh, 0.0, settings.tolerance or SMALLEST_TOLERANCE)
+    mesh = replace(population.mesh, blurred=_too_narrow(population))
     pilot, run = _pilot(population, environment, seed)
 
     @cache
@@ -59,37 +109,48 @@ def choose_mesh(population: Population, environment: Environment, seed: int) -> 
     def distance(one: Mesh, other: Mesh) -> float:
         return float(np.abs(growth(one) - growth(other)).max())
 
-    narrowest = min((pilot.parameters[flow.sd.value].min() for flow in pilot.flows if flow.sd), default=np.inf)
-    margin = 0.0 if settings.limits else WIDENING * (mesh.upper - mesh.lower)
+    narrowest = min((sd.min() for key, sd in _size_sds(pilot).items() if key not in mesh.blurred), default=np.inf)
+    tolerance = _tolerance(replace(population, mesh=mesh), environment, run, narrowest)
+    observed = mesh.upper - mesh.lower
+    margin = 0.0 if settings.bounded else WIDENING * observed
+
+    def spanning(lower: float, upper: float, points: int) -> Mesh:
+        return _aligned(replace(mesh, lower=lower, upper=upper, points=points), population)
 
     def fine(lower: float, upper: float) -> Mesh:
-        points = np.clip(np.ceil(2 * (upper - lower) / narrowest), 60, 2 * MOST_POINTS)
-        return replace(mesh, lower=lower, upper=upper, points=int(points))
+        if SIZE in population.held:  # one step for every range, so that a wider mesh only has more points
+            step = max(min(narrowest / 2, observed / 60), observed / MOST_POINTS)
+            return spanning(lower, upper, int(np.ceil((upper - lower) / observed * np.ceil(observed / step))))
+        return spanning(lower, upper, int(np.clip(np.ceil(2 * (upper - lower) / narrowest), 60, 2 * MOST_POINTS)))
 
     lower, upper = mesh.lower, mesh.upper
-    for _ in range(0 if settings.limits else MOST_WIDENINGS):
+    for _ in range(0 if settings.bounded else MOST_WIDENINGS):
         here = fine(lower, upper)
-        widen_down = distance(here, fine(lower - margin, upper)) > settings.tolerance / 4
-        widen_up = distance(here, fine(lower, upper + margin)) > settings.tolerance / 4
+        widen_down = distance(here, fine(lower - margin, upper)) > tolerance / 4
+        widen_up = distance(here, fine(lower, upper + margin)) > tolerance / 4
         if not (widen_down or widen_up):
             break
         lower, upper = lower - margin * widen_down, upper + margin * widen_up
 
     reference = fine(lower - margin, upper + margin)
     reference = replace(reference, points=2 * max(reference.points, settings.points or 0))
-    mesh = replace(mesh, lower=lower, upper=upper)
-    if not settings.points:
-        mesh = replace(mesh, points=int(np.clip((upper - lower) / narrowest / 2.5, 4, MOST_POINTS)))
+    if settings.points:
+        mesh = replace(mesh, lower=lower, upper=upper)
+    else:
+        # A mesh too coarse to resolve the kernel could meet a loose tolerance by luck.
+        step = narrowest * (2.5 if tolerance <= (settings.tolerance or SMALLEST_TOLERANCE) else 1.25)
+        points = int(np.clip((upper - lower) / step, 4, MOST_POINTS))
         # The error swings with the number of points, so two in a row must pass. If the range is what
         # fails, no number of points would: they are judged on this range alone.
-        same_range = replace(reference, lower=lower, upper=upper)
-        allowed = settings.tolerance - min(distance(same_range, reference), settings.tolerance * 0.75)
-        while mesh.points < MOST_POINTS:
-            finer = replace(mesh, points=mesh.points + max(2, mesh.points // 10))
-            if max(distance(mesh, same_range), distance(finer, same_range)) <= allowed:
+        same_range = spanning(lower, upper, reference.points)
+        allowed = tolerance - min(distance(same_range, reference), tolerance * 0.75)
+        while points < MOST_POINTS:
+            more = points + max(2, points // 10)
+            if max(distance(spanning(lower, upper, n), same_range) for n in (points, more)) <= allowed:
                 break
-            mesh = finer
-    return MeshChoice(mesh, distance(mesh, reference), settings.tolerance)
+            points = more
+        mesh = spanning(lower, upper, points)
+    return MeshChoice(mesh, distance(mesh, reference), tolerance)
 
 
 def measure_eviction(population: Population, environment: Environment, seed: int) -> dict[str, float]:

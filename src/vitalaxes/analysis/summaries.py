@@ -14,3 +14,9 @@ def quantiles(values: Floats) -> dict[str, Any]:
     # Interpolation next to an infinity would give NaN.
     method: Any = "linear" if np.isfinite(values).all() else "nearest"
     return dict(zip(LEVELS, np.quantile(values, list(LEVELS.values()), axis=0, method=method), strict=True))
+
+
+def robust_sd(values: Floats) -> float:
+    """The SD of a normal distribution with the same quartiles."""
+    lower, upper = np.quantile(values, [0.25, 0.75])
+    return float(upper - lower) / 1.349

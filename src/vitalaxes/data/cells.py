@@ -14,7 +14,9 @@ MISSING_MARKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", 
 MISSING_WORDS = ("none", "missing", "nd", "unknown", "not found")
 MISSING_NUMBERS = (-999.0, -9999.0)
 DEAD = ("dead", "died", "d")
-TRUTHS = dict.fromkeys(["yes", "y", "true", "t", "alive", "live", "survived"], 1.0)
+ALIVE = ("alive", "live", "survived")
+FATES = (*DEAD, *ALIVE)
+TRUTHS = dict.fromkeys(["yes", "y", "true", "t", *ALIVE], 1.0)
 TRUTHS |= dict.fromkeys(["no", "n", "false", "f", *DEAD], 0.0)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
 

@@ -41,6 +41,11 @@ def manifest() -> dict[str, Source]:
         return {source.path: source for source in (Source(**row) for row in csv.DictReader(rows))}
 
 
+def public_source(file: str) -> Source | None:
+    """The public file that a study names, as in `heliconia/HDP_survey.csv`, unless it has a file of its own there."""
+    return None if Path(file).is_file() else manifest().get("/".join(Path(file).parts[-2:]))
+
+
 def reachable(url: str) -> bool:
     """Whether the file is served. Asked in a thread, because a name look-up ignores time-outs."""
     answer: Future[bool] = Future()

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Tables
 from vitalaxes.errors import InputError, suggest
 
 MOST_BYTES = 300_000_000
@@ -23,6 +22,8 @@ MOST_ROWS = 3_000_000
 MOST_COLUMNS = 1000
 LINES_SAMPLED = 200
 DELIMITERS = "\t;|, "  # in order of preference: a comma may be a decimal mark, and a space part of a name
+R_SUFFIXES = (".rda", ".rdata", ".rds")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -41,12 +42,16 @@ class Sheet:
     guessed_encoding: str | None = None
 
 
-def read_sheet(path: Path | str, part: str | None = None, encoding: str | None = None, *, header: bool = True) -> Sheet:
+def read_sheet(
+    path: Path | str, part: str | list[str] | None = None, encoding: str | None = None, *, header: bool = True
+) -> Sheet:
     """`part` is a worksheet, or an object in an R file. Without `header`, every row is returned as it stands."""
     content = _content(Path(path))
-    if Path(path).suffix.lower() in (".rda", ".rdata", ".rds"):
+    if Path(path).suffix.lower() in R_SUFFIXES:
         return Sheet(_r_table(Path(path), part))
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if isinstance(part, list):
+        raise InputError(f"{path}: 'sheet' can list several parts only of an R file")
+    if content.startswith(WORKBOOK_MARKS):
         return _worksheet(path, content, part, header)
     codec, guessed = (encoding, False) if encoding else _encoding(content)
     try:
@@ -131,9 +136,9 @@ def _choose_delimiter(lines: list[str]) -> str:
     return max(scores, key=lambda delimiter: scores[delimiter]) if any(scores.values()) else ","
 
 
-def _names(path: Path | str, line: int, header: list[Any]) -> list[str]:
+def _names(path: Path | str, line: int, header: list[Any], fewest: int = 2) -> list[str]:
     names = [f"{cell:g}" if isinstance(cell, float) else " ".join(str(cell).split()) for cell in header]
-    if _filled(names) < 2:
+    if _filled(names) < fewest:
         raise InputError(f"{path}: line {line}: expected column names separated by commas, semicolons or tabs")
     if len(names) > MOST_COLUMNS:
         raise InputError(f"{path}: line {line}: {len(names)} columns; the limit is {MOST_COLUMNS}")
@@ -200,16 +205,19 @@ def _pick(path: Path | str, kind: str, parts: Mapping[str, Any], part: str | Non
     return parts[part or next(iter(parts))]
 
 
-def _worksheet(path: Path | str, content: bytes, part: str | None, header: bool) -> Sheet:
+def _worksheets(path: Path | str, content: bytes) -> dict[str, Any]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-        sheet = _pick(path, "sheet", {name: sheet for name, sheet in sheets.items() if sheet.height}, part)
-        rows = sheet.to_python(skip_empty_area=False)
     except CalamineError as error:
         raise InputError(f"{path}: cannot be read as a workbook ({error})") from None
+    return {name: sheet for name, sheet in sheets.items() if sheet.height}
+
+
+def _worksheet(path: Path | str, content: bytes, part: str | None, header: bool) -> Sheet:
+    rows = _pick(path, "sheet", _worksheets(path, content), part).to_python(skip_empty_area=False)
     if not header:
         numbered = {line: row for line, row in enumerate(rows, start=1) if _filled(row)}
         return _bare(numbered)
@@ -218,26 +226,29 @@ def _worksheet(path: Path | str, content: bytes, part: str | None, header: bool)
     return Sheet(cells, _skipped(rows[:top]))
 
 
-def _r_table(path: Path, part: str | None) -> pd.DataFrame:
-    from vitalaxes.data.rdata_files import read_r_objects
+def _r_table(path: Path, part: str | list[str] | None) -> pd.DataFrame:
+    from vitalaxes.data.rdata_files import r_tables
 
-    def tables(objects: Mapping[str, Any], prefix: str = "") -> Tables:
-        found: Tables = {}
-        for key, value in objects.items():
-            if isinstance(value, Mapping):
-                found |= tables(value, f"{prefix}{key}.")
-                # The vectors of a list are the columns of a table, as far as they share a length.
-                vectors = {str(name): np.asarray(part) for name, part in value.items() if getattr(part, "ndim", 0) == 1}
-                usual = max(lengths := list(map(len, vectors.values())), key=lengths.count, default=0)
-                if lengths.count(usual) > 1:
-                    found[f"{prefix}{key}"] = pd.DataFrame(
-                        {name: part for name, part in vectors.items() if len(part) == usual}
-                    )
-            elif isinstance(value, pd.DataFrame) or (hasattr(value, "ndim") and value.ndim == 2):
-                found[f"{prefix}{key}"] = value.to_pandas() if hasattr(value, "to_pandas") else pd.DataFrame(value)
-        return found
-
-    table = _pick(path, "table", tables(read_r_objects(path)), part)
-    if len(table) > MOST_ROWS:
+    whole, pieces = r_tables(path)
+    wanted = part if isinstance(part, list) else [part]
+    tables = [
+        _pick(path, "table", whole if name is None and len(whole) == 1 else pieces | whole, name) for name in wanted
+    ]
+    if len({len(table) for table in tables}) > 1:
+        lengths = ", ".join(f"{name} has {len(table)}" for name, table in zip(wanted, tables, strict=True))
+        raise InputError(f"{path}: parts that go side by side need the same number of rows: {lengths}")
+    if len(tables[0]) > MOST_ROWS:
         raise InputError(f"{path}: more than the limit of {MOST_ROWS:,} rows")
-    return table.set_axis(np.arange(1, len(table) + 1)).set_axis(_names(path, 1, list(table)), axis=1)
+    table = pd.concat([table.set_axis(np.arange(1, len(table) + 1)) for table in tables], axis=1)
+    return table.set_axis(_names(path, 1, list(table), fewest=1), axis=1)
+
+
+def part_names(path: Path) -> list[str]:
+    """The worksheets of a workbook, or the tables and vectors of an R file. A text file has none."""
+    if path.suffix.lower() in R_SUFFIXES:
+        from vitalaxes.data.rdata_files import r_tables
+
+        whole, pieces = r_tables(path)
+        return [name for name, table in (whole | pieces).items() if len(table) > 1 and not name.startswith(".")]
+    content = _content(path)
+    return list(_worksheets(path, content)) if content.startswith(WORKBOOK_MARKS) else []

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from vitalaxes.aliases import Floats, Integers
+from vitalaxes.aliases import Floats, Integers, Mask
 from vitalaxes.data.cells import fold
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
@@ -18,6 +19,8 @@ from vitalaxes.spec.integrated import Histories, Integrated
 Releases = Counter[tuple[int, int, int]]  # class, year of release, and year of the next sighting or NEVER
 NEVER = -1
 FEWEST_YEARS, MOST_YEARS = 5, 200
+# Had anyone looked, a run of years with so many resightings expected would have had none once in 150 times.
+FEWEST_EXPECTED = 5.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,15 @@ class Surveys:
     # (age, year), or one row for all ages.
     mothers: Floats
     young: Floats
+    # (step,): whether anyone looked for marked animals at its end, and how many they should have seen.
+    effort: Mask
+    expected_sightings: Floats
+    # Broods known only to have had at least so many: a row of (age, year, mothers, young, broods) for each kind.
+    bounded: Floats
+
+    @property
+    def without_effort(self) -> list[int]:
+        return self.years[1:][~self.effort].tolist()
 
     def overview(self) -> pd.DataFrame:
         totals = {"years": len(self.years), "years with a count": np.isfinite(self.counts).sum()}
@@ -40,6 +52,8 @@ class Surveys:
             "sightings after release": self.seen.sum(),
         }
         totals |= {"mothers": self.mothers.sum(), "young": self.young.sum()}
+        totals |= {"years without resighting effort": len(self.without_effort)} if self.without_effort else {}
+        totals |= {"further broods known only as a lower bound": self.bounded[:, 4].sum()} if len(self.bounded) else {}
         return pd.DataFrame({"records": list(totals), "number": [int(total) for total in totals.values()]})
 
 
@@ -57,8 +71,16 @@ def by_year(records: Records, values: Floats, years: Integers) -> Floats:
     return pd.Series(values, own).reindex(years).to_numpy()
 
 
+def _history_columns(records: Records, spec: Histories, years: Integers) -> dict[int, str]:
+    """An R matrix with no column names has its years in order."""
+    unnamed = [name for name in map(str, records.rows) if name.isdigit()]
+    if unnamed == [str(position) for position in range(len(years))]:
+        return dict(zip(years.tolist(), unnamed, strict=True))
+    return records.by_year(spec.columns)
+
+
 def _from_histories(records: Records, spec: Histories, years: Integers, ages: int) -> Releases:
-    columns = records.by_year(spec.columns)
+    columns = _history_columns(records, spec, years)
     if wrong := sorted(set(columns) ^ set(years.tolist())):
         name = spec.columns.replace("{year}", str(wrong[0]))
         raise InputError(
@@ -105,7 +127,48 @@ def tally(releases: Releases, ages: int, years: int) -> tuple[Floats, Floats, Fl
     return seen, missed, last
 
 
-def _nests(records: Records, spec: Integrated, years: Integers) -> tuple[Floats, Floats]:
+def _expected_sightings(releases: Releases, seen: Floats) -> Floats:
+    """At the end of each step, from the releases of the three years before and how often such releases are seen again
+    after as long, in the years that have resightings."""
+    steps, active = seen.shape[1], seen.sum(axis=0) > 0
+    released, found = np.zeros((2, steps + 1)), np.zeros((2, 3))
+    for (age, now, then), number in releases.items():
+        released[min(age, 1), now] += number
+        if 0 < then - now <= 3:
+            found[min(age, 1), then - now - 1] += number
+    waiting = np.stack([np.pad(released, [(0, 0), (lag, 0)])[:, :steps] for lag in range(3)], axis=1)
+    return np.einsum("al,als->s", found / np.maximum(waiting[:, :, active].sum(axis=2), 1), waiting)
+
+
+def silent_runs(seen: Floats, among: Mask) -> list[NDArray[np.intp]]:
+    """The runs of these steps that end with no resighting."""
+    steps = np.flatnonzero((seen.sum(axis=0) == 0) & among)
+    return np.split(steps, np.flatnonzero(np.diff(steps) > 1) + 1) if len(steps) else []
+
+
+def _effort(spec: Integrated, tables: dict[str, Records], years: Integers, seen: Floats, expected: Floats) -> Mask:
+    source = tables[spec.histories.table if spec.histories else next(iter(spec.m_arrays.values()))]
+    if spec.without_effort is not None:
+        effort = ~np.isin(years[1:], spec.without_effort)
+        if outside := sorted(set(spec.without_effort) - set(years.tolist())):
+            raise InputError(
+                f"integrated.without_effort: {outside[0]} is outside the counts, {years[0]} to {years[-1]}"
+            )
+        if (wrong := ~effort & (seen.sum(axis=0) > 0)).any():
+            raise InputError(f"{source.source}: has resightings in {years[1:][wrong][0]}, a year 'without_effort'")
+        return effort
+    effort = np.ones(len(years) - 1, dtype=bool)
+    if spec.histories:
+        columns = _history_columns(source, spec.histories, years)
+        # In a file that leaves every miss blank, a blank says nothing of effort.
+        has_zeros = np.array([(source.numbers(columns[year]) == 0).any() for year in years])
+        effort = has_zeros[1:] | (seen.sum(axis=0) > 0) | ~has_zeros.any()
+    for run in silent_runs(seen, np.ones_like(effort)):
+        effort[run] &= expected[run].sum() < FEWEST_EXPECTED
+    return effort
+
+
+def _nests(records: Records, spec: Integrated, years: Integers) -> tuple[Floats, Floats, Floats]:
     nests = spec.productivity
     year, young = records.numbers(records.year_column).astype(np.int64), _whole(records, nests.young)
     records.fault(~np.isin(year, years), records.year_column, f"is outside the counts, {years[0]} to {years[-1]}")
@@ -114,13 +177,17 @@ def _nests(records: Records, spec: Integrated, years: Integers) -> tuple[Floats,
     age = _whole(records, nests.age).astype(int) if nests.age else np.ones(len(year), dtype=int)
     records.fault(age == 0, str(nests.age), "is no breeder's age; the first is 1")
     totals = np.zeros((2, spec.ages if nests.age else 1, len(years)))
+    at_least = np.nan_to_num(records.numbers(nests.at_least)) if nests.at_least else np.zeros(len(year))
+    records.fault(~np.isin(at_least, [0, 1]), str(nests.at_least), "must be 0 or 1")
+    row, column = np.minimum(age, spec.ages) - 1, year - years[0]
     for total, values in zip(totals, (mothers, young), strict=True):
-        np.add.at(total, (np.minimum(age, spec.ages) - 1, year - years[0]), values)
+        np.add.at(total, (row, column), values * (at_least == 0))
+    bounds = np.column_stack([row, column, mothers, young])[(at_least == 1) & (young > 0)]
     if not totals[0].any(axis=1).all():
         raise InputError(
             f"{records.source}: no mother is of age {totals[0].any(axis=1).argmin() + 1}; lower integrated.ages"
         )
-    return totals[0], totals[1]
+    return totals[0], totals[1], np.column_stack(np.unique(bounds, axis=0, return_counts=True))
 
 
 def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
@@ -148,4 +215,7 @@ def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
         raise InputError(f"{source}: no breeder was seen again, so survival cannot be estimated")
     if (spec.productivity.stage == "fledglings") != bool((seen + missed + last)[0].any()):
         raise InputError(f"{source}: marked nestlings (age 0) are needed when, and only when, the young are fledglings")
-    return Surveys(years, counts, immigrants, seen, missed, last, *_nests(tables[spec.productivity.table], spec, years))
+    mothers, young, bounded = _nests(tables[spec.productivity.table], spec, years)
+    expected = _expected_sightings(releases, seen)
+    effort = _effort(spec, tables, years, seen, expected)
+    return Surveys(years, counts, immigrants, seen, missed, last, mothers, young, effort, expected, bounded)

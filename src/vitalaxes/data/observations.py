@@ -9,11 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats, Integers
+from vitalaxes.data.blanks import events_before, reconcile
 from vitalaxes.data.records import Records
+from vitalaxes.data.sums import by_site_where_needed
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.expression import Expr, evaluate
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE, Rate
+from vitalaxes.verdicts import Check
 
 FEWEST_YEARS = 3
 MOST_YEARS = 1000
@@ -45,6 +48,7 @@ class Census:
     covariates: dict[str, Floats]
     rates: dict[str, Observations]
     row_counts: pd.DataFrame
+    doubts: tuple[Check, ...] = ()
 
     def design(self, terms: dict[str, Expr], year: NDArray[np.intp], size: Floats) -> Floats:
         values = {SIZE: size, **{key: yearly[year] for key, yearly in self.covariates.items()}}
@@ -68,12 +72,13 @@ Weather = Callable[[Integers], tuple[dict[str, Floats], dict[str, int]]]
 def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lambda _: ({}, {})) -> Census:
     """Select and check the rows of every fitted rate. `weather` gives covariates for the years that are found, and how
     many values of each window it filled in."""
+    tables = reconcile(model, by_site_where_needed(model, tables))
     selected, counts = {}, []
     by_row: dict[str, list[str]] = {}
     for key, rate in model.fitted.items():
         table = tables[rate.table or next(iter(tables))]
         by_row[key] = [name for name in model.covariates({key: rate}) if model.method != "stan" and table.has(name)]
-        selected[key], reasons = _complete_rows(key, rate, table, by_row[key])
+        selected[key], reasons = _complete_rows(key, rate, _less_zero_sizes(model, tables, key), by_row[key])
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
     notes = {
         (Path(records.source).name, note): len(records.rows)
@@ -108,6 +113,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
             for key, records in selected.items()
         },
         row_counts=pd.DataFrame(counts),
+        doubts=tuple(dict.fromkeys(doubt for records in tables.values() for doubt in records.doubts)),
     )
     for key, records in selected.items():
         _check_information(key, model.rates[key], records, census)
@@ -118,11 +124,25 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     return census
 
 
+def _less_zero_sizes(model: RateModel, tables: dict[str, Records], key: str) -> Records:
+    """A size of 0 on every row where another rate's event failed, such as survival, stands for no size at all."""
+    rate = model.rates[key]
+    records = tables[rate.table or next(iter(tables))]
+    if rate.family != "gaussian" or records.linked:
+        return records
+    wanted = records.where(rate.where)
+    if not (zero := wanted.numbers(str(rate.response)) == 0).any():
+        return records
+    placeholder = np.zeros(len(records.rows), dtype=bool)
+    placeholder[records.holds(rate.where)] = zero & ~events_before(model, tables, key, wanted)
+    return records.keep(~placeholder, f"a {rate.response} of 0 where there was nothing to measure")
+
+
 def _complete_rows(key: str, rate: Rate, table: Records, covariates: list[str]) -> tuple[Records, dict[str, int]]:
     records = table.where(rate.where)
     reasons = {f"left out: {reason}": rows for reason, rows in records.left_out}
     if records.linked and (rate.response == "survived" or str(rate.response).startswith("next_")):
-        visited = records.numbers("next_census") != 0
+        visited = (records.numbers("next_census") != 0) | ~np.isnan(records.numbers(str(rate.response)))
         reasons["left out: no census a year later"], records = int((~visited).sum()), records.keep(visited)
     if records.linked and ((rate.uses_size and not rate.size.startswith("next_")) or rate.response == "survived"):
         old = records.numbers("recruit") != 1
@@ -164,7 +184,10 @@ def _check_information(key: str, rate: Rate, records: Records, census: Census) -
     observed = census.rates[key]
     design = census.design(rate.design, observed.year, observed.size)
     records.fault(~np.isfinite(design.sum(axis=1)), rate.size, f"gives a term of '{key}' that is not finite")
-    if np.ptp(observed.response / observed.trials) == 0:
+    shares = observed.response / observed.trials
+    # The same count, or the same share of trials, in every row still gives a rate.
+    gives_a_rate = not rate.zero_truncated and 0 < shares[0] < {"poisson": np.inf, "binomial": 1}.get(rate.family, 0)
+    if np.ptp(shares) == 0 and not gives_a_rate:
         raise InputError(f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted")
     if (
         not observed.covariates

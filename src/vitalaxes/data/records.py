@@ -11,11 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, decimal_marks, fold, tidy_column, to_numbers
+from vitalaxes.data.cells import FATES, MISSING_NUMBERS, MISSING_WORDS, decimal_marks, fold, tidy_column, to_numbers
 from vitalaxes.data.files import read_sheet
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.data import Table
 from vitalaxes.spec.expression import Expr, evaluate, literal, parse
+from vitalaxes.verdicts import Check
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,20 @@ class Records:
     notes: tuple[str, ...] = ()
     guessed_encoding: str | None = None
     wide: dict[str, str] = field(default_factory=dict)  # how the file names the columns that were stacked
-    linked: bool = False  # its transitions were built from yearly records
+    doubts: tuple[Check, ...] = ()  # where the file may not mean what it was taken to
+    blanks: frozenset[str] = frozenset()  # the columns whose blanks the study explains
+    # Where lives were built, for each row: there, there_next, lost, plot and, from yearly records, census_before.
+    ledger: pd.DataFrame | None = None
+    # The last rows are those added for recruits. Filters see these columns of the row on which each was first found.
+    first_rows: pd.DataFrame | None = None
+    parts: "Records | None" = None  # of a table of yearly sums
+
+    @property
+    def linked(self) -> bool:
+        return self.ledger is not None
+
+    def doubting(self, *doubts: Check) -> "Records":
+        return replace(self, doubts=self.doubts + doubts)
 
     def find(self, name: str) -> str | None:
         """The column of this name, whatever its case, spaces and punctuation."""
@@ -90,8 +104,12 @@ class Records:
         cells = (column if isinstance(column.dtype, pd.CategoricalDtype) else tidy_column(column)).cat
         marks = {self.decimal} if self.decimal else decimal_marks(cells.categories) or self.decimals_seen
         decimal = next(iter(marks)) if len(marks) == 1 else None
-        values = np.append(to_numbers(cells.categories, decimal), np.nan)[cells.codes]
-        if (bad := ~self.says(name, MISSING_WORDS) & (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
+        distinct = to_numbers(cells.categories, decimal)
+        # Among measurements, a fate says that there is none. It is not a size of 0 or 1.
+        absent = [*MISSING_WORDS, *FATES] if _are_measurements(distinct) else MISSING_WORDS
+        unmeasured = self.says(name, absent)
+        values = np.where(unmeasured, np.nan, np.append(distinct, np.nan)[cells.codes])
+        if (bad := ~unmeasured & (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
             unsure = decimal is None and "," in str(column.iloc[bad.argmax()])
             self.fault(
                 bad,
@@ -146,12 +164,31 @@ class Records:
 
     def keep(self, wanted: NDArray[np.bool_], reason: str | None = None) -> "Records":
         dropped = ((reason, int((~wanted).sum())),) if reason else ()
-        return replace(self, rows=self.rows[wanted], left_out=self.left_out + dropped)
+        ledger = None if self.ledger is None else self.ledger[wanted]
+        first = None if self.first_rows is None else self.first_rows[wanted[len(wanted) - len(self.first_rows) :]]
+        return replace(self, rows=self.rows[wanted], left_out=self.left_out + dropped, ledger=ledger, first_rows=first)
+
+    def with_first_rows(self, names: Collection[str]) -> "Records":
+        """With the recruits' rows filled in from their first ones, in those of these columns that they have."""
+        if self.first_rows is None:
+            return self
+        others = len(self.rows) - len(self.first_rows)
+        columns = [name for name in self.first_rows if fold(str(name)) in map(fold, names)]
+        filled = {name: pd.concat([self.rows[name].iloc[:others], self.first_rows[name]]).array for name in columns}
+        return replace(self, rows=self.rows.assign(**filled))
+
+    def holds(self, condition: str | None) -> NDArray[np.bool_]:
+        if condition is None:
+            return np.ones(len(self.rows), dtype=bool)
+        expression = parse(condition)
+        return np.nan_to_num(self.with_first_rows(expression.names()).compute(expression, condition)) != 0
 
     def where(self, condition: str | None) -> "Records":
-        if condition is None:
-            return self
-        return self.keep(np.nan_to_num(self.compute(parse(condition), condition)) != 0, f"not {condition}")
+        return self if condition is None else self.keep(self.holds(condition), f"not {condition}")
+
+
+def _are_measurements(values: Floats) -> bool:
+    return bool((np.isfinite(values) & ~np.isin(values, [0, 1, *MISSING_NUMBERS])).any())
 
 
 def _without_case(node: Expr) -> Expr:

@@ -4,11 +4,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from vitalaxes.aliases import Mask
 from vitalaxes.data.cells import fold
-from vitalaxes.data.layouts import individuals, lengthen, link_years, mark_status
+from vitalaxes.data.fates import read_sightings
+from vitalaxes.data.layouts import lengthen
+from vitalaxes.data.lives import filtered_names, filters_whole_lives, link_years
+from vitalaxes.data.observations import MOST_YEARS
 from vitalaxes.data.records import Records, read_records
+from vitalaxes.data.sums import summed
+from vitalaxes.data.tags import read_tags, refuse_twice_in_a_year
+from vitalaxes.data.transitions import mark_transitions, read_fates, with_years
+from vitalaxes.errors import InputError
 from vitalaxes.spec.data import Data, Table
 from vitalaxes.spec.expression import parse
 
@@ -17,44 +24,82 @@ Finish = Callable[[Records, Table, dict[str, Records]], Records]
 
 def prepare(records: Records, table: Table) -> Records:
     """Filter the rows, add the computed columns, and build transitions where the layout has none."""
-    records = replace(records, year_column=table.year, site_column=table.site or records.site_column)
+    records = replace(
+        records,
+        year_column=table.year,
+        site_column=table.site or records.site_column,
+        blanks=records.blanks | {fold(name) for name in table.blanks},
+    )
     records = lengthen(records, table) if table.wide else records
     if table.first_year is not None:
         records = records.with_column(table.year, table.first_year + (records.rows.index - records.rows.index[0]))
-    linked = table.layout != "transitions"
-    # Filter first where possible, so that rows left out cannot fail a computation. But an individual that a filter
-    # removed in some years would seem to have died.
-    filtered = {fold(name) for name in parse(table.where).names()} if table.where else set()
-    safe = filtered <= {fold(name) for name in (table.year, table.site or "", *table.id)}
-    early = (safe or not linked) and not filtered & set(map(fold, table.columns))
+    records = with_years(records, table) if table.next_year else records
+    records = _from_transitions(records, table) if table.layout == "transitions" else _from_censuses(records, table)
+    return summed(records, table.sum_by_year) if table.sum_by_year else records
+
+
+def _from_transitions(records: Records, table: Table) -> Records:
+    # Filter first where possible, so that rows left out cannot fail a computation.
+    made = set(map(fold, [*table.columns, *table.blanks]))
+    early = filters_whole_lives(table) if table.fate else not filtered_names(table) & made
     records = records.where(table.where if early else None)
-    sources = [name for text in table.columns.values() for name in parse(text).names() if name not in table.columns]
-    measures = [*table.wide, *table.follow]
-    if linked:
-        identifying = {fold(name) for name in (table.year, table.site or "", *table.id)}
-        records = mark_status(records, table, [name for name in measures + sources if fold(name) not in identifying])
+    if table.fate:
+        records, fate = read_fates(records, table)
+        records = _computed(records, table)
+        _check_years(records, table)
+        if table.id:
+            refuse_twice_in_a_year(records, table, read_tags(records, table)[1])
+        return mark_transitions(records, table, fate).where(None if early else table.where)
+    records = _computed(records, table).where(None if early else table.where)
+    _check_years(records, table)
+    if table.id:
+        refuse_twice_in_a_year(records, table, read_tags(records, table)[1])
+    return records
+
+
+def _from_censuses(records: Records, table: Table) -> Records:
+    # An individual that a filter removed in some years would seem to have died, so most filters wait for the lives.
+    records = records.where(table.where if filters_whole_lives(table) else None)
+    if records.rows.empty:
+        raise InputError(f"{records.source}: no row meets '{table.where}'")
+    dated = _computed(records, table, only=fold(table.year))
+    _check_years(dated, table)
+    for name in table.follow:
+        if name not in table.columns:
+            records.column(name)
+    records, tag = read_tags(dated, table)
+    records, seen = read_sightings(records, table, tag)
+    return link_years(_computed(records, table, living=seen.status == 1, but=fold(table.year)), table, tag, seen)
+
+
+def _computed(
+    records: Records, table: Table, living: Mask | bool = True, *, only: str | None = None, but: str | None = None
+) -> Records:
+    """With blanks as zeros where the study says so, and then its new columns."""
+
+    def zeroed(records: Records, name: str) -> Records:
+        values = records.numbers(name)
+        return records.with_column(str(records.find(name)), np.where(np.isnan(values) & living, 0.0, values))
+
+    zeros = [name for name, meaning in table.blanks.items() if meaning == "zero" and only is None]
+    for name in table.blanks:
+        if name not in table.columns:
+            records.column(name)
+            records = zeroed(records, name) if name in zeros else records
     for key, text in table.columns.items():
-        records = records.with_column(key, records.compute(parse(text), key))
-    late = not (early or linked)
-    records = records.where(table.where if late else None)
+        if only in (None, fold(key)) and fold(key) != but:
+            records = records.with_column(key, records.compute(parse(text), key))
+            records = zeroed(records, key) if key in zeros else records
+    return records
+
+
+def _check_years(records: Records, table: Table) -> None:
     if not (table.daily or table.undated):
         years = records.numbers(table.year)
         records.fault(years != np.round(years), table.year, "is not a whole year")
-    if linked:
-        for name in table.follow:
-            records.column(name)
-        records = link_years(records, table, list(dict.fromkeys([*measures, *table.columns])))
-    elif table.id:
-        individuals(records, table)
-    records = records.where(None if early or late else table.where)
-    return _summed(records, table) if table.sum_by_year else records
-
-
-def _summed(records: Records, table: Table) -> Records:
-    years = records.numbers(table.year)
-    sums = pd.DataFrame({key: records.numbers(key) for key in table.sum_by_year}).groupby(years).sum(min_count=1)
-    first_lines = records.rows.index.to_series().groupby(years).first()
-    return Records(records.source, sums.rename_axis(table.year).reset_index().set_axis(first_lines), table.year)
+        if table.layout != "transitions" and np.ptp(years) >= MOST_YEARS:
+            span = f"the years run from {years.min():.0f} to {years.max():.0f}"
+            raise InputError(f"{records.source}: {span}; the limit is {MOST_YEARS} years")
 
 
 def load_tables(

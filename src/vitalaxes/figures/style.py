@@ -1,7 +1,7 @@
 """The one style of all figures, and the marks that they share."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vitalaxes.analysis.summaries import LEVELS
 from vitalaxes.results import Stamp, writing
+from vitalaxes.verdicts import ALARM
 
 # Okabe and Ito (2008), safe for colour-blind readers.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
@@ -166,17 +167,19 @@ def shared_legend(figure: Figure, sources: Iterable[Axes], columns: int = 4) -> 
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
-def mark(figure: Figure, stamp: Stamp) -> None:
-    """Put any warning across the top."""
-    if warnings := stamp.warnings():
+def mark(figure: Figure, stamp: Stamp, alarms: Sequence[str] = ()) -> None:
+    """Put any warning across the top. `alarms` are the names of the checks that raised one."""
+    alarm = f"{ALARM}the records may not bear this model out ({', '.join(map(words, alarms))}); see trust.csv"
+    if warnings := stamp.warnings() + ([alarm] if alarms else []):
+        warnings += ["Uses simulated data"] if stamp.data == "simulated" and alarms else []
         text = textwrap.fill("  |  ".join(warnings), int(figure.get_figwidth() * 11))
         figure.suptitle(text, color="#B00020", fontweight="bold", fontsize=9)
     elif stamp.data == "simulated":
         figure.suptitle("Uses simulated data", x=0.995, ha="right", color=GREY, fontsize=8)
 
 
-def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp) -> None:
-    mark(figure, stamp)
+def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp, alarms: Sequence[str] = ()) -> None:
+    mark(figure, stamp, alarms)
     for path in paths:
         with writing(path) as scratch:
             figure.savefig(scratch, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else {})

@@ -13,13 +13,16 @@ from vitalaxes.data.observations import Census
 from vitalaxes.inference.axes_data import lay_out_axes
 from vitalaxes.inference.diagnostics import Verdict, diagnose, judge
 from vitalaxes.inference.engines import PROGRAMS, Sampler, Samples, sample
-from vitalaxes.inference.labelling import DRAWS, label_axes_draws, label_draws
+from vitalaxes.inference.labelling import DRAWS, label_axes_draws, label_draws, labelled
+from vitalaxes.inference.pilot import fit_pilot
 from vitalaxes.inference.posterior import Fit, SmoothFit
+from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.smooths.rates import fit_smooth_rates
 from vitalaxes.inference.stan_data import lay_out
 from vitalaxes.progress import log
 from vitalaxes.seeds import derive_seed, generator
 from vitalaxes.spec.config import Sampling, Stan
+from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel
 
 
@@ -48,8 +51,10 @@ def fit_rates(
     census: Census,
     job: FitJob,
     focus: Callable[[xr.Dataset], xr.Dataset] = lambda posterior: posterior,
+    priors: dict[str, Prior] | None = None,
 ) -> Fit:
-    """`focus` gives the quantities on which convergence is judged, for a fit that serves one purpose only."""
+    """`focus` gives the quantities on which convergence is judged, for a fit that serves one purpose only. `priors`
+    are those of another census, in place of the defaults that would follow this one."""
     if model.method != "stan":
         return _fit_smooths(model, census, job)
     problem: Any
@@ -57,8 +62,8 @@ def fit_rates(
     if model.explicit_axes:
         program, problem, labeller = "latent_axes.stan", lay_out_axes(model, census), label_axes_draws
     else:
-        exact = job.stan.likelihood == "exact"
-        program, problem, labeller = "vital_rates.stan", lay_out(model, census, exact=exact), label_draws
+        problem = lay_out(model, census, exact=job.stan.likelihood == "exact", priors=priors)
+        program, labeller = "vital_rates.stan", label_draws
 
     def label(samples: Samples) -> xr.Dataset:
         return labeller(model, census, problem, samples.variables, generator(job.seed, "axes"))
@@ -72,6 +77,26 @@ def fit_rates(
         "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in compressed.items()},
     }
     return Fit(_tree(model, census, groups, attributes, details))
+
+
+def rough_fit(model: RateModel, census: Census) -> Fit:
+    """Two equal draws of the right shape, for trying a study out. They must never enter a result."""
+    if model.method != "stan":
+        return _fit_smooths(model, census, FitJob(0, Sampling(draws=10)))
+    if model.explicit_axes:
+        lay_out_axes(model, census)
+    priors = resolve_priors(model, census)
+    values = dict.fromkeys([*model.estimated, *(f"{rate}.year_sd" for rate in model.with_residual)], 0.0)
+    values |= {key: 1e-3 for key in values if key.endswith((".sd", ".year_sd"))}
+    values |= {f"{axis}.{lag}": 0.0 for axis, lag in model.lag_drivers}
+    for key, rate in model.fitted.items():
+        pilot = fit_pilot(key, rate, census, priors)
+        values |= dict(zip(model.fixed_parameters(key), [*pilot.coefficients, pilot.spread], strict=False))
+    effects, axes = (
+        np.zeros((2, len(names), len(census.years))) if names else None for names in (model.varying, model.axes)
+    )
+    posterior = labelled(model, census, 1, {key: np.full(2, value) for key, value in values.items()}, effects, axes)
+    return Fit(_tree(model, census, {"posterior": posterior}, {"name": "rough"}, {}))
 
 
 def _fit_smooths(model: RateModel, census: Census, job: FitJob) -> Fit:

@@ -18,7 +18,7 @@ def _pooled(variables: dict[str, Floats]) -> dict[str, Floats]:
     return {key: draws.reshape(-1, *draws.shape[2:]) for key, draws in variables.items()}
 
 
-def _posterior(
+def labelled(
     model: RateModel,
     census: Census,
     chains: int,
@@ -47,7 +47,7 @@ def label_draws(
     if model.varying:
         effects = pooled["year_effect"][:, [problem.varying.index(rate) for rate in model.varying]]
         axes = recover_axes(model, census.covariates, Parameters(values), effects, rng) if model.axes else None
-    return _posterior(model, census, len(variables["value"]), values, effects, axes)
+    return labelled(model, census, len(variables["value"]), values, effects, axes)
 
 
 def label_axes_draws(
@@ -63,7 +63,7 @@ def label_axes_draws(
     effects = Parameters(values).axis_effects(model.varying, names, axes)
     for index, rate in enumerate(model.with_residual):
         effects[:, model.varying.index(rate)] += values[f"{rate}.year_sd"][:, None] * pooled["residual_raw"][:, index]
-    posterior = _posterior(model, census, len(variables["value"]), values, effects, axes)
+    posterior = labelled(model, census, len(variables["value"]), values, effects, axes)
     # These follow from the rest, and are exactly zero in many draws, where R-hat has no meaning.
     for key in ["year_effect", *(problem.lags.search.parameters if problem.lags.search else [])]:
         posterior[key].attrs["derived"] = 1

@@ -5,7 +5,7 @@ from scipy.special import logit
 
 from vitalaxes.data.observations import Census, Observations
 from vitalaxes.errors import InputError
-from vitalaxes.rates.families import link
+from vitalaxes.rates.families import is_probability, link
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.priors import Prior, find_prior
 from vitalaxes.spec.rates import RateModel
@@ -14,6 +14,8 @@ from vitalaxes.spec.vital_rate import Rate
 TAIL_SDS = 1000.0
 # Beyond this a negative binomial is a Poisson, and the log-gamma terms lose their digits.
 LARGEST_DISPERSION = 1e6
+# Prior means of a rate's total SD between years. docs/methods.md gives the evidence.
+PROBABILITY_YEAR_SD, COUNT_YEAR_SD, GAUSSIAN_YEAR_SHARE = 0.5, 0.75, 0.2
 
 
 def link_unit(rate: Rate, observed: Observations) -> float:
@@ -25,8 +27,40 @@ def mean_predictor(rate: Rate, observed: Observations) -> float:
     return float(link(rate, observed.response.sum() / observed.trials.sum()))
 
 
+def typical_year_sd(rate: Rate, observed: Observations) -> float:
+    if rate.typical_year_sd:
+        return rate.typical_year_sd
+    if rate.family == "gaussian":
+        return GAUSSIAN_YEAR_SHARE * link_unit(rate, observed)
+    return PROBABILITY_YEAR_SD if is_probability(rate) else COUNT_YEAR_SD
+
+
+def total_name(rate: str) -> str:
+    return f"{rate}.total_year_sd"
+
+
+def year_parts(model: RateModel, rate: str) -> list[str]:
+    """The parameters whose squares add up to a rate's variance between years, drivers aside."""
+    return [f"{rate}.year_sd", *(f"{rate}.loading.{axis}" for owner, axis in model.loadings if owner == rate)]
+
+
 def resolve_priors(model: RateModel, census: Census) -> dict[str, Prior]:
-    """The prior of every estimated parameter: the study's own, or else a weak default."""
+    """The study's own priors, or else weak defaults. A rate's `total_year_sd` stands for those of its `year_parts`."""
+    defaults = _wide_priors(model, census)
+    totals, within_totals = {}, []
+    for key in model.varying if model.year_effects.prior == "total" and not model.explicit_axes else []:
+        typical, parts = typical_year_sd(model.rates[key], census.rates[key]), year_parts(model, key)
+        if model.rates[key].axis_share or any(find_prior(model.priors, part) for part in parts):
+            # The same mean square as the exponential has.
+            defaults |= dict.fromkeys(parts, Prior("normal", 0, typical * float(np.sqrt(2 / len(parts)))))
+        else:
+            totals[total_name(key)] = Prior("exponential", typical)
+            within_totals += parts
+    own = [key for key in model.estimated if key not in within_totals]
+    return {key: find_prior(model.priors, key) or defaults[key] for key in own} | totals
+
+
+def _wide_priors(model: RateModel, census: Census) -> dict[str, Prior]:
     defaults = {}
     for key, rate in model.fitted.items():
         observed = census.rates[key]
@@ -65,7 +99,7 @@ def resolve_priors(model: RateModel, census: Census) -> dict[str, Prior]:
             _, mean, sd = defaults[f"{key}.intercept"]
             reach = 2.5 * distance * link_unit(model.rates[key], census.rates[key])
             defaults[f"{key}.intercept"] = Prior("normal", mean, float(np.hypot(sd, reach)))
-    return {key: find_prior(model.priors, key) or defaults[key] for key in model.estimated}
+    return defaults
 
 
 def prior_row(prior: Prior, guess: float, *, positive: bool = False, folded: bool = False) -> list[float]:

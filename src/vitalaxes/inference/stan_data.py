@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.compression import Rows, compress
 from vitalaxes.inference.pilot import Pilot, fit_pilot
-from vitalaxes.inference.priors import prior_row, resolve_priors
+from vitalaxes.inference.priors import TAIL_SDS, prior_row, resolve_priors, total_name, year_parts
 from vitalaxes.rates.families import NORMAL_NODES, NORMAL_WEIGHTS
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel
@@ -35,8 +35,10 @@ class Problem:
     rows: dict[str, Rows]
 
 
-def lay_out(model: RateModel, census: Census, *, exact: bool = False) -> Problem:
-    priors = resolve_priors(model, census)
+def lay_out(
+    model: RateModel, census: Census, *, exact: bool = False, priors: dict[str, Prior] | None = None
+) -> Problem:
+    priors = priors or resolve_priors(model, census)
     pilots = {key: fit_pilot(key, rate, census, priors) for key, rate in model.fitted.items()}
     # Each rate's effects are written given those of earlier rates, so the best measured go first.
     varying = sorted(model.varying, key=lambda key: -np.median(pilots[key].year_precision) * pilots[key].year_sd ** 2)
@@ -146,6 +148,14 @@ def _values(
     """Names, priors and scales of the program's `value` vector."""
     prior_rows: dict[str, list[float]] = {}
     scales: list[Any] = []
+    totals = {key: priors.get(total_name(key)) for key in pilots if key in model.varying}
+    # The parts of a total are flat, and the program adds the total's own density.
+    priors = priors | {
+        part: Prior("uniform", -TAIL_SDS * total.first, TAIL_SDS * total.first)
+        for key, total in totals.items()
+        if total
+        for part in year_parts(model, key)
+    }
 
     def add_magnitude(parameter: str, size: float, *, folded: bool) -> None:
         # Passing through zero is far easier to sample than a boundary at zero.
@@ -184,6 +194,7 @@ def _values(
         "prior": np.array(list(prior_rows.values())),
         "shift_scale": block_diag(*scales),
         "by_total": [int(flag) for flag in by_total],
+        "total_mean": [total.first if total else 0.0 for total in totals.values()],
         "n_lognormal": len(lognormal),
         "lognormal_index": lognormal,
     }

@@ -7,6 +7,9 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 
+# A normal distribution of this SD, in steps, keeps its mean on the mesh to within 0.5% of a step.
+BLUR = 0.6
+
 
 @dataclass(frozen=True)
 class Mesh:
@@ -14,6 +17,8 @@ class Mesh:
     upper: float = 1.0
     points: int = 1
     correct_eviction: bool = True
+    # Rates whose distribution of sizes is too narrow to resolve. It is spread over the nearest points instead.
+    blurred: tuple[str, ...] = ()
 
     @property
     def step(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
-from vitalaxes.population.mesh import Mesh
+from vitalaxes.population.mesh import BLUR, Mesh
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import expected_response, spread_name
 from vitalaxes.spec.expression import Expr, name, parse
@@ -43,6 +43,8 @@ class Population:
     mesh: Mesh = field(default_factory=Mesh)
     # A rare invader meets the resident's `density` numbers, which its environment must then supply.
     rare: bool = False
+    # Size and covariates, each with the range beyond which the rates no longer follow it.
+    held: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     @classmethod
     def build(cls, study: Study, estimated: Parameters | None = None) -> "Population":
@@ -54,7 +56,8 @@ class Population:
         if not study.life_cycle.continuous:
             return cls(study, parameters)
         lower, upper = settings.limits or parameters.size_range or (0.0, 1.0)
-        return cls(study, parameters, Mesh(lower, upper, settings.points or 100, settings.correct_eviction))
+        held = {SIZE: parameters.size_range} if parameters.size_range and settings.holds_rates else {}
+        return cls(study, parameters, Mesh(lower, upper, settings.points or 100, settings.correct_eviction), held=held)
 
     def with_values(self, changes: Mapping[str, Any]) -> "Population":
         return replace(self, parameters=self.parameters.updated(changes))
@@ -74,10 +77,19 @@ class Population:
 
         def lookup(key: str) -> Expr:
             if key in self.study.rates:
-                return expected_response(self.study, key, self.parameters.values).substitute(lookup)
+                return expected_response(self.study, key, self.parameters.values).substitute(within_range)
             return parse(definitions[key]).substitute(lookup) if key in definitions else name(key)
 
+        def within_range(key: str) -> Expr:
+            if key not in self.held:
+                return lookup(key)
+            return Expr("min", Expr("max", lookup(key), self.held[key][0]), self.held[key][1])
+
         return parse(text).substitute(lookup)
+
+    def _size_sd(self, rate: str) -> Expr:
+        sd = name(spread_name(self.study, rate))
+        return Expr("max", sd, BLUR * self.mesh.step) if rate in self.mesh.blurred else sd
 
     @cached_property
     def flows(self) -> list[Flow]:
@@ -87,7 +99,7 @@ class Population:
                 target=transition.target,
                 weight=self.resolve(transition.rate),
                 mean=self.resolve(transition.size) if transition.size else None,
-                sd=name(spread_name(self.study, transition.size)) if transition.size else None,
+                sd=self._size_sd(transition.size) if transition.size else None,
                 offspring=transition.offspring,
             )
             for transition in self.cycle.transitions

@@ -126,6 +126,20 @@ def _growth(tables: Tables) -> str:
     )
 
 
+def _trust(tables: Tables) -> str:
+    checks = tables["trust"].set_index("check")
+    verdicts = checks["verdict"].value_counts()
+    counted = (
+        f"{checks.loc['trend', 'message'].partition('. ')[0].partition(';')[0].rstrip('.')}. "
+        if "trend" in checks.index
+        else ""
+    )
+    if "alarm" in verdicts:
+        return f"{counted}Do not rely on these answers until the alarms above are explained."
+    cautious = f", and {verdicts['caution']} a caution" if "caution" in verdicts else ""
+    return f"{counted}Of {len(checks)} checks against the records, none raised an alarm{cautious}."
+
+
 def viable_span(limits: pd.DataFrame) -> str:
     ends = limits.set_index("limit")["interval"]
     return (
@@ -233,6 +247,7 @@ def _dynamics(tables: Tables) -> str:
 def general_answers(tables: Tables) -> list[str]:
     writers = {
         "growth": _growth,
+        "trust": _trust,
         "viability": _viability,
         "smooth_choices": _smooth_choices,
         "sensitivity_totals": _sensitivity,

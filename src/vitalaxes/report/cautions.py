@@ -1,13 +1,18 @@
-"""What a reader should know about the mesh, the searches and the checks of fit."""
+"""What a reader should know about the census, the mesh, the searches and the checks of fit."""
 
 from vitalaxes.aliases import Tables
 from vitalaxes.figures.style import words
+from vitalaxes.verdicts import ALARM, raised
 
 UNUSUAL = 0.005
 
 
+def alarms(tables: Tables) -> list[str]:
+    return [ALARM + check.message for check in raised(tables["trust"], "alarm")] if "trust" in tables else []
+
+
 def cautions(tables: Tables) -> list[str]:
-    lines = []
+    lines = [check.message for check in raised(tables["trust"], "caution")] if "trust" in tables else []
     for key, table in tables.items():
         if not key.endswith("_mesh"):
             continue

@@ -3,16 +3,21 @@
 import json
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from vitalaxes.data.cells import fold
+from vitalaxes.data.files import R_SUFFIXES, part_names
 from vitalaxes.data.records import read_records
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.locations import RESOURCES
 from vitalaxes.results import write_csv, writing
+from vitalaxes.scaffold.columns import Guess
 from vitalaxes.scaffold.examples import example_records
-from vitalaxes.scaffold.mapping import propose
+from vitalaxes.scaffold.mapping import Mapping, propose
+from vitalaxes.scaffold.marked import propose_integrated
 from vitalaxes.spec.data import Table
 
 TEMPLATES = ("perennial", "monocarp", "animal", "class_counts", "integrated")
@@ -28,6 +33,56 @@ def _render(template: str, **values: object) -> str:
     # JSON is YAML, and quoted like this a name or path can only ever be text.
     jinja.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
     return jinja.get_template(f"{template}.yaml.j2").render(values)
+
+
+def _evidence(guesses: dict[str, Guess]) -> list[str]:
+    lines = [
+        f"  {key}: {guess.written}" + ("" if guess.value is None else f" ({guess.evidence})")
+        for key, guess in guesses.items()
+    ]
+    return ["Check these guesses:", *lines]
+
+
+def _best_part(data: Path, parts: list[str]) -> tuple[str, Mapping]:
+    """Of several sheets or objects, the one that leaves the least unexplained; of those, the longest."""
+    proposals = []
+    for part in parts:
+        with suppress(InputError):
+            records = read_records(data, Table(sheet=part))
+            mapping = propose(records)
+            open_roles = sum(
+                mapping.guesses[key].value is None for key in ("year", "id", "size") if key in mapping.guesses
+            )
+            proposals.append((open_roles, -len(records.rows), part, mapping))
+    if not proposals:
+        raise InputError(f"{data}: none of its parts is a table with rows: {', '.join(parts)}")
+    return min(proposals, key=lambda proposal: proposal[:2])[2:]
+
+
+def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[str, list[str]]:
+    """The study file, and what to say of it."""
+    parts = part_names(data) if sheet is None else []
+    listed = [f"  parts of the file: {', '.join(parts)}"] if len(parts) > 1 else []
+    if parts and data.suffix.lower() in R_SUFFIXES and (found := propose_integrated(data)):
+        written = {key: guess.written for key, guess in found.items()}
+        column = fold(str(found["counts"].value or "count").rpartition(".")[2])
+        return _render("own_integrated", name=name, file=file, found=written, count_column=column), _evidence(
+            found
+        ) + listed
+    if len(parts) > 1:
+        sheet, mapping = _best_part(data, parts)
+        mapping.table = {
+            "sheet": Guess(sheet, "the part most like a census; choose another with --sheet")
+        } | mapping.table
+    else:
+        mapping = propose(read_records(data, Table(sheet=sheet)))
+    table = (
+        {"file": file} | ({"sheet": sheet} if sheet else {}) | {key: own.written for key, own in mapping.table.items()}
+    )
+    said = (
+        _evidence(mapping.guesses) + listed + ([f"  not used: {', '.join(mapping.unused)}"] if mapping.unused else [])
+    )
+    return _render("own", name=name, table=table, found=mapping), said + [f"Note: {text}" for text in mapping.questions]
 
 
 def write_study(
@@ -47,15 +102,8 @@ def write_study(
             raise InputError(f"{file}: exists already; choose another name, or move it")
     lines = [f"Wrote {path}" + "".join(f", {file}" for file in files.values()) + "."]
     if data:
-        mapping = propose(read_records(data, Table(sheet=sheet)))
-        table = {"file": os.path.relpath(data.resolve(), path.resolve().parent)} | ({"sheet": sheet} if sheet else {})
-        text = _render("own", name=name, table=table | mapping.table, found=mapping)
-        guesses = mapping.table | {
-            key: getattr(mapping, key) for key in ("size", "next_size", "offspring", "recruit_size")
-        }
-        lines += ["Check these guesses:", *(f"  {key}: {value}" for key, value in guesses.items() if value)]
-        lines += [f"  not used: {', '.join(mapping.unused)}"] * bool(mapping.unused)
-        lines += ["Then fill in what is marked TODO."] * ("TODO" in text)
+        text, said = _for_own_file(name, data, os.path.relpath(data.resolve(), path.resolve().parent), sheet)
+        lines += said + (["Then fill in what is marked TODO."] if "TODO" in text else [])
     else:
         text = _render(template or TEMPLATES[0], name=name, files={key: file.name for key, file in files.items()})
         lines.append("The records are simulated. Put your own in their place, and delete the line 'simulated: true'.")

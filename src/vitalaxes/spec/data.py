@@ -12,6 +12,40 @@ Columns = Annotated[
 ]
 
 
+Words = Annotated[
+    list[str],
+    BeforeValidator(
+        lambda value: [
+            str(word) if type(word) is int else word for word in (value if isinstance(value, list) else [value])
+        ],
+        json_schema_input_type=str | int | list[str | int],
+    ),
+]
+
+
+class Codes(Strict):
+    """Your own words, letters or numbers for fates, in any case. They add to the usual ones, and overrule them."""
+
+    alive: Words = []
+    """Seen alive."""
+    dead: Words = []
+    """Found dead."""
+    not_found: Words = []
+    """Looked for, and not found."""
+    dormant: Words = []
+    """Alive, with nothing to measure."""
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        return {word.strip().casefold(): meaning for meaning, words in self for word in words}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.meanings) < sum(len(words) for _, words in self):
+            raise ValueError("a code is given twice")
+        return self
+
+
 class Downscale(Strict):
     """Correct a climate model's daily values to a local station by CDF-t. The old values stay as `raw_<column>`."""
 
@@ -45,8 +79,8 @@ class Table(Strict):
 
     file: str | None = None
     """A CSV, TSV, gzip, Excel, RData or rds file, relative to the study file. Without one, the data set's table."""
-    sheet: str | None = None
-    """The worksheet, or the object in an R file, where there are several."""
+    sheet: str | list[str] | None = None
+    """The worksheet, or the object in an R file, where there are several. Several parts of an R list go side by side."""
     encoding: str | None = None
     """The code page, such as cp1250, of a file that is not Unicode. By default it is guessed, with a note."""
     decimal: Literal[".", ","] | None = None
@@ -57,16 +91,29 @@ class Table(Strict):
     """The columns that together name an individual within its site."""
     site: Name | None = None
     """Column with the site. Stan fits pool the sites; the other methods give each its own effects."""
+    plot: Columns | None = None
+    """The columns that name what is visited as a whole: with no record in a year, it was not visited. By default the
+    counts decide that for the first columns of `id`, and any named like a plot. `[]` turns that off."""
     wide: dict[Name, str] = {}
     """Layout `wide`: how the columns of each measure are named, as in `height: "height {year}"`."""
     alive: Name | None = None
     """Layouts `yearly` and `wide`: the column that tells the living from the dead. Blank is not found."""
+    fate: Name | None = None
+    """Any layout: the column that says whether the individual survives the coming year."""
+    codes: Codes = Codes()
+    """What the words in `alive` or `fate` mean."""
+    dead_are_measured: bool = False
+    """Rows of the dead have sizes. Otherwise that is taken as a sign that `alive` gives the coming year's fate."""
     absent: Literal["dead", "unknown"] | None = None
-    """The fate of an individual that has no record at any later census. Unknown by default, if there is `alive`."""
+    """The fate of an individual that is never found again, alive or dead. By default unknown."""
+    reused: Literal["never", "after_death", "after_absence"] | None = None
+    """When a tag that comes back is on a new individual. By default only if `new` marks it, and the dead may not rise."""
     new: Name | None = None
     """A column that marks true recruits. By default they are all who were not there a year before."""
     follow: Columns = []
     """Columns whose value a year later is wanted, as `next_<column>`. Computed and wide columns always get one."""
+    blanks: dict[Name, Literal["zero", "unknown"]] = {}
+    """For a column of counts: whether a blank means none, or not counted."""
     source: Name | None = Field(None, alias="from")
     """In place of a file, an earlier table."""
     sum_by_year: list[Name] = []
@@ -77,6 +124,8 @@ class Table(Strict):
     """Keep only the rows where this holds."""
     year: Name = "year"
     """Column with the year. Rows of the same year share their year effects."""
+    next_year: Name | None = None
+    """Layout `transitions`: column with the year of the second census, for rows whose first year is blank."""
     daily: bool = False
     """Daily weather, which has dates in place of a year."""
     first_year: int | None = None
@@ -94,15 +143,27 @@ class Table(Strict):
     def _check(self) -> Self:
         if (self.layout == "wide") != bool(self.wide) or any(text.count("{year}") != 1 for text in self.wide.values()):
             raise ValueError("layout 'wide', and no other, needs 'wide' with {year} in each name")
-        if self.layout == "transitions" and (self.alive or self.absent or self.new or self.follow):
-            raise ValueError("'alive', 'absent', 'new' and 'follow' are for the layouts 'yearly' and 'wide'")
-        if self.layout != "transitions" and not (self.id and (self.alive or self.absent == "dead")):
-            raise ValueError(f"layout '{self.layout}' needs 'id', and either 'alive' or 'absent: dead'")
+        if self.layout == "transitions":
+            if self.alive or self.follow or self.reused:
+                raise ValueError("'alive', 'follow' and 'reused' are for the layouts 'yearly' and 'wide'")
+            if not self.fate and (self.absent or self.new or self.plot or self.codes.meanings):
+                raise ValueError("in the layout 'transitions', 'absent', 'new', 'plot' and 'codes' need 'fate'")
+        elif not (self.id and (self.alive or self.fate or self.absent == "dead")):
+            raise ValueError(f"layout '{self.layout}' needs 'id', and one of 'alive', 'fate' and 'absent: dead'")
+        elif self.next_year:
+            raise ValueError("'next_year' is for the layout 'transitions'")
+        if self.source and self.blanks:
+            raise ValueError("give 'blanks' in the table that reads the file, so that all its uses agree")
         if (self.downscale or self.drought) and not self.daily:
             raise ValueError("'downscale' and 'drought' need 'daily: true'")
         if self.downscale and not set(self.downscale.rain) <= set(self.downscale.columns):
             raise ValueError("downscale: 'rain' must be among 'columns'")
         return self
+
+    @property
+    def naming(self) -> list[str]:
+        """The columns that name an individual."""
+        return [*filter(None, [self.site]), *self.id]
 
     @property
     def lacking(self) -> bool:

@@ -45,6 +45,8 @@ class Productivity(Strict):
     """Column with the number of mothers, or null for one a row."""
     age: Name | None = None
     """Column with the mothers' age, to give each age its own rate."""
+    at_least: Name | None = None
+    """Column with 1 where the number of young is only a lower bound."""
     stage: Literal["fledglings", "recruits"] = "fledglings"
     """Fledglings must still survive a year, and so need marked nestlings. Recruits are daughters that came back."""
     female_share: float = Field(0.5, gt=0, le=1)
@@ -91,6 +93,9 @@ class Integrated(Strict):
     m_arrays: dict[NonNegativeInt, Name] = {}
     """Or as an undated table for each age at release: a row for each year but the last, a column for each later year,
     and a last column for those never seen again."""
+    without_effort: list[int] | None = None
+    """The years in which nobody looked for marked animals. By default those with no resighting, if the histories are
+    blank then, or the other years would lead one to expect several."""
     productivity: Productivity
     """The nests."""
     climate: Weather | None = None

@@ -42,8 +42,11 @@ class MeshSettings(Strict):
     """Smallest and largest size. By default the observed range, widened until growth stops changing."""
     points: int | None = Field(None, ge=2, le=2000)
     """Number of points. By default the fewest that meet the tolerance."""
-    tolerance: float = Field(1e-5, gt=0)
-    """Error allowed in log growth."""
+    beyond: Literal["hold", "bound", "extrapolate"] | None = None
+    """Past the smallest and largest observed size: keep each rate at its value there; allow no such size; or follow
+    the fitted curves. By default `hold`, and `extrapolate` where `limits` are given."""
+    tolerance: float | None = Field(None, gt=0)
+    """Error allowed in log growth. By default a twentieth of its posterior SD, and at least 1e-5."""
     correct_eviction: bool = True
     """Rescale each size distribution to sum to 1 on the mesh."""
 
@@ -51,7 +54,18 @@ class MeshSettings(Strict):
     def _check(self) -> Self:
         if self.limits and self.limits[0] >= self.limits[1]:
             raise ValueError("the lower limit must be below the upper")
+        if self.limits and self.beyond == "bound":
+            raise ValueError("give either 'limits' or 'beyond: bound'")
         return self
+
+    @property
+    def holds_rates(self) -> bool:
+        return self.beyond == "hold" or (self.beyond is None and self.limits is None)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the range of sizes is settled, and not to be widened."""
+        return self.limits is not None or self.beyond == "bound"
 
 
 class LifeCycle(Strict):

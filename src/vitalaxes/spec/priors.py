@@ -8,11 +8,11 @@ from pydantic import AfterValidator
 
 
 class Prior(NamedTuple):
-    """normal(mean, sd), uniform(lower, upper) or lognormal(mean of log, sd of log)."""
+    """normal(mean, sd), uniform(lower, upper), lognormal(mean of log, sd of log) or, as a default, exponential(mean)."""
 
     kind: str
     first: float
-    second: float
+    second: float = 0.0
 
     @property
     def symmetric(self) -> bool:
@@ -27,6 +27,8 @@ class Prior(NamedTuple):
         return self.symmetric or (self.kind == "uniform" and self.first == 0)
 
     def __str__(self) -> str:
+        if self.kind == "exponential":
+            return f"exponential(mean {self.first:.4g})"
         return f"{self.kind}({self.first:.4g}, {self.second:.4g})"
 
 
@@ -41,6 +43,12 @@ def parse_prior(text: str) -> Prior:
     if prior.second <= (prior.first if prior.kind == "uniform" else 0):
         raise ValueError(f"the prior '{text}' has no width")
     return prior
+
+
+def parse_stored_prior(text: str) -> Prior:
+    """As a fit records it, to four digits."""
+    kind, _, numbers = text.removesuffix(")").partition("(")
+    return Prior(kind, *map(float, numbers.removeprefix("mean ").split(",")))
 
 
 def _checked(text: str) -> str:

@@ -1,6 +1,6 @@
 """A whole study, and reading it from its file."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -14,6 +14,8 @@ from vitalaxes.spec.data import Data
 from vitalaxes.spec.integrated import Integrated
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.rates import RateModel
+
+LABELS = {"name", "title", "question", "size_label"}
 
 
 class Study(RateModel):
@@ -62,7 +64,7 @@ class Study(RateModel):
             "variants": {key: changes for key, changes in self.variants.items() if key in variants},
             "cross_validate": [],
         }
-        return self.model_copy(update=needed).model_dump_json(exclude={"title", "question", "size_label"})
+        return self.model_copy(update=needed).model_dump_json(exclude=LABELS - {"name"})
 
     def variant(self, name: str, source: Path | str = "study") -> "Study":
         base = self.model_dump(mode="json", exclude={"variants", "cross_validate"})
@@ -182,6 +184,8 @@ def load_study(path: Path | str) -> Study:
         raise InputError(f"{path}: not a study file: it should hold keys such as 'name' and 'rates'")
     if isinstance(version := content.get("format_version"), int) and version > 1:
         raise InputError(f"{path}: format_version {version} is newer than this release reads; upgrade vitalaxes")
+    if todo := list(_left_to_do({key: value for key, value in content.items() if key not in LABELS}, "")):
+        raise InputError("\n".join(f"{path}: {line}" for line in todo))
     study = validated(Study, content, path)
     for name, changes in study.variants.items():
         tables = study.variant(name, path).data
@@ -214,6 +218,15 @@ def load_study(path: Path | str) -> Study:
         if table.file
     }
     return validated(Study, merged(content, {"data": {"tables": files}}), path) if files else study
+
+
+def _left_to_do(content: Any, place: str) -> Iterator[str]:
+    """The choices that `init` left to the user."""
+    if isinstance(content, str) and (content == "TODO" or content.startswith("TODO: ")):
+        yield f"{place}: {content}"
+    elif isinstance(content, dict | list):
+        for key, value in content.items() if isinstance(content, dict) else enumerate(content):
+            yield from _left_to_do(value, f"{place}.{key}".lstrip("."))
 
 
 def _sources(data: Data) -> tuple[str | None, dict[str, str | None]]:

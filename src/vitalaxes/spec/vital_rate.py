@@ -50,6 +50,9 @@ class Rate(Strict):
     """The count cannot be zero."""
     year_effect: bool = True
     """Whether a fitted rate varies between years."""
+    typical_year_sd: float | None = Field(None, gt=0)
+    """The prior mean of its total SD between years, on the link scale. By default 0.5 for a probability, 0.75 for a
+    count, and a fifth of the SD of a gaussian response."""
     axis_share: float | None = Field(None, gt=0, lt=1)
     """An informative prior: the share of the year variance, drivers aside, that the one axis explains.
     The loading is then positive."""

@@ -44,5 +44,8 @@ class YearEffects(Strict):
     """Structure `axes`: rates that also have a year effect of their own."""
     correlated_axes: list[tuple[Name, Name]] = []
     """Structure `axes`: pairs of axes whose noise is correlated. An axis can be in one pair."""
+    prior: Literal["total", "wide"] = "total"
+    """The default prior. `total` is exponential on each rate's total SD between years, whatever its split among axes
+    and residual. `wide` is a wide normal on each part, and needs 15 years or more to give a useful answer."""
     correlation_shape: float = Field(1.0, gt=0)
     """LKJ shape of the prior on correlations; 1 is uniform."""

@@ -33,6 +33,8 @@ class StepEntry(Strict):
     reads: list[Literal["records", "dataset"]] = []
     analyses: list[str] = []  # the parts of the study that it looks at
     counts: str | None = None
+    samples: bool = False  # it may run Stan, though it saves no fit
+    seed_of: str | None = None  # an analysis whose random years it shares
     data: str | None = None  # the source of its results, where that is not the study's
     only_with_records: bool = False
 
@@ -60,6 +62,7 @@ class Published(Strict):
 
 class Catalogue(Strict):
     datasets: dict[str, Dataset]
+    credits: dict[str, str]  # for the public files that a study may name, by their folder or path
     analyses: dict[str, AnalysisEntry]
     steps: dict[str, StepEntry]
     figures: dict[str, FigureEntry]

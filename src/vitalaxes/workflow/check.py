@@ -1,22 +1,29 @@
 """What `vitalaxes check` prints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
+from vitalaxes.analysis.trust.marked import effort_check
 from vitalaxes.climate.ensembles import ensemble, standardised
-from vitalaxes.climate.windows import gather_with_weather, scenario_weather
+from vitalaxes.climate.windows import gather_with_weather
+from vitalaxes.data.balance import yearly_balance
 from vitalaxes.data.marked import gather_surveys
 from vitalaxes.inference.integrated.structure import rate_names
 from vitalaxes.inference.priors import resolve_priors
+from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.study import Study, load_study
+from vitalaxes.verdicts import Check
 from vitalaxes.workflow.job_records import read_own_files
+from vitalaxes.workflow.plan import refuse_unrunnable
+from vitalaxes.workflow.rehearsal import rehearse
 
 
 def describe_study(path: Path) -> Iterator[str]:
     study = load_study(path)
+    refuse_unrunnable(path, study)
     yield f"Study {study.name}: the file is valid."
     for key, rate in study.rates.items():
         source = f"fitted to '{rate.response}'" if rate.response else "given"
@@ -37,6 +44,8 @@ def describe_study(path: Path) -> Iterator[str]:
             yield from _surveys(study) if study.integrated else _records(study)
         else:
             yield f"Records come from the data set '{study.data.dataset}', and are checked when the study runs."
+    elif not study.fitted:
+        rehearse(study, {}, {})
 
 
 def _surveys(study: Study) -> Iterator[str]:
@@ -50,17 +59,21 @@ def _surveys(study: Study) -> Iterator[str]:
             ensemble(weather, column, tables, surveys.years[-1] + np.arange(study.integrated.forecast_years))
     yield f"Records: {surveys.years[0]} to {surveys.years[-1]}."
     yield from (f"  {row.records}: {row.number}" for row in surveys.overview().itertuples())
+    yield from _raised([effort_check(surveys, study.integrated.without_effort is not None)])
 
 
 def _records(study: Study) -> Iterator[str]:
-    censuses, loaded = [], {}
-    for variant in filter(lambda variant: variant.can_be_fitted, [study, *map(study.variant, study.variants)]):
-        if (key := variant.data_in_use().model_dump_json()) not in loaded:
-            loaded[key] = read_own_files(variant)
-        censuses.append(gather_with_weather(variant, loaded[key]))
-        for climate in variant.analyses.viability.climates.values() if variant.analyses.viability else []:
-            scenario_weather(variant, loaded[key], climate, censuses[-1].years)
-    census = censuses[0]
+    censuses, loaded = {}, {}
+    variants = {name: study.variant(name) for name in (MAIN, *study.variants)}
+    for name, variant in variants.items():
+        if variant.can_be_fitted:
+            if (key := variant.data_in_use().model_dump_json()) not in loaded:
+                loaded[key] = read_own_files(variant)
+            censuses[name] = gather_with_weather(variant, loaded[key])
+    if not censuses:
+        return
+    census, tables = next(iter(censuses.values())), next(iter(loaded.values()))
+    rehearse(study, censuses, tables)
     yield f"Records: {len(census.years)} years, {census.years[0]} to {census.years[-1]}."
     for key, rows in census.row_counts.groupby("rate", sort=False):
         counts = "; ".join(f"{row.rows} {row.outcome}" for row in rows.itertuples())
@@ -71,7 +84,17 @@ def _records(study: Study) -> Iterator[str]:
             f"; size {observed.size.min():.4g} to {observed.size.max():.4g}" if study.rates[str(key)].uses_size else ""
         )
         yield f"  {key}: {counts}; mean {observed.response.sum() / observed.trials.sum():.4g}{sizes}"
-    if study.method != "stan":
-        return
-    yield "Priors:"
-    yield from (f"  {key}: {prior}" for key, prior in resolve_priors(study, census).items())
+    for key in study.data_in_use().stored:
+        if tables[key].linked:
+            yield f"Balance of '{key}', in the plots visited in both years:"
+            yield from (
+                f"  {line}" for line in yearly_balance(tables[key]).reset_index().to_string(index=False).splitlines()
+            )
+    if study.method == "stan":
+        yield "Priors:"
+        yield from (f"  {key}: {prior}" for key, prior in resolve_priors(study, census).items())
+    yield from _raised(census.doubts)
+
+
+def _raised(checks: Iterable[Check]) -> Iterator[str]:
+    return (f"{check.verdict.upper()}: {check.message}" for check in checks if check.verdict != "ok")

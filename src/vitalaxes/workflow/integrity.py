@@ -8,8 +8,8 @@ from pathlib import Path
 import h5py
 
 from vitalaxes.data.download import manifest
+from vitalaxes.locations import DOWNLOADS
 from vitalaxes.results import checksum, is_intact
-from vitalaxes.workflow.sources import DOWNLOADS
 
 ENDINGS = {".png": b"IEND\xaeB`\x82", ".pdf": b"%%EOF", ".html": b"</html>"}
 

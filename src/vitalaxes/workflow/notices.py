@@ -5,7 +5,9 @@ from pathlib import Path
 
 import h5py
 
-from vitalaxes.results import NOT_CONVERGED, Stamp
+from vitalaxes.errors import InputError
+from vitalaxes.results import NOT_CONVERGED, Stamp, read_table
+from vitalaxes.verdicts import ALARM, raised
 from vitalaxes.workflow.plan import Plan
 
 
@@ -17,8 +19,16 @@ def notices(plan: Plan, studies: list[str], *, fits: bool = True) -> list[str]:
     for study in studies if fits else []:
         paths = filter(Path.is_file, map(Path, plan.fits(study) + plan.table_files(study)))
         failed = {name for path in paths for name in _failed_fits(path)}
+        lines += [f"{study}: {ALARM}{message}" for path in plan.trust_files(study) for message in _alarms(Path(path))]
         lines += [f"{study}: {NOT_CONVERGED}{name}" for name in sorted(failed)]
     return lines
+
+
+def _alarms(path: Path) -> list[str]:
+    try:
+        return [check.message for check in raised(read_table(path)[0], "alarm")]
+    except (OSError, InputError):  # not made yet, or damaged, which is reported with the fits
+        return []
 
 
 def _failed_fits(path: Path) -> tuple[str, ...]:

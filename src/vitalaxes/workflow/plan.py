@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from vitalaxes.data.download import manifest
+from vitalaxes.data.download import manifest, public_source
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.locations import STUDIES
+from vitalaxes.locations import DOWNLOADS, STUDIES
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.base import merged, validated
@@ -15,7 +15,7 @@ from vitalaxes.spec.study import Study, load_study
 from vitalaxes.studies.recipes import recipe_file
 from vitalaxes.workflow.catalogue import FigureEntry, Published, catalogue
 from vitalaxes.workflow.products import Products
-from vitalaxes.workflow.sources import DOWNLOADS, Sources
+from vitalaxes.workflow.sources import Sources
 
 # Folders and rules of the workflow's own.
 TAKEN_NAMES = [
@@ -29,6 +29,28 @@ TAKEN_NAMES = [
         "simulation_tables",
     ),
 ]
+
+
+def _public_dataset(study: Study) -> str | None:
+    """The public data set, unless the study's own files replace all of it."""
+    data = study.data
+    return data.dataset if data and not all(table.file for table in data.stored.values()) else None
+
+
+def refuse_unrunnable(file: Path, study: Study) -> None:
+    """What a valid study file can still get wrong, before its records are read."""
+    if study.name in TAKEN_NAMES:
+        raise InputError(f"{file}: name: '{study.name}' is taken by the workflow; choose another")
+    for key, table in study.data.tables.items() if study.data else []:
+        if table.file and not Path(table.file).is_file() and not public_source(table.file):
+            raise InputError(f"{file}: data.tables.{key}.file: there is no file {table.file}")
+    if dataset := _public_dataset(study):
+        if dataset not in (datasets := catalogue().datasets):
+            raise InputError(f"{file}: data.dataset: unknown data set '{dataset}'; {suggest(dataset, datasets)}")
+        known = datasets[dataset].tables
+        for key, table in study.data.stored.items() if study.data else []:
+            if not table.file and key not in known:
+                raise InputError(f"{file}: data.tables.{key}: '{dataset}' has no such table; {suggest(key, known)}")
 
 
 class Plan:
@@ -46,28 +68,16 @@ class Plan:
         }
         files = [Path(own)] if own else [STUDIES / f"{name}.yaml" for name in self.published]
         self.studies = {study.name: study for study in map(load_study, files)}
+        for file, study in zip(files, self.studies.values(), strict=True):
+            refuse_unrunnable(file, study)
         # Side by side, because each may have to wait for the network.
         datasets = list(dict.fromkeys(filter(None, map(self._named_dataset, self.studies))))
         with ThreadPoolExecutor(len(datasets) + 1) as pool:
             self.kinds = dict(zip(datasets, pool.map(self.sources.kind, datasets), strict=True))
-        for file, study in zip(files, self.studies.values(), strict=True):
-            self._check(file, study)
         self.products = {
             name: Products(study, self.published.get(name), not self.lacks_records(name))
             for name, study in self.studies.items()
         }
-
-    def _check(self, file: Path, study: Study) -> None:
-        if study.name in TAKEN_NAMES:
-            raise InputError(f"{file}: name: '{study.name}' is taken by the workflow; choose another")
-        for key, table in study.data.tables.items() if study.data else []:
-            if table.file and not Path(table.file).is_file():
-                raise InputError(f"{file}: data.tables.{key}.file: there is no file {table.file}")
-        if dataset := self._named_dataset(study.name):
-            known = catalogue().datasets[dataset].tables
-            for key, table in study.data.stored.items() if study.data else []:
-                if not table.file and key not in known:
-                    raise InputError(f"{file}: data.tables.{key}: '{dataset}' has no such table; {suggest(key, known)}")
 
     def seed(self, *labels: str | int) -> int:
         return derive_seed(self.config.seed, *labels)
@@ -85,9 +95,7 @@ class Plan:
         return None if self.lacks_records(study) else self._named_dataset(study)
 
     def _named_dataset(self, study: str) -> str | None:
-        """The public data set, unless the study's own files replace all of it."""
-        data = self.studies[study].data
-        return data.dataset if data and not all(table.file for table in data.stored.values()) else None
+        return _public_dataset(self.studies[study])
 
     def data_kind(self, study: str) -> str:
         if dataset := self.dataset(study):
@@ -103,7 +111,11 @@ class Plan:
     def record_files(self, study: str) -> dict[str, str]:
         """Named inputs: the data set's folder, and `table_<name>` for each of the user's files."""
         data, dataset = self.studies[study].data, self.dataset(study)
-        own = {f"table_{key}": table.file for key, table in (data.tables if data else {}).items() if table.file}
+        own = {
+            f"table_{key}": f"{DOWNLOADS}/{source.path}" if (source := public_source(table.file)) else table.file
+            for key, table in (data.tables if data else {}).items()
+            if table.file
+        }
         return own | ({"records": f"results/records/{dataset}"} if dataset else {})
 
     # Fits
@@ -144,6 +156,9 @@ class Plan:
 
     def table_files(self, study: str, tables: list[str] | None = None) -> list[str]:
         return [f"results/{study}/tables/{table}.csv" for table in (self.tables(study) if tables is None else tables)]
+
+    def trust_files(self, study: str) -> list[str]:
+        return self.table_files(study, ["trust"]) if "trust" in self.tables(study) else []
 
     # Figures and the report
 

@@ -39,6 +39,8 @@ class Products:
         rates = [rate for variant in fits for rate in variant.fitted.values()]
         counted, integrated = self.joint and study.explicit_axes, study.integrated
         wanted = {
+            "trust": study.life_cycle and MAIN in self.fitted and self.has_records,
+            "integrated_trust": integrated,
             "class_counts": counted,
             "smooths": study.fitted and not self.joint,
             "downscaling": study.data and any(table.downscale for table in study.data.tables.values()),
@@ -78,7 +80,8 @@ class Products:
     def figures(self) -> dict[str, FigureEntry]:
         general, analyses = catalogue().figures, self.study.analyses
         if self.published:
-            figures = self.published.figures | {key: general[key] for key in self.published.general_figures}
+            shown = [*self.published.general_figures, *(["census_check"] if "trust" in self.steps else [])]
+            figures = self.published.figures | {key: general[key] for key in shown}
         else:
             empty = {
                 "rising_rates": not (analyses.dynamics and analyses.dynamics.rates),

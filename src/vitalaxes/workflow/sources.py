@@ -6,10 +6,9 @@ from pathlib import Path
 
 from vitalaxes.data.download import manifest, reachable, where_to_put
 from vitalaxes.errors import InputError, suggest
+from vitalaxes.locations import DOWNLOADS
 from vitalaxes.spec.config import Config
 from vitalaxes.workflow.catalogue import catalogue
-
-DOWNLOADS = "results/downloads"
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from vitalaxes.data.download import public_source
 from vitalaxes.inference.cmdstan import installation
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.spec.analyses import MAIN
@@ -17,7 +18,16 @@ from vitalaxes.workflow.plan import Plan
 from vitalaxes.workflow.products import figure_labels
 
 SHOWN = [
-    *("diagnostics", "rows", "parameters", "smooth_fits", "smooth_choices", "model_comparison", "life_history"),
+    *(
+        "trust",
+        "diagnostics",
+        "rows",
+        "parameters",
+        "smooth_fits",
+        "smooth_choices",
+        "model_comparison",
+        "life_history",
+    ),
     *("integrated_diagnostics", "integrated_records", "integrated_parameters"),
     *("density_forms", "joint_diagnostics", "joint_parameters"),
 ]
@@ -92,14 +102,14 @@ def step_task(plan: Plan, study: str, name: str) -> dict[str, Any]:
     entry, spec = plan.products[study].steps[name], plan.studies[study]
     counts = plan.config_of(study).counts
     no_sampler: dict[str, Any] = {"sampling": {}, "stan": {}, "scale": plan.config.scale}
-    return (sampler_task(plan, counts.sampling) if entry.saves else no_sampler) | {
+    return (sampler_task(plan, counts.sampling) if entry.saves or entry.samples else no_sampler) | {
         "name": name,
         "run": entry.run,
         "study": spec.for_jobs(entry.analyses, spec.variants if entry.fits else ()),
         "reads": [] if plan.lacks_records(study) else entry.reads,
         "counts": counts.model_dump(include={entry.counts or ""}),
         "data": plan.data_kind(study) if plan.data_kind(study) == "standin" else entry.data or plan.data_kind(study),
-        "seed": plan.seed(study, name),
+        "seed": plan.seed(study, entry.seed_of or name),
         "code": code("step", entry.run),
     }
 
@@ -132,6 +142,9 @@ def source_text(plan: Plan, study: str) -> str:
     parts = list(
         dict.fromkeys(f"{Path(table.file).name}." for table in (data.tables.values() if data else []) if table.file)
     )
+    public = filter(None, (public_source(table.file) for table in (data.tables.values() if data else []) if table.file))
+    credits = catalogue().credits
+    parts += dict.fromkeys(credits.get(source.path) or credits.get(source.dataset, "") for source in public)
     if data and data.simulated:
         parts.append("These records are simulated.")
     if plan.lacks_records(study):
@@ -174,7 +187,7 @@ def summary_task(plan: Plan, study: str) -> dict[str, Any]:
 
 def checksummed_files(plan: Plan, study: str) -> list[str]:
     own = [path for key, path in plan.record_files(study).items() if key != "records"]
-    return own + (plan.raw_files(dataset) if (dataset := plan.dataset(study)) else [])
+    return list(dict.fromkeys(own)) + (plan.raw_files(dataset) if (dataset := plan.dataset(study)) else [])
 
 
 def provenance_task(plan: Plan, study: str) -> dict[str, Any]:

@@ -55,6 +55,7 @@ def lay_out(spec: Integrated, surveys: Surveys, structure: Structure, climate: F
     advance = np.eye(ages, k=-1)
     advance[-1, -1] = 1
     shares = 0.5 ** np.minimum(np.arange(1, ages + 1), ages - 1)
+    bounded = surveys.bounded[surveys.bounded[:, 1] < len(surveys.years) - 1]
     return _effects(spec, structure, climate) | {
         "n_years": len(surveys.years),
         "n_ages": ages,
@@ -76,6 +77,11 @@ def lay_out(spec: Integrated, surveys: Surveys, structure: Structure, climate: F
         **{key: getattr(surveys, key) for key in ("seen", "missed", "last")},
         # The young of the last year recruit beyond the records.
         **{key: getattr(surveys, key)[:, :-1] for key in ("mothers", "young")},
+        "effort": surveys.effort.astype(float),
+        "n_bounded": len(bounded),
+        "bounded_rate": bounded[:, 0].astype(int) + 1,
+        "bounded_step": bounded[:, 1].astype(int) + 1,
+        **dict(zip(("bounded_mothers", "bounded_young", "bounded_broods"), bounded[:, 2:].T, strict=True)),
         "climate": climate,
         "immigration_form": IMMIGRATION_CODES[structure.immigration] * spec.immigration,
         "typical": float(np.nanmean(surveys.counts)),

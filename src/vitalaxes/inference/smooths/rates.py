@@ -75,7 +75,10 @@ def _shared(levels: list[pd.Index], kind: str) -> pd.Index:
     """Only what every rate has can be resampled, which keeps the rates' correlations (Metcalf et al. 2015)."""
     shared = sorted(set.intersection(*map(set, levels))) if levels else []
     if levels and not shared:
-        raise InputError(f"no {kind} has records of every rate, so none can be resampled")
+        raise InputError(
+            f"no {kind} has records of every rate, so none can be resampled. Give every table the same 'site', or give "
+            "the rate that lacks them 'year_effect: false' or 'sparse: true'"
+        )
     return pd.Index(shared)
 
 

@@ -29,6 +29,14 @@ data {
   matrix[n_ages + 1, n_years - 1] last;
   matrix[n_rates - n_survivals, n_years - 1] mothers;
   matrix[n_rates - n_survivals, n_years - 1] young;
+  row_vector[n_years - 1] effort;  // 0 where nobody looked for marked animals at the step's end
+  // Broods whose number of young is only a lower bound, tallied by kind.
+  int n_bounded;
+  array[n_bounded] int bounded_rate;
+  array[n_bounded] int bounded_step;
+  vector[n_bounded] bounded_mothers;
+  vector[n_bounded] bounded_young;
+  vector[n_bounded] bounded_broods;
 
   // Each map takes free coefficients to rates; a row of zeros turns the effect off.
   row_vector[n_years - 1] climate;
@@ -110,8 +118,13 @@ model {
   matrix[2, n_years - 1] recapture
     = inv_logit(rep_matrix(recapture_level, n_years - 1) + rep_matrix(recapture_sd * recapture_score, 2));
   matrix[n_rates - n_survivals, n_years - 1] log_productivity = predictor[(n_survivals + 1):n_rates];
-  target += marked_animals(inv_logit(predictor[survival_of]), recapture[recapture_of], seen, missed, last, older);
+  target += marked_animals(inv_logit(predictor[survival_of]), recapture[recapture_of], effort, seen, missed, last, older);
   target += sum(young .* log_productivity - mothers .* exp(log_productivity));
+  for (b in 1:n_bounded) {
+    // The chance that a Poisson count is at least y is the regularised incomplete gamma function.
+    target += bounded_broods[b]
+              * log(gamma_p(bounded_young[b], bounded_mothers[b] * exp(log_productivity[bounded_rate[b], bounded_step[b]])));
+  }
   if (count_error > 0) {
     target += -0.5 * dot_self(log(counted) - log(total[counted_year])) / square(count_error);
   } else {

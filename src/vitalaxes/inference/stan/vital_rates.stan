@@ -59,6 +59,7 @@ data {
   matrix[n_coefficients + n_spreads + n_loadings + n_drivers + n_year_sds, 8] prior;
   int<lower=0> n_lognormal;
   array[n_lognormal] int<lower=1> lognormal_index;
+  vector<lower=0>[n_varying] total_mean; // of the exponential prior on the total year SD; 0 where there is none
 
   // From a rough pilot fit. These shape the sampler's space and leave the posterior as it is.
   matrix[rows(prior), rows(prior)] shift_scale;
@@ -150,6 +151,19 @@ transformed parameters {
           year_sd[r] = value[before_year_sds + year_sd_of[r]];
         } else {
           year_sd[r] = tied_ratio[r] * value[before_loadings + tied_loading[r]];
+        }
+      }
+      for (r in 1 : n_varying) {
+        if (total_mean[r] > 0) {
+          real total_variance = square(year_sd[r]);
+          int axes = 0;
+          for (l in 1 : n_loadings) {
+            if (loading_rate[l] == r) {
+              total_variance += square(value[before_loadings + l]);
+              axes += 1;
+            }
+          }
+          log_prior += total_log_density(sqrt(total_variance), axes, total_mean[r]);
         }
       }
       if (unstructured) {

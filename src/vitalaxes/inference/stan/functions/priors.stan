@@ -30,6 +30,14 @@ real lognormal_log_density(vector value, matrix prior) {
 }
 
 /**
+ * Log density, up to a constant, of a rate's loadings and residual SD, when their root sum of squares is exponential
+ * (Simpson et al. 2017) and every split of it is equally likely. The second term is the area of the sphere.
+ */
+real total_log_density(real total_sd, int axes, real prior_mean) {
+  return -total_sd / prior_mean - axes * log(total_sd);
+}
+
+/**
  * Keep x within the prior's bounds, but leave it almost unchanged more than a few `softness` inside them.
  */
 real clipped(real x, row_vector prior, real softness) {

@@ -1,0 +1,1 @@
+"""Whether the counts bear a model out: tables/trust.csv."""

@@ -1,0 +1,107 @@
+"""Blank counts, and the sums that are made of them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats, Mask
+from vitalaxes.data.cells import fold
+from vitalaxes.data.records import Records
+from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import COUNT_FAMILIES, Rate
+from vitalaxes.verdicts import Check
+
+SIZE_CLASSES = 8
+
+
+def look_like_zeros(counts: Floats) -> bool:
+    """Many blanks and no zero, among counts that are often small."""
+    known = counts[~np.isnan(counts)]
+    return len(known) > 0 and len(known) <= 0.9 * len(counts) and known.min() > 0 and np.mean(known <= 2) >= 0.1
+
+
+def events_before(model: RateModel, tables: dict[str, Records], key: str, records: Records) -> Mask:
+    """The rows where no other rate explains why this one has no value, as not flowering does for seeds."""
+    rate, first = model.rates[key], next(iter(tables))
+    values = records.numbers(str(rate.response))
+    possible = np.ones(len(values), dtype=bool)
+    for other in model.fitted.values():
+        if (
+            other.family == "bernoulli"
+            and tables[other.table or first].source == records.source
+            and records.has(str(other.response))
+        ):
+            failed = records.numbers(str(other.response)) == 0
+            given = np.nan_to_num(values) != 0
+            # With few counts, none might fall on those rows by chance.
+            if not (given & failed).any() and given.sum() * failed.mean() >= 2:
+                possible &= ~failed
+    return possible
+
+
+def _applies(model: RateModel, tables: dict[str, Records], key: str, records: Records) -> Mask:
+    """The individuals that the life cycle gives this rate."""
+    rate = model.rates[key]
+    rows = records.holds(rate.where) & events_before(model, tables, key, records)
+    if records.ledger is not None:
+        return rows & records.ledger["there"].to_numpy()
+    return rows & ~np.isnan(records.numbers(rate.size)) if rate.uses_size else rows
+
+
+def reconcile(model: RateModel, tables: dict[str, Records]) -> dict[str, Records]:
+    """Make each count's rate, and any yearly sum of it that is another rate's trials, stand for the same individuals."""
+    tables, first = dict(tables), next(iter(tables))
+    for key, rate in model.fitted.items():
+        name, column = rate.table or first, str(rate.response)
+        records = tables[name]
+        if rate.family not in COUNT_FAMILIES or rate.trials or rate.zero_truncated or records.parts is not None:
+            continue
+        if not records.has(column) or column.startswith("next_") or column == "recruit":
+            continue
+        sums = {
+            other.table or first
+            for other in model.fitted.values()
+            if other.trials and fold(other.trials) == fold(column)
+            if tables[other.table or first].parts is not None and tables[other.table or first].source == records.source
+        }
+        applies, counts = _applies(model, tables, key, records), records.numbers(column)
+        blanks = int(np.isnan(counts[applies]).sum())
+        as_zero = fold(column) not in records.blanks and look_like_zeros(counts[applies])
+        if as_zero:
+            found = f"'{column}' is blank in {blanks} of {applies.sum()} rows, and is never 0."
+            choice = f"Write 'blanks: {{{column}: zero}}' if a blank means none, or 'unknown' if it was not counted."
+            reading = (
+                "They are read as 0." if sums else f"They are left out, so '{key}' is the mean of those with some."
+            )
+            doubt = Check("blank_counts", "caution" if sums else "alarm", blanks, f"{found} {reading} {choice}")
+            counts = np.where(applies & np.isnan(counts) & bool(sums), 0.0, counts)
+            tables[name] = records.with_column(str(records.find(column)), counts).doubting(doubt)
+        elif blanks:
+            for table in sums:
+                tables[table] = _with_uncounted(model, tables, key, tables[table])
+    return tables
+
+
+def _with_uncounted(model: RateModel, tables: dict[str, Records], key: str, summed: Records) -> Records:
+    """Each year's sum, scaled up for the individuals that were not counted, by what others of their size had."""
+    rate, parts = model.rates[key], summed.parts
+    assert parts is not None
+    applies = _applies(model, tables, key, parts)
+    counts, year = parts.numbers(str(rate.response))[applies], parts.numbers(parts.year_column)[applies]
+    typical = (
+        pd.Series(counts).groupby(_size_classes(rate, parts)[applies]).transform("mean").fillna(np.nanmean(counts))
+    )
+    whole, counted = typical.groupby(year).sum(), typical.where(~np.isnan(counts)).groupby(year).sum()
+    scale = (whole / counted.where(counted > 0)).reindex(summed.numbers(summed.year_column)).fillna(1).to_numpy()
+    note = f"the yearly sum of {rate.response} is scaled up for {np.isnan(counts).sum()} individuals with no count"
+    scaled = summed.with_column(
+        str(summed.find(str(rate.response))), np.round(summed.numbers(str(rate.response)) * scale)
+    )
+    return replace(scaled, notes=(*scaled.notes, note))
+
+
+def _size_classes(rate: Rate, records: Records) -> np.ndarray:
+    size = records.numbers(rate.size) if rate.uses_size else np.zeros(len(records.rows))
+    edges = np.nanquantile(size, np.linspace(0, 1, SIZE_CLASSES + 1)[1:-1])
+    return np.where(np.isnan(size), -1, np.searchsorted(edges, size))

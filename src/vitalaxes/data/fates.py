@@ -1,0 +1,261 @@
+"""Who was alive, dead or not found at each census, from whatever the field worker wrote."""
+
+import json
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vitalaxes.aliases import Floats, Mask
+from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, fold, to_number
+from vitalaxes.data.records import Records
+from vitalaxes.spec.data import Table
+from vitalaxes.spec.expression import parse
+from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.verdicts import Check
+
+WORDS = {
+    "alive": "alive|live|living|survived|measured|present|found|seen|ok|new|recruit|seedling|vegetative|flowering",
+    "dead": "dead|died|found dead",
+    "not_found": "|".join(MISSING_WORDS) + "|lost|absent|not seen|tag not found|not_found|notfound|nf|tnf",
+    "dormant": "dormant|dorm",
+}
+# These can mean other things, so they are read only in a column of fates.
+SHORT_WORDS = {"alive": "a|l|y|yes|t|true", "dead": "d|n|no|f|false", "not_found": "m"}
+STATUS = {"alive": 1.0, "dormant": 1.0, "dead": 0.0, "not_found": np.nan}
+LONGEST_CLOSING_DORMANCY = 2  # censuses; one that stays dormant for longer, and is never seen again, is lost
+
+
+def _vocabulary(words: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, listed in words.items() for word in listed.split("|")}
+
+
+def cell_texts(records: Records, column: str) -> tuple[NDArray[np.intp], list[str]]:
+    """Each row's position among the column's distinct cells, in lower case; -1 for a blank."""
+    codes, cells = pd.factorize(records.column(column))
+    return codes, [f"{cell:g}" if isinstance(cell, float) else str(cell).casefold() for cell in cells]
+
+
+def meaning_of(text: str, table: Table, *, short: bool = True) -> str | None:
+    """'alive', 'dead', 'not_found' or 'dormant'."""
+    own = table.codes.meanings
+    if short and text in ("0", "1") and text not in own:
+        return "alive" if text == "1" else "dead"
+    if not short and np.isfinite(to_number(text, None)) and text not in _vocabulary(WORDS):
+        return None
+    return own.get(text) or _vocabulary(WORDS).get(text) or (_vocabulary(SHORT_WORDS).get(text) if short else None)
+
+
+def read_meanings(records: Records, table: Table, column: str, *, sizes: bool = False) -> NDArray[np.object_]:
+    """What each cell of a column of fates says; None where it is blank. It may be a column of `sizes`, 0 when dead."""
+    codes, texts = cell_texts(records, column)
+
+    def meaning(text: str) -> str | None:
+        number = to_number(text.replace(",", "."), ".")
+        if number in MISSING_NUMBERS:
+            return "not_found"
+        if (known := meaning_of(text, table)) or not np.isfinite(number):
+            return known
+        return "dead" if number == 0 else "alive" if sizes or number == 1 else None
+
+    meanings = np.array([*map(meaning, texts), None], dtype=object)
+    unknown = [text for text, found in zip(texts, meanings, strict=False) if found is None]
+    listed = json.dumps(unknown[:8], ensure_ascii=False)
+    cause = f"is not a known fate. Say what {listed} mean, as in 'codes: {{alive: [], dead: [], not_found: [], dormant: []}}'"
+    records.fault((codes >= 0) & pd.isna(meanings[codes]), column, cause)
+    return meanings[codes]
+
+
+def as_status(meanings: NDArray[np.object_]) -> Floats:
+    """1 alive, 0 dead, NaN not found."""
+    return pd.Series(meanings).map(STATUS).to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+@dataclass(frozen=True)
+class Sightings:
+    """For each row. `status` is at this census and `fate` over the coming year: 1 alive, 0 dead, NaN not known."""
+
+    status: Floats
+    fate: Floats
+
+
+def measure_columns(records: Records, table: Table) -> list[str]:
+    """The columns of the file that are measured at this census, as opposed to those that name an individual."""
+    sources = [
+        name
+        for key, text in table.columns.items()
+        for name in sorted(parse(text).names())
+        if not key.startswith("next_") and key != table.year
+    ]
+    naming = {fold(name) for name in (table.year, table.fate or "", *table.naming)}
+    names = [name for name in (*table.wide, *table.follow, *sources) if fold(name) not in naming and records.has(name)]
+    return list(dict.fromkeys(str(records.find(name)) for name in names))
+
+
+def _size_columns(records: Records, table: Table, measures: list[str]) -> list[str]:
+    """Those measures whose blank means that the individual was not measured."""
+    sources = parse(table.columns[SIZE]).names() if SIZE in table.columns else {SIZE}
+    sizes = [name for name in measures if fold(name) in map(fold, sources)]
+    return measures if table.wide or not sizes else sizes
+
+
+def _words_for_numbers(records: Records, table: Table, measure: str) -> NDArray[np.object_]:
+    """The fate that a cell gives in place of a measurement. In a column of text, only death can be told."""
+    if pd.api.types.is_numeric_dtype(records.column(measure)):
+        return np.full(len(records.rows), None, dtype=object)
+    codes, texts = cell_texts(records, measure)
+    said = [meaning_of(text, table, short=False) for text in texts]
+    numeric = any(any(map(str.isdigit, text)) and np.isfinite(to_number(text.replace(",", "."), ".")) for text in texts)
+    return np.array([*(word if numeric or word == "dead" else None for word in said), None], dtype=object)[codes]
+
+
+def _filled(records: Records, column: str) -> Mask:
+    blank = records.column(column).isna() | records.column(column).isin(MISSING_NUMBERS)
+    return ~(blank.to_numpy() | records.says(column, [*MISSING_WORDS, *(f"{code:g}" for code in MISSING_NUMBERS)]))
+
+
+def read_sightings(records: Records, table: Table, tag: NDArray[np.intp]) -> tuple[Records, Sightings]:
+    """The dead often have a size of 0, or the word itself, in place of their measurements. Those are blanked."""
+    year, measures = records.numbers(table.year), measure_columns(records, table)
+    alive_column = records.find(table.alive) if table.alive else None
+    meanings = np.full(len(year), None, dtype=object)
+    if table.alive:
+        meanings = read_meanings(records, table, table.alive, sizes=alive_column in measures)
+    fate = as_status(read_meanings(records, table, table.fate)) if table.fate else np.full(len(year), np.nan)
+    own_column = alive_column is not None and not (alive_column in measures and _holds_sizes(records, table))
+    measures = [name for name in measures if not (own_column and name == alive_column)]
+    for measure in measures:
+        said = _words_for_numbers(records, table, measure)
+        if measure == alive_column:
+            texts = records.column(measure).astype(str).str.contains(r"\d", na=False).to_numpy()
+            said = np.where(texts, None, meanings)
+        records.fault((said == "dead") & (meanings == "alive"), measure, f"contradicts '{table.alive}'")
+        meanings = np.where(pd.isna(meanings) | (said == "dead"), np.where(pd.isna(said), meanings, said), meanings)
+        records = records.with_column(measure, records.column(measure).where(pd.isna(said)))
+    sizes = _size_columns(records, table, measures)
+    measured = np.any([_filled(records, name) for name in sizes] or [np.zeros(len(year), dtype=bool)], axis=0)
+    status = as_status(meanings)
+    status[np.isnan(status) & measured] = 1
+    if own_column and sizes:
+        _check_letters(records, table, status, measured)
+        records, status, fate = _forward_if_measured(records, table, tag, Sightings(status, fate), sizes[0])
+    if not table.alive and not table.wide:
+        blank = pd.isna(meanings) & ~measured
+        if sizes and not table.fate and _blanks_end_lives(tag, year, blank):
+            note = f"{blank.sum()} rows with no {sizes[0]} mostly end a life, so they are taken as not found"
+            records = replace(records, notes=(*records.notes, note))
+        else:
+            status[blank] = 1
+        records = records.doubting(*_zeros_that_end_lives(records, tag, year, sizes))
+    status[_closing_dormancy(tag, year, meanings == "dormant", status)] = np.nan
+    for measure in measures:
+        records = records.with_column(measure, records.column(measure).where(status != 0))
+    # Fates that are stacked or followed get a `next_` column too, so they must be numbers.
+    followed = {fold(name) for name in (*table.wide, *table.follow)}
+    for column, values in ((table.alive if own_column else None, status), (table.fate, fate)):
+        if column and fold(column) in followed:
+            records = records.with_column(str(records.find(column)), values)
+    return records, Sightings(status, fate)
+
+
+def _holds_sizes(records: Records, table: Table) -> bool:
+    """Whether the column that tells the living from the dead is itself a measurement."""
+    texts = set(cell_texts(records, str(table.alive))[1]) - set(table.codes.meanings)
+    numbers = np.array([to_number(text.replace(",", "."), ".") for text in texts])
+    return bool((np.isfinite(numbers) & ~np.isin(numbers, [0, 1, *MISSING_NUMBERS])).any())
+
+
+def _check_letters(records: Records, table: Table, status: Floats, measured: Mask) -> None:
+    """A may be absent, L lost, F flowering and N new. The measurements must bear the usual reading out."""
+    column = str(table.alive)
+    codes, texts = cell_texts(records, column)
+    truths = set(texts) <= {"y", "n", "t", "f", "yes", "no", "true", "false", *MISSING_WORDS}
+    for position, text in enumerate(texts):
+        rows = codes == position
+        if len(text) == 1 and text.isalpha() and text not in table.codes.meanings and not truths:
+            share = measured[rows].mean()
+            if (text in "al" and share < 0.5 < measured[status == 1].mean()) or (text in "fn" and share > 0.5):
+                usual = "alive" if text in "al" else "dead"
+                cause = (
+                    f"usually means {usual}, but {share:.0%} of such rows are measured. Give its meaning under 'codes'"
+                )
+                records.fault(rows, column, cause)
+
+
+def forward_evidence(tag: NDArray[np.intp], year: Floats, status: Floats, size: Floats) -> tuple[str, int]:
+    """Whether 'dead' rows are really the last of a life: 'forward', 'unclear' or 'census'; and how many are measured.
+
+    A fate over the coming year leaves a fresh measurement on each such row, and some individuals have no other row.
+    """
+    rows = pd.DataFrame({"tag": tag, "year": year, "dead": status == 0, "size": size})[~np.isnan(status)]
+    lives = rows.sort_values("year", kind="stable").groupby("tag")
+    rows = rows.assign(before=lives["size"].shift(), first=lives.cumcount() == 0)
+    dead = rows[rows["dead"]]
+    fresh = int((dead["size"].notna() & (dead["size"] != 0) & (dead["size"] != dead["before"])).sum())
+    if fresh <= 0.6 * len(dead) or dead["tag"].duplicated().mean() > 0.1:
+        return "census", fresh
+    newcomers = rows[rows["first"] & (rows["year"] > rows["year"].min())]
+    expected = len(newcomers) * rows["dead"][~rows["first"]].mean() if (~rows["first"]).any() else 0.0
+    found = newcomers["dead"].sum()
+    if found >= max(3, 0.4 * expected):
+        return "forward", fresh
+    return "census" if expected >= 5 and not dead["first"].any() else "unclear", fresh
+
+
+def _forward_if_measured(
+    records: Records, table: Table, tag: NDArray[np.intp], seen: Sightings, size: str
+) -> tuple[Records, Floats, Floats]:
+    if table.fate or not (seen.status == 0).any():
+        return records, seen.status, seen.fate
+    codes, texts = cell_texts(records, size)
+    # Only whether two measurements are the same matters, so text will do.
+    values = np.array([*(0.0 if to_number(text, ".") == 0 else i + 1.0 for i, text in enumerate(texts)), np.nan])[codes]
+    reading, fresh = forward_evidence(tag, records.numbers(table.year), seen.status, values)
+    found = f"{fresh} of the {(seen.status == 0).sum()} rows that '{table.alive}' calls dead have a new {size}"
+    edit = f"write 'fate: {table.alive}' in place of 'alive'"
+    if reading == "forward" and not table.dead_are_measured:
+        message = (
+            f"{found}, and some individuals have no other row. So the column is read as the fate over the coming year. "
+            f"To confirm that, {edit}; if it is the state at this census, add 'dead_are_measured: true'."
+        )
+        status = np.where(np.isnan(seen.status), np.nan, 1.0)
+        said = as_status(read_meanings(records, table, str(table.alive)))
+        return records.doubting(Check("fate_column", "caution", fresh, message)), status, said
+    if reading == "forward" or (reading == "unclear" and not table.dead_are_measured):
+        other = "" if table.dead_are_measured else " If the dead were measured, add 'dead_are_measured: true'."
+        message = f"{found}. If the column gives the fate over the coming year, {edit}.{other}"
+        records = records.doubting(Check("fate_column", "alarm", fresh, message))
+    return records, seen.status, seen.fate
+
+
+def _blanks_end_lives(tag: NDArray[np.intp], year: Floats, blank: Mask) -> bool:
+    """An individual that was seen but not measured is as likely to have a later row as any other."""
+    later_measured = pd.Series(np.where(blank, -np.inf, year)).groupby(tag).transform("max").to_numpy() > year
+    followed = (year < year.max()) & (year > pd.Series(year).groupby(tag).transform("min").to_numpy())
+    if not (followed & blank).any() or not (followed & ~blank).any():
+        return bool(blank.any())
+    return bool(later_measured[followed & blank].mean() < 0.7 * later_measured[followed & ~blank].mean())
+
+
+def _zeros_that_end_lives(records: Records, tag: NDArray[np.intp], year: Floats, sizes: list[str]) -> list[Check]:
+    if len(sizes) != 1:
+        return []
+    codes, texts = cell_texts(records, sizes[0])
+    zero = np.array([*(to_number(text, ".") == 0 for text in texts), False])[codes] & (year < year.max())
+    goes_on = pd.Series(np.where(zero, -np.inf, year)).groupby(tag).transform("max").to_numpy() > year
+    if zero.sum() < 3 or goes_on[zero].mean() > 0.05 or goes_on[~zero].mean() < 0.3:
+        return []
+    message = (
+        f"{zero.sum()} rows have a {sizes[0]} of 0, and those individuals are not measured again. They count as alive. "
+        f"If 0 means dead, add 'alive: {fold(sizes[0])}'."
+    )
+    return [Check("size_zero", "alarm", zero.sum(), message)]
+
+
+def _closing_dormancy(tag: NDArray[np.intp], year: Floats, dormant: Mask, status: Floats) -> Mask:
+    if not dormant.any():
+        return dormant
+    last_awake = pd.Series(np.where((status == 1) & ~dormant, year, -np.inf)).groupby(tag).transform("max").to_numpy()
+    closing = dormant & (year > last_awake)
+    return closing & (pd.Series(closing).groupby(tag).transform("sum").to_numpy() > LONGEST_CLOSING_DORMANCY)

@@ -1,0 +1,129 @@
+"""Build a row for each transition from a row for each individual and year."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats
+from vitalaxes.data.cells import fold
+from vitalaxes.data.fates import Sightings
+from vitalaxes.data.oddities import overlooked_at_first, plots_without_recruits, small_returners, wholesale_turnover
+from vitalaxes.data.records import Records
+from vitalaxes.data.tags import Histories, Numbers, numbered, refuse_twice_in_a_year, tags_used_again
+from vitalaxes.data.visits import Visits, find_visits
+from vitalaxes.errors import InputError
+from vitalaxes.spec.data import Table
+from vitalaxes.spec.expression import parse
+from vitalaxes.spec.vital_rate import SIZE
+
+BUILT = ("survived", "recruit", "next_census")
+
+
+def refuse_built_names(records: Records, table: Table, names: list[str]) -> None:
+    own = {fold(name) for name in (table.alive, table.fate, table.new) if name}
+    if clash := [name for name in names if records.has(name) and name not in own]:
+        raise InputError(f"{records.source}: the column '{clash[0]}' is one that this layout builds; rename it")
+
+
+def filtered_names(table: Table) -> set[str]:
+    return {fold(name) for name in parse(table.where).names()} if table.where else set()
+
+
+def filters_whole_lives(table: Table) -> bool:
+    """Whether the filter takes out whole individuals or censuses, and so can act before lives are built."""
+    names = {fold(name) for name in (table.year, *table.naming, *(table.plot or []))}
+    return filtered_names(table) <= names - set(map(fold, table.columns))
+
+
+def over_life(values: Floats, individual: Numbers, extreme: str) -> Floats:
+    return pd.Series(values).groupby(individual).transform(extreme).to_numpy()
+
+
+def _individuals(records: Records, table: Table, tag: Numbers, seen: Sightings) -> tuple[Records, Numbers, Visits]:
+    year = records.numbers(table.year)
+    history = Histories(tag, year, seen.status)
+    starts = tags_used_again(records, table, history, seen.status, seen.fate)
+    individual = history.split(starts)
+    refuse_twice_in_a_year(records, table, individual)
+    records, visits = find_visits(records, table, individual, seen.status, seen.fate)
+    if table.reused == "after_absence":
+        looked_for = history.previous(np.where(history.alive, visits.after, np.nan)) == 1
+        starts |= history.alive & (year - history.last_seen > 1) & (visits.before | looked_for)
+        individual = history.split(starts)
+    elif records.has(SIZE):
+        records = records.doubting(
+            *small_returners(Histories(individual, year, seen.status), visits, records.numbers(SIZE))
+        )
+    if starts.any():
+        records = replace(records, notes=(*records.notes, f"{starts.sum()} tags are used again for a new individual"))
+    return records, individual, visits
+
+
+def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) -> Records:
+    """A row for each living individual and year, with `survived` and `next_<measure>`; and one for each recruit, in the
+    year before it was first seen. `next_census` is 0 where its plot was not visited a year later."""
+    measures = [name for name in dict.fromkeys([*table.wide, *table.follow, *table.columns]) if records.has(name)]
+    measures = [name for name in measures if name.removeprefix("next_") not in set(measures) - {name}]
+    wanted = [f"next_{name}" for name in measures]
+    refuse_built_names(records, table, [*BUILT, *(name for name in wanted if name not in table.columns)])
+    records, individual, visits = _individuals(records, table, tag, seen)
+    year, alive = records.numbers(table.year), seen.status == 1
+    born, last_seen = (over_life(np.where(alive, year, np.nan), individual, extreme) for extreme in ("min", "max"))
+    # One that goes missing, and is found dead later, died in the first year that it was missed.
+    found_dead = over_life(np.where(seen.status == 0, year, np.nan), individual, "max") > last_seen
+    lost = (year == last_seen) & ~found_dead & np.isnan(seen.fate) & visits.after
+    dies = (year == last_seen) & (found_dead | (table.absent == "dead"))
+    survived = np.select([~visits.after, last_seen > year, dies], [np.nan, 1.0, 0.0], np.nan)
+    survived = np.where(np.isnan(seen.fate), survived, np.maximum(seen.fate, last_seen > year))
+
+    following = pd.MultiIndex.from_arrays([individual, year]).get_indexer(
+        pd.MultiIndex.from_arrays([individual, year + 1])
+    )
+    seen_next = (following >= 0) & alive[following]
+    values = {f"next_{name}": records.numbers(name) for name in measures}
+    later = {key: np.where(following >= 0, column[following], np.nan) for key, column in values.items()}
+    for key in set(later) & set(table.columns):  # the file has its own column for the next census
+        own = np.where(survived == 0, np.nan, records.numbers(key))
+        later[key] = np.where(np.isnan(own), later[key], own)
+    new = alive & (year == born) & visits.before
+    if table.new:
+        new &= records.numbers(table.new) == 1
+    year_column = str(records.find(table.year))
+    built = {"survived": survived, "recruit": 0.0, "next_census": visits.after.astype(float), year_column: year}
+    replaced = [name for name in map(records.find, BUILT) if name]
+    rows = records.rows.drop(columns=replaced).assign(**built, **later)
+    names = list(dict.fromkeys(str(records.find(part)) for part in (*table.naming, *(table.plot or []))))
+    recruits = records.rows.loc[new, names].assign(
+        **{year_column: year[new] - 1}, recruit=1.0, next_census=1.0, **{key: own[new] for key, own in values.items()}
+    )
+    ledger = pd.DataFrame(
+        {"there": True, "there_next": seen_next, "lost": lost, "census_before": visits.before, "plot": visits.plot}
+    )
+    entries = ledger[new].assign(there=False, there_next=True, lost=False, census_before=False)
+    records = records.doubting(
+        *plots_without_recruits(visits.plot, alive & visits.after, new),
+        *overlooked_at_first(records, alive & visits.after, new),
+        *wholesale_turnover(records, visits.plot, survived, new),
+    )
+    kept = replace(records, rows=rows).keep(~np.isnan(seen.status), "not found that year")
+    kept = kept.keep(alive[~np.isnan(seen.status)], "a record of death (it is the year before's outcome)")
+    linked = replace(kept, rows=pd.concat([kept.rows, recruits]), ledger=pd.concat([ledger[alive], entries]))
+    first_rows = rows[new].drop(columns=[*built, *later])
+    lasting = _lasting_columns(
+        first_rows, rows[alive], individual[alive], numbered([visits.plot, year], len(year))[alive]
+    )
+    filtered = replace(linked, first_rows=first_rows).where(None if filters_whole_lives(table) else table.where)
+    assert filtered.first_rows is not None
+    return replace(filtered, first_rows=filtered.first_rows[lasting])
+
+
+def _lasting_columns(first_rows: pd.DataFrame, living: pd.DataFrame, individual: Numbers, visit: Numbers) -> list[str]:
+    """Columns that describe an individual for life, or a whole plot at one census, such as habitat and treatment."""
+
+    def settled_by(column: str, group: Numbers) -> bool:
+        codes = pd.factorize(living[column], use_na_sentinel=False)[0]
+        pairs = pd.unique(group.astype(np.int64) * (codes.max(initial=0) + 1) + codes)
+        return len(pairs) <= 1.002 * len(pd.unique(group))  # a few slips of the pen aside
+
+    return [name for name in first_rows if settled_by(name, individual) or settled_by(name, visit)]

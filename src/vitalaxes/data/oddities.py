@@ -1,0 +1,105 @@
+"""Patterns in lives that a population is unlikely to make, and a habit of recording is not."""
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats, Mask
+from vitalaxes.data.records import Records
+from vitalaxes.data.tags import Histories
+from vitalaxes.data.visits import PLOTS_NAMED, Visits
+from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.verdicts import Check, Level
+
+FEWEST_RECRUITS_EXPECTED = 20
+FEWEST_IN_A_TURNOVER = 10
+
+
+def plots_without_recruits(plot: np.ndarray, parents: Mask, recruits: Mask) -> list[Check]:
+    """As where only a fixed set of adults was followed. The value is what they take from recruits per individual."""
+    counts = pd.DataFrame({"parents": parents, "recruits": recruits}).groupby(plot).sum()
+    barren = counts[(counts["recruits"] == 0) & (counts["parents"] > 0)]
+    others = counts.drop(barren.index).sum()
+    if not others["parents"] or barren.empty:
+        return []
+    rate = others["recruits"] / others["parents"]
+    barren = barren[barren["parents"] * rate >= FEWEST_RECRUITS_EXPECTED / 4]
+    if barren["parents"].sum() * rate < FEWEST_RECRUITS_EXPECTED:
+        return []
+    effect = rate - others["recruits"] / (others["parents"] + barren["parents"].sum())
+    message = (
+        f"No recruit was ever recorded in {', '.join(barren.index[:PLOTS_NAMED])}, where the other plots' rate would give "
+        f"{barren['parents'].sum() * rate:.0f}. If nobody searched for them there, leave those plots out with 'where'."
+    )
+    verdict: Level = "alarm" if effect > 0.02 else "caution"
+    return [Check("plots_without_recruits", verdict, effect, message)]
+
+
+def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list[Check]:
+    """Far more large newcomers at the second census than later. The value is what they add to recruits per individual."""
+    if not records.has(SIZE) or not parents.any():
+        return []
+    year, size = records.numbers(records.year_column), records.numbers(SIZE)
+    large = recruits & (size > pd.Series(size[parents]).median())
+    there = pd.Series(year[parents]).value_counts().sort_index()
+    found = pd.Series(year[large] - 1).value_counts().reindex(there.index, fill_value=0)
+    if len(there) < 3:
+        return []
+    rates = found / there
+    effect = (rates.iloc[0] - rates.iloc[1:].mean()) / len(there)
+    if found.iloc[0] < 10 or rates.iloc[0] < 2 * rates.iloc[1:].max() or effect < 0.005:
+        return []
+    message = (
+        f"{found.iloc[0]} of the recruits of {there.index[0] + 1:.0f} are larger than most of the older individuals, against "
+        f"{found.iloc[1:].mean():.0f} a year later on. If they were overlooked at first, leave out the early years with "
+        "'where', or name the column that marks true recruits under 'new'."
+    )
+    return [Check("overlooked_at_first", "alarm" if effect > 0.01 else "caution", effect, message)]
+
+
+def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, recruits: Mask) -> list[Check]:
+    """Nearly all vanish in one year and as many appear, no smaller than the rest: the tags were changed."""
+    if not records.has(SIZE) or np.isnan(survived).all():
+        return []
+    year, size = records.numbers(records.year_column), records.numbers(SIZE)
+    visits = pd.DataFrame({"fates": ~np.isnan(survived), "stayed": survived == 1, "size": size}).groupby([plot, year])
+    before = visits[["fates", "stayed"]].sum().assign(small=visits["size"].quantile(0.3))
+    new = pd.Series(size[recruits]).groupby([plot[recruits], year[recruits] - 1]).agg(["size", "median"])
+    both = before.join(new, how="inner")
+    usual = (before["stayed"].sum() - both["stayed"]) / np.maximum(before["fates"].sum() - both["fates"], 1)
+    odd = both[
+        (both["fates"] >= FEWEST_IN_A_TURNOVER)
+        & (both["stayed"] < 0.2 * usual * both["fates"])
+        & (usual * both["fates"] >= 6)
+        & (both["size"] >= 0.5 * both["fates"])
+        & (both["median"] >= both["small"])
+    ]
+    if odd.empty:
+        return []
+    (name, first), row = odd.index[0], odd.iloc[0]
+    message = (
+        f"From {first:.0f} to {first + 1:.0f}{f' in {name}' if name else ''}, only {row['stayed']:.0f} of {row['fates']:.0f} "
+        f"tags go on, and {row['size']:.0f} new ones appear on individuals of the usual sizes. If they were tagged anew, "
+        "or the tags are spelt another way, give each one id in the file."
+    )
+    return [Check("tags_changed", "alarm", len(odd), message)]
+
+
+def small_returners(history: Histories, visits: Visits, size: Floats) -> list[Check]:
+    """Individuals that come back after an absence far smaller than they left may be new ones under old tags."""
+    earlier = history.previous(np.where(history.alive, size, np.nan))
+    gap, change = history.year - history.last_seen, size - earlier
+    measured = history.alive & ~np.isnan(change)
+    stayed, returned = measured & (gap == 1), measured & (gap > 1) & visits.before
+    if stayed.sum() < 20 or not returned.any():
+        return []
+    shrunk = returned & (change < np.quantile(change[stayed], 0.02))
+    share = shrunk.sum() / (history.alive & visits.after).sum()
+    if shrunk.sum() < max(3, 0.25 * returned.sum()):
+        return []
+    message = (
+        f"{shrunk.sum()} of the {returned.sum()} individuals that were found again after an absence had shrunk more than "
+        "98% of the others ever do. If their tags were used again, add 'reused: after_absence', or name the column "
+        "that marks newcomers under 'new'."
+    )
+    verdict: Level = "alarm" if returned.sum() / (history.alive & visits.after).sum() > 0.02 else "caution"
+    return [Check("tags_used_again", verdict, share, message)]

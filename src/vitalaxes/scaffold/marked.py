@@ -1,0 +1,90 @@
+"""Propose an integrated model for an R list of capture histories, counts and nests."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Tables
+from vitalaxes.data.cells import fold
+from vitalaxes.data.rdata_files import r_tables
+from vitalaxes.scaffold.columns import Guess
+
+YOUNG = r"^(f|j|young|fledg\w*|chicks|offspring)$"
+MOTHERS = r"^(b|broods|mothers|females)$"
+
+
+def _is_histories(table: pd.DataFrame) -> bool:
+    values = table.to_numpy()
+    return min(table.shape) >= 5 and values.dtype.kind in "biuf" and bool(np.isin(np.nan_to_num(values), [0, 1]).all())
+
+
+def _vector(pieces: Tables, name: str) -> np.ndarray:
+    return pieces[name][name.rpartition(".")[2]].to_numpy()
+
+
+def _one_of(names: list[str], pattern: str, what: str, why: str) -> Guess:
+    named = [name for name in names if re.search(pattern, fold(name.rpartition(".")[2]))] or names
+    return Guess(named[0], why) if len(named) == 1 else Guess(None, f"{what}: one of {', '.join(named) or 'the parts'}")
+
+
+def _is_m_array(table: pd.DataFrame) -> bool:
+    values = table.to_numpy()
+    return 4 <= len(table) == table.shape[1] - 1 and values.dtype.kind in "iuf" and not np.tril(values, -1).any()
+
+
+def _from_histories(name: str, table: pd.DataFrame, pieces: Tables, vectors: list[str]) -> dict[str, Guess]:
+    sightings = np.nan_to_num(table.to_numpy())
+    animals, censuses = sightings.shape
+    first_year = int(table.columns[0]) if re.fullmatch(r"\d{4}", str(table.columns[0])) else None
+    ages = _one_of(
+        [v for v in vectors if len(pieces[v]) == animals], "age", "the age at marking", "one for each history"
+    )
+    found = {"histories": Guess(name, f"{animals} rows of 0 and 1, over {censuses} years"), "ages": ages}
+    found |= {"first_year": Guess(first_year, "the first column of the histories")} if first_year else {}
+    age = fold(str(ages.value or "age").rpartition(".")[2])
+    from_zero = ages.value and np.nanmin(_vector(pieces, str(ages.value))) == 0
+    found["age"] = (
+        Guess(age, "it starts at 0") if from_zero else Guess(None, f"{age} - 1 if 1 is a nestling, or else {age}")
+    )
+    seen_again = sightings.sum(axis=0) - np.bincount(sightings.argmax(axis=1), minlength=censuses)
+    if silent := [(first_year or 1) + year for year in np.flatnonzero(seen_again == 0)[1:].tolist()]:
+        found["without_effort"] = Guess(None, f"none was seen again in {silent}; list those in which nobody looked")
+    return found
+
+
+def _nests(pieces: Tables, vectors: list[str], censuses: int) -> dict[str, Guess]:
+    dated = [name for name in vectors if "year" in pieces[name] or len(pieces[name]) == censuses]
+    part = _one_of(dated, YOUNG, "the part with the number of young", "named like young")
+    nests = pieces.get(str(part.value), pd.DataFrame())
+    young, mothers = (
+        [fold(str(name)) for name in nests if re.search(names, fold(str(name)))] for names in (YOUNG, MOTHERS)
+    )
+    found = {"nests": part, "young": Guess(young[0], "by its name") if young else Guess(None, "the column of young")}
+    found |= {"mothers": Guess(mothers[0], "by its name")} if mothers else {}
+    found |= {"yearly_nests": Guess(True, "a row for each year")} if len(nests) and "year" not in nests else {}
+    if flags := [fold(str(name)) for name in nests if set(nests[name].dropna()) == {0, 1}]:
+        found["at_least"] = Guess(
+            None, f"{flags[0]} if it marks broods whose young are only a lower bound, or else null"
+        )
+    return found
+
+
+def propose_integrated(path: Path) -> dict[str, Guess] | None:
+    """None unless the file has capture histories or m-arrays."""
+    whole, pieces = r_tables(path)
+    vectors = [name for name, table in pieces.items() if name.rpartition(".")[2] in table]
+    found = {"first_year": Guess(None, "the first year of the counts")}
+    if arrays := [name for name, table in whole.items() if _is_m_array(table)]:
+        censuses = whole[arrays[0]].shape[1]
+        found["nestlings"] = _one_of(arrays, r"^(j|juv\w*|young|nestlings)$", "the m-array of nestlings", "by its name")
+        found["adults"] = _one_of(arrays, r"^(a|ad\w*)$", "the m-array of adults", "by its name")
+    elif matrices := [name for name, table in whole.items() if _is_histories(table)]:
+        censuses = whole[matrices[0]].shape[1]
+        found |= _from_histories(matrices[0], whole[matrices[0]], pieces, vectors)
+    else:
+        return None
+    yearly = [name for name in vectors if len(pieces[name]) == censuses]
+    found["counts"] = _one_of(yearly, "count|pairs", "the counts", "one for each year")
+    return found | _nests(pieces, vectors, censuses)
