@@ -84,7 +84,8 @@ def main(folder: Path) -> None:
     for beyond in ("hold", "bound"):
         errors = (total[beyond] - total["extrapolate"]).dropna()
         print(
-            f"{beyond}: log growth differs from the true form's by {errors.mean():.4f}, and at most {np.abs(errors).max():.4f}"
+            f"{beyond}: log growth differs from the true form's by {errors.mean():.4f}, and at most "
+            f"{np.abs(errors).max():.4f}"
         )
 
 

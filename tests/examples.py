@@ -1,5 +1,7 @@
 """Models with published answers, and simulated records, shared by the tests."""
 
+import os
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit
@@ -10,6 +12,8 @@ from vitalaxes.population.model import Population
 from vitalaxes.spec.base import merged, validated
 from vitalaxes.spec.study import Study
 
+# Another processor gives other chains from the same seed, so tests that sample must pass with any.
+SEED = int(os.environ.get("VITALAXES_TEST_SEED", 1))
 BY_SIZE = {"terms": ["size"]}
 
 

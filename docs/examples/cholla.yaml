@@ -1,25 +1,58 @@
+# Tree cholla at Sevilleta, New Mexico (records of T. E. X. Miller).
+# As `vitalaxes init` writes it, but for the lines marked edit. docs/trust.md has its results.
 format_version: 1
-name: cholla
+name: "cholla" # results go to results/cholla/
+title: "cholla"
+question: Will this population persist, and which rates matter most?
+size_label: "Square root of height t"
+
 data:
   tables:
-    records:
-      file: cholla/cylindriopuntia_imbricata_data.csv
-      year: year_t
-      next_year: year_t1
-      new: newplant
-      where: year_t >= 2009
-      fate: survival_t1
-      columns: {size: log(height_t), next_size: log(height_t1)}
-    cohorts: {from: records, year: year_t, where: next_census == 1, sum_by_year: [recruit, goodbuds_t, parents], columns: {parents: 1 - recruit}}
-rates:
+    records: # the meaning of each column is a guess
+      file: "cholla/cylindriopuntia_imbricata_data.csv"
+      year: "year_t"
+      next_year: "year_t1"
+      fate: "survival_t1"
+      new: newplant # edit
+      blanks: {"goodbuds_t": "unknown"}
+      absent: dead # edit
+      where: year_t >= 2009 # edit: in the earlier plots nobody searched for recruits
+      columns:
+        size: "sqrt(height_t)"
+        next_size: "sqrt(height_t1)"
+    # Recruits cannot be traced to a parent, so each year's are set against that year's goodbuds_t.
+    cohorts:
+      from: records
+      year: "year_t"
+      where: next_census == 1
+      sum_by_year: [recruit, "goodbuds_t"]
+
+rates: # each varies between years, unless it says otherwise
   survival: {family: bernoulli, response: survived, terms: [size]}
   growth: {family: gaussian, response: next_size, terms: [size]}
-  fecundity: {family: negative_binomial, response: goodbuds_t, terms: [size]}
-  establishment: {family: poisson, response: recruit, trials: goodbuds_t, table: cohorts}
+  # A Poisson fit keeps each year's total, which the recruits are set against.
+  fecundity: {family: poisson, response: "goodbuds_t", terms: [size]}
+  establishment: {family: poisson, response: recruit, trials: "goodbuds_t", table: cohorts}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
+year_effects:
+  axes:
+    quality: {anchor: survival} # high in years of good survival; add drivers: [rain] for a yearly column
+
 life_cycle:
   states: {individual: continuous}
   transitions:
     - {from: individual, to: individual, rate: survival, size: growth}
     - {from: individual, to: individual, rate: fecundity * establishment, size: recruit_size, offspring: true}
-analyses: {growth: {}}
+
+analyses:
+  growth: {} # the long-run growth rate
+  viability: {numbers: [500], threshold: 20, years: 50} # the risk of falling from 500 to below 20 within 50 years
+  sensitivity: {} # which rates matter most
+  axis_shift: {} # what if years get worse, or more variable?
+  life_history: {} # lifespan, generation time and transients
+
+# How many axes of good and bad years do the records support? Each model predicts years that it has not seen.
+cross_validate: [main, unstructured, independent]
+variants:
+  unstructured: {year_effects: {structure: unstructured}}
+  independent: {year_effects: {structure: independent}}

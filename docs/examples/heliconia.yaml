@@ -1,25 +1,58 @@
+# Heliconia acuminata near Manaus, Brazil (Bruna et al. 2023).
+# As `vitalaxes init` writes it, but for the lines marked edit. docs/trust.md has its results.
 format_version: 1
-name: heliconia
+name: "heliconia" # results go to results/heliconia/
+title: "heliconia"
+question: Will this population persist, and which rates matter most?
+size_label: "Square root of ht"
+
 data:
   tables:
-    records:
-      file: heliconia/HDP_survey.csv
-      layout: yearly
-      id: [plot_id, plant_id]
-      alive: census_status
-      absent: dead
-      blanks: {infl: zero}
-      columns: {size: log(ht + 1)}
-    cohorts: {from: records, where: next_census == 1, sum_by_year: [recruit, infl, parents], columns: {parents: 1 - recruit}}
-rates:
+    records: # the meaning of each column is a guess
+      file: "heliconia/HDP_survey.csv"
+      year: "year"
+      layout: "yearly"
+      id: ["plot_id", "plant_id"]
+      alive: "census_status"
+      new: null # edit: every newcomer is a recruit, since one that was overlooked was never counted as a seedling
+      blanks: {"infl": "zero"}
+      absent: dead # edit
+      where: year >= 2001 # edit: searching was incomplete before
+      columns:
+        size: "sqrt(ht)"
+    # Recruits cannot be traced to a parent, so each year's are set against that year's infl.
+    cohorts:
+      from: records
+      year: "year"
+      where: next_census == 1
+      sum_by_year: [recruit, "infl"]
+
+rates: # each varies between years, unless it says otherwise
   survival: {family: bernoulli, response: survived, terms: [size]}
   growth: {family: gaussian, response: next_size, terms: [size]}
-  fecundity: {family: negative_binomial, response: infl, terms: [size]}
-  establishment: {family: poisson, response: recruit, trials: infl, table: cohorts}
+  # A Poisson fit keeps each year's total, which the recruits are set against.
+  fecundity: {family: poisson, response: "infl", terms: [size]}
+  establishment: {family: poisson, response: recruit, trials: "infl", table: cohorts}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
+year_effects:
+  axes:
+    quality: {anchor: survival} # high in years of good survival; add drivers: [rain] for a yearly column
+
 life_cycle:
   states: {individual: continuous}
   transitions:
     - {from: individual, to: individual, rate: survival, size: growth}
     - {from: individual, to: individual, rate: fecundity * establishment, size: recruit_size, offspring: true}
-analyses: {growth: {}}
+
+analyses:
+  growth: {} # the long-run growth rate
+  viability: {numbers: [500], threshold: 20, years: 50} # the risk of falling from 500 to below 20 within 50 years
+  sensitivity: {} # which rates matter most
+  axis_shift: {} # what if years get worse, or more variable?
+  life_history: {} # lifespan, generation time and transients
+
+# How many axes of good and bad years do the records support? Each model predicts years that it has not seen.
+cross_validate: [main, unstructured, independent]
+variants:
+  unstructured: {year_effects: {structure: unstructured}}
+  independent: {year_effects: {structure: independent}}

@@ -1,23 +1,55 @@
+# Three-tip sagebrush in mapped quadrats, Idaho (Ellner, Childs and Rees 2016).
+# As `vitalaxes init` writes it, but for the lines marked edit. docs/trust.md has its results.
 format_version: 1
-name: sagebrush
+name: "sagebrush" # results go to results/sagebrush/
+title: "sagebrush"
+question: Will this population persist, and which rates matter most?
+size_label: "Log area"
+
 data:
   tables:
-    records:
-      file: idaho/ARTR_survD.csv
-      layout: yearly
-      id: [quad, trackid]
-      new: seedling
-      fate: survives
-      columns: {size: log(area)}
-    cohorts: {from: records, where: next_census == 1, sum_by_year: [recruit, parents], columns: {parents: 1 - recruit}}
-rates:
+    records: # the meaning of each column is a guess
+      file: "idaho/ARTR_survD.csv"
+      year: "year"
+      layout: "yearly"
+      id: ["quad", "trackid"]
+      fate: "survives"
+      new: seedling # edit: this leaves out the other new plants, and so raises an alarm
+      reused: "never"
+      columns:
+        size: "log(area)"
+    # Recruits cannot be traced to a parent, so each year's are set against that year's individuals.
+    cohorts:
+      from: records
+      year: "year"
+      where: next_census == 1
+      columns: {parents: 1 - recruit}
+      sum_by_year: [recruit, "parents"]
+
+rates: # each varies between years, unless it says otherwise
   survival: {family: bernoulli, response: survived, terms: [size]}
   growth: {family: gaussian, response: next_size, terms: [size]}
-  establishment: {family: poisson, response: recruit, trials: table: cohorts}
+  establishment: {family: poisson, response: recruit, trials: "parents", table: cohorts}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
+year_effects:
+  axes:
+    quality: {anchor: survival} # high in years of good survival; add drivers: [rain] for a yearly column
+
 life_cycle:
   states: {individual: continuous}
   transitions:
     - {from: individual, to: individual, rate: survival, size: growth}
     - {from: individual, to: individual, rate: establishment, size: recruit_size, offspring: true}
-analyses: {growth: {}}
+
+analyses:
+  growth: {} # the long-run growth rate
+  viability: {numbers: [500], threshold: 20, years: 50} # the risk of falling from 500 to below 20 within 50 years
+  sensitivity: {} # which rates matter most
+  axis_shift: {} # what if years get worse, or more variable?
+  life_history: {} # lifespan, generation time and transients
+
+# How many axes of good and bad years do the records support? Each model predicts years that it has not seen.
+cross_validate: [main, unstructured, independent]
+variants:
+  unstructured: {year_effects: {structure: unstructured}}
+  independent: {year_effects: {structure: independent}}

@@ -37,7 +37,7 @@ def is_clean(records):
     "content",
     [
         *(CLEAN.encode(codec) for codec in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
-        gzip.compress(CLEAN.encode()),
+        pytest.param(gzip.compress(CLEAN.encode()), id="gzip"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("Pré", "\u00a0Pré "),
         CLEAN.replace(",", "\t"),
@@ -85,7 +85,7 @@ def test_workbooks_and_r_files(tmp_path):
         ("f.csv", b'year,x\n1,"2\n', "not valid CSV"),
         ("f.csv", b"", "expected column names"),
         ("f.csv", b"year,x\n", "no rows"),
-        ("f.gz", gzip.compress(CLEAN.encode())[:40], "cut short"),
+        pytest.param("f.gz", gzip.compress(CLEAN.encode())[:40], "cut short", id="gzip cut short"),
         ("f.xlsx", b"PK\x03\x04 broken", "cannot be read as a workbook"),
         ("f.rds", b"not R", "cannot be read as R data"),
     ],

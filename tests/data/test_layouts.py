@@ -67,7 +67,7 @@ def test_absence_is_death_only_if_the_study_says_so_and_the_site_was_visited(tmp
 
 def test_a_filter_on_size_does_not_turn_growth_into_death(tmp_path):
     table = transitions(tmp_path, YEARLY, absent="dead", where="height < 5.5")
-    assert table.loc["d", ["survived", "next_size"]].tolist() == pytest.approx([1, 6])
+    np.testing.assert_allclose(table.loc["d", ["survived", "next_size", "recruit"]], [[NAN, 5, 1], [1, 6, 0]])
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_a_filter_on_size_does_not_turn_growth_into_death(tmp_path):
         ("2001,n,a,alive,7", "line 10, column 'tag': 'a' is also on line 2"),
         ("2003,n,a,alive,7", "line 10, column 'tag': 'a' is alive after being dead in 2002"),
         ("2001,n,e,alive,0", "line 10, column 'height': '0' cannot be used to compute 'size'"),
-        ("2001,n,e,dormant,1", "line 10, column 'status': 'dormant' is not a number"),
+        ("2001,n,e,grazed,1", "line 10, column 'status': 'grazed' is not a known fate.*codes"),
         ("2001,n,,alive,1", "line 10, column 'tag': a blank cannot name"),
     ],
 )

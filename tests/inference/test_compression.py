@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import stanli
-from examples import BY_SIZE, PERENNIAL, census_of, study
+from examples import BY_SIZE, PERENNIAL, SEED, census_of, study
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit
@@ -69,12 +69,15 @@ def test_posterior_agrees(case):
     census, sampling = census_of(SPEC, records(case)), Sampling(chains=2, warmup=200, draws=700, attempts=1)
     compressed, exact = (
         fit_rates(SPEC.rate_model(), census, FitJob(seed, sampling, Stan(engine="embedded", likelihood=likelihood)))
-        for seed, likelihood in enumerate(["compressed", "exact"])
+        for seed, likelihood in enumerate(["compressed", "exact"], start=2 * SEED)
     )
     for key, draws in exact.parameters.values.items():
-        # The share of one posterior below each quartile of the other; 0.1 is over three Monte Carlo errors.
+        # The share of one posterior below each quartile of the other, and its Monte Carlo error.
+        sizes = [fit.tree["diagnostics"].sel(quantity=key) for fit in (compressed, exact)]
+        error = np.sqrt(sum(0.25 / float(min(own["ess_bulk"], own["ess_tail"])) for own in sizes))
         shares = [np.mean(compressed.parameters[key] < quartile) for quartile in np.quantile(draws, [0.25, 0.5, 0.75])]
-        assert shares == pytest.approx([0.25, 0.5, 0.75], abs=0.1), key
+        assert shares == pytest.approx([0.25, 0.5, 0.75], abs=4 * error), key
+        assert error < 0.08, key
 
 
 def test_rows_do_not_grow_with_individuals_but_do_with_curvature():

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from examples import PERENNIAL, PERENNIAL_TRUTH, census_of, perennial_records, study
+from examples import PERENNIAL, PERENNIAL_TRUTH, SEED, census_of, perennial_records, study
 
 from vitalaxes.analysis import fit_summaries
 from vitalaxes.analysis.predictive_checks import predictive_checks
@@ -24,7 +24,7 @@ EMBEDDED = Stan(engine="embedded")
 
 def quick_fit(rows=ROWS, threads=1, attempts=1):
     sampling = Sampling(chains=4, warmup=60, draws=20, attempts=attempts)
-    return fit_rates(SPEC.rate_model(), census_of(SPEC, rows), FitJob(1, sampling, EMBEDDED, threads, name="main"))
+    return fit_rates(SPEC.rate_model(), census_of(SPEC, rows), FitJob(SEED, sampling, EMBEDDED, threads, name="main"))
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +33,7 @@ def fit(tmp_path_factory):
     fit_rates(
         SPEC.rate_model(),
         census_of(SPEC, ROWS),
-        FitJob(1, Sampling(warmup=400, draws=600), EMBEDDED, threads=2),
+        FitJob(SEED, Sampling(warmup=400, draws=600), EMBEDDED, threads=2),
     ).save(path)
     return Fit.open(path)
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from examples import SEED
 from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
@@ -123,7 +124,7 @@ def test_the_known_form_and_coefficients_come_back_from_many_simulated_birds():
     # Over 36 years the Ricker and Beverton-Holt curves are nearly the same, so the joint fit is told which it is.
     changes["integrated"]["forms"] = {"survival": "ricker", "productivity": "ricker"}
     spec = Study.model_validate(merged(load_study(STUDIES / "dipper.yaml").model_dump(mode="json"), changes))
-    step = Step(spec, 1, FitJob(1, Sampling(chains=2, warmup=150, draws=100, attempts=1)), records=tables)
+    step = Step(spec, SEED, FitJob(SEED, Sampling(chains=2, warmup=150, draws=150, attempts=1)), records=tables)
     step.fits = {"main": first_step(step)["main"]}
     joint = joint_step(step)
     chosen = joint["density_forms"].query("chosen").set_index("part")

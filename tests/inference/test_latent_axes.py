@@ -1,10 +1,12 @@
 """Models of yearly class counts: the program, the weather in it, and its cross-validation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 import stanli
-from examples import study
+from examples import SEED, study
 from plain_densities import at_points
 from scipy import stats
 from scipy.special import expit, logsumexp
@@ -46,7 +48,7 @@ TRUTH = {
 TRUTH |= {"breeding.loading.second": 0.6, "twinning.loading.second": 0.4}
 for key, (intercept, loading) in zip(RATES, [(2.5, -14), (26, -10), (8, -3), (1, -1)], strict=True):
     TRUTH |= {f"{key}.intercept": intercept, f"{key}.time": 0.01, f"{key}.loading.pressure": loading}
-JOB = FitJob(1, Sampling(chains=2, warmup=300, draws=700, acceptance=0.85, attempts=1), Stan(engine="embedded"))
+JOB = FitJob(SEED, Sampling(chains=2, warmup=300, draws=700, acceptance=0.85, attempts=1), Stan(engine="embedded"))
 
 
 def pressure(**settings):
@@ -167,16 +169,22 @@ def test_importance_sampling_agrees_with_refitting(monkeypatch):
     spec = study(MODEL)
     _, census = simulate(spec, years=20)
     fit = fit_rates(spec.rate_model(), census, JOB)
-    monkeypatch.setattr(cross_validation, "LARGEST_PARETO_K", 0.4)
-    scores, _ = cross_validation.leave_one_year_out(
-        fit, census, CrossValidation(draws=1000, sampling=JOB.sampling), JOB
-    )
-    assert (scores["refitted"] == (scores["pareto_k"] > 0.4)).all()
-    both = scores[scores["refitted"] & (scores["pareto_k"] < 0.7)]
-    assert len(both) >= 2
-    np.testing.assert_allclose(both["elpd"], both["elpd_importance"], atol=0.4)
+    counts = CrossValidation(draws=1400, sampling=JOB.sampling)
+    scores, _ = cross_validation.leave_one_year_out(fit, census, counts, JOB)
+    assert scores["refitted"][scores["pareto_k"] > 0.7].all()
+    assert scores["mc_error"].max() < 0.15
     in_sample = logsumexp(year_log_likelihood(spec, census, fit.parameters, np.arange(20)), axis=0) - np.log(1400)
     assert (scores["elpd"] < in_sample).all()
+
+    # The hardest of the years that were not refitted, scored again from other chains and with a refit.
+    monkeypatch.setattr(
+        cross_validation, "LARGEST_PARETO_K", scores.query("not refitted")["pareto_k"].nlargest(4).min()
+    )
+    refits, _ = cross_validation.leave_one_year_out(fit, census, counts, replace(JOB, seed=SEED + 1000))
+    assert (refits["refitted"] & ~scores["refitted"]).sum() >= 3
+    errors = np.hypot(scores["mc_error"], refits["mc_error"])
+    assert ((scores["elpd"] - refits["elpd"]).abs() < 4 * errors).all()
+    assert abs((scores["elpd"] - refits["elpd"]).sum()) < 4 * np.linalg.norm(errors[refits["refitted"]])
 
 
 def test_the_spline_penalty_is_that_of_woods_formula():

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from examples import SEED
 
 from vitalaxes.inference.metropolis import Metropolis
 from vitalaxes.locations import STUDIES
@@ -14,11 +15,14 @@ def test_the_sampler_finds_the_moments_of_a_skewed_density():
     def density(x):  # a gamma(3), and a normal about it
         return np.where(x[:, 0] > 0, 2 * np.log(np.abs(x[:, 0])) - x[:, 0] - 0.5 * (x[:, 1] - x[:, 0]) ** 2, -np.inf)
 
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED)
     sampler = Metropolis(density, rng.uniform(1, 2, (32, 2)), rng)
     sampler.adapt(15, 8)
-    draws = sampler.run(400).reshape(-1, 2)
-    assert [*draws.mean(axis=0), *draws.var(axis=0)] == pytest.approx([3, 3, 3, 4], rel=0.06)
+    draws = sampler.run(400)
+    by_chain = np.concatenate([draws, (draws - 3) ** 2], axis=2).mean(axis=1)
+    errors = by_chain.std(axis=0, ddof=1) / np.sqrt(32)
+    assert (np.abs(by_chain.mean(axis=0) - [3, 3, 3, 4]) < 4.5 * errors).all()
+    assert errors.max() < 0.1
 
 
 def test_a_sampled_life_history_has_its_growth_in_the_shared_engine_and_the_jacobian_is_right():

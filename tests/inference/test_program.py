@@ -20,6 +20,12 @@ from vitalaxes.inference.stan_data import lay_out
 def plain_log_posterior(spec, census, priors, draw):
     total = 0.0
     for key, (kind, first, second) in priors.items():
+        if kind == "exponential":
+            rate = key.removesuffix(".total_year_sd")
+            parts = [draw[name].item() for name in draw if name.startswith((f"{rate}.loading", f"{rate}.year_sd"))]
+            length = np.linalg.norm(parts)
+            total += stats.expon.logpdf(length, scale=first) - (len(parts) - 1) * np.log(length)
+            continue
         laws = {
             "normal": stats.norm(first, second),
             "uniform": stats.uniform(first, second - first),
@@ -82,6 +88,7 @@ STRUCTURES = {
         }
     },
     "unstructured": {"year_effects": {"structure": "unstructured", "correlation_shape": 1.5}},
+    "wide priors": {"year_effects": {"prior": "wide"}},
     "independent": {"year_effects": {"structure": "independent"}},
     "tied to the axis": {"rates": {"growth": {"axis_share": 0.3}}},
     "no year effects": {"rates": {key: {"year_effect": False} for key in PERENNIAL["rates"]}},

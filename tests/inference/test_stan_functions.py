@@ -160,10 +160,26 @@ def test_marked_animals_have_the_probability_of_their_histories(call):
     survival, recapture = np.array([[0.2, 0.3], [0.5, 0.6]]), np.array([[0.4, 0.45], [0.7, 0.8]])
     seen, missed, last = np.zeros((3, 2, 2))
     missed[0, 0] = seen[1, 1] = last[1, 0] = 1
-    ours = call(
-        "marked_animals", survival=survival, recapture=recapture, seen=seen, missed=missed, last=last, older=[2, 2]
-    )
+    tallies = {
+        "survival": survival,
+        "recapture": recapture,
+        "seen": seen,
+        "missed": missed,
+        "last": last,
+        "older": [2, 2],
+    }
+    ours = call("marked_animals", effort=np.ones(2), **tallies)
     assert np.exp(ours) == pytest.approx(0.2 * 0.6 * 0.6 * 0.8 * (0.5 + 0.5 * 0.3 * (1 - 0.6 * 0.8)))
+    nobody_looked = call("marked_animals", effort=np.array([0.0, 1.0]), **tallies)
+    assert np.exp(nobody_looked) == pytest.approx(0.2 * 0.6 * 0.8 * (0.5 + 0.5 * (1 - 0.6 * 0.8)))
+
+
+def test_a_total_sd_is_exponential_whatever_the_number_of_axes(call):
+    """The density of the parts, times the area of the sphere on which they have that total."""
+    totals = np.array([0.1, 0.7, 2.0])
+    for axes in range(3):
+        ours = [call("total_log_density", total_sd=total, axes=axes, prior_mean=0.5) for total in totals]
+        assert np.ptp(ours + axes * np.log(totals) - stats.expon.logpdf(totals, scale=0.5)) < 1e-12
 
 
 def test_a_moment_matched_number_has_its_mean_and_variance(call):

@@ -4,7 +4,7 @@ from examples import PERENNIAL, PERENNIAL_TRUTH, census_of, perennial_records, s
 from scipy import stats
 from scipy.special import expit, logsumexp
 
-from vitalaxes.inference.cross_validation import log_mean
+from vitalaxes.inference.cross_validation import bridge, log_mean
 from vitalaxes.inference.year_likelihood import YearLikelihood
 from vitalaxes.rates.parameters import Parameters
 
@@ -46,3 +46,18 @@ def test_the_error_of_a_years_score_is_its_spread_between_runs(repeats):
     means, errors = np.transpose(runs)
     assert means.mean() == pytest.approx(-20 + 0.7**2 / 2, abs=0.02)
     assert errors.mean() == pytest.approx(means.std(), rel=0.15)
+
+
+def test_the_bridge_scores_an_outlying_year_where_either_fit_alone_is_far_out():
+    """A normal mean: the other years give N(0, 1), and this one is 5 with an SD of 0.7."""
+    rng, variance = np.random.default_rng(1), 1 / (1 + 0.7**-2)
+    exact, runs = stats.norm.logpdf(5, 0, np.hypot(1, 0.7)), []
+    for _ in range(100):
+        with_year = stats.norm.logpdf(5, rng.normal(5 * variance / 0.49, variance**0.5, 4000), 0.7)
+        without = stats.norm.logpdf(5, rng.normal(0, 1, 2000), 0.7)
+        alone = np.log(4000) - logsumexp(-with_year), logsumexp(without) - np.log(2000)
+        runs.append([*bridge(with_year, without), *alone])
+    scores, errors, *alone = np.transpose(runs)
+    assert scores.mean() == pytest.approx(exact, abs=4 * scores.std() / 10)
+    assert errors.mean() == pytest.approx(scores.std(), rel=0.25)
+    assert all(np.sqrt(np.mean((own - exact) ** 2)) > 4 * scores.std() for own in alone)

@@ -1,10 +1,11 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from examples import PERENNIAL, perennial_records, study
+from examples import PERENNIAL, SEED, perennial_records, study
 
 from vitalaxes import api
 from vitalaxes.errors import InputError
@@ -63,10 +64,12 @@ def test_millimetres_and_metres_give_the_same_growth_through_the_python_interfac
             PERENNIAL,
             {"data": {"tables": {"plants": {"file": str(tmp_path / "plants.csv")}}}, "analyses": {"growth": {}}},
         )
-        tree = api.fit(spec, counts=counts)
+        tree = api.fit(spec, counts=counts, seed=SEED)
         tables = api.project(spec, tree) | api.describe(tree)
         growth.append(tables["growth"].iloc[0])
-    assert abs(growth[0]["log_growth"] - growth[1]["log_growth"]) < (growth[0]["upper_50"] - growth[0]["lower_50"]) / 4
+    # The error of a median is 1.25 SD over the root of the effective draws, of which a converged fit projects 400.
+    error = 1.25 * (growth[0]["upper_50"] - growth[0]["lower_50"]) / 1.35 / np.sqrt(400)
+    assert abs(growth[0]["log_growth"] - growth[1]["log_growth"]) < 4 * np.sqrt(2) * error
     assert isinstance(tables["parameters"], pd.DataFrame)
     assert api.plot(spec, tables, "growth").axes[0].get_xlabel().startswith("Log stochastic growth")
     with pytest.raises(InputError, match="needs a fit"):

@@ -18,7 +18,7 @@ SIZE_CLASSES = 8
 def look_like_zeros(counts: Floats) -> bool:
     """Many blanks and no zero, among counts that are often small."""
     known = counts[~np.isnan(counts)]
-    return len(known) > 0 and len(known) <= 0.9 * len(counts) and known.min() > 0 and np.mean(known <= 2) >= 0.1
+    return bool(0 < len(known) <= 0.9 * len(counts) and known.min() > 0 and np.mean(known <= 2) >= 0.1)
 
 
 def events_before(model: RateModel, tables: dict[str, Records], key: str, records: Records) -> Mask:
@@ -50,7 +50,7 @@ def _applies(model: RateModel, tables: dict[str, Records], key: str, records: Re
 
 
 def reconcile(model: RateModel, tables: dict[str, Records]) -> dict[str, Records]:
-    """Make each count's rate, and any yearly sum of it that is another rate's trials, stand for the same individuals."""
+    """Make a count's rate, and any yearly sum of it that is another rate's trials, stand for the same individuals."""
     tables, first = dict(tables), next(iter(tables))
     for key, rate in model.fitted.items():
         name, column = rate.table or first, str(rate.response)

@@ -1,6 +1,5 @@
 """Who was alive, dead or not found at each census, from whatever the field worker wrote."""
 
-import json
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,67 +8,14 @@ from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats, Mask
 from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, fold, to_number
+from vitalaxes.data.fate_words import as_status, cell_texts, meaning_of, read_meanings
 from vitalaxes.data.records import Records
 from vitalaxes.spec.data import Table
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.verdicts import Check
 
-WORDS = {
-    "alive": "alive|live|living|survived|measured|present|found|seen|ok|new|recruit|seedling|vegetative|flowering",
-    "dead": "dead|died|found dead",
-    "not_found": "|".join(MISSING_WORDS) + "|lost|absent|not seen|tag not found|not_found|notfound|nf|tnf",
-    "dormant": "dormant|dorm",
-}
-# These can mean other things, so they are read only in a column of fates.
-SHORT_WORDS = {"alive": "a|l|y|yes|t|true", "dead": "d|n|no|f|false", "not_found": "m"}
-STATUS = {"alive": 1.0, "dormant": 1.0, "dead": 0.0, "not_found": np.nan}
 LONGEST_CLOSING_DORMANCY = 2  # censuses; one that stays dormant for longer, and is never seen again, is lost
-
-
-def _vocabulary(words: dict[str, str]) -> dict[str, str]:
-    return {word: meaning for meaning, listed in words.items() for word in listed.split("|")}
-
-
-def cell_texts(records: Records, column: str) -> tuple[NDArray[np.intp], list[str]]:
-    """Each row's position among the column's distinct cells, in lower case; -1 for a blank."""
-    codes, cells = pd.factorize(records.column(column))
-    return codes, [f"{cell:g}" if isinstance(cell, float) else str(cell).casefold() for cell in cells]
-
-
-def meaning_of(text: str, table: Table, *, short: bool = True) -> str | None:
-    """'alive', 'dead', 'not_found' or 'dormant'."""
-    own = table.codes.meanings
-    if short and text in ("0", "1") and text not in own:
-        return "alive" if text == "1" else "dead"
-    if not short and np.isfinite(to_number(text, None)) and text not in _vocabulary(WORDS):
-        return None
-    return own.get(text) or _vocabulary(WORDS).get(text) or (_vocabulary(SHORT_WORDS).get(text) if short else None)
-
-
-def read_meanings(records: Records, table: Table, column: str, *, sizes: bool = False) -> NDArray[np.object_]:
-    """What each cell of a column of fates says; None where it is blank. It may be a column of `sizes`, 0 when dead."""
-    codes, texts = cell_texts(records, column)
-
-    def meaning(text: str) -> str | None:
-        number = to_number(text.replace(",", "."), ".")
-        if number in MISSING_NUMBERS:
-            return "not_found"
-        if (known := meaning_of(text, table)) or not np.isfinite(number):
-            return known
-        return "dead" if number == 0 else "alive" if sizes or number == 1 else None
-
-    meanings = np.array([*map(meaning, texts), None], dtype=object)
-    unknown = [text for text, found in zip(texts, meanings, strict=False) if found is None]
-    listed = json.dumps(unknown[:8], ensure_ascii=False)
-    cause = f"is not a known fate. Say what {listed} mean, as in 'codes: {{alive: [], dead: [], not_found: [], dormant: []}}'"
-    records.fault((codes >= 0) & pd.isna(meanings[codes]), column, cause)
-    return meanings[codes]
-
-
-def as_status(meanings: NDArray[np.object_]) -> Floats:
-    """1 alive, 0 dead, NaN not found."""
-    return pd.Series(meanings).map(STATUS).to_numpy(dtype=float, na_value=np.nan, copy=True)
 
 
 @dataclass(frozen=True)
@@ -97,7 +43,7 @@ def _size_columns(records: Records, table: Table, measures: list[str]) -> list[s
     """Those measures whose blank means that the individual was not measured."""
     sources = parse(table.columns[SIZE]).names() if SIZE in table.columns else {SIZE}
     sizes = [name for name in measures if fold(name) in map(fold, sources)]
-    return measures if table.wide or not sizes else sizes
+    return sizes or measures
 
 
 def _words_for_numbers(records: Records, table: Table, measure: str) -> NDArray[np.object_]:
@@ -105,7 +51,8 @@ def _words_for_numbers(records: Records, table: Table, measure: str) -> NDArray[
     if pd.api.types.is_numeric_dtype(records.column(measure)):
         return np.full(len(records.rows), None, dtype=object)
     codes, texts = cell_texts(records, measure)
-    said = [meaning_of(text, table, short=False) for text in texts]
+    gives_fates = table.alive is not None and fold(measure) == fold(table.alive)
+    said = [None if text.isdigit() else meaning_of(text, table, short=gives_fates) for text in texts]
     numeric = any(any(map(str.isdigit, text)) and np.isfinite(to_number(text.replace(",", "."), ".")) for text in texts)
     return np.array([*(word if numeric or word == "dead" else None for word in said), None], dtype=object)[codes]
 
@@ -115,31 +62,46 @@ def _filled(records: Records, column: str) -> Mask:
     return ~(blank.to_numpy() | records.says(column, [*MISSING_WORDS, *(f"{code:g}" for code in MISSING_NUMBERS)]))
 
 
+def _take_words(
+    records: Records, table: Table, measures: list[str], meanings: NDArray[np.object_]
+) -> tuple[Records, NDArray[np.object_]]:
+    """Move the fates that stand in place of measurements from the records to `meanings`."""
+    for measure in measures:
+        said = _words_for_numbers(records, table, measure)
+        records.fault((said == "dead") & (meanings == "alive"), measure, f"contradicts '{table.alive}'")
+        meanings = np.where(pd.isna(meanings) | (said == "dead"), said, meanings)
+        records = records.with_column(measure, records.column(measure).where(pd.isna(said)))
+    return records, meanings
+
+
+def _measured(records: Records, table: Table, measures: list[str], sizes: list[str]) -> Mask:
+    measured = np.any([_filled(records, name) for name in sizes] or [np.zeros(len(records.rows), dtype=bool)], axis=0)
+    for name in set(measures) - set(sizes) if table.wide else []:
+        # Empty cells of a wide sheet are often filled with 0, which is no sign of life.
+        codes, texts = cell_texts(records, name)
+        nothing = [position for position, text in enumerate(texts) if text in ("0", "no", "false")]
+        measured |= _filled(records, name) & ~np.isin(codes, nothing)
+    return measured
+
+
 def read_sightings(records: Records, table: Table, tag: NDArray[np.intp]) -> tuple[Records, Sightings]:
     """The dead often have a size of 0, or the word itself, in place of their measurements. Those are blanked."""
     year, measures = records.numbers(table.year), measure_columns(records, table)
     alive_column = records.find(table.alive) if table.alive else None
-    meanings = np.full(len(year), None, dtype=object)
-    if table.alive:
-        meanings = read_meanings(records, table, table.alive, sizes=alive_column in measures)
-    fate = as_status(read_meanings(records, table, table.fate)) if table.fate else np.full(len(year), np.nan)
-    own_column = alive_column is not None and not (alive_column in measures and _holds_sizes(records, table))
-    measures = [name for name in measures if not (own_column and name == alive_column)]
-    for measure in measures:
-        said = _words_for_numbers(records, table, measure)
-        if measure == alive_column:
-            texts = records.column(measure).astype(str).str.contains(r"\d", na=False).to_numpy()
-            said = np.where(texts, None, meanings)
-        records.fault((said == "dead") & (meanings == "alive"), measure, f"contradicts '{table.alive}'")
-        meanings = np.where(pd.isna(meanings) | (said == "dead"), np.where(pd.isna(said), meanings, said), meanings)
-        records = records.with_column(measure, records.column(measure).where(pd.isna(said)))
+    is_size = alive_column in measures and _holds_sizes(records, table)
+    measures = [name for name in measures if is_size or name != alive_column]
+    unsaid = np.full(len(year), None, dtype=object)
+    meanings = read_meanings(records, table, table.alive, sizes=is_size) if table.alive else unsaid
+    fate = as_status(read_meanings(records, table, table.fate) if table.fate else unsaid)
+    records, meanings = _take_words(records, table, measures, meanings)
     sizes = _size_columns(records, table, measures)
-    measured = np.any([_filled(records, name) for name in sizes] or [np.zeros(len(year), dtype=bool)], axis=0)
-    status = as_status(meanings)
+    status, measured = as_status(meanings), _measured(records, table, measures, sizes)
     status[np.isnan(status) & measured] = 1
-    if own_column and sizes:
+    if table.alive and not is_size and sizes:
         _check_letters(records, table, status, measured)
         records, status, fate = _forward_if_measured(records, table, tag, Sightings(status, fate), sizes[0])
+    if not table.alive:
+        records = records.doubting(*_zeros_that_end_lives(records, tag, year, sizes))
     if not table.alive and not table.wide:
         blank = pd.isna(meanings) & ~measured
         if sizes and not table.fate and _blanks_end_lives(tag, year, blank):
@@ -147,13 +109,12 @@ def read_sightings(records: Records, table: Table, tag: NDArray[np.intp]) -> tup
             records = replace(records, notes=(*records.notes, note))
         else:
             status[blank] = 1
-        records = records.doubting(*_zeros_that_end_lives(records, tag, year, sizes))
     status[_closing_dormancy(tag, year, meanings == "dormant", status)] = np.nan
     for measure in measures:
         records = records.with_column(measure, records.column(measure).where(status != 0))
     # Fates that are stacked or followed get a `next_` column too, so they must be numbers.
     followed = {fold(name) for name in (*table.wide, *table.follow)}
-    for column, values in ((table.alive if own_column else None, status), (table.fate, fate)):
+    for column, values in ((None if is_size else table.alive, status), (table.fate, fate)):
         if column and fold(column) in followed:
             records = records.with_column(str(records.find(column)), values)
     return records, Sightings(status, fate)
@@ -190,10 +151,11 @@ def forward_evidence(tag: NDArray[np.intp], year: Floats, status: Floats, size: 
     """
     rows = pd.DataFrame({"tag": tag, "year": year, "dead": status == 0, "size": size})[~np.isnan(status)]
     lives = rows.sort_values("year", kind="stable").groupby("tag")
-    rows = rows.assign(before=lives["size"].shift(), first=lives.cumcount() == 0)
+    after_death, gap = lives["dead"].shift(fill_value=False), rows["year"] - lives["year"].shift()
+    rows = rows.assign(before=lives["size"].shift(), first=gap.isna() | (after_death & (gap > 1)))
     dead = rows[rows["dead"]]
     fresh = int((dead["size"].notna() & (dead["size"] != 0) & (dead["size"] != dead["before"])).sum())
-    if fresh <= 0.6 * len(dead) or dead["tag"].duplicated().mean() > 0.1:
+    if fresh <= 0.6 * len(dead) or (after_death & (gap == 1) & rows["dead"]).sum() > 0.1 * len(dead):
         return "census", fresh
     newcomers = rows[rows["first"] & (rows["year"] > rows["year"].min())]
     expected = len(newcomers) * rows["dead"][~rows["first"]].mean() if (~rows["first"]).any() else 0.0
@@ -243,11 +205,13 @@ def _zeros_that_end_lives(records: Records, tag: NDArray[np.intp], year: Floats,
         return []
     codes, texts = cell_texts(records, sizes[0])
     zero = np.array([*(to_number(text, ".") == 0 for text in texts), False])[codes] & (year < year.max())
-    goes_on = pd.Series(np.where(zero, -np.inf, year)).groupby(tag).transform("max").to_numpy() > year
+    measured = pd.MultiIndex.from_arrays([tag, year])[~zero & (codes >= 0)]
+    goes_on = pd.MultiIndex.from_arrays([tag, year + 1]).isin(measured)
     if zero.sum() < 3 or goes_on[zero].mean() > 0.05 or goes_on[~zero].mean() < 0.3:
         return []
     message = (
-        f"{zero.sum()} rows have a {sizes[0]} of 0, and those individuals are not measured again. They count as alive. "
+        f"{zero.sum()} rows have a {sizes[0]} of 0, and those individuals are not measured a year later. They "
+        "count as alive. "
         f"If 0 means dead, add 'alive: {fold(sizes[0])}'."
     )
     return [Check("size_zero", "alarm", zero.sum(), message)]

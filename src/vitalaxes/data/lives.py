@@ -8,7 +8,13 @@ import pandas as pd
 from vitalaxes.aliases import Floats
 from vitalaxes.data.cells import fold
 from vitalaxes.data.fates import Sightings
-from vitalaxes.data.oddities import overlooked_at_first, plots_without_recruits, small_returners, wholesale_turnover
+from vitalaxes.data.oddities import (
+    large_returners,
+    overlooked_at_first,
+    plots_without_recruits,
+    small_returners,
+    wholesale_turnover,
+)
 from vitalaxes.data.records import Records
 from vitalaxes.data.tags import Histories, Numbers, numbered, refuse_twice_in_a_year, tags_used_again
 from vitalaxes.data.visits import Visits, find_visits
@@ -49,9 +55,13 @@ def _individuals(records: Records, table: Table, tag: Numbers, seen: Sightings) 
     records, visits = find_visits(records, table, individual, seen.status, seen.fate)
     if table.reused == "after_absence":
         looked_for = history.previous(np.where(history.alive, visits.after, np.nan)) == 1
-        starts |= history.alive & (year - history.last_seen > 1) & (visits.before | looked_for)
+        said_to_survive = history.previous(np.where(history.alive, seen.fate == 1, np.nan)) == 1
+        returned = history.alive & (year - history.last_seen > 1) & (visits.before | looked_for) & ~said_to_survive
+        if records.has(SIZE):
+            records = records.doubting(*large_returners(history, visits, returned & ~starts, records.numbers(SIZE)))
+        starts |= returned
         individual = history.split(starts)
-    elif records.has(SIZE):
+    elif records.has(SIZE) and table.reused != "never":
         records = records.doubting(
             *small_returners(Histories(individual, year, seen.status), visits, records.numbers(SIZE))
         )

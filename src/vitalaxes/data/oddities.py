@@ -27,7 +27,8 @@ def plots_without_recruits(plot: np.ndarray, parents: Mask, recruits: Mask) -> l
         return []
     effect = rate - others["recruits"] / (others["parents"] + barren["parents"].sum())
     message = (
-        f"No recruit was ever recorded in {', '.join(barren.index[:PLOTS_NAMED])}, where the other plots' rate would give "
+        f"No recruit was ever recorded in {', '.join(barren.index[:PLOTS_NAMED])}, where the other plots' "
+        "rate would give "
         f"{barren['parents'].sum() * rate:.0f}. If nobody searched for them there, leave those plots out with 'where'."
     )
     verdict: Level = "alarm" if effect > 0.02 else "caution"
@@ -46,11 +47,18 @@ def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list
         return []
     rates = found / there
     effect = (rates.iloc[0] - rates.iloc[1:].mean()) / len(there)
-    if found.iloc[0] < 10 or rates.iloc[0] < 2 * rates.iloc[1:].max() or effect < 0.005:
+    # A good year for recruits has more large ones too, but no larger a share.
+    first = year == there.index[0] + 1
+    surplus = found.iloc[0] - 1.5 * (recruits & first).sum() * (large & ~first).sum() / max(
+        (recruits & ~first).sum(), 1
+    )
+    if surplus < 10 or rates.iloc[0] < 2 * rates.iloc[1:].max() or effect < 0.005:
         return []
     message = (
-        f"{found.iloc[0]} of the recruits of {there.index[0] + 1:.0f} are larger than most of the older individuals, against "
-        f"{found.iloc[1:].mean():.0f} a year later on. If they were overlooked at first, leave out the early years with "
+        f"{found.iloc[0]} of the recruits of {there.index[0] + 1:.0f} are larger than most of the older "
+        "individuals, against "
+        f"{found.iloc[1:].mean():.0f} a year later on. If they were overlooked at first, leave out the "
+        "early years with "
         "'where', or name the column that marks true recruits under 'new'."
     )
     return [Check("overlooked_at_first", "alarm" if effect > 0.01 else "caution", effect, message)]
@@ -77,8 +85,10 @@ def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, rec
         return []
     (name, first), row = odd.index[0], odd.iloc[0]
     message = (
-        f"From {first:.0f} to {first + 1:.0f}{f' in {name}' if name else ''}, only {row['stayed']:.0f} of {row['fates']:.0f} "
-        f"tags go on, and {row['size']:.0f} new ones appear on individuals of the usual sizes. If they were tagged anew, "
+        f"From {first:.0f} to {first + 1:.0f}{f' in {name}' if name else ''}, only {row['stayed']:.0f} of "
+        f"{row['fates']:.0f} "
+        f"tags go on, and {row['size']:.0f} new ones appear on individuals of the usual sizes. If they were "
+        "tagged anew, "
         "or the tags are spelt another way, give each one id in the file."
     )
     return [Check("tags_changed", "alarm", len(odd), message)]
@@ -97,9 +107,29 @@ def small_returners(history: Histories, visits: Visits, size: Floats) -> list[Ch
     if shrunk.sum() < max(3, 0.25 * returned.sum()):
         return []
     message = (
-        f"{shrunk.sum()} of the {returned.sum()} individuals that were found again after an absence had shrunk more than "
+        f"{shrunk.sum()} of the {returned.sum()} individuals that were found again after an absence had "
+        "shrunk more than "
         "98% of the others ever do. If their tags were used again, add 'reused: after_absence', or name the column "
-        "that marks newcomers under 'new'."
+        "that marks newcomers under 'new'. If they did shrink, add 'reused: never'."
     )
     verdict: Level = "alarm" if returned.sum() / (history.alive & visits.after).sum() > 0.02 else "caution"
     return [Check("tags_used_again", verdict, share, message)]
+
+
+def large_returners(history: Histories, visits: Visits, returned: Mask, size: Floats) -> list[Check]:
+    """Those taken for new individuals under old tags should be no larger than recruits. Large ones were only missed."""
+    earlier = history.previous(np.where(history.alive, size, np.nan))
+    stayed = history.alive & (history.year - history.last_seen == 1) & ~np.isnan(size - earlier)
+    if stayed.sum() < 20:
+        return []
+    unshrunk = returned & (size - earlier > np.median((size - earlier)[stayed])) & (size > np.median(size[stayed]))
+    # Of those that were missed, about a quarter are both large and well grown.
+    share = 4 * unshrunk.sum() / (history.alive & visits.after).sum()
+    if unshrunk.sum() < 3:
+        return []
+    message = (
+        f"{unshrunk.sum()} of the {returned.sum()} individuals taken as new under an old tag are large, and "
+        "larger than its "
+        "last bearer. If they were only missed, write 'reused: after_death', and mark the true newcomers with 'new'."
+    )
+    return [Check("tags_used_again", "alarm" if share > 0.02 else "caution", share, message)]

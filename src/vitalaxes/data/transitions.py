@@ -7,8 +7,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats
 from vitalaxes.data.cells import to_number
-from vitalaxes.verdicts import Check
-from vitalaxes.data.fates import as_status, cell_texts, read_meanings
+from vitalaxes.data.fate_words import as_status, cell_texts, read_meanings
 from vitalaxes.data.lives import BUILT, over_life, refuse_built_names
 from vitalaxes.data.oddities import plots_without_recruits
 from vitalaxes.data.records import Records
@@ -18,6 +17,7 @@ from vitalaxes.errors import InputError
 from vitalaxes.spec.data import Table
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.verdicts import Check
 
 NEXT_SIZE = f"next_{SIZE}"
 
@@ -47,7 +47,8 @@ def _measured_after_death(records: Records, table: Table, column: str, fate: Flo
     if table.dead_are_measured or measured < max(3, 0.2 * dead):
         return []
     message = (
-        f"{measured} of the {dead} rows that '{table.fate}' calls dead have a {column}. Is it the right column, and the "
+        f"{measured} of the {dead} rows that '{table.fate}' calls dead have a {column}. Is it the right "
+        "column, and the "
         "right way round? Set 'codes' if 1 means dead, or 'dead_are_measured: true' if the dead were measured."
     )
     return [Check("fate_column", "alarm", measured, message)]

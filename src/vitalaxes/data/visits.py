@@ -14,7 +14,8 @@ from vitalaxes.spec.data import Table
 from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.verdicts import Check
 
-PLOT_NAMES = r"^(sub_?)?(site|population|pop|location|locality|plot|quadrat|quad|transect|patch|block)(_?(id|no|nr|name|number|code))?$"
+PLACES = "site|population|pop|location|locality|plot|quadrat|quad|transect|patch|block"
+PLOT_NAMES = rf"^(sub_?)?({PLACES})(_?(id|no|nr|name|number|code))?$"
 # An empty plot was not visited if the chance that all its individuals died, or were new, is below this.
 UNLIKELY, UNLIKELY_UNDER_ANOTHER_NAME, IMPOSSIBLE = 0.01, 1e-4, 1e-8
 # A plot was not really searched if under this share of so many, known to be alive, were found.
@@ -107,7 +108,7 @@ class _Grid:
 
         def others(rows: Mask, group: Numbers) -> Floats:
             own = numbered([group, self.plot, self.step], len(group))
-            return np.bincount(group, rows)[group] - np.bincount(own, rows)[own]
+            return (np.bincount(group, rows)[group] - np.bincount(own, rows)[own]).astype(float)
 
         overall = (others(among & event, size_class) + 0.5) / (others(among, size_class) + 1)
         sure, year = among & self.recorded[self.plot, self.step + shift], numbered([size_class, self.step], len(event))

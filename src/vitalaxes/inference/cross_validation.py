@@ -1,6 +1,7 @@
 """Leave-one-year-out cross-validation, with the left-out year's effects integrated out (Hindle 2017, equation 4.7).
 
-A year is scored by Pareto-smoothed importance sampling (Vehtari et al. 2017), or by a fit without it.
+A year is scored by Pareto-smoothed importance sampling (Vehtari et al. 2017), or, where that is not precise, by bridge
+sampling between the fit and a fit without the year (Meng and Wong 1996).
 """
 
 from collections.abc import Callable
@@ -11,7 +12,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
-from scipy.special import logsumexp
+from scipy.optimize import brentq
+from scipy.special import log_expit, logsumexp
 
 from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
@@ -19,6 +21,7 @@ from vitalaxes.inference.fit import FitJob, fit_rates
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.marginal import year_log_likelihood
 from vitalaxes.inference.posterior import Fit, scalar_draws
+from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.year_likelihood import YearLikelihood
 from vitalaxes.progress import track
 from vitalaxes.rates.parameters import Parameters
@@ -28,6 +31,7 @@ from vitalaxes.spec.config import CrossValidation
 from vitalaxes.spec.rates import RateModel
 
 LARGEST_PARETO_K = 0.7
+LARGEST_ERROR = 0.1  # of a year's log score by importance sampling
 BATCHES = 20
 
 Likelihood = Callable[[Parameters, NDArray[np.intp]], Floats]
@@ -52,6 +56,28 @@ def log_mean(log_values: Floats, log_weights: Floats) -> tuple[float, float]:
     return mean, np.sqrt(BATCHES) * np.std(runs, ddof=1)
 
 
+def bridge(with_year: Floats, without: Floats) -> tuple[float, float]:
+    """A year's log score and its error, from its log likelihood in the draws of the fits with and without it.
+
+    Importance sampling from the first misses the draws where the year is unlikely, and scores it too high. The mean
+    over the second misses those where it is likely, and scores it too low. The bridge needs only their overlap.
+    """
+    even = [np.full(len(values), -np.log(len(values))) for values in (with_year, without)]
+    offset = np.log(len(with_year) / len(without))
+
+    def sides(score: float) -> list[tuple[float, float]]:
+        chances = log_expit(score - with_year - offset), log_expit(without - score + offset)
+        return [log_mean(values, weights) for values, weights in zip(chances, even, strict=True)]
+
+    def imbalance(score: float) -> float:
+        (first, _), (second, _) = sides(score)
+        return first + offset - second
+
+    both = np.concatenate([with_year, without])
+    score = brentq(imbalance, both[np.isfinite(both)].min() - 50, both.max() + 50)
+    return score, float(np.linalg.norm([error for _, error in sides(score)]))
+
+
 def _refit(model: RateModel, census: Census, likelihood: Likelihood, year: int, job: FitJob) -> tuple[Floats, Stamp]:
     """The year's log likelihood in each draw of a fit without it. That is all the fit is for, so convergence is
     judged on it."""
@@ -62,7 +88,8 @@ def _refit(model: RateModel, census: Census, likelihood: Likelihood, year: int, 
         return xr.Dataset({"log_likelihood": (DRAWS, attempts[-1].reshape(posterior.sizes["chain"], -1))})
 
     job = replace(job, name=f"{job.name} without {census.years[year]}", seed=derive_seed(job.seed, year))
-    stamp = fit_rates(model, without_year(model, census, year), job, held_out).stamp
+    # The bridge needs the two fits to have the same priors.
+    stamp = fit_rates(model, without_year(model, census, year), job, held_out, resolve_priors(model, census)).stamp
     return attempts[-1], stamp
 
 
@@ -77,17 +104,18 @@ def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: F
     log_likelihood = likelihood(fit.parameters.thinned(counts.draws), years)
     log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
     log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
+    sampled = [log_mean(log_likelihood[:, year], log_weights[year]) for year in years]
+    unreliable = [year for year in np.argsort(-pareto_k) if counts.refit_all or not pareto_k[year] <= LARGEST_PARETO_K]
+    noisy = [year for year in np.argsort(-pareto_k) if year not in unreliable and sampled[year][1] > LARGEST_ERROR]
     rows, stamps = [], [fit.stamp]
-    wanted = [year for year in np.argsort(-pareto_k) if counts.refit_all or not pareto_k[year] <= LARGEST_PARETO_K]
-    if skipped := len(wanted[counts.most_refits :]):
+    if skipped := len(unreliable[counts.most_refits :]):
         stamps.append(replace(fit.stamp, failed_fits=(f"{job.name} ({skipped} years not refitted)",)))
     for year in track(years.tolist(), f"{job.name}, years"):
-        values, weights = log_likelihood[:, year], log_weights[year]
-        row = {"year": census.years[year], "pareto_k": pareto_k[year], "elpd_importance": logsumexp(values + weights)}
-        if refitted := year in wanted[: counts.most_refits]:
-            values, stamp = _refit(model, census, likelihood, year, replace(job, sampling=counts.sampling))
-            weights = np.full(len(values), -np.log(len(values)))
+        elpd, error = sampled[year]
+        row = {"year": census.years[year], "pareto_k": pareto_k[year], "elpd_importance": elpd}
+        if refitted := year in [*unreliable, *noisy][: counts.most_refits]:
+            held_out, stamp = _refit(model, census, likelihood, year, replace(job, sampling=counts.sampling))
+            elpd, error = bridge(log_likelihood[:, year], held_out)
             stamps.append(stamp)
-        elpd, error = log_mean(values, weights)
         rows.append(row | {"refitted": refitted, "elpd": elpd, "mc_error": error})
     return pd.DataFrame(rows), Stamp.combine(stamps)

@@ -9,14 +9,16 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Mask
 from vitalaxes.data.cells import fold
-from vitalaxes.data.fates import cell_texts, meaning_of
+from vitalaxes.data.fate_words import cell_texts, meaning_of
 from vitalaxes.data.records import Records
 from vitalaxes.data.tags import Numbers, numbered, unpadded
 from vitalaxes.data.visits import is_plot_name
 from vitalaxes.errors import InputError
+from vitalaxes.scaffold.guesses import Guess
 from vitalaxes.spec.data import Table
 
-SIZES = r"size|height|diam|length|mass|weight|wgt|area|dbh|width|volume|leaves|cover|girth|(^|_)(ht|hgt|wt|len|dia|vol|svl)(_|\d|$)"
+SIZES = r"size|height|diam|length|mass|weight|wgt|area|dbh|width|volume|leaves|cover|girth"
+SIZES += r"|(^|_)(ht|hgt|wt|len|dia|vol|svl)(_|\d|$)"
 NEXT = r"next|t1$|t_1|p1$|plus_?1|after|_2$"
 PREVIOUS = r"prev|last|before|m1$|minus_?1"
 YEARS = r"^(census_?)?(year|yr)|^obs_?y|(year|yr)$"
@@ -25,18 +27,6 @@ TAGS = r"^(id|tag|ring|band|ind|indiv|individual|plant|animal|tree|genet|track)(
 FATES = r"surv|alive|status|fate|dead|died|death|mort"
 OFFSPRING = r"offspring|seeds|flower|fruits|stems|young|eggs|fecundity|recruits|litter|clutch|infl|buds|cones|pods"
 NEWCOMERS = r"new|seedl|sdlg|recruit"
-
-
-@dataclass(frozen=True)
-class Guess:
-    """A value for the study file, and what speaks for it. Without a value, the evidence lists the choices."""
-
-    value: object
-    evidence: str
-
-    @property
-    def written(self) -> object:
-        return f"TODO: {self.evidence}" if self.value is None else self.value
 
 
 class Columns:

@@ -14,9 +14,9 @@ from vitalaxes.data.records import read_records
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.locations import RESOURCES
 from vitalaxes.results import write_csv, writing
-from vitalaxes.scaffold.columns import Guess
 from vitalaxes.scaffold.examples import example_records
-from vitalaxes.scaffold.mapping import Mapping, propose
+from vitalaxes.scaffold.guesses import Guess, Mapping
+from vitalaxes.scaffold.mapping import propose
 from vitalaxes.scaffold.marked import propose_integrated
 from vitalaxes.spec.data import Table
 

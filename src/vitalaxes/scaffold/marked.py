@@ -9,7 +9,7 @@ import pandas as pd
 from vitalaxes.aliases import Tables
 from vitalaxes.data.cells import fold
 from vitalaxes.data.rdata_files import r_tables
-from vitalaxes.scaffold.columns import Guess
+from vitalaxes.scaffold.guesses import Guess
 
 YOUNG = r"^(f|j|young|fledg\w*|chicks|offspring)$"
 MOTHERS = r"^(b|broods|mothers|females)$"

@@ -80,7 +80,7 @@ class Table(Strict):
     file: str | None = None
     """A CSV, TSV, gzip, Excel, RData or rds file, relative to the study file. Without one, the data set's table."""
     sheet: str | list[str] | None = None
-    """The worksheet, or the object in an R file, where there are several. Several parts of an R list go side by side."""
+    """The worksheet, or the object in an R file, where there are several. A list puts R parts side by side."""
     encoding: str | None = None
     """The code page, such as cp1250, of a file that is not Unicode. By default it is guessed, with a note."""
     decimal: Literal[".", ","] | None = None
@@ -107,7 +107,7 @@ class Table(Strict):
     absent: Literal["dead", "unknown"] | None = None
     """The fate of an individual that is never found again, alive or dead. By default unknown."""
     reused: Literal["never", "after_death", "after_absence"] | None = None
-    """When a tag that comes back is on a new individual. By default only if `new` marks it, and the dead may not rise."""
+    """When a tag that comes back is on a new individual. By default, only where `new` marks it."""
     new: Name | None = None
     """A column that marks true recruits. By default they are all who were not there a year before."""
     follow: Columns = []

@@ -8,7 +8,7 @@ from pydantic import AfterValidator
 
 
 class Prior(NamedTuple):
-    """normal(mean, sd), uniform(lower, upper), lognormal(mean of log, sd of log) or, as a default, exponential(mean)."""
+    """normal(mean, sd), uniform(lower, upper), lognormal(mean of log, sd of log) or, by default, exponential(mean)."""
 
     kind: str
     first: float

@@ -54,8 +54,8 @@ def _local(file: str) -> str:
     if (source := public_source(file)) is None:
         return file
     mirror = os.environ.get("VITALAXES_DATA")
-    for folder in filter(None, [mirror and Path(mirror).expanduser(), Path(DOWNLOADS)]):
-        if (copy := folder / source.path).is_file() and checksum(copy) == source.sha256:
+    for folder in filter(None, [mirror, DOWNLOADS]):
+        if (copy := Path(folder).expanduser() / source.path).is_file() and checksum(copy) == source.sha256:
             return str(copy)
     fetch(source, Path(DOWNLOADS) / source.path, base_url=os.environ.get("VITALAXES_DATA_URL") or None)
     return f"{DOWNLOADS}/{source.path}"

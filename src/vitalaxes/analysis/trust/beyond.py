@@ -86,7 +86,10 @@ def beyond_sizes(long_run: LongRun) -> Iterator[Check]:
         elif not held and verdict == "caution" and max(individuals, offspring) > MOST:
             verdict = "alarm"
     if verdict != "ok":
-        text += f" The records say nothing of such individuals: try 'life_cycle.mesh: {{beyond: {edit}}}', or 'size^2' in the rate of growth."
+        text += (
+            f" The records say nothing of such individuals: try 'life_cycle.mesh: {{beyond: {edit}}}', or 'size^2' "
+            "in the rate of growth."
+        )
     yield Check("beyond_sizes", verdict, individuals, text)
     if births:
         text = f"{offspring:.1%} of the long-run population's offspring come from parents beyond the observed sizes."
@@ -125,7 +128,10 @@ def beyond_covariates(long_run: LongRun, census: Census, tables: dict[str, Recor
     if (share := shares[where, name]) == 0:
         yield Check("beyond_covariates", "ok", 0.0, "No projected year has a covariate beyond its observed range.")
         return
-    text = f"In {share:.0%} of projected years{where}, '{name}' is beyond its observed range, {ranges[name][0]:.3g} to {ranges[name][1]:.3g}."
+    text = (
+        f"In {share:.0%} of projected years{where}, '{name}' is beyond its observed range, {ranges[name][0]:.3g} to "
+        f"{ranges[name][1]:.3g}."
+    )
     verdict: Level = "caution" if share > MANY else "ok"
     if not population.cycle.regulated:
         held = replace(population, held={**population.held, **ranges})

@@ -56,12 +56,14 @@ class CensusChecks:
     def _unseen(self) -> str | None:
         """What the counts cannot show, and so may explain a gap."""
         if self.counted.hidden:
-            return f"Nobody counts the state '{self.counted.hidden[0]}', which is set at its long-run share; that can explain a gap."
+            return (f"Nobody counts the state '{self.counted.hidden[0]}', which is set at its long-run share; that can "
+            "explain a gap.")
         return None
 
     def _survivors(self) -> Check:
         predicted, counted, verdict = self._compare("survivors")
-        text = f"Of 100 individuals, the model has {100 * predicted:.1f} survive a year, and {100 * counted:.1f} were known to."
+        text = (f"Of 100 individuals, the model has {100 * predicted:.1f} survive a year, and {100 * counted:.1f} "
+        "were known to.")
         if verdict != "ok":
             text += f" {self._about_survival(predicted - counted)}"
         # Where there is a total, it decides, so that one cause raises one alarm.
@@ -75,11 +77,13 @@ class CensusChecks:
                 f"Each year {self.lost:.1%} are never found again, and are left out of the fit. "
                 "If they died, set 'absent: dead'."
             )
-        return "Look at the 'where' of each rate of survival, and at the factors of the transitions that are not offspring."
+        return ("Look at the 'where' of each rate of survival, and at the factors of the transitions that are "
+        "not offspring.")
 
     def _recruits(self) -> Check:
         predicted, counted, verdict = self._compare("recruits")
-        text = f"For 100 individuals, the model gives {100 * predicted:.1f} recruits a year, and {100 * counted:.1f} were counted."
+        text = (f"For 100 individuals, the model gives {100 * predicted:.1f} recruits a year, and {100 * counted:.1f} "
+        "were counted.")
         if verdict != "ok":
             text += f" {self._unseen() or ABOUT_RECRUITS}"
         return Check("recruits", _milder(verdict), predicted - counted, text)
@@ -87,7 +91,8 @@ class CensusChecks:
     def _total(self) -> Check:
         predicted, counted, verdict = self._compare("total")
         gap = predicted - counted
-        text = f"For 100 individuals, the model has {100 * predicted:.1f} a year later, and {100 * counted:.1f} were counted."
+        text = (f"For 100 individuals, the model has {100 * predicted:.1f} a year later, and {100 * counted:.1f} "
+        "were counted.")
         if verdict == "ok":
             return Check("total", verdict, gap, text)
         survivors, recruits = (float(np.subtract(*self._compare(key)[:2])) for key in ("survivors", "recruits"))
@@ -98,10 +103,14 @@ class CensusChecks:
         advice = {"survivors": self._about_survival(survivors), "recruits": ABOUT_RECRUITS}
         advice["others"] = (
             f"Each year {-shares['others']:.1%} more enter than the recruits and survivors account for. If those are "
-            "recruits too, take out 'new', or any filter on size; if they were overlooked at first, leave out the early years."
+            "recruits too, take out 'new', or any filter on size; if they were overlooked at first, leave out "
+            "the early years."
             if gap < 0
-            else f"Each year {shares['others']:.1%} of those taken as alive are not measured, and never are again. If they "
-            "had died, mark them so, or give their word under 'codes: {not_found: [...]}' and set 'absent: dead'."
+            else (f"Each year {shares['others']:.1%} of those taken as alive are not measured, and never are "
+            "again. If they ")
+            "had died, mark them so, or give their word under 'codes: {not_found: "
+            "[...]}' and set "
+            "'absent: dead'."
         )
         return Check("total", verdict, gap, f"{text} {advice[cause]}")
 
@@ -117,10 +126,13 @@ class CensusChecks:
         spread = float(np.median(step.predicted["size_sd"]))
         verdict = _milder(self.long_run.judge(drift))
         text = (
-            f"Next year's mean size is predicted to within {abs(gaps) / spread:.2f} SD on average. Left to its own sizes from "
+            f"Next year's mean size is predicted to within {abs(gaps) / spread:.2f} SD on average. Left to its "
+            "own sizes from "
             f"the first census on, the model's growth changes by {drift:+.3f} a year."
         )
-        advice = " Its sizes drift from those measured: try another scale of size, such as its square root."
+        advice = (
+            " Its sizes drift from those measured: try another scale of size, as the square root in place of the log."
+        )
         return Check("sizes", verdict, drift, text + (advice if verdict != "ok" else ""))
 
     def _trend(self, beyond: Level) -> Check:
@@ -138,7 +150,8 @@ class CensusChecks:
         if abs(gap) <= SMALLEST_ALARM or (outside < 0 and abs(gap) <= max(long_run.limit, robust_sd(long_run.draws))):
             return Check("trend", "ok", gap, text)
         if self.cycle.disturbance:
-            why = f"The long run is over whole cycles of {self.cycle.disturbance.name}, and the census is not; that can explain the gap."
+            why = (f"The long run is over whole cycles of {self.cycle.disturbance.name}, and the census is not; that "
+            "can explain the gap.")
             return Check("trend", "caution", gap, f"{text} {why}")
         if unseen := self._unseen():
             return Check("trend", "caution", gap, f"{text} {unseen}")
@@ -149,7 +162,8 @@ class CensusChecks:
             why = "Sizes beyond those observed are the likely cause: try 'life_cycle.mesh: {beyond: bound}'."
             return Check("trend", "alarm" if outside > 0 else "caution", gap, f"{text} {why}")
         if self._drift / gap > 0.5:
-            why = "The model's sizes drift from those measured: try another scale of size, such as its square root."
+            why = ("The model's sizes drift from those measured: try another scale of size, as the square root in "
+            "place of the log.")
             return Check("trend", "alarm" if outside > 0 else "caution", gap, f"{text} {why}")
         why = (
             "The model follows the counts from year to year, so an unsettled size structure can explain the gap: "

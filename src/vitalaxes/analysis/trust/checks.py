@@ -19,7 +19,7 @@ from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.data.marked import gather_surveys
 from vitalaxes.errors import InputError
 from vitalaxes.spec.analyses import MAIN, Case
-from vitalaxes.verdicts import Check
+from vitalaxes.verdicts import Check, Level
 
 PREDICTED_DRAWS = 200
 UNCHECKED = pd.DataFrame({"quantity": ["none"]})
@@ -50,7 +50,7 @@ def check_life_cycle(step: Step) -> Products:
     against_counts, blank_fates = [Check("total", "caution", float("nan"), NOT_COUNTED)], 0.0
     if counted and one_step:
         comparison = CensusChecks(long_run, counted, one_step)
-        sizes = next((check.verdict for check in beyond if check.check == "beyond_sizes"), "ok")
+        sizes: Level = next((check.verdict for check in beyond if check.check == "beyond_sizes"), "ok")
         against_counts, blank_fates = list(comparison.all(sizes)), comparison.lost
     checks = [*census.doubts, *against_counts, *beyond]
     checks += [lost_individuals(step, long_run, blank_fates), prior_influence(fit, long_run)]

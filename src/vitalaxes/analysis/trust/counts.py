@@ -51,7 +51,8 @@ class Counted:
 
 
 def _groups(study: Study, population: Population, tables: dict[str, Records]) -> list[Group]:
-    cycle, groups = population.cycle, []
+    cycle = population.cycle
+    groups: list[Group] = []
 
     def table_of(rate: str) -> Records:
         return tables[study.rates[rate].table or next(iter(tables))]

@@ -61,7 +61,10 @@ def lost_individuals(step: Step, long_run: LongRun, lost_elsewhere: float) -> Ch
         if not lost_elsewhere:
             return Check("lost", "ok", 0.0, "No individual is known to have been lost.")
         effect = float(np.log1p(-lost_elsewhere))
-        text = f"{lost_elsewhere:.1%} of fates are blank, and are left out. If those died, growth is lower by up to as much."
+        text = (
+            f"{lost_elsewhere:.1%} of fates are blank, and are left out. If those died, growth is lower by "
+            "up to as much."
+        )
         verdict = long_run.judge(effect)
         advice = " To fit that, give the table 'fate' and 'absent: dead'." if verdict != "ok" else ""
         return Check("lost", "caution" if verdict == "alarm" else verdict, effect, text + advice)
@@ -69,7 +72,10 @@ def lost_individuals(step: Step, long_run: LongRun, lost_elsewhere: float) -> Ch
     records, as_dead = linked[names[0]], tables[names[0]].absent == "dead"
     years = sum(int(((r.numbers("next_census") == 1) & (r.numbers("recruit") == 0)).sum()) for r in linked.values())
     lost, alive = sum(counts.values()), _still_alive(records)
-    text = f"{lost} individuals were never found again, {lost / years:.1%} a year, and are {'taken as dead' if as_dead else 'left out'}."
+    text = (
+        f"{lost} individuals were never found again, {lost / years:.1%} a year, and are "
+        f"{'taken as dead' if as_dead else 'left out'}."
+    )
     other = None if long_run.population.cycle.regulated else _other_growth(step, long_run, names)
     if other is None:
         effect = lost / years * (1 if as_dead else -1)

@@ -24,7 +24,10 @@ def effort_check(surveys: Surveys, stated: bool) -> Check:
     years, expected = surveys.years[1:], surveys.expected_sightings
     runs = silent_runs(surveys.seen, surveys.effort)
     silent = np.concatenate([np.zeros(0, dtype=int), *runs])
-    text = f"Taken as years in which nobody looked for marked animals: {', '.join(map(str, surveys.without_effort)) or 'none'}."
+    text = (
+        "Taken as years in which nobody looked for marked animals: "
+        f"{', '.join(map(str, surveys.without_effort)) or 'none'}."
+    )
     verdict: Level = "ok" if stated or not surveys.without_effort else "caution"
     # Single silent years are each plausible, but far more of them than chance gives are not.
     by_chance = np.exp(-expected[surveys.effort]).sum()
@@ -33,7 +36,8 @@ def effort_check(surveys: Surveys, stated: bool) -> Check:
     ):
         verdict = "alarm"
         text += (
-            f" Yet none was seen again in {', '.join(map(str, years[silent]))}, when about {expected[silent].sum():.0f} "
+            f" Yet none was seen again in {', '.join(map(str, years[silent]))}, when about "
+            f"{expected[silent].sum():.0f} "
             "should have been. Counting such years as searched lowers resighting and juvenile survival."
         )
     advice = " List the years under 'integrated.without_effort'." if verdict != "ok" else ""

@@ -56,10 +56,10 @@ def prior_influence(fit: Fit, long_run: LongRun) -> Check:
 
     text = f"With the priors at half their weight, growth is {interval(weaker)}; at twice, {interval(stronger)}."
     verdict = long_run.judge(shift)
-    if verdict == "alarm" and shift < 0.25 * (own[2] - own[0]):
-        verdict = "caution"
-    elif verdict == "ok" and change > max(SMALLEST_ALARM / 2, LARGE_CHANGE * (own[2] - own[0])):
-        verdict = "caution"
+    width = own[2] - own[0]
+    if verdict != "alarm" or shift < 0.25 * width:
+        felt = verdict != "ok" or change > max(SMALLEST_ALARM / 2, LARGE_CHANGE * width)
+        verdict = "caution" if felt else "ok"
     if verdict != "ok":
         key = max(parts, key=lambda key: np.abs(reweighted(growth, parts[key], POWERS[1]) - own).max())
         rate, _, part = key.partition(".")

@@ -1,0 +1,134 @@
+"""SIMULATED populations, written down as field workers do. Nothing here uses the library."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+FIRST_YEAR = 2001
+WORDS = [
+    ("alive", "dead", "missing"),
+    ("A", "D", "NF"),
+    ("L", "D", "M"),
+    ("measured", "Dead", ""),
+    ("1", "0", "NA"),
+    ("veg", "dead", "not found"),
+]
+FATES = ["unrecorded", "status", "forward", "word for a size", "size of zero", "blank last row"]
+CHANCES = {
+    "found dead late": 0.4,
+    "some deaths unrecorded": 0.3,
+    "missed": 0.3,
+    "dormant": 0.2,
+    "unmeasured": 0.2,
+    "plot ends": 0.4,
+    "plot begins": 0.4,
+    "plot skipped": 0.4,
+    "census skipped": 0.2,
+    "padded tags": 0.3,
+    "tags used again": 0.3,
+    "newcomers marked": 0.3,
+    "blank for no flowers": 0.4,
+    "flowers not always counted": 0.2,
+    "wide": 0.15,
+}
+
+
+def population(rng):
+    """A row for each plant and year that it is alive, with its true fate and the recruits that its plot gains."""
+    years, plots = rng.integers(6, 11), rng.choice([2, 4, 12])
+    survival, recruitment = rng.uniform(-0.9, 0.6), rng.uniform(0.75, 1.25)
+    rows, born = [], 0
+    for plot in range(plots):
+        size = rng.normal(2.6, 0.5, 300 // plots)
+        plant, born = born + np.arange(len(size)), born + len(size)
+        for year in range(FIRST_YEAR, FIRST_YEAR + years):
+            lives = rng.random(len(size)) < expit(survival + 0.7 * size)
+            flowers = rng.poisson(np.exp(0.8 * size - 2.4))
+            recruits = rng.poisson(recruitment * expit(-survival - 0.7 * 2.5) * flowers.sum() / 0.75)
+            columns = {"plot": f"P{plot}", "year": year, "plant": plant, "height": np.exp(size).round(1)}
+            rows.append(pd.DataFrame(columns | {"flowers": flowers, "lives": lives, "recruits": recruits}))
+            size = np.append(rng.normal(0.85 + 0.7 * size, 0.25)[lives], rng.normal(1.7, 0.3, recruits))
+            plant, born = np.append(plant[lives], born + np.arange(recruits)), born + recruits
+    return pd.concat(rows, ignore_index=True)
+
+
+@dataclass
+class Notebook:
+    """The true survival and growth are those of the plots visited in both years."""
+
+    rows: pd.DataFrame
+    habits: set
+    survival: float
+    growth: float
+
+
+def _visited(rows, habits, plants):
+    first, last = plants["year"].min(), plants["year"].max()
+    skipped = (rows["plot"] == "P0") & (rows["year"] > last - 2) & ("plot ends" in habits)
+    skipped |= (rows["plot"] == "P1") & (rows["year"] < first + 2) & ("plot begins" in habits)
+    skipped |= (rows["plot"] == "P0") & (rows["year"] == first + 3) & ("plot skipped" in habits)
+    skipped |= (rows["year"] == first + 3) & ("census skipped" in habits)
+    return ~skipped & (rows["year"] <= last)
+
+
+def _tags(plants, habits):
+    """Numbered within plots. A tag that is used again waits until its plant has been dead for three years."""
+    lives, tags = plants.groupby(["plot", "plant"])["year"].agg(["min", "max"]), {}
+    for _, own in lives.groupby("plot"):
+        free_from = []
+        for (_, plant), (first, last) in zip(own.index, own.to_numpy(), strict=True):
+            free = [tag for tag, year in enumerate(free_from) if year <= first and "tags used again" in habits]
+            tags[plant] = free[0] if free else len(free_from)
+            free_from[tags[plant] : tags[plant] + 1] = [last + 4]
+    return plants["plant"].map(tags) + 1
+
+
+def write_down(plants, rng):
+    fates, (alive, dead, missing) = rng.choice(FATES), WORDS[rng.integers(len(WORDS))]
+    habits = {fates, *(habit for habit, chance in CHANCES.items() if rng.random() < chance)}
+
+    def some(rows, habit, share):
+        return (rng.random(len(rows)) < share) & (habit in habits)
+
+    rows = plants.assign(tag=_tags(plants, habits), status=alive)
+    first_year = rows.groupby("plant")["year"].transform("min")
+    rows = rows.assign(seedling=((rows["year"] == first_year) & (first_year > FIRST_YEAR)).astype(int))
+    rows = rows.astype({"height": object, "flowers": float})
+    older = rows["year"] > first_year
+    missed = older & some(rows, "missed", 0.06)
+    dormant = older & ~missed & some(rows, "dormant", 0.06) & (fates == "status")
+    rows.loc[missed | dormant | some(rows, "unmeasured", 0.05), ["height", "flowers"]] = np.nan
+    rows.loc[missed, "status"], rows.loc[dormant, "status"] = missing, "dormant"
+    rows.loc[some(rows, "flowers not always counted", 0.3), "flowers"] = np.nan
+    rows.loc[(rows["flowers"] == 0) & ("blank for no flowers" in habits), "flowers"] = np.nan
+    deaths = rows[~rows["lives"]].assign(status=dead, flowers=np.nan, seedling=0)
+    deaths["year"] += 1 + some(deaths, "found dead late", 0.5)
+    deaths["height"] = {"word for a size": "dead", "size of zero": 0}.get(fates, np.nan)
+    deaths = deaths[~some(deaths, "some deaths unrecorded", 0.4) & (fates not in ("unrecorded", "forward"))]
+    rows = pd.concat([rows[~missed | (fates == "status")], deaths], ignore_index=True)
+    rows = rows[_visited(rows, habits, plants)].sort_values(["year", "plot", "tag"])
+    padded = (rows["year"] < FIRST_YEAR + 3) & ("padded tags" in habits)
+    rows = rows.assign(tag=np.where(padded, rows["tag"].map("{:04d}".format), rows["tag"].astype(str)))
+    rows = rows.assign(survives=rows["lives"].astype(int))
+    kept = ["height", "flowers", *{"status": ["status"], "forward": ["survives"]}.get(fates, [])]
+    kept += ["seedling"] if "newcomers marked" in habits else []
+    sheet = rows[["year", "plot", "tag", *kept]]
+    if "wide" in habits:
+        sheet = sheet.assign(tag=sheet["tag"].astype(int)).pivot(index=["plot", "tag"], columns="year")
+        sheet = sheet.set_axis([f"{name} {year}" for name, year in sheet], axis=1).reset_index()
+    paired = plants[_visited(plants, habits, plants) & _visited(plants.assign(year=plants["year"] + 1), habits, plants)]
+    recruits = paired.groupby(["plot", "year"])["recruits"].first().sum()
+    return Notebook(sheet, habits, paired["lives"].mean(), (paired["lives"].sum() + recruits) / len(paired))
+
+
+def answer(key, habits):
+    """What the field worker would say, if asked."""
+    after = "after_death" if {"missed", "newcomers marked"} <= habits else "after_absence"
+    return {
+        "absent": "dead",
+        "reused": after if "tags used again" in habits else "never",
+        "new": "seedling",
+        "blanks": {"flowers": "zero" if "blank for no flowers" in habits else "unknown"},
+    }[key]
