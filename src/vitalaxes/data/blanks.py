@@ -32,7 +32,7 @@ def events_before(model: RateModel, tables: dict[str, Records], key: str, record
             and tables[other.table or first].source == records.source
             and records.has(str(other.response))
         ):
-            failed = records.numbers(str(other.response)) == 0
+            failed = records.numbers(str(other.response)) != 1
             given = np.nan_to_num(values) != 0
             # With few counts, none might fall on those rows by chance.
             if not (given & failed).any() and given.sum() * failed.mean() >= 2:
@@ -40,13 +40,16 @@ def events_before(model: RateModel, tables: dict[str, Records], key: str, record
     return possible
 
 
+def _present(rate: Rate, records: Records) -> Mask:
+    if records.ledger is not None:
+        return records.ledger["there"].to_numpy()
+    return ~np.isnan(records.numbers(rate.size)) if rate.uses_size else np.ones(len(records.rows), dtype=bool)
+
+
 def _applies(model: RateModel, tables: dict[str, Records], key: str, records: Records) -> Mask:
     """The individuals that the life cycle gives this rate."""
     rate = model.rates[key]
-    rows = records.holds(rate.where) & events_before(model, tables, key, records)
-    if records.ledger is not None:
-        return rows & records.ledger["there"].to_numpy()
-    return rows & ~np.isnan(records.numbers(rate.size)) if rate.uses_size else rows
+    return _present(rate, records) & records.holds(rate.where) & events_before(model, tables, key, records)
 
 
 def reconcile(model: RateModel, tables: dict[str, Records]) -> dict[str, Records]:
@@ -67,9 +70,11 @@ def reconcile(model: RateModel, tables: dict[str, Records]) -> dict[str, Records
         }
         applies, counts = _applies(model, tables, key, records), records.numbers(column)
         blanks = int(np.isnan(counts[applies]).sum())
-        as_zero = fold(column) not in records.blanks and look_like_zeros(counts[applies])
-        if as_zero:
-            found = f"'{column}' is blank in {blanks} of {applies.sum()} rows, and is never 0."
+        # A count of those that flowered, say, has no zeros, and its few blanks were not counted.
+        others = _present(rate, records) & ~applies
+        of_breeders = others.any() and not np.nan_to_num(counts[others]).any() and blanks < 0.4 * applies.sum()
+        if fold(column) not in records.blanks and not of_breeders and look_like_zeros(counts[applies]):
+            found = f"The count '{column}' is blank in {blanks} of {applies.sum()} rows, and is never 0."
             choice = f"Write 'blanks: {{{column}: zero}}' if a blank means none, or 'unknown' if it was not counted."
             reading = (
                 "They are read as 0." if sums else f"They are left out, so '{key}' is the mean of those with some."

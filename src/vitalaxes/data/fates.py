@@ -178,8 +178,8 @@ def _forward_if_measured(
     edit = f"write 'fate: {table.alive}' in place of 'alive'"
     if reading == "forward" and not table.dead_are_measured:
         message = (
-            f"{found}, and some individuals have no other row. So the column is read as the fate over the coming year. "
-            f"To confirm that, {edit}; if it is the state at this census, add 'dead_are_measured: true'."
+            f"{found}, and some individuals have no other row. So the column is read as the fate over the coming "
+            f"year. To confirm that, {edit}; if it is the state at this census, add 'dead_are_measured: true'."
         )
         status = np.where(np.isnan(seen.status), np.nan, 1.0)
         said = as_status(read_meanings(records, table, str(table.alive)))
@@ -210,9 +210,8 @@ def _zeros_that_end_lives(records: Records, tag: NDArray[np.intp], year: Floats,
     if zero.sum() < 3 or goes_on[zero].mean() > 0.05 or goes_on[~zero].mean() < 0.3:
         return []
     message = (
-        f"{zero.sum()} rows have a {sizes[0]} of 0, and those individuals are not measured a year later. They "
-        "count as alive. "
-        f"If 0 means dead, add 'alive: {fold(sizes[0])}'."
+        f"{zero.sum()} rows have a {sizes[0]} of 0, and those individuals are not measured a year later. They count "
+        f"as alive. If 0 means dead, add 'alive: {fold(sizes[0])}'."
     )
     return [Check("size_zero", "alarm", zero.sum(), message)]
 

@@ -27,41 +27,39 @@ def plots_without_recruits(plot: np.ndarray, parents: Mask, recruits: Mask) -> l
         return []
     effect = rate - others["recruits"] / (others["parents"] + barren["parents"].sum())
     message = (
-        f"No recruit was ever recorded in {', '.join(barren.index[:PLOTS_NAMED])}, where the other plots' "
-        "rate would give "
-        f"{barren['parents'].sum() * rate:.0f}. If nobody searched for them there, leave those plots out with 'where'."
+        f"No recruit was ever recorded in {', '.join(barren.index[:PLOTS_NAMED])}, where the other plots' rate would "
+        f"give {barren['parents'].sum() * rate:.0f}. If nobody searched for them there, leave those plots out with "
+        "'where'."
     )
     verdict: Level = "alarm" if effect > 0.02 else "caution"
     return [Check("plots_without_recruits", verdict, effect, message)]
 
 
 def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list[Check]:
-    """Far more large newcomers at the second census than later. The value is what they add to recruits per individual."""
-    if not records.has(SIZE) or not parents.any():
-        return []
-    year, size = records.numbers(records.year_column), records.numbers(SIZE)
-    large = recruits & (size > pd.Series(size[parents]).median())
+    """Many more newcomers at the second census than later, and larger ones. The value is what they add to growth."""
+    year = records.numbers(records.year_column)
     there = pd.Series(year[parents]).value_counts().sort_index()
-    found = pd.Series(year[large] - 1).value_counts().reindex(there.index, fill_value=0)
-    if len(there) < 3:
+    if not records.has(SIZE) or len(there) < 3:
         return []
-    rates = found / there
-    effect = (rates.iloc[0] - rates.iloc[1:].mean()) / len(there)
-    # A good year for recruits has more large ones too, but no larger a share.
-    first = year == there.index[0] + 1
-    surplus = found.iloc[0] - 1.5 * (recruits & first).sum() * (large & ~first).sum() / max(
-        (recruits & ~first).sum(), 1
+    size, first = records.numbers(SIZE), year == there.index[0] + 1
+    large = recruits & (size > pd.Series(size[parents]).median())
+    all_rates, large_rates = (
+        pd.Series(year[rows] - 1).value_counts().reindex(there.index, fill_value=0) / there
+        for rows in (recruits, large)
     )
-    if surplus < 10 or rates.iloc[0] < 2 * rates.iloc[1:].max() or effect < 0.005:
+    # A good year for recruits has more large ones too, but no larger a share.
+    share = ((large & ~first).sum() + 1) / ((recruits & ~first).sum() + 2)
+    found, expected = (large & first).sum(), share * (recruits & first).sum()
+    error = np.sqrt(expected * (1 + (recruits & first).sum() / max((recruits & ~first).sum(), 1)))
+    effect = (all_rates.iloc[0] - all_rates.iloc[1:].mean()) / len(there)
+    if found < expected + 4 * error + 3 or large_rates.iloc[0] < 2 * large_rates.iloc[1:].max() or effect < 0.005:
         return []
     message = (
-        f"{found.iloc[0]} of the recruits of {there.index[0] + 1:.0f} are larger than most of the older "
-        "individuals, against "
-        f"{found.iloc[1:].mean():.0f} a year later on. If they were overlooked at first, leave out the "
-        "early years with "
+        f"{found} of the recruits of {there.index[0] + 1:.0f} are larger than most of the older individuals, where "
+        f"later years would give {expected:.0f}. If they were overlooked at first, leave out the early years with "
         "'where', or name the column that marks true recruits under 'new'."
     )
-    return [Check("overlooked_at_first", "alarm" if effect > 0.01 else "caution", effect, message)]
+    return [Check("overlooked_at_first", "alarm" if effect > 0.015 else "caution", effect, message)]
 
 
 def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, recruits: Mask) -> list[Check]:
@@ -86,10 +84,8 @@ def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, rec
     (name, first), row = odd.index[0], odd.iloc[0]
     message = (
         f"From {first:.0f} to {first + 1:.0f}{f' in {name}' if name else ''}, only {row['stayed']:.0f} of "
-        f"{row['fates']:.0f} "
-        f"tags go on, and {row['size']:.0f} new ones appear on individuals of the usual sizes. If they were "
-        "tagged anew, "
-        "or the tags are spelt another way, give each one id in the file."
+        f"{row['fates']:.0f} tags go on, and {row['size']:.0f} new ones appear on individuals of the usual sizes. If "
+        "they were tagged anew, or the tags are spelt another way, give each one id in the file."
     )
     return [Check("tags_changed", "alarm", len(odd), message)]
 
@@ -107,10 +103,9 @@ def small_returners(history: Histories, visits: Visits, size: Floats) -> list[Ch
     if shrunk.sum() < max(3, 0.25 * returned.sum()):
         return []
     message = (
-        f"{shrunk.sum()} of the {returned.sum()} individuals that were found again after an absence had "
-        "shrunk more than "
-        "98% of the others ever do. If their tags were used again, add 'reused: after_absence', or name the column "
-        "that marks newcomers under 'new'. If they did shrink, add 'reused: never'."
+        f"{shrunk.sum()} of the {returned.sum()} individuals that were found again after an absence had shrunk more "
+        "than 98% of the others ever do. If their tags were used again, add 'reused: after_absence', or name the "
+        "column that marks newcomers under 'new'. If they did shrink, add 'reused: never'."
     )
     verdict: Level = "alarm" if returned.sum() / (history.alive & visits.after).sum() > 0.02 else "caution"
     return [Check("tags_used_again", verdict, share, message)]
@@ -128,8 +123,8 @@ def large_returners(history: Histories, visits: Visits, returned: Mask, size: Fl
     if unshrunk.sum() < 3:
         return []
     message = (
-        f"{unshrunk.sum()} of the {returned.sum()} individuals taken as new under an old tag are large, and "
-        "larger than its "
-        "last bearer. If they were only missed, write 'reused: after_death', and mark the true newcomers with 'new'."
+        f"{unshrunk.sum()} of the {returned.sum()} individuals taken as new under an old tag are large, and larger "
+        "than its last bearer. If they were only missed, write 'reused: after_death', and mark the true newcomers "
+        "with 'new'."
     )
     return [Check("tags_used_again", "alarm" if share > 0.02 else "caution", share, message)]

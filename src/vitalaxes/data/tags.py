@@ -95,9 +95,8 @@ def tags_used_again(records: Records, table: Table, history: Histories, status: 
     if table.reused is None and (unexplained := after_death & ~marked).any():
         ended = np.where(status == 0, history.year, np.where(fate == 0, history.year + 1, np.nan))
         cause = (
-            f"is alive after being dead in {history.previous(ended)[unexplained.argmax()]:.0f}. If tags are "
-            "used again, "
-            "add 'reused: after_death'; if it was only not found, or dormant, add 'reused: never'"
+            f"is alive after being dead in {history.previous(ended)[unexplained.argmax()]:.0f}. If tags are used "
+            "again, add 'reused: after_death'; if it was only not found, or dormant, add 'reused: never'"
         )
         records.fault(unexplained, table.id[-1], cause)
     return after_death | after_absence

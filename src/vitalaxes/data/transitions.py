@@ -47,9 +47,8 @@ def _measured_after_death(records: Records, table: Table, column: str, fate: Flo
     if table.dead_are_measured or measured < max(3, 0.2 * dead):
         return []
     message = (
-        f"{measured} of the {dead} rows that '{table.fate}' calls dead have a {column}. Is it the right "
-        "column, and the "
-        "right way round? Set 'codes' if 1 means dead, or 'dead_are_measured: true' if the dead were measured."
+        f"{measured} of the {dead} rows that '{table.fate}' calls dead have a {column}. Is it the right column, and "
+        "the right way round? Set 'codes' if 1 means dead, or 'dead_are_measured: true' if the dead were measured."
     )
     return [Check("fate_column", "alarm", measured, message)]
 

@@ -87,8 +87,8 @@ def beyond_sizes(long_run: LongRun) -> Iterator[Check]:
             verdict = "alarm"
     if verdict != "ok":
         text += (
-            f" The records say nothing of such individuals: try 'life_cycle.mesh: {{beyond: {edit}}}', or 'size^2' "
-            "in the rate of growth."
+            f" The records say nothing of such individuals: try 'life_cycle.mesh: {{beyond: {edit}}}', or 'size^2' in "
+            "the rate of growth."
         )
     yield Check("beyond_sizes", verdict, individuals, text)
     if births:
@@ -142,6 +142,8 @@ def beyond_covariates(long_run: LongRun, census: Census, tables: dict[str, Recor
         )
         text += f" Holding the covariates within their ranges would change log growth by {effect:+.3f}."
         verdict = long_run.judge(effect)
+        # To ask about another climate is to ask beyond the records.
+        verdict = "caution" if where and verdict == "alarm" else verdict
     advice = (
         " The fitted effect may not hold there: ask about values nearer those observed, or cap the term with min()."
     )

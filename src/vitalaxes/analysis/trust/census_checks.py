@@ -6,22 +6,38 @@ import numpy as np
 
 from vitalaxes.analysis.summaries import robust_sd
 from vitalaxes.analysis.trust.counts import Counted
-from vitalaxes.analysis.trust.long_run import LARGEST_ALARM, SMALLEST_ALARM, LongRun
+from vitalaxes.analysis.trust.long_run import LARGEST_ALARM, SMALLEST_ALARM, LongRun, disturbance_span
 from vitalaxes.analysis.trust.one_step import OneStep
 from vitalaxes.verdicts import Check, Level
 
 NOT_COUNTED = (
-    "The records do not count the whole population, recruits included, from one year to the next, so the counts cannot "
-    "bear the growth rate out. If they are a census, give the table 'layout: yearly', or 'fate' and 'new'."
+    "The records do not count the whole population, recruits included, from one year to the next, so the counts "
+    "cannot bear the growth rate out. If they are a census, give the table 'layout: yearly', or 'fate' and 'new'."
 )
 ABOUT_RECRUITS = (
     "Look at each factor of the offspring's transition: a constant may be wrong, a count may be blank where it is 0 "
     "(set 'blanks'), or its curve may miss the largest parents (try 'size^2', or 'family: poisson')."
 )
+ABOUT_SIZES = (
+    "The model's sizes drift from those measured: try the square root of size in place of its log, or 'size^2'."
+)
 
 
 def _milder(verdict: Level) -> Level:
     return "caution" if verdict == "alarm" else verdict
+
+
+def _about_others(gap: float) -> str:
+    """What neither survivors nor recruits account for."""
+    if gap < 0:
+        return (
+            f"Each year {-gap:.1%} more enter than the recruits and survivors account for. If those are recruits too, "
+            "take out 'new', or any filter on size; if they were overlooked at first, leave out the early years."
+        )
+    return (
+        f"Each year {gap:.1%} of those taken as alive are not measured, and never are again. If they had died, mark "
+        "them so, or list their word under 'codes.not_found' and set 'absent: dead'."
+    )
 
 
 class CensusChecks:
@@ -42,28 +58,34 @@ class CensusChecks:
         yield self._trend(beyond)
 
     def _compare(self, quantity: str) -> tuple[float, float, Level]:
-        """Predicted and counted, for each individual a year before."""
+        """Predicted and counted, for each individual a year before. The total is in logs, as growth is, so that years
+        in which more or fewer were found cancel out."""
         step = self.step
-        predicted = float(np.median(step.per_individual(step.predicted[quantity])))
-        counted = float(step.per_individual(step.counted[quantity].to_numpy()))
-        verdict = self.long_run.judge(predicted - counted, robust_sd(step.per_individual(step.replicated[quantity])))
+        average = step.trend if quantity == "total" else step.per_individual
+        yearly = step.counted[quantity].to_numpy()
+        predicted, counted = float(np.median(average(step.predicted[quantity]))), float(average(yearly))
+        noise = robust_sd(average(step.replicated[quantity]))
         if self.counted.kind == "followed" and quantity != "survivors":
-            # A plot that begins or ends looks like a year of recruits or deaths, so the gap must be large, and usual.
-            gaps = (np.median(step.predicted[quantity], axis=0) - step.counted[quantity]) / step.counted["there"]
-            verdict = verdict if abs(gaps.median()) > 2 * self.long_run.limit else _milder(verdict)
-        return predicted, counted, verdict
+            # A plot that begins or ends looks like a year of recruits or deaths, so the gap must be a steady one.
+            gaps = (np.median(step.predicted[quantity], axis=0) - yearly) / step.counted["there"]
+            noise = max(noise, 2 * np.nan_to_num(gaps.sem()))
+        return predicted, counted, self.long_run.judge(predicted - counted, noise)
 
     def _unseen(self) -> str | None:
         """What the counts cannot show, and so may explain a gap."""
         if self.counted.hidden:
-            return (f"Nobody counts the state '{self.counted.hidden[0]}', which is set at its long-run share; that can "
-            "explain a gap.")
+            return (
+                f"Nobody counts the state '{self.counted.hidden[0]}', which is set at its long-run share; that can "
+                "explain a gap."
+            )
         return None
 
     def _survivors(self) -> Check:
         predicted, counted, verdict = self._compare("survivors")
-        text = (f"Of 100 individuals, the model has {100 * predicted:.1f} survive a year, and {100 * counted:.1f} "
-        "were known to.")
+        text = (
+            f"Of 100 individuals, the model has {100 * predicted:.1f} survive a year, and {100 * counted:.1f} were "
+            "known to."
+        )
         if verdict != "ok":
             text += f" {self._about_survival(predicted - counted)}"
         # Where there is a total, it decides, so that one cause raises one alarm.
@@ -74,16 +96,20 @@ class CensusChecks:
     def _about_survival(self, gap: float) -> str:
         if 0 < gap < 2 * self.lost:
             return (
-                f"Each year {self.lost:.1%} are never found again, and are left out of the fit. "
-                "If they died, set 'absent: dead'."
+                f"Each year {self.lost:.1%} are never found again, and are left out of the fit. If they died, set "
+                "'absent: dead'."
             )
-        return ("Look at the 'where' of each rate of survival, and at the factors of the transitions that are "
-        "not offspring.")
+        return (
+            "Look at the 'where' of each rate of survival, and at the factors of the transitions that are not "
+            "offspring."
+        )
 
     def _recruits(self) -> Check:
         predicted, counted, verdict = self._compare("recruits")
-        text = (f"For 100 individuals, the model gives {100 * predicted:.1f} recruits a year, and {100 * counted:.1f} "
-        "were counted.")
+        text = (
+            f"For 100 individuals, the model gives {100 * predicted:.1f} recruits a year, and {100 * counted:.1f} "
+            "were counted."
+        )
         if verdict != "ok":
             text += f" {self._unseen() or ABOUT_RECRUITS}"
         return Check("recruits", _milder(verdict), predicted - counted, text)
@@ -91,27 +117,22 @@ class CensusChecks:
     def _total(self) -> Check:
         predicted, counted, verdict = self._compare("total")
         gap = predicted - counted
-        text = (f"For 100 individuals, the model has {100 * predicted:.1f} a year later, and {100 * counted:.1f} "
-        "were counted.")
+        text = (
+            f"From each year's individuals, the model has numbers grow by {np.exp(predicted):.3f} a year, "
+            "and the counts "
+            f"grew by {np.exp(counted):.3f}."
+        )
         if verdict == "ok":
             return Check("total", verdict, gap, text)
         survivors, recruits = (float(np.subtract(*self._compare(key)[:2])) for key in ("survivors", "recruits"))
-        shares = {"survivors": survivors, "recruits": recruits, "others": gap - survivors - recruits}
+        excess = np.median(self.step.predicted["total"], axis=0) - self.step.counted["total"].to_numpy()
+        others = float(self.step.per_individual(excess)) - survivors - recruits
+        shares = {"survivors": survivors, "recruits": recruits, "others": others}
         cause = max(shares, key=lambda key: shares[key] * np.sign(gap))
         if cause == "recruits" and (unseen := self._unseen()):
             return Check("total", "caution", gap, f"{text} {unseen}")
         advice = {"survivors": self._about_survival(survivors), "recruits": ABOUT_RECRUITS}
-        advice["others"] = (
-            f"Each year {-shares['others']:.1%} more enter than the recruits and survivors account for. If those are "
-            "recruits too, take out 'new', or any filter on size; if they were overlooked at first, leave out "
-            "the early years."
-            if gap < 0
-            else (f"Each year {shares['others']:.1%} of those taken as alive are not measured, and never are "
-            "again. If they ")
-            "had died, mark them so, or give their word under 'codes: {not_found: "
-            "[...]}' and set "
-            "'absent: dead'."
-        )
+        advice["others"] = _about_others(shares["others"])
         return Check("total", verdict, gap, f"{text} {advice[cause]}")
 
     @property
@@ -126,14 +147,11 @@ class CensusChecks:
         spread = float(np.median(step.predicted["size_sd"]))
         verdict = _milder(self.long_run.judge(drift))
         text = (
-            f"Next year's mean size is predicted to within {abs(gaps) / spread:.2f} SD on average. Left to its "
-            "own sizes from "
-            f"the first census on, the model's growth changes by {drift:+.3f} a year."
+            f"Next year's mean size is predicted to within {abs(gaps) / spread:.2f} SD on average. Left to its own "
+            f"sizes from the first census on, the model's growth changes by {drift:+.3f} a year."
         )
-        advice = (
-            " Its sizes drift from those measured: try another scale of size, as the square root in place of the log."
-        )
-        return Check("sizes", verdict, drift, text + (advice if verdict != "ok" else ""))
+        advice = f" {self._unseen() or ABOUT_SIZES}" if verdict != "ok" else ""
+        return Check("sizes", verdict, drift, text + advice)
 
     def _trend(self, beyond: Level) -> Check:
         step, long_run = self.step, self.long_run
@@ -144,14 +162,22 @@ class CensusChecks:
                 "trend", "ok", np.nan, f"{text}. Density sets the model's numbers, so it has no long-run growth rate."
             )
         gap = long_run.median - counted
-        text += f"; the long-run growth rate is {np.exp(long_run.median):.3f}."
+        span = disturbance_span(long_run.population.study)
+        regime = (
+            (f", with {self.cycle.disturbance.name} every {span[0]} to {span[1]} years")
+            if span and self.cycle.disturbance
+            else ""
+        )
+        text += f"; the long-run growth rate is {np.exp(long_run.median):.3f}{regime}."
         lower, upper = np.quantile(long_run.draws, [0.025, 0.975])
         outside = max(lower - counted, counted - upper)
         if abs(gap) <= SMALLEST_ALARM or (outside < 0 and abs(gap) <= max(long_run.limit, robust_sd(long_run.draws))):
             return Check("trend", "ok", gap, text)
         if self.cycle.disturbance:
-            why = (f"The long run is over whole cycles of {self.cycle.disturbance.name}, and the census is not; that "
-            "can explain the gap.")
+            why = (
+                f"The long run is over whole cycles of {self.cycle.disturbance.name}, and the census is not; that can "
+                "explain the gap."
+            )
             return Check("trend", "caution", gap, f"{text} {why}")
         if unseen := self._unseen():
             return Check("trend", "caution", gap, f"{text} {unseen}")
@@ -162,12 +188,10 @@ class CensusChecks:
             why = "Sizes beyond those observed are the likely cause: try 'life_cycle.mesh: {beyond: bound}'."
             return Check("trend", "alarm" if outside > 0 else "caution", gap, f"{text} {why}")
         if self._drift / gap > 0.5:
-            why = ("The model's sizes drift from those measured: try another scale of size, as the square root in "
-            "place of the log.")
-            return Check("trend", "alarm" if outside > 0 else "caution", gap, f"{text} {why}")
+            return Check("trend", "alarm" if outside > 0 else "caution", gap, f"{text} {ABOUT_SIZES}")
         why = (
-            "The model follows the counts from year to year, so an unsettled size structure can explain the gap: "
-            f"it has the population come to hold {'more' if gap > 0 else 'fewer'} of the sizes that add most to growth."
+            "The model follows the counts from year to year, so an unsettled size structure can explain the gap: it "
+            f"has the population come to hold {'more' if gap > 0 else 'fewer'} of the sizes that add most to growth."
         )
         if outside > LARGEST_ALARM:
             why += (

@@ -141,6 +141,10 @@ def _recorded_survival(study: Study, population: Population, group: Group, obser
                 share = records.numbers(str(rate.response)) / (records.numbers(rate.trials) if rate.trials else 1)
             values[name] = share
         parts = np.array([np.broadcast_to(evaluate(factor, values), total.shape) for factor in factors])
+        # Where a later event was recorded on other rows, only the deaths would have a known outcome.
+        begun = group.rows & (parts[0] > 0) & ~(parts == 0).any(axis=0)
+        if np.isnan(parts[:, begun]).any(axis=0).sum() > 0.2 * begun.sum():
+            return None
         total += np.where((parts == 0).any(axis=0), 0.0, parts.prod(axis=0))
     return total
 

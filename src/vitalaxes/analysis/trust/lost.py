@@ -62,8 +62,8 @@ def lost_individuals(step: Step, long_run: LongRun, lost_elsewhere: float) -> Ch
             return Check("lost", "ok", 0.0, "No individual is known to have been lost.")
         effect = float(np.log1p(-lost_elsewhere))
         text = (
-            f"{lost_elsewhere:.1%} of fates are blank, and are left out. If those died, growth is lower by "
-            "up to as much."
+            f"{lost_elsewhere:.1%} of fates are blank, and are left out. If those died, growth is lower by up to as "
+            "much."
         )
         verdict = long_run.judge(effect)
         advice = " To fit that, give the table 'fate' and 'absent: dead'." if verdict != "ok" else ""

@@ -37,8 +37,8 @@ def effort_check(surveys: Surveys, stated: bool) -> Check:
         verdict = "alarm"
         text += (
             f" Yet none was seen again in {', '.join(map(str, years[silent]))}, when about "
-            f"{expected[silent].sum():.0f} "
-            "should have been. Counting such years as searched lowers resighting and juvenile survival."
+            f"{expected[silent].sum():.0f} should have been. Counting such years as searched lowers resighting and "
+            "juvenile survival."
         )
     advice = " List the years under 'integrated.without_effort'." if verdict != "ok" else ""
     return Check("effort", verdict, len(surveys.without_effort), text + advice)

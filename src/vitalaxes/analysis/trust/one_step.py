@@ -1,5 +1,6 @@
 """Next year's numbers and sizes, from each year's own individuals and that year's fitted effects."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,7 +31,7 @@ class OneStep:
     replicated: dict[str, Floats]
 
     def per_individual(self, values: Floats) -> Floats:
-        return (values / self.counted["there"].to_numpy()).mean(axis=-1)
+        return values.sum(axis=-1) / self.counted["there"].sum()
 
     def trend(self, totals: Floats) -> Floats:
         """Mean log growth. A year that ends with no one counts as ending with half an individual."""
@@ -72,6 +73,13 @@ def _covariates(fit: Fit, population: Population, counted: Counted, cells: pd.Mu
     elif disturbance:
         values[disturbance.name] = np.zeros(len(cells))
     return values
+
+
+def _at_observed_density(population: Population, covariates: Collection[str]) -> Population:
+    """Where rates were fitted to a recorded density, they meet that, and not the density of the rows at hand."""
+    density = {key: text for key, text in population.cycle.density.items() if key not in covariates}
+    cycle = population.cycle.model_copy(update={"density": density})
+    return replace(population, study=population.study.model_copy(update={"life_cycle": cycle}))
 
 
 def _on_mesh(population: Population, counted: Counted, cells: pd.MultiIndex, stable: Floats) -> Floats:
@@ -136,8 +144,11 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
         population = replace(
             population, mesh=replace(population.mesh, points=max(population.mesh.points, FEWEST_POINTS))
         )
-    covariates, names = _covariates(fit, population, counted, cells), population.inputs({})
-    source = YearSource(population, replace(environment, series=dict.fromkeys(covariates, 0.0)), names, seed)
+    covariates = _covariates(fit, population, counted, cells)
+    population = _at_observed_density(population, covariates)
+    source = YearSource(
+        population, replace(environment, series=dict.fromkeys(covariates, 0.0)), population.inputs({}), seed
+    )
     observed = ~_rows_of(population, counted.hidden)
     with_size = observed & _rows_of(population, population.cycle.continuous)
     sizes = np.concatenate(
@@ -149,12 +160,11 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
     draws, stable = [], population.start() / population.start().sum()
     numbers = _on_mesh(population, counted, cells, stable)
     for draw in range(population.parameters.draws):
-        inputs = source.each_year(draw, len(cells), 1)[0] | covariates
+        inputs = source.each_year(draw, len(cells), 1)[0] | covariates  # also those that a projection holds constant
         if fitted:
             inputs |= {noise_name(key): noise[draw][position] for key, noise in fitted.noise.items()}
             site = pd.Index(fitted.sites).get_indexer(cells.get_level_values("site"))
             inputs |= {noise_name(key): effects[draw][site] for key, effects in fitted.site_effects.items()}
-        inputs = {key: inputs[key] for key in names}
         if counted.hidden or any(len(group.states) > 1 for group in counted.groups):
             kernel = Year(population, draw, inputs, numbers).kernel()
             stable = _settled(np.nan_to_num(kernel, posinf=0).mean(axis=2), stable)
