@@ -1,6 +1,7 @@
 """Models with published answers, and simulated records, shared by the tests."""
 
 import os
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,11 @@ from vitalaxes.spec.study import Study
 
 # Another processor gives other chains from the same seed, so tests that sample must pass with any.
 SEED = int(os.environ.get("VITALAXES_TEST_SEED", 1))
+CASES = Path(__file__).parent / "cases" / "records"
+QUICK = {
+    "sampling": {"chains": 2, "warmup": 250, "draws": 400, "attempts": 1},
+    "projection": {"draws": 200, "years": 150, "burn_in": 50},
+}
 BY_SIZE = {"terms": ["size"]}
 
 

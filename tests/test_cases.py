@@ -4,12 +4,11 @@ expected.txt has the right value."""
 import re
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from examples import SEED
+from examples import CASES, QUICK, SEED
 
 from vitalaxes import api
 from vitalaxes.analysis.integrated.fits import first_step
@@ -25,12 +24,6 @@ from vitalaxes.spec.config import Sampling
 from vitalaxes.spec.study import Study
 from vitalaxes.workflow.check import describe_study
 from vitalaxes.workflow.job_records import read_own_files
-
-CASES = Path(__file__).parent / "cases" / "records"
-QUICK = {
-    "sampling": {"chains": 2, "warmup": 250, "draws": 400, "attempts": 1},
-    "projection": {"draws": 200, "years": 150, "burn_in": 50},
-}
 
 
 def fitted(path):

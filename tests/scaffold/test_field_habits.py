@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import yaml
-from examples import SEED
+from examples import QUICK, SEED
 from field_habits import answer, population, write_down
 
 from vitalaxes import api
@@ -12,10 +12,6 @@ from vitalaxes.data.observations import gather
 from vitalaxes.scaffold.init import write_study
 from vitalaxes.workflow.job_records import read_own_files
 
-QUICK = {
-    "sampling": {"chains": 2, "warmup": 200, "draws": 200, "attempts": 1},
-    "projection": {"draws": 100, "years": 100},
-}
 # The smallest effect that raises an alarm. Those that are missed or dormant stay out of the fit, and add some noise.
 GROWTH_TOLERANCE, SURVIVAL_TOLERANCE = 0.02, 0.03
 

@@ -1,5 +1,4 @@
-import os
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,13 +7,19 @@ import yaml
 from examples import PERENNIAL, SEED, perennial_records, study
 
 from vitalaxes import api
+from vitalaxes.analysis.mesh_choice import choose_mesh
+from vitalaxes.data.observations import gather
 from vitalaxes.errors import InputError
-from vitalaxes.locations import WORKFLOW
+from vitalaxes.inference.fit import rough_fit
+from vitalaxes.population.environment import Environment
+from vitalaxes.population.model import Population
+from vitalaxes.population.plain import average_kernel
 from vitalaxes.scaffold.examples import example_records
 from vitalaxes.scaffold.init import TEMPLATES, write_study
+from vitalaxes.spec.base import merged
+from vitalaxes.spec.study import Study
 from vitalaxes.workflow.check import describe_study
-
-MIRROR = os.environ.get("VITALAXES_DATA")
+from vitalaxes.workflow.job_records import read_own_files
 
 
 def checked(path):
@@ -76,11 +81,58 @@ def test_millimetres_and_metres_give_the_same_growth_through_the_python_interfac
         api.project(spec)
 
 
-@pytest.mark.skipif(not MIRROR, reason="needs the field data: set VITALAXES_DATA")
-@pytest.mark.parametrize(("name", "expected"), [("soay_ewes", "survival: 3"), ("shrikes", "years: 36")])
-def test_the_example_studies_read_the_public_files_as_they_are(tmp_path, name, expected):
-    content = yaml.safe_load((WORKFLOW / "docs" / "examples" / f"{name}.yaml").read_text())
-    for table in content["data"]["tables"].values():
-        table["file"] = str(Path(MIRROR) / table["file"])
-    (tmp_path / "s.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
-    assert expected in checked(tmp_path / "s.yaml")
+def test_a_file_that_is_no_census_still_gets_a_study_file_whose_gaps_check_lists(tmp_path):
+    (tmp_path / "a.csv").write_text("when,what\nspring,3\nsummer,4\n")
+    write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
+    with pytest.raises(InputError, match=r"(?s)records.year: TODO: .*when, what.*records.id: TODO.*columns.size: TODO"):
+        checked(tmp_path / "a.yaml")
+
+
+def test_columns_with_foreign_names_and_a_flag_for_death_are_told_by_their_values(tmp_path):
+    rows = example_records("perennial")["records"]
+    rows.to_csv(tmp_path / "plain.csv", index=False)
+    foreign = {"anno": rows["year"], "pianta": rows["plot"] + rows["tag"].astype(str), "altezza": rows["height"]}
+    pd.DataFrame(foreign | {"mortality": (rows["status"] == "dead") * 1}).to_csv(tmp_path / "foreign.csv", index=False)
+    survival = []
+    for name in ("plain", "foreign"):
+        write_study(tmp_path / f"{name}.yaml", data=tmp_path / f"{name}.csv")
+        survival += [
+            line for line in checked(tmp_path / f"{name}.yaml").splitlines() if line.startswith("  survival: ")
+        ]
+    assert survival[0] == survival[1]
+
+
+def test_recruits_of_one_nominal_size_are_given_it_and_need_no_fine_mesh(tmp_path):
+    rows = example_records("perennial")["records"]
+    first = (rows["year"] == rows.groupby(["plot", "tag"])["year"].transform("min")) & (rows["year"] > 2010)
+    rows.assign(height=rows["height"].mask(first, 4.0)).to_csv(tmp_path / "a.csv", index=False)
+    write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
+    spec = api.load_study(tmp_path / "a.yaml")
+    assert spec.given["recruit_size.intercept"] == pytest.approx(np.log(4))
+    model = Population.build(spec, rough_fit(spec.rate_model(), gather(spec, read_own_files(spec))).parameters)
+    loose = merged(spec.model_dump(mode="json"), {"life_cycle": {"mesh": {"tolerance": 1e-3}}})
+    model = replace(model, study=Study.model_validate(loose))
+    chosen = choose_mesh(model, Environment(), 1).mesh
+    resolved = replace(chosen, points=1500, blurred=())
+    growth = [np.abs(np.linalg.eigvals(average_kernel(replace(model, mesh=own)))).max() for own in (chosen, resolved)]
+    assert chosen.points < 60
+    assert growth[0] == pytest.approx(growth[1], abs=1.5e-3)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"name": "report"}, "is taken by the workflow"),
+        ({"life_cycle": {"constants": {"harvest": 2}, "derived": {"left": "1 - harvest"}}}, "negative"),
+        ({"analyses": {"viability": {"by_site": True}}}, "needs a fit with effects of site"),
+        ({"analyses": {"life_history": {"breeding": ["survival"]}}}, "not a factor of a state's offspring"),
+    ],
+)
+def test_check_refuses_what_a_run_would(tmp_path, change, message):
+    write_study(tmp_path / "a.yaml", "perennial")
+    content = merged(yaml.safe_load((tmp_path / "a.yaml").read_text()), change)
+    if "life_cycle" in change:
+        content["life_cycle"]["transitions"][0]["rate"] = "survival * left"
+    (tmp_path / "a.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
+    with pytest.raises(InputError, match=message):
+        checked(tmp_path / "a.yaml")

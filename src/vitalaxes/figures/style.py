@@ -180,6 +180,8 @@ def mark(figure: Figure, stamp: Stamp, alarms: Sequence[str] = ()) -> None:
 
 def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp, alarms: Sequence[str] = ()) -> None:
     mark(figure, stamp, alarms)
+    # Any warning is also the file's title, for those who cannot see the picture.
+    title = {"Title": " ".join(text.split())} if (text := figure.get_suptitle()) else {}
     for path in paths:
         with writing(path) as scratch:
-            figure.savefig(scratch, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else {})
+            figure.savefig(scratch, metadata=title | ({"CreationDate": None} if scratch.suffix == ".pdf" else {}))

@@ -79,9 +79,10 @@ def lost_individuals(step: Step, long_run: LongRun, lost_elsewhere: float) -> Ch
     other = None if long_run.population.cycle.regulated else _other_growth(step, long_run, names)
     if other is None:
         effect = lost / years * (1 if as_dead else -1)
-        text += f" The other reading would change survival by {effect:+.3f}" + (
-            ", to 1." if not long_run.population.cycle.regulated else "."
-        )
+        if long_run.population.cycle.regulated:
+            text += f" The other reading would change survival by {effect:+.3f}."
+        else:
+            text += f" No death is recorded as such. Were none of these dead, growth would be about {own + effect:.3f}."
     else:
         effect, (dead, left_out) = other - long_run.median, (own, np.exp(other)) if as_dead else (np.exp(other), own)
         text += f" Growth is {dead:.3f} if they died, and {left_out:.3f} if they are left out."

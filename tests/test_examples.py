@@ -1,0 +1,95 @@
+"""docs/examples, on the public files as they are. The reference figures are from lme4 and a plain kernel."""
+
+import os
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from examples import QUICK, SEED
+
+from vitalaxes import api
+from vitalaxes.analysis.integrated.fits import first_step
+from vitalaxes.analysis.steps import Step
+from vitalaxes.data.observations import gather
+from vitalaxes.inference.fit import FitJob
+from vitalaxes.locations import WORKFLOW
+from vitalaxes.scaffold.init import write_study
+from vitalaxes.spec.base import merged
+from vitalaxes.spec.config import Sampling
+from vitalaxes.spec.study import Study
+from vitalaxes.workflow.check import describe_study
+from vitalaxes.workflow.job_records import read_own_files
+from vitalaxes.workflow.plan import Plan
+
+MIRROR = os.environ.get("VITALAXES_DATA")
+EXAMPLES = WORKFLOW / "docs" / "examples"
+needs_field_data = pytest.mark.skipif(not MIRROR, reason="needs the field data: set VITALAXES_DATA")
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
+def test_each_is_named_after_its_file_and_gets_its_records_by_the_download_rule(path):
+    files = Plan({"study": str(path)}).record_files(path.stem)
+    assert {Path(file).parts[:2] for file in files.values()} == {("results", "downloads")}
+
+
+@needs_field_data
+@pytest.mark.parametrize(("name", "expected"), [("soay_ewes", "survival: 3"), ("shrikes", "years: 36")])
+def test_check_reads_the_public_files_from_any_folder(tmp_path, monkeypatch, name, expected):
+    monkeypatch.chdir(tmp_path)
+    assert expected in "\n".join(describe_study(EXAMPLES / f"{name}.yaml"))
+
+
+def written_by_init(folder, name):
+    example = yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text())
+    write_study(folder / f"{name}.yaml", data=Path(MIRROR) / next(iter(example["data"]["tables"].values()))["file"])
+    return example, yaml.safe_load((folder / f"{name}.yaml").read_text())
+
+
+@needs_field_data
+@pytest.mark.parametrize(
+    ("name", "reference", "counted", "alarms"),
+    [("heliconia", 1.013, 1.015, []), ("cholla", 1.016, 1.0, []), ("sagebrush", 0.922, 1.027, ["total"])],
+)
+def test_the_plants_are_three_edits_from_init_and_have_the_growth_of_a_plain_model(
+    tmp_path, name, reference, counted, alarms
+):
+    """For the cholla the reference is its counts up to 2017, because a plain model on log height drifts to 1.048."""
+    example, written = written_by_init(tmp_path, name)
+    ours, proposed = (content["data"]["tables"].pop("records") | {"file": ""} for content in (example, written))
+    assert example == written
+    assert 1 <= sum(ours.get(key) != proposed.get(key) for key in {*ours, *proposed}) <= 3
+
+    study = api.load_study(EXAMPLES / f"{name}.yaml")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "NOT CONVERGED|ALARM")
+        tree = api.fit(study, counts=QUICK, seed=SEED)
+        trust = api.trust(study, tree, counts=QUICK, seed=SEED)["trust"].set_index("check")
+    growth = api.project(study, tree, counts=QUICK, seed=SEED)["growth"].iloc[0]
+    assert np.exp(growth["log_growth"]) == pytest.approx(reference, abs=0.015 + 3 * growth["mc_error"])
+    assert float(re.search(r"grew by ([\d.]+)", trust.loc["trend", "message"])[1]) == pytest.approx(counted, abs=0.006)
+    assert trust.index[trust["verdict"] == "alarm"].tolist() == alarms
+
+
+@needs_field_data
+def test_heliconia_has_the_reference_survival_when_the_lost_count_as_dead():
+    content = api.load_study(EXAMPLES / "heliconia.yaml").model_dump(mode="json")
+    study = Study.model_validate(merged(content, {"data": {"tables": {"records": {"where": None}}}}))
+    census = gather(study, read_own_files(study))
+    assert census.rates["survival"].response.mean() == pytest.approx(0.9455, abs=0.002)
+    assert [(doubt.check, doubt.verdict) for doubt in census.doubts] == [("overlooked_at_first", "alarm")]
+
+
+@needs_field_data
+def test_the_woodchats_have_the_published_survival_and_init_reaches_every_part_of_their_list(tmp_path):
+    _, written = written_by_init(tmp_path, "woodchat")
+    sheets = [table["sheet"] for table in written["data"]["tables"].values()]
+    assert sheets == ["woodchat11.count", ["woodchat11.ch", "woodchat11.age"], "woodchat11.f"]
+    study = api.load_study(EXAMPLES / "woodchat.yaml")
+    job = FitJob(SEED, Sampling(chains=2, warmup=150, draws=200, attempts=1))
+    means = first_step(Step(study, SEED, job, records=read_own_files(study)))["main"].scalars
+    # Schaub and Kery (2022, section 11.4). Ignoring the years without effort gives 0.036 for juveniles.
+    assert np.median(means["juvenile_survival"]) == pytest.approx(0.052, abs=0.011)
+    assert np.median(means["adult_survival"]) == pytest.approx(0.411, abs=0.06)
