@@ -23,6 +23,10 @@ try:
 except InputError as error:
     raise SystemExit(f"error: {error}") from None
 
+if workflow.is_main_process and not workflow.non_local_exec:
+    # The limit spares a cluster's queue. Here its timers would only pile up, each working out every job's params again.
+    workflow.scheduling_settings.max_jobs_per_timespan = None
+
 if workflow.is_main_process and not workflow.dryrun:
     for line in set_aside_damaged(plan.existing_files()):
         logger.warning(line)

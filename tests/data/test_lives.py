@@ -152,6 +152,8 @@ def doubts(folder, rows, **keys):
 def test_odd_lives_are_doubted_and_plain_ones_are_not(tmp_path):
     rows = census()
     assert doubts(tmp_path, rows) == {}
+    assert doubts(tmp_path, rows.query(GAPS)) == {"visits": "caution"}
+    assert doubts(tmp_path, rows.query(GAPS), plot="plot") == {}
     assert doubts(tmp_path, rows.query(GAPS), plot=[]) == {"visits": "alarm"}
     assert doubts(tmp_path, rows.assign(tag=rows["tag"] + 500 * (rows["year"] > 2003))) == {"tags_changed": "alarm"}
     assert doubts(tmp_path, rows.query("plot != 'p0' or tag < 40")) == {"plots_without_recruits": "alarm"}

@@ -26,6 +26,7 @@ MOST_POINTS = 600
 MOST_WIDENINGS = 12
 WIDENING = 0.1  # of the starting range
 SMALLEST_TOLERANCE = 1e-5
+SMALLEST_WHEN_HELD = 1e-4  # a corner in the rates makes the error fall only with the square of the step
 SHARE_OF_SPREAD = 0.05  # about the Monte Carlo error of the median of 400 draws
 SPREAD_DRAWS = 24
 FINEST_RESOLVED = 1 / 60  # of the range: the SD of a size at birth below which it is blurred
@@ -64,13 +65,13 @@ def _too_narrow(population: Population) -> tuple[str, ...]:
 
 def _tolerance(population: Population, environment: Environment, run: Run, narrowest: float) -> float:
     """An error far below the posterior's spread changes no answer. With density, growth is zero in every draw."""
-    mesh = population.mesh
+    mesh, smallest = population.mesh, SMALLEST_WHEN_HELD if SIZE in population.held else SMALLEST_TOLERANCE
     if population.cycle.mesh.tolerance or population.parameters.draws == 1 or population.cycle.regulated:
-        return population.cycle.mesh.tolerance or SMALLEST_TOLERANCE
+        return population.cycle.mesh.tolerance or smallest
     coarse = replace(mesh, points=int(np.clip((mesh.upper - mesh.lower) / narrowest, 30, MOST_POINTS)))
     sample = replace(population, parameters=population.parameters.thinned(SPREAD_DRAWS), mesh=coarse)
     growth = np.nan_to_num(stochastic_growth(sample, environment, run).by_draw, neginf=-1e3)
-    return max(SMALLEST_TOLERANCE, SHARE_OF_SPREAD * robust_sd(growth))
+    return max(smallest, SHARE_OF_SPREAD * robust_sd(growth))
 
 
 def _pilot(population: Population, environment: Environment, seed: int) -> tuple[Population, Run]:

@@ -88,7 +88,9 @@ def _computed(
             records = zeroed(records, name) if name in zeros else records
     for key, text in table.columns.items():
         if only in (None, fold(key)) and fold(key) != but:
-            records = records.with_column(key, records.compute(parse(text), key))
+            # What a filter rests on must be known for the recruits too.
+            source = records.with_first_rows(parse(text).names()) if fold(key) in filtered_names(table) else records
+            records = records.with_column(key, source.compute(parse(text), key))
             records = zeroed(records, key) if key in zeros else records
     return records
 

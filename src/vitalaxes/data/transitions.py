@@ -81,6 +81,8 @@ def mark_transitions(records: Records, table: Table, fate: Floats) -> Records:
     lost = there & visited & np.isnan(survived)
     survived = np.select([~there | ~visited, lost & (table.absent == "dead")], [np.nan, 0.0], survived)
     recruit = newcomer & visited
+    for name in table.blanks:  # a newcomer had no count the year before, not one of 0
+        records = records.with_column(str(records.find(name)), np.where(there, records.numbers(name), np.nan))
     replaced = [name for name in map(records.find, BUILT) if name]
     rows = records.rows.drop(columns=replaced).assign(
         survived=survived, recruit=recruit.astype(float), next_census=visited.astype(float)

@@ -151,6 +151,8 @@ def find_visits(
         limit = max(UNLIKELY, skipped) if is_plot_name(column) else UNLIKELY_UNDER_ANOTHER_NAME
         unvisited = around & np.where(grid.recorded, ~grid.searched, chance < limit)
         notes += [f"{column} {grid.described(unvisited)}"] if unvisited.any() else []
+        if not (table.alive or table.fate):
+            records = records.doubting(*_ended(grid, column, unvisited))
         visited = {shift: rows & ~unvisited[grid.plot, grid.step + shift] for shift, rows in visited.items()}
         labels = own_labels if not columns else labels
         columns.append(column)
@@ -160,11 +162,25 @@ def find_visits(
     return records, Visits(labels, visited[0] & visited[-1], visited[0] & visited[1])
 
 
+def _ended(grid: _Grid, column: str, unvisited: Mask) -> list[Check]:
+    """Where deaths have no rows, a plot that ends looks just like one that was wiped out."""
+    ended = unvisited & (grid.between == 0) & (grid.tally(grid.alive, 1) > 0)
+    if not ended.any():
+        return []
+    vanished = grid.tally(grid.alive, 1)[ended].sum()
+    message = (
+        f"Taken as not visited: {column} {grid.described(ended)}, where {vanished:.0f} individuals were never "
+        f"recorded again. To confirm that, write 'plot: {fold(column)}'. If they all died, add rows that say so."
+    )
+    share = vanished / grid.alive.sum()
+    return [Check("visits", "caution" if share > 0.005 else "ok", share, message)]
+
+
 def _ignored(grid: _Grid, column: str, cells: Mask) -> list[Check]:
     if not cells.any():
         return []
     message = (
         f"There is no record of {column} {grid.described(cells)}, and its individuals count as dead or as recruits. "
-        f"If it was not visited, write 'plot: {fold(column)}'."
+        f"If it was not visited, write 'plot: {fold(column)}'; if they all died, add rows that say so."
     )
     return [Check("visits", "alarm", cells.sum(), message)]

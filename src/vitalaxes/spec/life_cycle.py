@@ -46,7 +46,7 @@ class MeshSettings(Strict):
     """Past the smallest and largest observed size: keep each rate at its value there; allow no such size; or follow
     the fitted curves. By default `hold`, and `extrapolate` where `limits` are given."""
     tolerance: float | None = Field(None, gt=0)
-    """Error allowed in log growth. By default a twentieth of its posterior SD, and at least 1e-5."""
+    """Error allowed in log growth. By default a twentieth of its posterior SD; at least 1e-5, or 1e-4 with `hold`."""
     correct_eviction: bool = True
     """Rescale each size distribution to sum to 1 on the mesh."""
 

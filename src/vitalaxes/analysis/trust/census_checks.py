@@ -65,8 +65,11 @@ class CensusChecks:
         yearly = step.counted[quantity].to_numpy()
         predicted, counted = float(np.median(average(step.predicted[quantity]))), float(average(yearly))
         noise = robust_sd(average(step.replicated[quantity]))
-        if self.counted.kind == "followed" and quantity != "survivors":
-            # A plot that begins or ends looks like a year of recruits or deaths, so the gap must be a steady one.
+        # Among bare transitions, a plot that begins or ends looks like a year of recruits or deaths; and a rate with
+        # no year effect misses good and bad years alike. Then only a steady gap counts.
+        rates = self.long_run.population.study.fitted.values()
+        constant = any(not rate.year_effect and rate.family != "gaussian" for rate in rates)
+        if constant or (self.counted.kind == "followed" and quantity != "survivors"):
             gaps = (np.median(step.predicted[quantity], axis=0) - yearly) / step.counted["there"]
             noise = max(noise, 2 * np.nan_to_num(gaps.sem()))
         return predicted, counted, self.long_run.judge(predicted - counted, noise)
@@ -118,9 +121,8 @@ class CensusChecks:
         predicted, counted, verdict = self._compare("total")
         gap = predicted - counted
         text = (
-            f"From each year's individuals, the model has numbers grow by {np.exp(predicted):.3f} a year, "
-            "and the counts "
-            f"grew by {np.exp(counted):.3f}."
+            f"From each year's individuals, the model has numbers grow by {np.exp(predicted):.3f} a year, and the "
+            f"counts grew by {np.exp(counted):.3f}."
         )
         if verdict == "ok":
             return Check("total", verdict, gap, text)
@@ -150,7 +152,8 @@ class CensusChecks:
             f"Next year's mean size is predicted to within {abs(gaps) / spread:.2f} SD on average. Left to its own "
             f"sizes from the first census on, the model's growth changes by {drift:+.3f} a year."
         )
-        advice = f" {self._unseen() or ABOUT_SIZES}" if verdict != "ok" else ""
+        cause = "That may follow from the gap in recruits." if self._compare("recruits")[2] != "ok" else ABOUT_SIZES
+        advice = f" {self._unseen() or cause}" if verdict != "ok" else ""
         return Check("sizes", verdict, drift, text + advice)
 
     def _trend(self, beyond: Level) -> Check:
@@ -164,7 +167,7 @@ class CensusChecks:
         gap = long_run.median - counted
         span = disturbance_span(long_run.population.study)
         regime = (
-            (f", with {self.cycle.disturbance.name} every {span[0]} to {span[1]} years")
+            f", with {self.cycle.disturbance.name} every {span[0]} to {span[1]} years"
             if span and self.cycle.disturbance
             else ""
         )
