@@ -88,6 +88,17 @@ def test_a_file_that_is_no_census_still_gets_a_study_file_whose_gaps_check_lists
         checked(tmp_path / "a.yaml")
 
 
+def test_one_bad_cell_leaves_the_size_mapped_and_is_named(tmp_path):
+    rows = example_records("perennial")["records"].astype({"height": object})
+    rows.iloc[3, rows.columns.get_loc("height")] = "12 cm"
+    rows.to_csv(tmp_path / "a.csv", index=False)
+    assert "line 5, column 'height': '12 cm' is not a number" in "".join(
+        write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
+    )
+    with pytest.raises(InputError, match="line 5, column 'height'"):
+        checked(tmp_path / "a.yaml")
+
+
 def test_columns_with_foreign_names_and_a_flag_for_death_are_told_by_their_values(tmp_path):
     rows = example_records("perennial")["records"]
     rows.to_csv(tmp_path / "plain.csv", index=False)

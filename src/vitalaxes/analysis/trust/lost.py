@@ -92,7 +92,8 @@ def lost_individuals(step: Step, long_run: LongRun, lost_elsewhere: float) -> Ch
             " Leaving them out assumes that they survived as well as the rest. If most had died, set 'absent: dead'."
         )
         return Check("lost", verdict, effect, text + (advice if verdict != "ok" else ""))
-    text += f" Going by those that were missed and then found, about {alive:.0f} of them were alive at the last census."
+    if alive >= 1:
+        text += f" Going by those that were missed and then found, about {alive:.0f} were alive at the last census."
     # Unless recruits are marked, as many were overlooked at the first census and then taken for recruits.
     verdict = long_run.judge(alive / years) if tables[names[0]].new else "ok"
     if verdict != "ok":
