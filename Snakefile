@@ -23,10 +23,6 @@ try:
 except InputError as error:
     raise SystemExit(f"error: {error}") from None
 
-if workflow.is_main_process and not workflow.non_local_exec:
-    # The limit spares a cluster's queue. Here its timers would only pile up, each working out every job's params again.
-    workflow.scheduling_settings.max_jobs_per_timespan = None
-
 if workflow.is_main_process and not workflow.dryrun:
     for line in set_aside_damaged(plan.existing_files()):
         logger.warning(line)
@@ -56,6 +52,9 @@ for name in plan.published:
 
 onstart:
     announce(fits=False)
+    if workflow.local_exec:
+        # The limit spares a cluster's queue. Here its timers only pile up, each working out all params again.
+        workflow.scheduler.job_rate_limiter = None
 
 
 onerror:

@@ -61,3 +61,13 @@ def test_the_bridge_scores_an_outlying_year_where_either_fit_alone_is_far_out():
     assert scores.mean() == pytest.approx(exact, abs=4 * scores.std() / 10)
     assert errors.mean() == pytest.approx(scores.std(), rel=0.25)
     assert all(np.sqrt(np.mean((own - exact) ** 2)) > 4 * scores.std() for own in alone)
+
+
+@pytest.mark.parametrize("family", ["poisson", "negative_binomial", "poisson_lognormal"])
+def test_draws_taken_together_have_the_likelihoods_that_they_have_alone(family):
+    model, rng = study(PERENNIAL, {"rates": {"recruits": {"family": family}}}), np.random.default_rng(1)
+    likelihood = YearLikelihood(model, census_of(model, perennial_records(years=4, plants=25)))
+    truth = PERENNIAL_TRUTH | {"recruits.dispersion": 2.0, "recruits.sd": 0.5}
+    draws = Parameters({key: value * rng.uniform(0.8, 1.2, 5) for key, value in truth.items()})
+    alone = [likelihood(draws.take([draw]), np.arange(4))[0] for draw in range(5)]
+    np.testing.assert_allclose(likelihood(draws, np.arange(4)), alone, atol=0.01)

@@ -129,10 +129,11 @@ def _curved_part(rate: Rate, rows: Rows, coefficients: Floats, year_effects: Flo
     return float(curved_terms(rate, rows, rows.design @ coefficients + year_effects[rows.year], spread).sum())
 
 
-def curved_terms(rate: Rate, rows: Rows, predictor: Floats, spread: float) -> Floats:
+def curved_terms(rate: Rate, rows: Rows, predictor: Floats, spread: float | Floats) -> Floats:
     """Each row's share of it. The rows lie along the predictor's last axis."""
     response = np.broadcast_to(rows.response * (rate.family == "poisson_lognormal"), predictor.shape).ravel()
-    each = log_likelihood(rate, predictor.ravel(), spread, response, np.ones(predictor.size)).reshape(predictor.shape)
+    spreads = np.broadcast_to(spread, predictor.shape).ravel() if np.ndim(spread) else spread
+    each = log_likelihood(rate, predictor.ravel(), spreads, response, np.ones(predictor.size)).reshape(predictor.shape)
     if rate.family == "negative_binomial":
         return rows.count * each - rows.response * np.logaddexp(0, predictor - np.log(spread))
     return rows.count * each

@@ -19,6 +19,7 @@ from vitalaxes.spec.rates import RateModel
 
 POINTS = 32  # and their mirror images
 MOST_NEWTON_STEPS = 50
+VALUES_AT_ONCE = 100_000  # draws go together, as many as keep the arrays in the cache
 
 
 class _RateLikelihood:
@@ -44,27 +45,32 @@ class _RateLikelihood:
             )
             self.alike, self.alike_in_year = alike.T, np.eye(years)[alike[:, 0].astype(int)] * counts[:, None]
 
-    def _curved(self, predictor: Floats, spread: float) -> Floats:
-        return curved_terms(self.rate, self.rows, predictor, spread) @ self.in_year
+    def _curved(self, predictor: Floats, spread: Floats) -> Floats:
+        return curved_terms(self.rate, self.rows, predictor, spread[:, None]) @ self.in_year
 
-    def constant(self, spread: float) -> Floats:
-        """What `varying` leaves out, found where the predictor is zero and the compression exact."""
+    def constant(self, spread: Floats) -> Floats:
+        """(draw, year): what `varying` leaves out, found where the predictor is zero and the compression exact."""
         if self.rate.family == "gaussian":
-            return -self.individuals * np.log(spread * np.sqrt(2 * np.pi))
+            return -np.outer(np.log(spread * np.sqrt(2 * np.pi)), self.individuals)
+        distinct, position = np.unique(spread, return_inverse=True)
         _, response, trials = self.alike
-        exact = log_likelihood(self.rate, 0 * response, spread, response, trials) @ self.alike_in_year
-        return exact - self._curved(np.zeros(len(self.rows.year)), spread)
+        exact = np.array([log_likelihood(self.rate, 0 * response, own, response, trials) for own in distinct])
+        curved = self._curved(np.zeros((len(distinct), len(self.rows.year))), distinct)
+        return (exact @ self.alike_in_year - curved)[position]
 
-    def varying(self, coefficients: Floats, spread: float, effects: Floats) -> Floats:
-        """From and to (point, year)."""
+    def varying(self, coefficients: Floats, spread: Floats, effects: Floats) -> Floats:
+        """From and to (point, draw, year), with `coefficients` as (draw, term)."""
         if self.rate.family == "gaussian":
-            weights = np.append(coefficients, -1.0)
-            weights[0] -= self.centre
-            sums = self.products @ weights
-            return -0.5 * (sums @ weights + 2 * effects * sums[:, 0] + self.individuals * effects**2) / spread**2
-        curved = self._curved(self.rows.design @ coefficients + effects[:, self.rows.year], spread)
+            weights = np.column_stack([coefficients, -np.ones(len(spread))])
+            weights[:, 0] -= self.centre
+            sums = np.einsum("yij,dj->dyi", self.products, weights)
+            squares = (
+                np.einsum("dyi,di->dy", sums, weights) + 2 * effects * sums[..., 0] + self.individuals * effects**2
+            )
+            return -0.5 * squares / spread[:, None] ** 2
+        curved = self._curved(coefficients @ self.rows.design.T + effects[..., self.rows.year], spread)
         totals = self.products[:, -1, :-1] * (self.rate.family != "poisson_lognormal")
-        return curved + totals @ coefficients + totals[:, 0] * effects
+        return curved + coefficients @ totals.T + totals[:, 0] * effects
 
 
 class YearLikelihood:
@@ -78,32 +84,35 @@ class YearLikelihood:
 
     def __call__(self, draws: Parameters, years: NDArray[np.intp]) -> Floats:
         """(draw, year)."""
+        rows = max(
+            len(own.rows.year) if own.rate.family != "gaussian" else len(own.products) for own in self.rates.values()
+        )
+        size, bare = max(1, VALUES_AT_ONCE // (len(self.points) * rows)), Parameters(draws.values)
+        blocks = (bare.take(slice(first, first + size)) for first in range(0, draws.draws, size))
+        return np.concatenate([self._of_block(block) for block in blocks])[:, years]
+
+    def _of_block(self, draws: Parameters) -> Floats:
         model, count = self.model, len(self.census.years)
         loadings = draws.loading_matrix(model.varying, list(model.axes))
         means = loadings @ driven_means(model, self.census.covariates, draws, count)
         covariances = draws.year_covariance(model.varying, list(model.axes))
         factors = np.linalg.cholesky(covariances * (1 + 1e-9 * np.eye(len(model.varying))))
-        results, mode = np.zeros((draws.draws, count)), np.zeros((count, len(model.varying)))
-        for draw in range(draws.draws):
-            values = {
-                key: (
-                    np.array([draws.values[f"{key}.{term}"][draw] for term in own.rate.design]),
-                    float(draws.values[f"{key}.{own.rate.spread}"][draw]) if own.rate.spread else 1.0,
-                )
-                for key, own in self.rates.items()
-            }
-            for key, own in self.rates.items():
-                results[draw] += own.constant(values[key][1])
-                if key not in model.varying:
-                    results[draw] += own.varying(*values[key], np.zeros((1, count)))[0]
-            integral, mode = self._integrate(values, means[draw].T, factors[draw], mode)
-            results[draw] += integral
-        return results[:, years]
+        values = {
+            key: (
+                np.column_stack([draws[f"{key}.{term}"] for term in own.rate.design]),
+                draws[f"{key}.{own.rate.spread}"] if own.rate.spread else np.ones(draws.draws),
+            )
+            for key, own in self.rates.items()
+        }
+        results = self._integrate(values, means.mT, factors)
+        for key, own in self.rates.items():
+            results += own.constant(values[key][1])
+            if key not in model.varying:
+                results += own.varying(*values[key], np.zeros((1, draws.draws, count)))[0]
+        return results
 
-    def _integrate(
-        self, values: dict[str, tuple[Floats, float]], means: Floats, factor: Floats, mode: Floats
-    ) -> tuple[Floats, Floats]:
-        """Effects are means + factor x standard normal scores. The search starts from the last draw's mode."""
+    def _integrate(self, values: dict[str, tuple[Floats, Floats]], means: Floats, factor: Floats) -> Floats:
+        """Effects, (draw, year, rate), are means + factor x standard normal scores."""
         units = np.array([self.rates[key].unit for key in self.model.varying])
 
         def at(effects: Floats) -> Floats:
@@ -112,21 +121,21 @@ class YearLikelihood:
                 axis=-1,
             )
 
+        mode = means
         for _ in range(MOST_NEWTON_STEPS):
             step = 1e-3 * units
-            below, here, above = at(mode + np.array([-1, 0, 1])[:, None, None] * step)
+            below, here, above = at(mode + np.array([-1, 0, 1])[:, None, None, None] * step)
             weight = np.maximum((2 * here - above - below) / step**2, 0)
-            precision = np.eye(len(factor)) + factor.T @ (weight[:, :, None] * factor)
+            precision = np.eye(len(units)) + factor.mT[:, None] @ (weight[..., None] * factor[:, None])
             pull = ((above - below) / (2 * step) + weight * (mode - means)) @ factor
             centre = np.linalg.solve(precision, pull[..., None])[..., 0]
-            move = means + centre @ factor.T - mode
+            move = means + centre @ factor.mT - mode
             mode = mode + np.clip(move, -units, units)
             if np.abs(move / units).max() < 0.05:
                 break
         root = np.linalg.cholesky(precision)
-        scores = centre + np.einsum("pr,yrs->pys", self.points, np.linalg.inv(root))
-        heights = at(means + scores @ factor.T).sum(axis=2) - 0.5 * (scores**2).sum(axis=2)
-        heights += 0.5 * (self.points**2).sum(axis=1)[:, None]
-        return logsumexp(heights, axis=0) - np.log(len(self.points)) - np.log(np.diagonal(root, axis1=1, axis2=2)).sum(
-            axis=1
-        ), mode
+        scores = centre + np.moveaxis(self.points @ np.linalg.inv(root), 2, 0)
+        heights = at(means + scores @ factor.mT).sum(axis=-1) - 0.5 * (scores**2).sum(axis=-1)
+        heights += 0.5 * (self.points**2).sum(axis=1)[:, None, None]
+        log_volume = np.log(np.diagonal(root, axis1=-2, axis2=-1)).sum(axis=-1)
+        return logsumexp(heights, axis=0) - np.log(len(self.points)) - log_volume

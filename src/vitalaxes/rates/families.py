@@ -48,7 +48,7 @@ def mean_response(rate: Rate, predictor: Expr, spread: Expr) -> Expr:
     return Expr("max", mean / (1.0 - zero), 1.0)
 
 
-def log_likelihood(rate: Rate, predictor: Floats, spread: float, response: Floats, trials: Floats) -> Floats:
+def log_likelihood(rate: Rate, predictor: Floats, spread: Any, response: Floats, trials: Floats) -> Floats:
     """Log density of each row, without the binomial coefficient."""
     if rate.family == "gaussian":
         return -0.5 * ((response - predictor) / spread) ** 2 - np.log(spread * np.sqrt(2 * np.pi))
@@ -72,17 +72,18 @@ def chance_above_zero(rate: Rate, predictor: Floats, spread: Any) -> Floats:
         return -np.expm1(-np.exp(predictor))
     if rate.family == "negative_binomial":
         return -np.expm1(-spread * np.log1p(np.exp(predictor) / spread))
-    return -np.expm1(-np.exp(predictor[:, None] + spread * NORMAL_NODES)) @ NORMAL_WEIGHTS
+    return -np.expm1(-np.exp(predictor[:, None] + np.reshape(spread, (-1, 1)) * NORMAL_NODES)) @ NORMAL_WEIGHTS
 
 
-def _poisson_lognormal(predictor: Floats, sd: float, count: Floats) -> Floats:
+def _poisson_lognormal(predictor: Floats, sd: Any, count: Floats) -> Floats:
     """Integrate the log mean out, by a Gauss-Hermite rule centred and scaled on its mode."""
     mode = (predictor / sd**2 + (count + 0.5) * np.log(count + 0.5)) / (1 / sd**2 + count + 0.5)
     for _ in range(NEWTON_STEPS):
         mode = mode + (count - np.exp(mode) - (mode - predictor) / sd**2) / (np.exp(mode) + 1 / sd**2)
     width = (np.exp(mode) + 1 / sd**2) ** -0.5
     x = mode[:, None] + width[:, None] * NORMAL_NODES
-    terms = count[:, None] * x - np.exp(x) - 0.5 * ((x - predictor[:, None]) / sd) ** 2 + 0.5 * NORMAL_NODES**2
+    scores = (x - predictor[:, None]) / np.reshape(sd, (-1, 1))
+    terms = count[:, None] * x - np.exp(x) - 0.5 * scores**2 + 0.5 * NORMAL_NODES**2
     return logsumexp(terms, b=NORMAL_WEIGHTS, axis=1) + np.log(width / sd)
 
 
