@@ -51,7 +51,7 @@ class _RateLikelihood:
     def constant(self, spread: Floats) -> Floats:
         """(draw, year): what `varying` leaves out, found where the predictor is zero and the compression exact."""
         if self.rate.family == "gaussian":
-            return -np.outer(np.log(spread * np.sqrt(2 * np.pi)), self.individuals)
+            return -np.log(spread * np.sqrt(2 * np.pi))[:, None] * self.individuals
         distinct, position = np.unique(spread, return_inverse=True)
         _, response, trials = self.alike
         exact = np.array([log_likelihood(self.rate, 0 * response, own, response, trials) for own in distinct])
@@ -96,7 +96,7 @@ class YearLikelihood:
         loadings = draws.loading_matrix(model.varying, list(model.axes))
         means = loadings @ driven_means(model, self.census.covariates, draws, count)
         covariances = draws.year_covariance(model.varying, list(model.axes))
-        factors = np.linalg.cholesky(covariances * (1 + 1e-9 * np.eye(len(model.varying))))
+        factors = np.linalg.cholesky(covariances * (1 + 1e-9 * np.eye(len(model.varying)))).astype(np.float64)
         values = {
             key: (
                 np.column_stack([draws[f"{key}.{term}"] for term in own.rate.design]),
