@@ -23,7 +23,7 @@ from vitalaxes.spec.base import merged
 from vitalaxes.spec.config import Sampling
 from vitalaxes.spec.study import Study
 from vitalaxes.workflow.check import describe_study
-from vitalaxes.workflow.job_records import read_own_files
+from vitalaxes.workflow.own_files import read_own_files
 
 
 def fitted(path):

@@ -39,7 +39,7 @@ from vitalaxes.spec.study import Study, load_study
 from vitalaxes.verdicts import ALARM, raised
 from vitalaxes.workflow.catalogue import catalogue
 from vitalaxes.workflow.digest import load_function
-from vitalaxes.workflow.job_records import read_own_files
+from vitalaxes.workflow.own_files import read_own_files
 from vitalaxes.workflow.products import figure_labels, fit_tables
 
 __all__ = ["InputError", "describe", "fit", "life_history", "load_study", "plot", "project", "reduce_kernel", "trust"]

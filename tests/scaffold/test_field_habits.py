@@ -10,7 +10,7 @@ from field_habits import answer, population, write_down
 from vitalaxes import api
 from vitalaxes.data.observations import gather
 from vitalaxes.scaffold.init import write_study
-from vitalaxes.workflow.job_records import read_own_files
+from vitalaxes.workflow.own_files import read_own_files
 
 # The smallest effect that raises an alarm. Those that are missed or dormant stay out of the fit, and add some noise.
 GROWTH_TOLERANCE, SURVIVAL_TOLERANCE = 0.02, 0.03

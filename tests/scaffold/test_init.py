@@ -19,7 +19,7 @@ from vitalaxes.scaffold.init import TEMPLATES, write_study
 from vitalaxes.spec.base import merged
 from vitalaxes.spec.study import Study
 from vitalaxes.workflow.check import describe_study
-from vitalaxes.workflow.job_records import read_own_files
+from vitalaxes.workflow.own_files import read_own_files
 
 
 def checked(path):

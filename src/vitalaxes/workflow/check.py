@@ -16,7 +16,7 @@ from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.study import Study, load_study
 from vitalaxes.verdicts import Check
-from vitalaxes.workflow.job_records import read_own_files
+from vitalaxes.workflow.own_files import read_own_files
 from vitalaxes.workflow.plan import refuse_unrunnable
 from vitalaxes.workflow.rehearsal import rehearse
 
