@@ -29,8 +29,6 @@ class Project:
             **{key: str(value) for key, value in variables.items()},
         }
         command = [sys.executable, "-c", "from vitalaxes.cli import app; app()", *map(str, arguments)]
-        # The default calls a solver after every job, which takes longer than a job does at smoke scale.
-        command += ["--scheduler", "greedy"] if arguments[0] == "run" else []
         options = {"stdout": stdout, "stderr": subprocess.STDOUT, "text": True, "start_new_session": start_new_session}
         return subprocess.Popen(command, cwd=cwd or self.folder, env=environment, **options)
 
