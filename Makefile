@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements.txt
 
-.PHONY: run test lint reference benchmarks
+.PHONY: run test quick lint reference benchmarks
 
 run: .venv/.installed
 	$(BIN)/vitalaxes run $(ARGS)
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+quick: lint
+	$(MAKE) --no-print-directory test ARGS="-m 'not workflow' $(ARGS)"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -24,7 +27,7 @@ benchmarks: .venv/.installed
 
 # Rewrites the schemas and reference pages from the pydantic models.
 reference: .venv/.installed
-	$(BIN)/python -m vitalaxes.spec.reference
+	$(BIN)/python -m vitalaxes.planning.reference
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=<path>")'

@@ -6,8 +6,8 @@ from snakemake.utils import min_version
 
 from vitalaxes.errors import InputError
 from vitalaxes.locations import WORKFLOW
-from vitalaxes.workflow.integrity import set_aside_damaged
-from vitalaxes.workflow.plan import Plan
+from vitalaxes.planning.integrity import set_aside_damaged
+from vitalaxes.planning.plan import Plan
 
 min_version("9.13")
 
@@ -24,7 +24,7 @@ except InputError as error:
     raise SystemExit(f"error: {error}") from None
 
 if workflow.is_main_process and not workflow.dryrun:
-    for line in set_aside_damaged(plan.existing_files()):
+    for line in set_aside_damaged(plan.files_behind(workflow.dag_settings.targets)):
         logger.warning(line)
 
 
@@ -33,21 +33,15 @@ rule all:
     input:
         "results/report.html",
         "results/replication.csv",
-        [plan.results(study) for study in plan.studies],
+        [study.results for study in plan.studies.values()],
 
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/records.smk"
-include: "workflow/rules/models.smk"
-include: "workflow/rules/cross_validation.smk"
-include: "workflow/rules/replicates.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/questions.smk"
+include: "workflow/rules/figures.smk"
 include: "workflow/rules/report.smk"
-
-
-for name in plan.published:
-    if (WORKFLOW / "workflow" / "rules" / f"{name}.smk").is_file():
-
-        include: f"workflow/rules/{name}.smk"
 
 
 onstart:

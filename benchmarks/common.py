@@ -12,7 +12,7 @@ from collections.abc import Callable  # noqa: E402
 from pathlib import Path  # noqa: E402
 
 from vitalaxes.locations import STUDIES  # noqa: E402
-from vitalaxes.spec.study import load_study  # noqa: E402
+from vitalaxes.planning.catalogue import load_study  # noqa: E402
 
 PEERS = Path(__file__).parent / "peers"
 MODELS = {

@@ -17,10 +17,10 @@ import pandas as pd
 from populations import LIFE_HISTORIES, census, study_of, true_growth
 
 from vitalaxes import api
-from vitalaxes.analysis.growth import stochastic_growth
-from vitalaxes.analysis.mesh_choice import choose_mesh
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.environment import Environment
+from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.seeds import generator

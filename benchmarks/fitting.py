@@ -15,12 +15,13 @@ import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 
-from vitalaxes.analysis.simulation_study import sample_records, study_to_fit, true_population
 from vitalaxes.data.observations import Census, gather
 from vitalaxes.data.records import Records
-from vitalaxes.inference.engines import Sampler, sample
-from vitalaxes.inference.fit import FitJob, fit_rates
+from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.settings import FitSettings
+from vitalaxes.inference.stan.engines import Sampler, sample
+from vitalaxes.questions.simulation.replicate import sample_records, study_to_fit, true_population
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import SimulationCounts, Stan
 
@@ -40,7 +41,7 @@ def census(model: str, seed: int, times_the_individuals: int = 1) -> Census:
 def fit(model: str, records: Census, attempts: int = 4) -> Fit:
     study = study_to_fit(MODELS[model], MODELS[model].analyses.simulation, "factor")
     sampling = SimulationCounts().sampling.model_copy(update={"attempts": attempts})
-    return fit_rates(study.rate_model(), records, FitJob(1, sampling, Stan(engine="embedded")))
+    return fit_rates(study.rate_model(), records, FitSettings(1, sampling, Stan(engine="embedded")))
 
 
 def ours(model: str, records: Census) -> tuple[float, float]:

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from vitalaxes.analysis.growth import stochastic_growth
+from vitalaxes.planning.catalogue import StudyFile
 from vitalaxes.population.environment import Environment
+from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.spec.base import merged
@@ -87,7 +88,7 @@ def true_growth(history: LifeHistory) -> float:
     """Log stochastic growth, on a mesh far wider than any plant gets."""
     changes = {"given": history.given(), "year_effects": {"axes": {"quality": {"rates": list(VARYING)}}}}
     population = Population.build(
-        Study.model_validate(merged(MODEL, changes | {"life_cycle": {"mesh": {"limits": [-2, 8]}}}))
+        StudyFile.model_validate(merged(MODEL, changes | {"life_cycle": {"mesh": {"limits": [-2, 8]}}}))
     )
     population = replace(population, mesh=replace(population.mesh, points=120))
     return float(stochastic_growth(population, Environment(), Run(1, 512, 1000, 100)).by_draw[0])
@@ -119,6 +120,6 @@ def study_of(file: Path, changes: dict[str, Any]) -> Study:
     plants = {"file": str(file), "layout": "yearly", "id": "tag", "alive": "status", "follow": "size"}
     cohorts = {"from": "plants", "where": "next_census == 1", "sum_by_year": ["recruit", "flowers"]}
     data = {"simulated": True, "tables": {"plants": plants, "cohorts": cohorts}}
-    return Study.model_validate(
+    return StudyFile.model_validate(
         merged(merged(MODEL, {"data": data, "rates": RESPONSES, "analyses": {"growth": {}}}), changes)
     )

@@ -10,9 +10,9 @@ from common import MODELS, best_times, run_r
 import numpy as np
 from scipy.special import expit
 
-from vitalaxes.analysis.growth import stochastic_growth
-from vitalaxes.analysis.mesh_choice import choose_mesh
 from vitalaxes.population.environment import Environment
+from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 

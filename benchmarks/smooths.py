@@ -15,9 +15,9 @@ from vitalaxes.data.records import Records
 from vitalaxes.data.tables import prepare
 from vitalaxes.inference.smooths.selection import choose
 from vitalaxes.locations import STUDIES
-from vitalaxes.spec.study import load_study
+from vitalaxes.planning.catalogue import load_study
+from vitalaxes.published.eryngium_climate.records import from_field
 from vitalaxes.spec.weather import lag_names
-from vitalaxes.studies.eryngium_climate.records import from_field
 
 if not (mirror := os.environ.get("VITALAXES_DATA")):
     print("The smooths benchmark is skipped: set VITALAXES_DATA.")

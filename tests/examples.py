@@ -1,21 +1,25 @@
 """Models with published answers, and simulated records, shared by the tests."""
 
 import os
+import warnings
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from vitalaxes import api
 from vitalaxes.data.observations import gather
 from vitalaxes.data.records import Records
+from vitalaxes.planning.catalogue import StudyFile
 from vitalaxes.population.model import Population
 from vitalaxes.spec.base import merged, validated
-from vitalaxes.spec.study import Study
 
 # Another processor gives other chains from the same seed, so tests that sample must pass with any.
 SEED = int(os.environ.get("VITALAXES_TEST_SEED", 1))
 CASES = Path(__file__).parent / "cases" / "records"
+RELEASED = Path(__file__).parent / "released"
 QUICK = {
     "sampling": {"chains": 2, "warmup": 250, "draws": 400, "attempts": 1},
     "projection": {"draws": 200, "years": 150, "burn_in": 50},
@@ -113,7 +117,7 @@ def study(*layers):
     content = {"format_version": 1, "name": "example"}
     for layer in layers:
         content = merged(content, layer)
-    return validated(Study, content, "example.yaml")
+    return validated(StudyFile, content, "example.yaml")
 
 
 def population(*layers):
@@ -180,3 +184,27 @@ def perennial_records(years=25, plants=120, seed=1):
             "recruit_size": np.where(recruits, rng.normal(1.0, 0.35, len(year)), np.nan),
         }
     )
+
+
+# Log growth is 0.5 - 0.1 x years since fire, and a fire kills all but exp(-0.8).
+BURNED = {
+    "rates": {"offspring": {"terms": ["since"]}},
+    "given": {"offspring.intercept": 0.5, "offspring.since": -0.1, "offspring.year_sd": 0.0},
+    "life_cycle": {
+        "disturbance": {"name": "fire", "since": "since"},
+        "transitions": [{"from": "adult", "to": "adult", "rate": "offspring * exp(-0.8 * fire)"}],
+    },
+}
+
+
+def analyse(name, spec, *layers):
+    counts = {"projection": {"point_trajectories": 64, "years": 1003, "burn_in": 7}}
+    return api.project(study(*layers, {"analyses": {name: spec}}), analysis=name, counts=counts)
+
+
+@contextmanager
+def short_chains():
+    """For a test that allows for their error, or looks at the alarms itself."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "NOT CONVERGED|ALARM")
+        yield

@@ -2,27 +2,21 @@
 
 import os
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
-from examples import QUICK, SEED
+from examples import QUICK, SEED, short_chains
 
 from vitalaxes import api
-from vitalaxes.analysis.integrated.fits import first_step
-from vitalaxes.analysis.steps import Step
 from vitalaxes.data.observations import gather
-from vitalaxes.inference.fit import FitJob
 from vitalaxes.locations import WORKFLOW
+from vitalaxes.planning.catalogue import StudyFile
+from vitalaxes.planning.check import describe_study, read_own_files
+from vitalaxes.planning.plan import Plan
 from vitalaxes.scaffold.init import write_study
 from vitalaxes.spec.base import merged
-from vitalaxes.spec.config import Sampling
-from vitalaxes.spec.study import Study
-from vitalaxes.workflow.check import describe_study
-from vitalaxes.workflow.own_files import read_own_files
-from vitalaxes.workflow.plan import Plan
 
 MIRROR = os.environ.get("VITALAXES_DATA")
 EXAMPLES = WORKFLOW / "docs" / "examples"
@@ -31,7 +25,7 @@ needs_field_data = pytest.mark.skipif(not MIRROR, reason="needs the field data: 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_each_is_named_after_its_file_and_gets_its_records_by_the_download_rule(path):
-    files = Plan({"study": str(path)}).record_files(path.stem)
+    files = Plan({"study": str(path)}).studies[path.stem].plan.record_files
     assert {Path(file).parts[:2] for file in files.values()} == {("results", "downloads")}
 
 
@@ -63,8 +57,7 @@ def test_the_plants_are_three_edits_from_init_and_have_the_growth_of_a_plain_mod
     assert 1 <= sum(ours.get(key) != proposed.get(key) for key in {*ours, *proposed}) <= 3
 
     study = api.load_study(EXAMPLES / f"{name}.yaml")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "NOT CONVERGED|ALARM")
+    with short_chains():
         tree = api.fit(study, counts=QUICK, seed=SEED)
         trust = api.trust(study, tree, counts=QUICK, seed=SEED)["trust"].set_index("check")
     growth = api.project(study, tree, counts=QUICK, seed=SEED)["growth"].iloc[0]
@@ -76,7 +69,7 @@ def test_the_plants_are_three_edits_from_init_and_have_the_growth_of_a_plain_mod
 @needs_field_data
 def test_heliconia_has_the_reference_survival_when_the_lost_count_as_dead():
     content = api.load_study(EXAMPLES / "heliconia.yaml").model_dump(mode="json")
-    study = Study.model_validate(merged(content, {"data": {"tables": {"records": {"where": None}}}}))
+    study = StudyFile.model_validate(merged(content, {"data": {"tables": {"records": {"where": None}}}}))
     census = gather(study, read_own_files(study))
     assert census.rates["survival"].response.mean() == pytest.approx(0.9455, abs=0.002)
     assert [(doubt.check, doubt.verdict) for doubt in census.doubts] == [("overlooked_at_first", "alarm")]
@@ -88,8 +81,10 @@ def test_the_woodchats_have_the_published_survival_and_init_reaches_every_part_o
     sheets = [table["sheet"] for table in written["data"]["tables"].values()]
     assert sheets == ["woodchat11.count", ["woodchat11.ch", "woodchat11.age"], "woodchat11.f"]
     study = api.load_study(EXAMPLES / "woodchat.yaml")
-    job = FitJob(SEED, Sampling(chains=2, warmup=150, draws=200, attempts=1))
-    means = first_step(Step(study, SEED, job, records=read_own_files(study)))["main"].scalars
+    with short_chains():
+        means = api.fit(
+            study, counts={"sampling": {"chains": 2, "warmup": 150, "draws": 200, "attempts": 1}}, seed=SEED
+        )["posterior"]
     # Schaub and Kery (2022, section 11.4). Ignoring the years without effort gives 0.036 for juveniles.
     assert np.median(means["juvenile_survival"]) == pytest.approx(0.052, abs=0.011)
     assert np.median(means["adult_survival"]) == pytest.approx(0.411, abs=0.06)

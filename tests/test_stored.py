@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.planning.catalogue import StudyFile, load_study
+from vitalaxes.planning.integrity import is_damaged
 from vitalaxes.population.environment import Environment
+from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.results import read_json, read_table
-from vitalaxes.spec.study import Study, load_study
-from vitalaxes.workflow.integrity import is_damaged
 
 VERSION_1 = Path(__file__).parent / "stored" / "version_1"
 VERSION_2 = VERSION_1.with_name("version_2")
@@ -30,7 +30,7 @@ def test_results_open_whole_and_the_fit_still_projects():
     means = {key: draws.mean() for key, draws in fit.parameters.values.items()}
     assert parameters.set_index("parameter")["mean"].to_dict() == pytest.approx(means)
 
-    population = Population.build(Study.model_validate(run["study"]), fit.estimate("median", 1))
+    population = Population.build(StudyFile.model_validate(run["study"]), fit.estimate("median", 1))
     stored = read_table(VERSION_1 / "growth.csv")[0].iloc[0]
     assert (
         stored["lower_95"]
@@ -42,7 +42,7 @@ def test_results_open_whole_and_the_fit_still_projects():
 
 def test_a_smooth_fit_and_sealed_tables_open_whole_and_the_fit_still_projects():
     """From the simulated records of the perennial template, at smoke scale."""
-    fit, study = Fit.open(VERSION_2 / "smooth.nc"), Study.model_validate(read_json(VERSION_2 / "run.json")["study"])
+    fit, study = Fit.open(VERSION_2 / "smooth.nc"), StudyFile.model_validate(read_json(VERSION_2 / "run.json")["study"])
     table, stamp = read_table(VERSION_2 / "smooth_fits.csv")
     assert (stamp, table["edf"].tolist()) == (fit.stamp, pytest.approx(fit.table("smooth_fits")["edf"].tolist()))
     assert set(read_table(VERSION_2 / "viability.csv")[0]["site"].dropna()) == set(fit.parameters.fitted_years.sites)

@@ -5,8 +5,23 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import pytest
+import yaml
+
+from vitalaxes.jobs.inputs import run_job
 from vitalaxes.locations import WORKFLOW
+from vitalaxes.planning.plan import Plan
+
+# Below even the smoke scale: these runs show that each job works, and other tests that its numbers are right.
+FEWEST = {
+    "sampling": {"warmup": 60, "draws": 30},
+    "projection": {"draws": 3, "trajectories": 2, "point_trajectories": 2},
+    "dynamics": {"draws": 2, "point_trajectories": 2, "years": 200},
+    "invasion": {"draws": 2},
+    "cross_validation": {"draws": 50, "most_refits": 0},
+}
 
 
 class Project:
@@ -14,7 +29,7 @@ class Project:
         self.code, self.folder = folder / "code" if editable else WORKFLOW, folder / "a study"
         self.results = self.folder / "results"
         self.folder.mkdir()
-        if not editable:  # a copy must compile its loops anew
+        if not editable:
             return
         for part in ("src", "scripts", "workflow", "envs", "config", "resources"):
             shutil.copytree(WORKFLOW / part, self.code / part)
@@ -41,3 +56,25 @@ class Project:
     def would_run(self, *arguments, **variables):
         output = self.run("run", *arguments, "--dry-run", **variables)
         return set(re.findall(r"^(?:local)?rule (\w+):", output, re.M))
+
+    def prepare(self, *targets, **settings):
+        """Make the targets in this process, but for their pages. That spares a start of Python for each job, and leaves
+        Snakemake something to do. Returns the arguments for it."""
+        settings = {"scale": "smoke", "counts": FEWEST} | settings
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(self.folder)
+            patch.delenv("VITALAXES_DATA", raising=False)
+            plan = Plan(settings)
+
+            def make(file):
+                if (job := plan.jobs.get(file)) and not Path(file).exists():
+                    for needed in (*job.needs, *job.records.values()):
+                        make(needed)
+                    if job.rule != "report":
+                        run_job(job)
+
+            for target in targets:
+                for file in plan.targets().get(target, [target]):
+                    make(file)
+        (self.folder / "config.yaml").write_text(yaml.safe_dump(settings))
+        return (*targets, "--configfile", "config.yaml")

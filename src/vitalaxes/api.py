@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,130 +18,174 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from vitalaxes.aliases import Tables
-from vitalaxes.analysis import fit_summaries
-from vitalaxes.analysis.cases import run_cases
-from vitalaxes.analysis.matrices.life_history import METRICS, LifeHistory
-from vitalaxes.analysis.matrices.spectrum import Spectrum, measure, reduce
-from vitalaxes.analysis.matrices.transients import INDICES, Transients
-from vitalaxes.analysis.smooth_summaries import smooth_tables
-from vitalaxes.analysis.steps import Step
-from vitalaxes.analysis.trust.checks import check_life_cycle
-from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.figures.style import STYLE, mark
-from vitalaxes.inference.fit import FitJob, fit_rates
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.jobs.job import Job
+from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.locations import STUDIES
+from vitalaxes.matrices.life_history import METRICS, LifeHistory
+from vitalaxes.matrices.spectrum import Spectrum, measure, reduce
+from vitalaxes.matrices.transients import INDICES, Transients
+from vitalaxes.planning import catalogue
+from vitalaxes.planning.in_memory import InMemory, as_if_read
+from vitalaxes.planning.plan import Plan
+from vitalaxes.planning.study_jobs import StudyJobs, figure_options
+from vitalaxes.plotting.style import STYLE, mark
+from vitalaxes.published.study import Published
+from vitalaxes.questions.integrated import computation as integrated
+from vitalaxes.questions.smooths.computation import smooth_tables
+from vitalaxes.questions.vital_rates import computation as vital_rates
+from vitalaxes.questions.vital_rates.declaration import fit_tables
 from vitalaxes.results import Stamp
-from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.analyses import MAIN
-from vitalaxes.spec.base import validated
-from vitalaxes.spec.config import Config
-from vitalaxes.spec.study import Study, load_study
-from vitalaxes.verdicts import ALARM, raised
-from vitalaxes.workflow.catalogue import catalogue
-from vitalaxes.workflow.digest import load_function
-from vitalaxes.workflow.own_files import read_own_files
-from vitalaxes.workflow.products import figure_labels, fit_tables
+from vitalaxes.spec.study import Study
+from vitalaxes.verdicts import ALARM, TRUST, alarms
 
-__all__ = ["InputError", "describe", "fit", "life_history", "load_study", "plot", "project", "reduce_kernel", "trust"]
+__all__ = [
+    "InputError",
+    "ask",
+    "describe",
+    "fit",
+    "life_history",
+    "load_study",
+    "plot",
+    "project",
+    "reduce_kernel",
+    "trust",
+]
 
 
-def _source(study: Study) -> str:
-    return "field" if study.data and not study.data.simulated else "simulated"
+def load_study(path: Path | str) -> Study:
+    """Read and validate a study file. A published study's name also serves."""
+    published = str(path) in [entry.name for entry in catalogue.PUBLISHED_STUDIES] and not Path(path).is_file()
+    return catalogue.load_study(STUDIES / f"{path}.yaml" if published else path)
 
 
-def _stamped(tables: Tables, stamp: Stamp) -> Tables:
-    return {key: table.assign(**stamp.fields()) for key, table in tables.items()}
+def _published(study: Study) -> Published | None:
+    """Only as it stands has a published study its own tables and figures."""
+    entry = next((entry for entry in catalogue.PUBLISHED_STUDIES if entry.name == study.name), None)
+    return entry if entry and study == catalogue.load_study(STUDIES / f"{study.name}.yaml") else None
+
+
+def _is_of(fit: Fit, plan: StudyPlan) -> bool:
+    if spec := plan.study.integrated:
+        return fit.tree.attrs.get("integrated") == spec.model_dump_json()
+    return fit.name in plan.variants and "model" in fit.tree.attrs and fit.model == plan.variants[fit.name].rate_model()
 
 
 @contextmanager
-def _fit_job(study: Study, settings: Config, seed: int, name: str) -> Iterator[FitJob]:
-    with (
-        threadpool_limits(1),
-        TemporaryDirectory(prefix=".vitalaxes-", dir="." if os.access(".", os.W_OK) else None) as scratch,
-    ):
-        yield FitJob(
-            seed, settings.counts.sampling, settings.stan, 1, Path(scratch), name, _source(study), settings.scale
-        )
+def _running(
+    study: Study, trees: Iterable[xr.DataTree], config: dict[str, Any]
+) -> Iterator[tuple[InMemory, StudyJobs]]:
+    """With those of the fits that are of the study as it is now. Its records come from where theirs did."""
+    fits = list(map(Fit.of, trees))
+    kind = next((fit.stamp.data for fit in fits if fit.stamp.data != "simulated"), None)
+    plan = Plan(config, [(study, _published(study))], kind)
+    jobs, near = plan.studies[study.name], "." if os.access(".", os.W_OK) else None
+    with threadpool_limits(1), TemporaryDirectory(prefix=".vitalaxes-", dir=near) as scratch:
+        run = InMemory(plan, Path(scratch))
+        run.fits = {jobs.plan.fits(fit.name)[0]: fit for fit in fits if _is_of(fit, jobs.plan)}
+        yield run, jobs
+
+
+def _tables(run: InMemory, jobs: Iterable[Job]) -> Tables:
+    files = []
+    for job in (job for job in jobs if job.rule == "question"):
+        if job.makes[0] not in run.tables:
+            run.run(job)
+        files += [file for file in job.makes if file in run.tables and Path(file).parent.name == "tables"]
+    return {Path(file).stem: run.tables[file][0].assign(**run.tables[file][1].fields()) for file in files}
+
+
+def _warn(stamps: Iterable[Stamp], tables: Tables) -> None:
+    lines = [line for stamp in stamps for line in replace(stamp, scale="standard").warnings()]
+    for line in [*dict.fromkeys(lines), *(ALARM + alarm.message for alarm in alarms(tables))]:
+        warnings.warn(line, RuntimeWarning, stacklevel=3)
 
 
 def fit(study: Study, variant: str = "main", **config: Any) -> xr.DataTree:
-    """Fit the study's vital rates. Keywords are those of the config, such as `scale` and `seed`.
+    """Fit the study's vital rates or integrated model. Keywords are those of the config, such as `scale` and `seed`.
 
-    The tree is that of `fits/<variant>.nc`. A fit that has not converged gives a RuntimeWarning.
+    The tree is that of `fits/<variant>.nc`. A fit that has not converged, or is of a stand-in, gives a RuntimeWarning.
     """
-    settings = validated(Config, config, "config")
-    if variant not in ("main", *study.variants):
-        raise InputError(f"{study.name}: no variant '{variant}'; {suggest(variant, ['main', *study.variants])}")
-    if not (own := study.variant(variant)).fitted:
-        raise InputError(
-            f"{study.name}: no rate has a response to fit; an integrated model is fitted by `vitalaxes run`"
-        )
-    model, seed = own.rate_model(), derive_seed(settings.seed, study.name, "fit", variant)
-    with _fit_job(study, settings, seed, variant) as job:
-        result = fit_rates(model, gather_with_weather(model, read_own_files(own)), job)
+    with _running(study, (), config) as (run, jobs):
+        files = {Path(file).stem: file for file in jobs.fits}
+        if variant not in (known := [*jobs.plan.variants, *files]):
+            raise InputError(f"{study.name}: no variant '{variant}'; {suggest(variant, set(known))}")
+        if variant not in files:
+            raise InputError(f"{study.name}: no rate has a response to fit, or a table that it needs was not supplied")
+        run.run(run.plan.jobs[files[variant]])
+    result = run.fits[files[variant]]
     result.tree.attrs.update(result.stamp.fields())
-    if result.problems:
-        warnings.warn(str(result.stamp.fields()["fit"]), RuntimeWarning, stacklevel=2)
+    _warn((made.stamp for made in run.fits.values()), {})
     return result.tree
 
 
 def describe(tree: xr.DataTree) -> Tables:
     """The tables of a fit, such as `parameters`, `rates` and `axes`."""
     result = Fit.of(tree)
-    fits = {result.name: result}
-    tables = fit_summaries.describe(fits, fit_tables(result.model, lagged=bool(result.model.lag_drivers)))
-    return _stamped({key: table for key, table in (tables | smooth_tables(fits)).items() if len(table)}, result.stamp)
+    if "integrated" in tree.attrs:
+        tables = integrated.describe(result)
+    else:
+        fits, wanted = {result.name: result}, fit_tables(result.model, lagged=bool(result.model.lag_drivers))
+        tables = vital_rates.describe(fits, wanted) | smooth_tables(fits)
+    return {key: table.assign(**result.stamp.fields()) for key, table in tables.items() if len(table)}
+
+
+def ask(study: Study, question: str, *trees: xr.DataTree, **config: Any) -> Tables:
+    """The tables of any question that the study asks. The fits that it needs are made, unless they are passed.
+
+    What did not converge, a stand-in and each alarm give a RuntimeWarning.
+    """
+    with _running(study, trees, config) as (run, jobs):
+        if len(run.fits) < len(trees):
+            raise InputError(f"{study.name}: a fit is not of the study as it is now, or was passed twice")
+        asked = [(own.name, job) for own, own_jobs in jobs.asked + jobs.on_request for job in own_jobs]
+        if question not in (names := {name for name, _ in asked}):
+            raise InputError(f"{study.name}: does not ask '{question}'; {suggest(question, names)}")
+        tables = _tables(run, [job for name, job in asked if name == question])
+    _warn((Stamp.from_fields(table.iloc[0]) for table in tables.values() if len(table)), tables)
+    return tables
 
 
 def project(study: Study, *trees: xr.DataTree, analysis: str = "growth", **config: Any) -> Tables:
     """Run one of the study's analyses, with a fit for each variant that it uses. Returns its tables."""
-    settings, fits = validated(Config, config, "config"), {own.name: own for own in map(Fit.of, trees)}
-    asked = [key for key, spec in study.analyses if spec and catalogue().analyses[key].run]
-    if analysis not in asked:
-        raise InputError(f"{study.name}: analyses has no '{analysis}' to project; {suggest(analysis, asked)}")
-    for case in getattr(study.analyses, analysis).cases:
-        own = study.variant(case.variant)
-        if own.fitted and (case.variant not in fits or fits[case.variant].model != own.rate_model()):
-            raise InputError(f"{study.name}: needs a fit of its present rates: fit(study, variant='{case.variant}')")
-    entry, seed = catalogue().analyses[analysis], derive_seed(settings.seed, study.name, analysis)
-    runs = getattr(settings.counts, entry.counts)
-    with threadpool_limits(1):
-        tables = run_cases(study, analysis, load_function(entry.run), fits, runs, seed, lambda: read_own_files(study))
-    return _stamped(
-        tables, Stamp.combine([Stamp(_source(study), settings.scale), *(own.stamp for own in fits.values())])
-    )
+    specs = {spec.key: spec for spec in study.analyses.asked}
+    if analysis not in specs:
+        raise InputError(f"{study.name}: analyses has no '{analysis}' to project; {suggest(analysis, specs)}")
+    with _running(study, trees, config) as (run, jobs):
+        for name in (case.variant for case in specs[analysis].cases):
+            if jobs.plan.variants[name].fitted and jobs.plan.fits(name)[0] not in run.fits:
+                raise InputError(f"{study.name}: needs a fit of its present rates: fit(study, variant='{name}')")
+        return _tables(run, [job for job in jobs.computations if job.name == analysis])
 
 
 def trust(study: Study, tree: xr.DataTree, **config: Any) -> Tables:
-    """Check the main fit and the life cycle against the census: the tables `trust` and `census_check`.
+    """Check the main fit against the records: the tables `trust` and, for a life cycle, `census_check`.
 
     Each alarm gives a RuntimeWarning.
     """
-    settings, main = validated(Config, config, "config"), Fit.of(tree)
-    if study.life_cycle is None or main.model != study.rate_model():
-        raise InputError(f"{study.name}: needs a life_cycle, and a fit of its present rates: fit(study)")
-    seed = derive_seed(settings.seed, study.name, "growth")
-    with _fit_job(study, settings, seed, "trust") as job:
-        step = Step(study, seed, job, settings.counts.projection, {MAIN: main}, records=read_own_files(study))
-        step.read = lambda data: read_own_files(study.model_copy(update={"data": data}))
-        tables = check_life_cycle(step)
-    for check in raised(tables["trust"], "alarm"):
-        warnings.warn(ALARM + check.message, RuntimeWarning, stacklevel=2)
-    return _stamped(tables, Stamp.combine([Stamp(_source(study), settings.scale, tuple(step.failures)), main.stamp]))
+    with _running(study, [tree], config) as (run, jobs):
+        if TRUST not in jobs.tables or jobs.plan.fits(MAIN)[0] not in run.fits:
+            raise InputError(f"{study.name}: needs a life_cycle, and a fit of its present rates: fit(study)")
+        tables = _tables(run, [run.plan.jobs[jobs.plan.tables(TRUST)[0]]])
+    _warn((), tables)
+    return tables
 
 
 def plot(study: Study, tables: Mapping[str, pd.DataFrame], figure: str) -> Figure:
-    """One of the report's figures, from the tables that `describe` or `project` gave."""
-    drawable = {key: entry for key, entry in catalogue().figures.items() if set(entry.tables) <= set(tables)}
+    """One of the report's figures, from the tables that the functions above gave."""
+    published = _published(study)
+    own = [plot for question in (published, *published.on_request) for plot in question.figures] if published else []
+    drawable = {plot.name: plot for plot in [*catalogue.FIGURES.values(), *own] if set(plot.tables) <= set(tables)}
     if figure not in drawable:
         raise InputError(f"these tables make no figure '{figure}'; {suggest(figure, drawable)}")
-    entry = drawable[figure]
-    alarms = [check.check for check in raised(tables["trust"], "alarm")] if "trust" in tables else []
+    chosen = drawable[figure]
+    stamp = Stamp.combine(Stamp.from_fields(tables[key].iloc[0]) for key in chosen.tables)
+    used = {key: as_if_read(tables[key]) for key in (*chosen.tables, *chosen.also) if key in tables}
     with mpl.rc_context(STYLE):
-        blanked = {key: table.replace("", np.nan) for key, table in tables.items()}
-        drawn = load_function(entry.draw)(blanked, **figure_labels(study) | entry.options)
-        mark(drawn, Stamp.combine(Stamp.from_fields(tables[key].iloc[0]) for key in entry.tables), alarms)
+        drawn = chosen.draw(used, **figure_options(study, published, chosen))
+        mark(drawn, stamp, [alarm.check for alarm in alarms(tables)])
     return drawn
 
 

@@ -62,15 +62,15 @@ def run(context: typer.Context) -> None:
     on_cluster = any(argument.startswith(("--profile", "--executor")) for argument in arguments)
     # Snakemake's reason for a rerun quotes the whole model, twice. Only a dry run is asked for that.
     quiet = [] if {"-n", "--dry-run"} & set(arguments) else ["--quiet", "reason"]
-    defaults = ["--snakefile", str(WORKFLOW / "Snakefile"), *["--cores", "all"] * (not on_cluster), *quiet]
-    defaults += ["--rerun-incomplete", "--keep-going"]
+    cores = [] if on_cluster else ["--cores", "all"]
+    defaults = ["--snakefile", str(WORKFLOW / "Snakefile"), *cores, *quiet, "--rerun-incomplete", "--keep-going"]
     raise typer.Exit(subprocess.run([sys.executable, "-m", "snakemake", *defaults, *arguments], check=False).returncode)
 
 
 @app.command()
 def check(study: Annotated[Path, typer.Argument(metavar="STUDY.yaml")]) -> None:
     """Read and validate a study and its data without fitting, and print what was understood."""
-    from vitalaxes.workflow.check import describe_study  # slow to import, and `run` does not need it
+    from vitalaxes.planning.check import describe_study
 
     with _plain_errors():
         typer.echo("\n".join(describe_study(study)))
@@ -108,8 +108,8 @@ def matrix(
     """Analyse the mean of some projection matrices and, with several, growth when years are drawn among them."""
     import pandas as pd
 
-    from vitalaxes.analysis.matrices.overview import overview
     from vitalaxes.data.matrix_files import read_matrices
+    from vitalaxes.matrices.overview import overview
     from vitalaxes.results import FORMAT_VERSION
 
     with _plain_errors():

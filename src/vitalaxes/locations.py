@@ -5,5 +5,6 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 WORKFLOW = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
 RESOURCES = WORKFLOW / "resources"
+PUBLISHED = PACKAGE / "published"
 STUDIES = WORKFLOW / "config" / "studies"
 DOWNLOADS = "results/downloads"  # within the folder of a run

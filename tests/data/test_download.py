@@ -8,8 +8,8 @@ import pytest
 from vitalaxes.data import download
 from vitalaxes.data.download import Source, fetch, reachable
 from vitalaxes.errors import InputError
+from vitalaxes.planning.sources import Sources
 from vitalaxes.spec.config import Config
-from vitalaxes.workflow.sources import Sources
 
 CONTENT = b"year,count\n" * 5000
 CLOSED = "http://127.0.0.1:9"

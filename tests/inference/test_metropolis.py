@@ -5,10 +5,10 @@ from examples import SEED
 
 from vitalaxes.inference.metropolis import Metropolis
 from vitalaxes.locations import STUDIES
+from vitalaxes.planning.catalogue import load_study
 from vitalaxes.population.model import Population
-from vitalaxes.spec.study import load_study
-from vitalaxes.studies.life_histories.kernels import kernels
-from vitalaxes.studies.life_histories.sampler import PARAMETERS, Target, side_by_side
+from vitalaxes.published.life_histories.kernels import kernels
+from vitalaxes.published.life_histories.sampler import PARAMETERS, Target, side_by_side
 
 
 def test_the_sampler_finds_the_moments_of_a_skewed_density():

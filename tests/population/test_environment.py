@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from examples import ANNUAL, SHEEP, SHEEP_YEARS, mesh, population
 
-from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.errors import InputError
 from vitalaxes.population import environment as environment_module
 from vitalaxes.population.environment import Environment, Regime, YearSource
+from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.plain import average_kernel
 from vitalaxes.population.projection import Run, trajectories
 from vitalaxes.rates.parameters import FittedYears
@@ -88,3 +88,17 @@ def test_a_covariate_with_no_values_is_an_error():
     model = population(ANNUAL, {"rates": {"offspring": {"terms": ["rain"]}}, "given": {"offspring.rain": 1}})
     with pytest.raises(InputError, match="no values for 'rain'"):
         stochastic_growth(model, Environment(), Run(1, 2, 5))
+
+
+@pytest.mark.parametrize("shape", [2, 64])
+def test_weibull_intervals_have_their_distribution(shape):
+    unburnt = np.cumprod(1 - np.array(Regime.weibull(12, shape, 85).hazard))
+    assert unburnt == pytest.approx(0.5 ** ((np.arange(1, 86) / 12) ** shape))
+
+
+def test_forecast_weather_is_met_in_order_and_past_weather_at_random():
+    rain = {"rates": {"offspring": {"terms": ["rain"]}}, "given": {"offspring.rain": 1, "offspring.year_sd": None}}
+    annual, weather = population(ANNUAL, rain), Environment(weather={"rain": np.array([1.0, 2, 6])})
+    in_order = stochastic_growth(annual, replace(weather, weather_in_order=True), Run(1, 2, 2))
+    assert in_order.by_draw[0] == pytest.approx(1.55)
+    assert stochastic_growth(annual, weather, Run(1, 64, 400)).by_draw[0] == pytest.approx(3.05, abs=0.05)

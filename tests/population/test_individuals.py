@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from examples import ANNUAL, OENOTHERA, mesh, population
 
-from vitalaxes.analysis.growth import stochastic_growth
 from vitalaxes.errors import InputError
 from vitalaxes.locations import STUDIES
+from vitalaxes.planning.catalogue import load_study
 from vitalaxes.population.environment import Environment
+from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.individuals import simulate_individuals
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
-from vitalaxes.spec.study import load_study
 
 SIMULATION = load_study(STUDIES / "simulation.yaml")
 SEED_BANK = {

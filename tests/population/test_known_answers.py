@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from examples import OENOTHERA, SHEEP, mesh, population
 
-from vitalaxes.analysis.growth import stochastic_growth
-from vitalaxes.analysis.mesh_choice import choose_mesh, measure_eviction
 from vitalaxes.population.environment import Environment
+from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.mesh_choice import choose_mesh, measure_eviction
 from vitalaxes.population.plain import average_kernel
 from vitalaxes.population.projection import Run
 

@@ -13,19 +13,19 @@ from scipy.stats import norm
 
 from vitalaxes.errors import InputError
 from vitalaxes.locations import STUDIES
-from vitalaxes.population import lanes
+from vitalaxes.planning.catalogue import load_study
+from vitalaxes.population.compiled import lanes
+from vitalaxes.population.compiled.fast import FastPath
 from vitalaxes.population.environment import Environment, Regime
-from vitalaxes.population.fast import FastPath
 from vitalaxes.population.mesh import Mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run, project, trajectories
+from vitalaxes.published.recipes import read_recipe
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.spec.analyses import Projection
-from vitalaxes.spec.base import read_yaml
-from vitalaxes.spec.study import load_study
 
 RUN = Run(seed=1, trajectories=19, years=25)
-ERYNGIUM = read_yaml(STUDIES.parents[1] / "resources" / "standin" / "eryngium.yaml")["study"]["given"]
+ERYNGIUM = read_recipe("eryngium")["study"]["given"]
 
 
 def on_path(model, path):

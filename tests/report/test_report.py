@@ -3,8 +3,9 @@ import math
 import pandas as pd
 import pytest
 
-from vitalaxes.report.cautions import cautions
-from vitalaxes.report.replication import Measured, replication_rows, verdict
+from vitalaxes.jobs.findings import Measured
+from vitalaxes.report.replication import replication_rows, verdict
+from vitalaxes.report.summary import mesh_cautions
 from vitalaxes.results import Stamp
 
 FIELD = Stamp("field", "standard")
@@ -41,7 +42,7 @@ def test_a_poor_mesh_is_a_caution():
         "share_invented": 0.0,
         "correct_eviction": False,
     }
-    assert cautions({"growth_mesh": pd.DataFrame([row])}) == [
+    assert list(mesh_cautions({"growth_mesh": pd.DataFrame([row])})) == [
         "The mesh of 'growth' leaves an error of 0.02 in log growth.",
         "The mesh of 'growth' loses or invents 10.0% of individuals a year (NOT corrected).",
     ]

@@ -9,8 +9,8 @@ from field_habits import answer, population, write_down
 
 from vitalaxes import api
 from vitalaxes.data.observations import gather
+from vitalaxes.planning.check import read_own_files
 from vitalaxes.scaffold.init import write_study
-from vitalaxes.workflow.own_files import read_own_files
 
 # The smallest effect that raises an alarm. Those that are missed or dormant stay out of the fit, and add some noise.
 GROWTH_TOLERANCE, SURVIVAL_TOLERANCE = 0.02, 0.03

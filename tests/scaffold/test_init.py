@@ -7,19 +7,18 @@ import yaml
 from examples import PERENNIAL, SEED, perennial_records, study
 
 from vitalaxes import api
-from vitalaxes.analysis.mesh_choice import choose_mesh
 from vitalaxes.data.observations import gather
 from vitalaxes.errors import InputError
-from vitalaxes.inference.fit import rough_fit
+from vitalaxes.inference.fit import fitter_for
+from vitalaxes.planning.catalogue import StudyFile
+from vitalaxes.planning.check import describe_study, read_own_files
 from vitalaxes.population.environment import Environment
+from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import average_kernel
 from vitalaxes.scaffold.examples import example_records
 from vitalaxes.scaffold.init import TEMPLATES, write_study
 from vitalaxes.spec.base import merged
-from vitalaxes.spec.study import Study
-from vitalaxes.workflow.check import describe_study
-from vitalaxes.workflow.own_files import read_own_files
 
 
 def checked(path):
@@ -120,9 +119,9 @@ def test_recruits_of_one_nominal_size_are_given_it_and_need_no_fine_mesh(tmp_pat
     write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
     spec = api.load_study(tmp_path / "a.yaml")
     assert spec.given["recruit_size.intercept"] == pytest.approx(np.log(4))
-    model = Population.build(spec, rough_fit(spec.rate_model(), gather(spec, read_own_files(spec))).parameters)
+    model = Population.build(spec, fitter_for(spec.rate_model(), gather(spec, read_own_files(spec))).rough().parameters)
     loose = merged(spec.model_dump(mode="json"), {"life_cycle": {"mesh": {"tolerance": 1e-3}}})
-    model = replace(model, study=Study.model_validate(loose))
+    model = replace(model, study=StudyFile.model_validate(loose))
     chosen = choose_mesh(model, Environment(), 1).mesh
     resolved = replace(chosen, points=1500, blurred=())
     growth = [np.abs(np.linalg.eigvals(average_kernel(replace(model, mesh=own)))).max() for own in (chosen, resolved)]

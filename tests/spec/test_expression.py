@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from vitalaxes.spec.derivative import differentiate
 from vitalaxes.spec.expression import evaluate, parse
 
 
@@ -41,3 +42,18 @@ def test_expressions_mean_what_they_say(x, y):
 def test_anything_else_is_refused(text):
     with pytest.raises(ValueError, match=r"unknown function|not allowed|cannot read|takes 2|at most"):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x * (1 - x) / (2 + x)",
+        "x^3 + 2^x",
+        "min(x, 1) * max(x^2, 0.1)",
+        "exp(x) * log(x) + log10(x)",
+        "sqrt(x) * abs(-x) * logistic(x) * (x > 0)",
+    ],
+)
+def test_derivatives(text):
+    above, below = (evaluate(parse(text), {"x": 0.7 + step}) for step in (1e-6, -1e-6))
+    assert evaluate(differentiate(parse(text), "x"), {"x": 0.7}) == pytest.approx((above - below) / 2e-6)

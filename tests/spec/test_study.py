@@ -4,10 +4,10 @@ from examples import PERENNIAL, SHEEP, study
 
 from vitalaxes.errors import InputError
 from vitalaxes.locations import STUDIES
+from vitalaxes.planning.catalogue import StudyFile, load_study
 from vitalaxes.spec.base import validated
 from vitalaxes.spec.config import Config
 from vitalaxes.spec.priors import find_prior
-from vitalaxes.spec.study import Study, load_study
 
 
 def cycle(**keys):
@@ -86,7 +86,7 @@ def test_variants_are_validated_on_loading_and_paths_follow_the_file(tmp_path):
 @pytest.mark.parametrize("path", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_published_studies_survive_the_trip_to_a_job(path):
     loaded = load_study(path)
-    assert Study.model_validate_json(loaded.model_dump_json()).model_dump() == loaded.model_dump()
+    assert StudyFile.model_validate_json(loaded.model_dump_json()).model_dump() == loaded.model_dump()
 
 
 def test_the_most_specific_prior_wins():

@@ -20,8 +20,10 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from vitalaxes.locations import WORKFLOW
-from vitalaxes.workflow.catalogue import catalogue
-from vitalaxes.workflow.digest import reached_files
+from vitalaxes.planning.catalogue import DATASETS
+from vitalaxes.planning.digest import imported_files, reached_files
+from vitalaxes.planning.plan import Plan
+from vitalaxes.planning.sources import Sources
 
 VITALAXES = [sys.executable, "-c", "from vitalaxes.cli import app; app()"]
 ENVIRONMENTS = ("fit", "project", "plot")
@@ -51,34 +53,20 @@ def small_study(folder, *arguments, **options):
 
 
 def code_of(environment):
-    """Every file that a rule with this environment can reach."""
-    rules = "".join(path.read_text() for path in (WORKFLOW / "workflow" / "rules").glob("*.smk"))
-    scripts = re.findall(rf"conda:\n[^\n]*envs/{environment}\.yaml.*?scripts/(\w+)\.py", rules, re.S)
-    known, studies = catalogue(), catalogue().studies.values()
-    steps = [*known.steps.values(), *(step for study in studies for step in study.steps.values())]
-    figures = [
-        *known.figures.values(),
-        *(entry for study in studies for entry in (study.figures | study.optional_figures).values()),
-    ]
-    functions = {
-        "fit": [step.run for step in steps if step.saves],
-        "project": [step.run for step in steps if not step.saves]
-        + [entry.run for entry in known.analyses.values()]
-        + [make for dataset in known.datasets.values() for make in (dataset.tidy, dataset.standin)],
-        "plot": [entry.draw for entry in figures] + [study.findings for study in studies],
-    }[environment]
-    return {
-        file
-        for script in [*scripts, "_job"]
-        for file in reached_files(WORKFLOW / "scripts" / f"{script}.py", *filter(None, functions))
-    }
+    """Every file that a job with this environment can reach."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Sources, "kind", lambda _, name: "field" if DATASETS[name].tidy else "standin")
+        jobs = [*Plan({}).jobs.values()]
+    jobs += Plan({"data": "standin"}).jobs.values()
+    files = {file for job in jobs if job.environment == environment for file in reached_files(job)}
+    return files | imported_files([WORKFLOW / "scripts" / "download.py"]) if environment == "project" else files
 
 
 def imported(files):
     nodes = [node for file in files for node in ast.walk(ast.parse(file.read_bytes()))]
     names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     names += [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-    return {name.split(".")[0] for name in names} - {*sys.stdlib_module_names, "vitalaxes", "_job"}
+    return {name.split(".")[0] for name in names} - {*sys.stdlib_module_names, "vitalaxes", "_setup"}
 
 
 @pytest.mark.parametrize("environment", ENVIRONMENTS)
@@ -98,6 +86,7 @@ def test_an_environment_covers_its_rules_imports_and_agrees_with_the_package(env
     assert [module for module, names in needed.items() if not names & {*pinned, *brought}] == []
 
 
+@pytest.mark.workflow
 def test_the_generic_profile_submits_the_long_jobs_with_their_resources(tmp_path):
     pytest.importorskip("snakemake_executor_plugin_cluster_generic")
     (tmp_path / "study.yaml").write_text(
@@ -159,12 +148,12 @@ def test_each_job_runs_in_a_virtual_environment_made_from_its_file_alone(tmp_pat
         )
     folder = tmp_path / "study"
     _, tables = small_study(folder, "--skip-script-cleanup")
-    rules = "".join(path.read_text() for path in (WORKFLOW / "workflow" / "rules").glob("*.smk"))
-    environment_of = {script: name for name, script in re.findall(r"envs/(\w+)\.yaml.*?scripts/(\w+)\.py", rules, re.S)}
+    environment_of = {job.name: job.environment for job in Plan({"study": str(folder / "study.yaml")}).jobs.values()}
     jobs = sorted((folder / ".snakemake" / "scripts").glob("*.py"), key=lambda path: path.stat().st_mtime)
     shutil.rmtree(folder / "results" / "sedge")
     for job in jobs:
-        run(tmp_path / environment_of[job.name.split(".")[-2]] / "bin" / "python", "-c", IN_ISOLATION, job, cwd=folder)
+        name = re.search(r'"rule":"\w+","name":"(\w+)"', job.read_text())[1]
+        run(tmp_path / environment_of[name] / "bin" / "python", "-c", IN_ISOLATION, job, cwd=folder)
     assert {path.name: path.read_bytes() for path in (folder / "results/sedge/tables").iterdir()} == tables
 
 
@@ -246,5 +235,5 @@ def test_slurm_gives_the_tables_of_a_local_run(slurm, tmp_path):
         3,
     ]
     output, tables = small_study(tmp_path / "cluster", *flags, timeout=900)
-    assert output.count("has been submitted with SLURM jobid") == 4
+    assert output.count("has been submitted with SLURM jobid") == 5
     assert tables == small_study(tmp_path / "local")[1]

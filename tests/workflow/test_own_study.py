@@ -14,6 +14,8 @@ from workflow_runs import Project
 
 from vitalaxes.results import checksum, read_json
 
+pytestmark = pytest.mark.workflow
+
 TITLE = "Carex <b>& $x^$"
 STUDY = {
     "format_version": 1,
@@ -87,19 +89,20 @@ def test_a_second_run_does_nothing_but_still_warns(project):
             "inference/stan/functions/priors.stan",
             "0.5 *",
             "0.50 *",
-            {"fit", "analyse_growth", "figure", "report"},
+            {"fit", "question_sedge_growth", "figure", "report"},
             set(),
         ),
         (
-            "population/gaussian.py",
+            "population/compiled/gaussian.py",
             "= 12.0",
             "= 11.0",
-            {"analyse_growth", "figure"},
-            {"fit", "predictive_checks"},
+            {"question_sedge_growth", "figure"},
+            {"fit", "question_sedge_predictive_checks"},
         ),
-        ("figures/style.py", "130", "131", {"figure", "report"}, {"fit", "analyse_growth"}),
-        ("study.yaml", "1.25", "1.5", {"analyse_growth"}, {"fit"}),
-        ("study.yaml", "Carex", "Sedge", {"summary"}, {"fit", "analyse_growth"}),
+        ("plotting/style.py", "130", "131", {"figure", "report"}, {"fit", "question_sedge_growth"}),
+        ("questions/growth/declaration.py", "Long-run", "The long-run", {"summary"}, {"fit", "question_sedge_growth"}),
+        ("study.yaml", "1.25", "1.5", {"question_sedge_growth"}, {"fit"}),
+        ("study.yaml", "Carex", "Sedge", {"summary"}, {"fit", "question_sedge_growth"}),
         ("plants.csv", "\n2000", "\n\n2000", {"fit"}, set()),
     ],
 )
@@ -131,7 +134,7 @@ def test_snakemakes_own_report_has_captions(project):
 
 def test_a_script_finds_its_own_library_without_pythonpath(project):
     code = f"import sys; sys.path.append({str(project.code / 'scripts')!r})"
-    code += "; import _job, vitalaxes.seeds as seeds; print(seeds.__file__)"
+    code += "; import _setup, vitalaxes.seeds as seeds; print(seeds.__file__)"
     found = subprocess.run([sys.executable, "-I", "-c", code], capture_output=True, text=True, check=True).stdout
     assert found.startswith(str(project.code))
 

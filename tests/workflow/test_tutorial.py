@@ -3,7 +3,11 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from vitalaxes.locations import WORKFLOW
+
+pytestmark = pytest.mark.workflow
 
 
 def test_every_command_of_the_tutorial_runs(tmp_path):

@@ -4,10 +4,8 @@ import time
 from pathlib import Path
 
 from vitalaxes.data.download import manifest
-from vitalaxes.workflow import tasks
-from vitalaxes.workflow.batches import batch_files, calibration_batches, calibration_task, simulation_task
-from vitalaxes.workflow.catalogue import catalogue
-from vitalaxes.workflow.notices import notices
+from vitalaxes.planning.digest import code_digest
+from vitalaxes.planning.notices import notices
 
 STARTED = time.time()
 FAILURES = []
@@ -31,7 +29,7 @@ def announce(fits=True):
 
 def report_failures():
     """If the whole report was asked for, write it with the studies that finished, and name the others."""
-    from vitalaxes.workflow.failures import write_partial_report
+    from vitalaxes.planning.failures import write_partial_report
 
     waiting = {str(file): job for job in workflow.dag.needrun_jobs() for file in job.output}
 
@@ -45,7 +43,7 @@ def report_failures():
         FAILURES.extend(write_partial_report(plan, unfinished, STARTED))
 
 
-def needs(minutes, megabytes):
+def requests(minutes, megabytes):
     """With room over what was measured at each scale (docs/performance.md). A retry gets more."""
     longer, larger = (6, 2) if plan.config.scale == "thesis" else (1, 1)
     return {
@@ -54,10 +52,34 @@ def needs(minutes, megabytes):
     }
 
 
-def tables(study, names):
-    """Table outputs, captioned for `snakemake --report`."""
+def job_making(pattern):
+    return lambda wildcards: plan.jobs[pattern.format(**wildcards)]
+
+
+def inputs_for(pattern):
+    """The input files of the job that makes this file."""
+
+    def files(wildcards):
+        job = job_making(pattern)(wildcards)
+        return {"needs": job.needs, "records": list(job.records.values())}
+
+    return unpack(files)
+
+
+def params_for(pattern):
+    """Its description, and a fingerprint of the code that it runs."""
+    job = job_making(pattern)
+    return {
+        "job": lambda wildcards: job(wildcards).model_dump_json(),
+        "code": lambda wildcards: code_digest(job(wildcards)),
+    }
+
+
+def captioned_tables(study, files):
+    """For `snakemake --report`. The cache needs each output to have a name."""
     labels = {"caption": "../report/table.rst", "category": study, "subcategory": "Tables"}
-    return [report(path, **labels) for path in plan.table_files(study, names)]
+    captioned = [report(file, **labels) if Path(file).parent.name == "tables" else file for file in files]
+    return {f"table_{index}": file for index, file in enumerate(captioned)}
 
 
 wildcard_constraints:
@@ -65,4 +87,3 @@ wildcard_constraints:
     dataset=r"\w+",
     variant=r"\w+",
     figure=r"\w+",
-    batch=r"\d+",

@@ -18,16 +18,16 @@ rule download:
 rule records:
     """Tidy a public data set, or simulate its stand-in."""
     input:
-        raw=lambda wildcards: plan.raw_files(wildcards.dataset),
+        inputs_for("results/records/{dataset}"),
     output:
-        folder=directory("results/records/{dataset}"),
+        directory("results/records/{dataset}"),
     log:
         "results/logs/records/{dataset}.log",
     conda:
         "../../envs/project.yaml"
     resources:
-        **needs(minutes=5, megabytes=1400),
+        **requests(minutes=5, megabytes=1400),
     params:
-        task=lambda wildcards: tasks.records_task(plan, wildcards.dataset),
+        **params_for("results/records/{dataset}"),
     script:
-        "../../scripts/records.py"
+        "../../scripts/job.py"

@@ -14,9 +14,8 @@ from vitalaxes.climate.dates import read_dates
 from vitalaxes.data.observations import Census, gather
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
-from vitalaxes.spec.analyses import Climate
 from vitalaxes.spec.rates import RateModel
-from vitalaxes.spec.weather import Window, lag_names
+from vitalaxes.spec.weather import Climate, Window, lag_names
 
 DATES_NAMED = 5
 

@@ -81,3 +81,8 @@ def to_numbers(texts: pd.Index, decimal: str | None) -> np.ndarray:
     odd = np.isnan(values)
     values[odd] = [to_number(text, decimal) for text in texts[odd]]
     return values
+
+
+def number_with_either_mark(text: str) -> float:
+    """For telling numbers from words, before the decimal mark is settled."""
+    return to_number(text.replace(",", "."), ".")

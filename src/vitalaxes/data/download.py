@@ -4,6 +4,7 @@ import csv
 import shutil
 from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from threading import Thread
 from urllib.parse import quote
@@ -27,6 +28,7 @@ class Source:
     file: str
     sha256: str
     url: str
+    credit: str = ""  # for a file that a study names itself
 
     @property
     def path(self) -> str:
@@ -36,6 +38,7 @@ class Source:
         return f"{base_url.rstrip('/')}/{quote(self.path)}" if base_url else self.url
 
 
+@cache
 def manifest() -> dict[str, Source]:
     with (RESOURCES / "manifest.csv").open(encoding="utf-8") as rows:
         return {source.path: source for source in (Source(**row) for row in csv.DictReader(rows))}

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, to_number
+from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, number_with_either_mark, to_number
 from vitalaxes.data.records import Records
 from vitalaxes.spec.data import Table
 
@@ -48,7 +48,7 @@ def read_meanings(records: Records, table: Table, column: str, *, sizes: bool = 
     codes, texts = cell_texts(records, column)
 
     def meaning(text: str) -> str | None:
-        number = to_number(text.replace(",", "."), ".")
+        number = number_with_either_mark(text)
         if number in MISSING_NUMBERS:
             return "not_found"
         if known := meaning_of(text, table):

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats, Mask
-from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, fold, to_number
+from vitalaxes.data.cells import MISSING_NUMBERS, MISSING_WORDS, fold, number_with_either_mark, to_number
 from vitalaxes.data.fate_words import as_status, cell_texts, meaning_of, read_meanings
 from vitalaxes.data.records import Records
 from vitalaxes.spec.data import Table
@@ -53,7 +53,7 @@ def _words_for_numbers(records: Records, table: Table, measure: str) -> NDArray[
     codes, texts = cell_texts(records, measure)
     gives_fates = table.alive is not None and fold(measure) == fold(table.alive)
     said = [None if text.isdigit() else meaning_of(text, table, short=gives_fates) for text in texts]
-    numeric = any(any(map(str.isdigit, text)) and np.isfinite(to_number(text.replace(",", "."), ".")) for text in texts)
+    numeric = any(any(map(str.isdigit, text)) and np.isfinite(number_with_either_mark(text)) for text in texts)
     return np.array([*(word if numeric or word == "dead" else None for word in said), None], dtype=object)[codes]
 
 
@@ -123,7 +123,7 @@ def read_sightings(records: Records, table: Table, tag: NDArray[np.intp]) -> tup
 def _holds_sizes(records: Records, table: Table) -> bool:
     """Whether the column that tells the living from the dead is itself a measurement."""
     texts = set(cell_texts(records, str(table.alive))[1]) - set(table.codes.meanings)
-    numbers = np.array([to_number(text.replace(",", "."), ".") for text in texts])
+    numbers = np.array([number_with_either_mark(text) for text in texts])
     return bool((np.isfinite(numbers) & ~np.isin(numbers, [0, 1, *MISSING_NUMBERS])).any())
 
 

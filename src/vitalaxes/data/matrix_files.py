@@ -37,7 +37,8 @@ def read_matrix(path: Path, decimal: str | None = None) -> pd.DataFrame:
     text, values = (table.iloc[int(header) :, int(labelled) :] for table in (text, values))
     for row, column in np.argwhere(~(np.isfinite(values) & (values >= 0)).to_numpy())[:1]:
         cell, value = text.iloc[row, column], values.iloc[row, column]
-        cause = "is negative" if value < 0 else "is not a number" + " for certain: pass --decimal" * ("," in cell)
+        no_number = "is not a number for certain: pass --decimal" if "," in cell else "is not a number"
+        cause = "is negative" if value < 0 else no_number
         what = f"'{cell}' {cause}" if cell else "is blank; write 0 for no transition"
         raise InputError(f"{path}: line {text.index[row]}, column {text.columns[column] + 1}: {what}")
     if values.shape[0] != values.shape[1]:

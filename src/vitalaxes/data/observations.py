@@ -76,7 +76,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     selected, counts = {}, []
     by_row: dict[str, list[str]] = {}
     for key, rate in model.fitted.items():
-        table = tables[rate.table or next(iter(tables))]
+        table = tables[rate.table_among(tables)]
         by_row[key] = [name for name in model.covariates({key: rate}) if model.method != "stan" and table.has(name)]
         selected[key], reasons = _complete_rows(key, rate, _less_zero_sizes(model, tables, key), by_row[key])
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
@@ -94,7 +94,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     lagged, filled = weather(years)
     counts += [{"rate": key, "outcome": "weather filled in", "rows": rows} for key, rows in filled.items() if rows]
     unfitted = {window.table for window in model.windows.values()}
-    own = {rate.table or next(iter(tables)) for rate in model.fitted.values()}
+    own = {rate.table_among(tables) for rate in model.fitted.values()}
 
     def yearly(covariate: str) -> Floats:
         """From the tables that are fitted, if they have the column, and otherwise from any but the weather."""
@@ -127,7 +127,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
 def _less_zero_sizes(model: RateModel, tables: dict[str, Records], key: str) -> Records:
     """A size of 0 on every row where another rate's event failed, such as survival, stands for no size at all."""
     rate = model.rates[key]
-    records = tables[rate.table or next(iter(tables))]
+    records = tables[rate.table_among(tables)]
     if rate.family != "gaussian" or records.linked:
         return records
     wanted = records.where(rate.where)

@@ -210,6 +210,6 @@ def read_records(path: Path | str, table: Table | None = None) -> Records:
         rows,
         decimal=table.decimal,
         decimals_seen=frozenset(mark for cells in texts for mark in decimal_marks(cells)),
-        notes=(*sheet.notes, *["-999 and -9999 are taken as missing"] * coded),
+        notes=(*sheet.notes, "-999 and -9999 are taken as missing") if coded else tuple(sheet.notes),
         guessed_encoding=sheet.guessed_encoding,
     )

@@ -23,7 +23,7 @@ def by_site_where_needed(model: RateModel, tables: dict[str, Records]) -> dict[s
     """A smooth fit resamples the years of each site, so a rate of sums needs the sums of each site."""
     tables = dict(tables)
     for rate in model.fitted.values() if model.method != "stan" else []:
-        records = tables[name := rate.table or next(iter(tables))]
+        records = tables[name := rate.table_among(tables)]
         if rate.trials and rate.year_effect and records.parts and records.parts.site_column and not records.site_column:
             columns = [str(column) for column in records.rows if column != records.year_column]
             tables[name] = replace(summed(records.parts, columns, by_site=True), notes=records.notes)

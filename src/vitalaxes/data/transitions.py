@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.cells import to_number
+from vitalaxes.data.cells import number_with_either_mark
 from vitalaxes.data.fate_words import as_status, cell_texts, read_meanings
 from vitalaxes.data.lives import BUILT, over_life, refuse_built_names
 from vitalaxes.data.oddities import plots_without_recruits
@@ -42,7 +42,7 @@ def read_fates(records: Records, table: Table) -> tuple[Records, Floats]:
 
 def _measured_after_death(records: Records, table: Table, column: str, fate: Floats) -> list[Check]:
     codes, texts = cell_texts(records, column)
-    sized = np.array([*(np.nan_to_num(to_number(text.replace(",", "."), ".")) != 0 for text in texts), False])[codes]
+    sized = np.array([*(np.nan_to_num(number_with_either_mark(text)) != 0 for text in texts), False])[codes]
     measured, dead = int((sized & (fate == 0)).sum()), int((fate == 0).sum())
     if table.dead_are_measured or measured < max(3, 0.2 * dead):
         return []

@@ -1,1 +1,1 @@
-"""Fit vital rates jointly in Stan, and judge the fit."""
+"""Fit a model to its records. There is a folder for each kind of fit, and fitter.py is what they all offer."""

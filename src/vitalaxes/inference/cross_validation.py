@@ -4,48 +4,30 @@ A year is scored by Pareto-smoothed importance sampling (Vehtari et al. 2017), o
 sampling between the fit and a fit without the year (Meng and Wong 1996).
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import log_expit, logsumexp
 
 from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
-from vitalaxes.inference.fit import FitJob, fit_rates
+from vitalaxes.inference.fit import fitter_for
+from vitalaxes.inference.fitter import Likelihood, StanRateFitter
 from vitalaxes.inference.labelling import DRAWS
-from vitalaxes.inference.marginal import year_log_likelihood
 from vitalaxes.inference.posterior import Fit, scalar_draws
-from vitalaxes.inference.priors import resolve_priors
-from vitalaxes.inference.year_likelihood import YearLikelihood
+from vitalaxes.inference.settings import FitSettings
 from vitalaxes.progress import track
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.config import CrossValidation
-from vitalaxes.spec.rates import RateModel
 
 LARGEST_PARETO_K = 0.7
 LARGEST_ERROR = 0.1  # of a year's log score by importance sampling
 BATCHES = 20
-
-Likelihood = Callable[[Parameters, NDArray[np.intp]], Floats]
-
-
-def without_year(model: RateModel, census: Census, year: int) -> Census:
-    """The year keeps its covariates. Class counts keep its rows too, with no trials, so their priors stay the same."""
-    if not model.explicit_axes:
-        return replace(census, rates={key: rows.subset(rows.year != year) for key, rows in census.rates.items()})
-    rates = {
-        key: replace(rows, response=rows.response * (rows.year != year), trials=rows.trials * (rows.year != year))
-        for key, rows in census.rates.items()
-    }
-    return replace(census, rates=rates)
 
 
 def log_mean(log_values: Floats, log_weights: Floats) -> tuple[float, float]:
@@ -78,7 +60,7 @@ def bridge(with_year: Floats, without: Floats) -> tuple[float, float]:
     return score, float(np.linalg.norm([error for _, error in sides(score)]))
 
 
-def _refit(model: RateModel, census: Census, likelihood: Likelihood, year: int, job: FitJob) -> tuple[Floats, Stamp]:
+def _refit(fitter: StanRateFitter, likelihood: Likelihood, year: int, settings: FitSettings) -> tuple[Floats, Stamp]:
     """The year's log likelihood in each draw of a fit without it. That is all the fit is for, so convergence is
     judged on it."""
     attempts = []
@@ -87,20 +69,21 @@ def _refit(model: RateModel, census: Census, likelihood: Likelihood, year: int, 
         attempts.append(likelihood(Parameters(scalar_draws(posterior)), np.array([year]))[:, 0])
         return xr.Dataset({"log_likelihood": (DRAWS, attempts[-1].reshape(posterior.sizes["chain"], -1))})
 
-    job = replace(job, name=f"{job.name} without {census.years[year]}", seed=derive_seed(job.seed, year))
-    # The bridge needs the two fits to have the same priors.
-    stamp = fit_rates(model, without_year(model, census, year), job, held_out, resolve_priors(model, census)).stamp
+    settings = replace(
+        settings, name=f"{settings.name} without {fitter.census.years[year]}", seed=derive_seed(settings.seed, year)
+    )
+    stamp = fitter.without_year(year).fit(settings, held_out).stamp
     return attempts[-1], stamp
 
 
-def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: FitJob) -> tuple[pd.DataFrame, Stamp]:
+def leave_one_year_out(
+    fit: Fit, census: Census, counts: CrossValidation, settings: FitSettings
+) -> tuple[pd.DataFrame, Stamp]:
     from arviz_stats.base import array_stats  # slow to import
 
-    years = np.arange(len(census.years))
-    model = fit.model
-    likelihood: Likelihood = (
-        partial(year_log_likelihood, model, census) if model.explicit_axes else YearLikelihood(model, census)
-    )
+    fitter = fitter_for(fit.model, census)
+    assert isinstance(fitter, StanRateFitter)
+    years, likelihood = np.arange(len(census.years)), fitter.year_likelihood()
     log_likelihood = likelihood(fit.parameters.thinned(counts.draws), years)
     log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
     log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
@@ -109,12 +92,12 @@ def leave_one_year_out(fit: Fit, census: Census, counts: CrossValidation, job: F
     noisy = [year for year in np.argsort(-pareto_k) if year not in unreliable and sampled[year][1] > LARGEST_ERROR]
     rows, stamps = [], [fit.stamp]
     if skipped := len(unreliable[counts.most_refits :]):
-        stamps.append(replace(fit.stamp, failed_fits=(f"{job.name} ({skipped} years not refitted)",)))
-    for year in track(years.tolist(), f"{job.name}, years"):
+        stamps.append(replace(fit.stamp, failed_fits=(f"{settings.name} ({skipped} years not refitted)",)))
+    for year in track(years.tolist(), f"{settings.name}, years"):
         elpd, error = sampled[year]
         row = {"year": census.years[year], "pareto_k": pareto_k[year], "elpd_importance": elpd}
         if refitted := year in [*unreliable, *noisy][: counts.most_refits]:
-            held_out, stamp = _refit(model, census, likelihood, year, replace(job, sampling=counts.sampling))
+            held_out, stamp = _refit(fitter, likelihood, year, replace(settings, sampling=counts.sampling))
             elpd, error = bridge(log_likelihood[:, year], held_out)
             stamps.append(stamp)
         rows.append(row | {"refitted": refitted, "elpd": elpd, "mc_error": error})

@@ -13,7 +13,7 @@ import xarray as xr
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
-from vitalaxes.inference.diagnostics import Verdict, judge
+from vitalaxes.inference.stan.diagnostics import Verdict, judge
 from vitalaxes.rates.parameters import FittedYears, Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.results import Stamp, check_format, writing

@@ -7,9 +7,9 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
+from vitalaxes.population.compiled.fast import FastPath
 from vitalaxes.population.demographic import DemographicPath
 from vitalaxes.population.environment import Environment, YearSource
-from vitalaxes.population.fast import FastPath
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import GROWTH, PlainPath
 from vitalaxes.progress import Progress

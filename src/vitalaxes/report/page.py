@@ -9,8 +9,10 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from vitalaxes import __version__
+from vitalaxes.jobs.inputs import Inputs
+from vitalaxes.jobs.job import Results
 from vitalaxes.report.replication import COLUMNS
-from vitalaxes.results import checksum, write_csv, writing
+from vitalaxes.results import checksum, read_json, write_csv, writing
 
 TEMPLATE = Path(__file__).with_name("page.html")
 
@@ -44,3 +46,9 @@ def write_pages(studies: list[dict[str, Any]], page: str, claims: str, failed: S
     """The table of claims has fixed columns, so its checksum is kept in the page."""
     write_csv(pd.DataFrame([row for study in studies for row in study["replication"]], columns=COLUMNS), claims)
     write_report(studies, page, failed, checksum(claims))
+
+
+def write_studies(inputs: Inputs) -> Results:
+    page, claims = inputs.job.makes
+    write_pages([read_json(file) for file in inputs.job.needs], page, claims)
+    return {}

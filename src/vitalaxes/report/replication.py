@@ -1,26 +1,13 @@
 """Published claims beside our results. The verdict is computed from the tolerance stored with each claim."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pandas as pd
 
+from vitalaxes.jobs.findings import Measured
 from vitalaxes.results import Stamp
 
 COLUMNS = ["id", "source", "published", "ours", "lower", "upper", "data", "verdict", "note"]
-
-
-@dataclass(frozen=True)
-class Measured:
-    """Our value for a claim, with its 95% interval. NaN means that the run found no such value."""
-
-    ours: float
-    lower: float = math.nan
-    upper: float = math.nan
-    note: str = ""
-    testable: bool = True
-    screened: bool = False  # fits that failed had no part in it, as the note must say
-    data: str | None = None  # its source, where that is not the study's
 
 
 def verdict(published: str, tolerance: float, measured: Measured, stamp: Stamp) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Mask
-from vitalaxes.data.cells import fold, to_number
+from vitalaxes.data.cells import fold, number_with_either_mark
 from vitalaxes.data.fate_words import cell_texts, meaning_of
 from vitalaxes.data.records import Records
 from vitalaxes.data.tags import Numbers, numbered, unpadded
@@ -53,7 +53,7 @@ class Columns:
                 values = self.records.with_column(column, self.records.rows[column].where(~worded)).numbers(name)
             except InputError:
                 # A few bad cells leave it a column of numbers. Reading the lives will name them.
-                values = np.array([*(to_number(text.replace(",", "."), ".") for text in texts), np.nan])[codes]
+                values = np.array([*(number_with_either_mark(text) for text in texts), np.nan])[codes]
                 values[~np.isfinite(values)] = np.nan
                 if np.isfinite(values).sum() < 0.9 * ((codes >= 0) & ~worded).sum():
                     continue

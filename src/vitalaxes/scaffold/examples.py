@@ -7,11 +7,11 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.locations import RESOURCES
+from vitalaxes.published.hoopoe.records import standin as hoopoe_standin
 from vitalaxes.rates.simulation import RateSimulator
 from vitalaxes.seeds import generator
 from vitalaxes.spec.base import read_yaml
 from vitalaxes.spec.study import Study
-from vitalaxes.studies.birds import standin as birds
 
 FIRST_YEAR, YEARS = 2010, 12
 
@@ -85,7 +85,7 @@ def _class_counts(rates: RateSimulator, recipe: dict[str, Any]) -> Tables:
 def example_records(template: str) -> Tables:
     rng = generator(1, "example", template)
     if template == "integrated":
-        tables = birds.hoopoe(rng)
+        tables = hoopoe_standin(rng)
         return tables | {"counts": tables["counts"].drop(columns="immigrants")}
     recipe = read_yaml(RESOURCES / "templates" / "examples.yaml")[template]
     study = Study.model_validate(

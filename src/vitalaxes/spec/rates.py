@@ -70,6 +70,13 @@ class RateModel(Strict):
         return self.year_effects.correlated if self.year_effects.structure == "factor" else []
 
     @property
+    def kind(self) -> Literal["joint", "class_counts", "smooths"]:
+        """Of fit: the folder of `inference` that makes it."""
+        if self.method != "stan":
+            return "smooths"
+        return "class_counts" if self.explicit_axes else "joint"
+
+    @property
     def explicit_axes(self) -> bool:
         return self.year_effects.structure == "axes"
 
@@ -199,7 +206,9 @@ class RateModel(Strict):
     def _check_method(self) -> Self:
         if self.method != "stan" and (self.priors or self.year_effects != YearEffects()):
             raise ValueError(f"method: {self.method} takes no priors or year_effects")
-        families = ("gaussian", "bernoulli", "binomial", "poisson", *["negative_binomial"] * (self.method == "reml"))
+        families = ["gaussian", "bernoulli", "binomial", "poisson"]
+        if self.method == "reml":
+            families.append("negative_binomial")
         for key, rate in self.fitted.items():
             if self.method == "stan" and rate.splines:
                 raise ValueError(f"rates.{key}: smooths need 'method: reml' or 'gcv'")

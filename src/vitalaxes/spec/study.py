@@ -1,14 +1,14 @@
 """A whole study, and reading it from its file."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.spec.analyses import MAIN, Analyses, Projection
-from vitalaxes.spec.analysis_checks import check_analyses
+from vitalaxes.spec.analyses import MAIN, Analyses, Analysis, AnyAnalysis, Projection
 from vitalaxes.spec.base import Name, merged, read_yaml, validated
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.integrated import Integrated
@@ -57,14 +57,20 @@ class Study(RateModel):
             priors=self.priors,
         )
 
-    def for_jobs(self, analyses: Collection[str] = (), variants: Collection[str] = ()) -> str:
-        """As JSON, less the labels and all but the named analyses and variants, so that their edits rerun nothing."""
-        needed = {
-            "analyses": Analyses(**{key: getattr(self.analyses, key) for key in analyses}),
-            "variants": {key: changes for key, changes in self.variants.items() if key in variants},
-            "cross_validate": [],
-        }
-        return self.model_copy(update=needed).model_dump_json(exclude=LABELS - {"name"})
+    def asks(self, kind: type[AnyAnalysis]) -> AnyAnalysis | None:
+        return getattr(self.analyses, kind.key, None)
+
+    def excerpt(self, analyses: Collection[str], variants: Collection[str]) -> dict[str, Any]:
+        """Without the labels, and with only these analyses and variants, so that edits to the rest rerun nothing."""
+        content = self.model_dump(mode="json", exclude={"cross_validate", *LABELS} - {"name"})
+        content["variants"] = {name: changes for name, changes in content["variants"].items() if name in variants}
+        for part in (content, *content["variants"].values()):
+            part["analyses"] = {key: keys for key, keys in (part.get("analyses") or {}).items() if key in analyses}
+        return content
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle cannot find by name a class that `able_to_ask` made."""
+        return restore_study, (self.model_dump(mode="json"), self.analyses.kinds)
 
     def variant(self, name: str, source: Path | str = "study") -> "Study":
         base = self.model_dump(mode="json", exclude={"variants", "cross_validate"})
@@ -78,7 +84,7 @@ class Study(RateModel):
         if "analyses" in changes:
             kept = {key: part for key, part in (changes["analyses"] or {}).items() if getattr(self.analyses, key, True)}
             changes = changes | {"analyses": kept}
-        return validated(Study, merged(base, changes), f"{source}: variants.{name}")
+        return validated(type(self), merged(base, changes), f"{source}: variants.{name}")
 
     def data_in_use(self) -> Data:
         """Without the optional tables that were not supplied."""
@@ -157,28 +163,40 @@ class Study(RateModel):
 
     @model_validator(mode="after")
     def _check_analyses(self) -> Self:
-        asked = [key for key, analysis in self.analyses if analysis is not None]
         cycle = self.life_cycle
         if cycle is None:
-            if asked:
-                raise ValueError(f"analyses.{asked[0]}: needs a life_cycle")
+            if self.analyses.asked:
+                raise ValueError(f"analyses.{self.analyses.asked[0].key}: needs a life_cycle")
             return self
         if self.projection.selection != "kernel" and any(rate.yearly_curves for rate in self.rates.values()):
             raise ValueError("projection.selection: must be 'kernel', because yearly curves can only be resampled")
-        for key, climate in (self.analyses.viability.climates if self.analyses.viability else {}).items():
-            tables = self.data.tables if self.data else {}
-            if climate.table not in tables or not self.windows_in_use:
-                raise ValueError(f"analyses.viability.climates.{key}: needs a window in use, and the name of a table")
         cycle.check_against(self.rates, self.covariates(self.rates))
-        check_analyses(self.analyses, cycle, self, [MAIN, *self.variants], self.parameter_names)
+        for analysis in self.analyses.asked:
+            for case in analysis.compare:
+                analysis.require(".compare", "variant", [case.variant], [MAIN, *self.variants])
+                analysis.require(".compare", "parameter", case.values, self.parameter_names)
+            analysis.check(self, cycle)
         if cycle.continuous and not cycle.mesh.limits and not any(r.uses_size for r in self.fitted.values()):
             raise ValueError("life_cycle.mesh.limits: required, because no sizes are fitted")
         return self
 
 
-def load_study(path: Path | str) -> Study:
+@cache
+def able_to_ask(*kinds: type[Analysis]) -> type[Study]:
+    """A Study whose `analyses` has a key for each of these. This layer knows none of them."""
+    keys: dict[str, Any] = {kind.key: (kind | None, Field(None, description=kind.__doc__)) for kind in kinds}
+    analyses = create_model("Analyses", __base__=Analyses, __doc__=Analyses.__doc__, **keys)
+    analyses.kinds = kinds
+    asking = Field(analyses(), description=Analyses.__doc__)
+    return create_model("Study", __base__=Study, __doc__=Study.__doc__, analyses=(analyses, asking))
+
+
+def restore_study(content: dict[str, Any], kinds: Iterable[type[Analysis]]) -> Study:
+    return able_to_ask(*kinds).model_validate(content)
+
+
+def read_study(path: Path, kind: type[Study]) -> Study:
     """Read and validate a study and all its variants. Paths in it become absolute."""
-    path = Path(path)
     content = read_yaml(path)
     if not isinstance(content, dict):
         raise InputError(f"{path}: not a study file: it should hold keys such as 'name' and 'rates'")
@@ -186,38 +204,17 @@ def load_study(path: Path | str) -> Study:
         raise InputError(f"{path}: format_version {version} is newer than this release reads; upgrade vitalaxes")
     if todo := list(_left_to_do({key: value for key, value in content.items() if key not in LABELS}, "")):
         raise InputError("\n".join(f"{path}: {line}" for line in todo))
-    study = validated(Study, content, path)
+    study = validated(kind, content, path)
     for name, changes in study.variants.items():
         tables = study.variant(name, path).data
         if "variants" in changes or (tables and study.data and _sources(tables) != _sources(study.data)):
             raise InputError(f"{path}: variants.{name}: a variant has no variants or data files of its own")
-    for name in study.cross_validate:
-        if name not in (MAIN, *study.variants) or MAIN not in study.cross_validate:
-            raise InputError(
-                f"{path}: cross_validate: list 'main' and variants: '{name}' is unknown, or 'main' is missing"
-            )
-        model = study.variant(name)
-        axes = list(model.axes.values())
-        if model.method != "stan" or not model.varying or _responses(model) != _responses(study):
-            raise InputError(
-                f"{path}: cross_validate: '{name}' must be a Stan fit with year effects, of the responses of 'main'"
-            )
-        if (model.explicit_axes or study.explicit_axes) and (
-            not (model.explicit_axes and study.explicit_axes)
-            or model.with_residual
-            or len(axes) > 2
-            or any(axis.thresholds for axis in axes[1:])
-        ):
-            raise InputError(
-                f"{path}: cross_validate: '{name}' must have 'structure: axes', no residuals, and at most two axes, "
-                "with thresholds only on the first"
-            )
     files = {
         key: {"file": str((path.parent / Path(table.file).expanduser()).resolve())}
         for key, table in (study.data.tables if study.data else {}).items()
         if table.file
     }
-    return validated(Study, merged(content, {"data": {"tables": files}}), path) if files else study
+    return validated(kind, merged(content, {"data": {"tables": files}}), path) if files else study
 
 
 def _left_to_do(content: Any, place: str) -> Iterator[str]:
@@ -231,7 +228,3 @@ def _left_to_do(content: Any, place: str) -> Iterator[str]:
 
 def _sources(data: Data) -> tuple[str | None, dict[str, str | None]]:
     return data.dataset, {key: table.file for key, table in data.tables.items()}
-
-
-def _responses(study: Study) -> list[tuple[str, ...]]:
-    return sorted((str(rate.table), str(rate.response), str(rate.where)) for rate in study.fitted.values())

@@ -1,6 +1,7 @@
 """One vital rate, as a study file describes it."""
 
 import re
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -87,6 +88,9 @@ class Rate(Strict):
     @property
     def design(self) -> dict[str, Expr]:
         return {"intercept": literal(1.0), **named_terms(self.terms)}
+
+    def table_among(self, tables: Iterable[str]) -> str:
+        return self.table or next(iter(tables))
 
     @property
     def uses_size(self) -> bool:

@@ -45,3 +45,14 @@ class Window(Strict):
 def lag_names(window: str, length: int) -> list[str]:
     """The yearly covariates that hold a window's steps."""
     return [f"{window}_{lag}" for lag in range(1, length + 1)]
+
+
+class Climate(Strict):
+    """Weather to project under, in place of the observed."""
+
+    table: Name
+    """A table laid out as the observed weather is. It is centred on the observed means."""
+    years: tuple[int, int]
+    """The first and last year to use."""
+    in_order: bool = False
+    """Take the years one after another, as for a forecast, and not at random."""

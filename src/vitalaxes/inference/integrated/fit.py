@@ -1,7 +1,7 @@
 """Fit stan/integrated.stan, and name its draws in the units of the records."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from scipy.special import expit
 
 from vitalaxes.aliases import Floats
 from vitalaxes.data.marked import Surveys
-from vitalaxes.inference.engines import PROGRAMS, Samples
-from vitalaxes.inference.fit import FitJob, sample_until_converged
+from vitalaxes.inference.fitter import Fitter
 from vitalaxes.inference.integrated.structure import KINDS, Structure, class_rates, rate_names
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.settings import FitSettings
+from vitalaxes.inference.stan.convergence import sample_until_converged
+from vitalaxes.inference.stan.engines import PROGRAMS, Samples
 from vitalaxes.spec.integrated import Integrated
 
 IMMIGRATION_CODES = {"none": 1, "additive": 2, "logistic": 3}
@@ -127,40 +129,46 @@ def _values(
     }
 
 
-def fit_integrated(spec: Integrated, surveys: Surveys, structure: Structure, climate: Floats, job: FitJob) -> Fit:
-    """`climate` is standardised, with a value for each step. A rate's bare name is its value at the mean count."""
-    data = lay_out(spec, surveys, structure, climate)
-    names = rate_names(spec)
-    survivals = len(names["survival"])
+@dataclass(frozen=True)
+class IntegratedFitter(Fitter):
+    spec: Integrated
+    surveys: Surveys
+    structure: Structure
+    climate: Floats  # standardised, with a value for each step
 
-    def label(samples: Samples) -> xr.Dataset:
-        draws = samples.variables
-        predictor, residents, immigrants = draws["predictor"], draws["residents"], draws["immigrants"]
-        rates = np.concatenate([expit(predictor[:, :, :survivals]), np.exp(predictor[:, :, survivals:])], axis=2)
-        numbers = np.concatenate([residents, immigrants[:, :, None]], axis=2)
-        variables: dict[str, Any] = {
-            key: (DRAWS, values) for key, values in _values(spec, structure, data, draws).items()
-        }
-        variables["yearly_rate"] = ((*DRAWS, "rate", "step"), rates)
-        variables["total"] = ((*DRAWS, "year"), numbers.sum(axis=2))
-        # The first year has no immigrants, and a constant has no R-hat. The total and the rates stand for the rest.
-        variables["number"] = ((*DRAWS, "state", "year"), numbers, {"derived": 1})
-        coordinates = {
-            "rate": [*names["survival"], *names["productivity"]],
-            "step": surveys.years[:-1],
-            "year": surveys.years,
-        }
-        coordinates |= {"state": [*(f"age_{age + 1}" for age in range(spec.ages)), "immigrant"]}
-        return xr.Dataset(
-            variables, coordinates | {key: np.arange(size) for key, size in zip(DRAWS, rates.shape, strict=False)}
+    def fit(self, settings: FitSettings) -> Fit:
+        """A rate's bare name is its value at the mean count."""
+        spec, surveys, structure, climate = self.spec, self.surveys, self.structure, self.climate
+        data = lay_out(spec, surveys, structure, climate)
+        names = rate_names(spec)
+        survivals = len(names["survival"])
+
+        def label(samples: Samples) -> xr.Dataset:
+            draws = samples.variables
+            predictor, residents, immigrants = draws["predictor"], draws["residents"], draws["immigrants"]
+            rates = np.concatenate([expit(predictor[:, :, :survivals]), np.exp(predictor[:, :, survivals:])], axis=2)
+            numbers = np.concatenate([residents, immigrants[:, :, None]], axis=2)
+            variables: dict[str, Any] = {
+                key: (DRAWS, values) for key, values in _values(spec, structure, data, draws).items()
+            }
+            variables["yearly_rate"] = ((*DRAWS, "rate", "step"), rates)
+            variables["total"] = ((*DRAWS, "year"), numbers.sum(axis=2))
+            # The first year has no immigrants, and a constant has no R-hat. The total and the rates stand for the rest.
+            variables["number"] = ((*DRAWS, "state", "year"), numbers, {"derived": 1})
+            coordinates = {
+                "rate": [*names["survival"], *names["productivity"]],
+                "step": surveys.years[:-1],
+                "year": surveys.years,
+            }
+            coordinates |= {"state": [*(f"age_{age + 1}" for age in range(spec.ages)), "immigrant"]}
+            return xr.Dataset(
+                variables, coordinates | {key: np.arange(size) for key, size in zip(DRAWS, rates.shape, strict=False)}
+            )
+
+        groups, attributes = sample_until_converged(PROGRAMS / "integrated.stan", data, label, settings, 0.9)
+        groups["constant_data"] = xr.Dataset(
+            {"count": ("year", surveys.counts), "climate": ("step", climate)},
+            {"year": surveys.years, "step": surveys.years[:-1]},
         )
-
-    groups, attributes = sample_until_converged(
-        PROGRAMS / "integrated.stan", data, label, lambda posterior: posterior, job, 0.9
-    )
-    groups["constant_data"] = xr.Dataset(
-        {"count": ("year", surveys.counts), "climate": ("step", climate)},
-        {"year": surveys.years, "step": surveys.years[:-1]},
-    )
-    attributes |= {"integrated": spec.model_dump_json(), "structure": json.dumps(asdict(structure))}
-    return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))
+        attributes |= {"integrated": spec.model_dump_json(), "structure": json.dumps(asdict(structure))}
+        return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))

@@ -180,7 +180,7 @@ def _start(design: Design) -> tuple[Floats, Floats]:
     weight = 0.2 if is_probability(design.rate) else design.unit**-2
     information = np.diag(design.information(weight * design.observed.trials))
     smoothing = [np.log(0.1 * np.median(information[column > 0])) for column in design.membership.T]
-    return np.array(smoothing + [np.log(design.unit)] * bool(design.rate.spread)), coefficients
+    return np.array([*smoothing, np.log(design.unit)] if design.rate.spread else smoothing), coefficients
 
 
 def solve(design: Design, method: str, used: Floats | None = None, near: Solution | None = None) -> Solution:
@@ -191,10 +191,8 @@ def solve(design: Design, method: str, used: Floats | None = None, near: Solutio
     first = Solution(design, outer, near.coefficients if near else coefficients, used)
     if method == "reml" and near is None:
         # While the variances are far off, they would push the curves towards straight lines.
-        held = np.array(
-            [name not in ("site", "year") for name in design.penalty_names] + [False] * bool(design.rate.spread),
-            dtype=bool,
-        )
+        of_curves = [name not in ("site", "year") for name in design.penalty_names]
+        held = np.array([*of_curves, False] if design.rate.spread else of_curves, dtype=bool)
         first = _by_reml(first, centre - REACH * ~held, centre + REACH * ~held)[0]
     best, stationary = (_by_reml if method == "reml" else _by_gcv)(first, centre - REACH, centre + REACH)
     best.converged = stationary and best.settled

@@ -1,1 +1,0 @@
-"""Questions asked of a population model; every answer is a tidy table."""

@@ -1,1 +1,0 @@
-"""Whether the counts bear a model out: tables/trust.csv."""

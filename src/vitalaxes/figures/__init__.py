@@ -1,1 +1,0 @@
-"""One style, and plots that take tidy tables."""

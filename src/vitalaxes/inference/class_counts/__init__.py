@@ -1,0 +1,1 @@
+"""Yearly counts of classes, with the latent axes as parameters."""

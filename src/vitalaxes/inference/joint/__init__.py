@@ -1,0 +1,1 @@
+"""All vital rates in one Stan fit, with multivariate normal year effects."""

@@ -1,0 +1,141 @@
+"""The likelihood of each year's records, integrated over that year's effects, where those are multivariate normal.
+
+The integral is taken by importance sampling from the Laplace approximation, at fixed quasi-random points.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import logsumexp, ndtri
+
+from vitalaxes.aliases import Floats
+from vitalaxes.data.observations import Census
+from vitalaxes.inference.joint.compression import compress, curved_terms
+from vitalaxes.inference.pilot import fit_pilot
+from vitalaxes.inference.priors import link_unit, resolve_priors
+from vitalaxes.rates.families import log_likelihood
+from vitalaxes.rates.parameters import Parameters
+from vitalaxes.rates.predictors import driven_means
+from vitalaxes.spec.rates import RateModel
+
+POINTS = 32  # and their mirror images
+MOST_NEWTON_STEPS = 50
+VALUES_AT_ONCE = 100_000  # draws go together, as many as keep the arrays in the cache
+
+
+class _RateLikelihood:
+    """Of one rate in each year, from its compressed rows."""
+
+    def __init__(self, model: RateModel, key: str, census: Census) -> None:
+        self.rate, observed, years = model.rates[key], census.rates[key], len(census.years)
+        self.unit = link_unit(self.rate, observed)
+        design = census.design(self.rate.design, observed.year, observed.size)
+        self.individuals = np.bincount(observed.year, minlength=years)
+        # Centred, so that the sums of squares keep their digits.
+        self.centre = observed.response.mean() * (self.rate.family == "gaussian")
+        joined = np.column_stack([design, observed.response - self.centre])
+        self.products = np.array(
+            [joined[observed.year == year].T @ joined[observed.year == year] for year in range(years)]
+        )
+        if self.rate.family != "gaussian":
+            pilot = fit_pilot(key, self.rate, census, resolve_priors(model, census))
+            self.rows = compress(key, self.rate, census, pilot)
+            self.in_year = np.eye(years)[self.rows.year]
+            alike, counts = np.unique(
+                np.column_stack([observed.year, observed.response, observed.trials]), axis=0, return_counts=True
+            )
+            self.alike, self.alike_in_year = alike.T, np.eye(years)[alike[:, 0].astype(int)] * counts[:, None]
+
+    def _curved(self, predictor: Floats, spread: Floats) -> Floats:
+        return curved_terms(self.rate, self.rows, predictor, spread[:, None]) @ self.in_year
+
+    def constant(self, spread: Floats) -> Floats:
+        """(draw, year): what `varying` leaves out, found where the predictor is zero and the compression exact."""
+        if self.rate.family == "gaussian":
+            return -np.log(spread * np.sqrt(2 * np.pi))[:, None] * self.individuals
+        distinct, position = np.unique(spread, return_inverse=True)
+        _, response, trials = self.alike
+        exact = np.array([log_likelihood(self.rate, 0 * response, own, response, trials) for own in distinct])
+        curved = self._curved(np.zeros((len(distinct), len(self.rows.year))), distinct)
+        return (exact @ self.alike_in_year - curved)[position]
+
+    def varying(self, coefficients: Floats, spread: Floats, effects: Floats) -> Floats:
+        """From and to (point, draw, year), with `coefficients` as (draw, term)."""
+        if self.rate.family == "gaussian":
+            weights = np.column_stack([coefficients, -np.ones(len(spread))])
+            weights[:, 0] -= self.centre
+            sums = np.einsum("yij,dj->dyi", self.products, weights)
+            squares = (
+                np.einsum("dyi,di->dy", sums, weights) + 2 * effects * sums[..., 0] + self.individuals * effects**2
+            )
+            return -0.5 * squares / spread[:, None] ** 2
+        curved = self._curved(coefficients @ self.rows.design.T + effects[..., self.rows.year], spread)
+        totals = self.products[:, -1, :-1] * (self.rate.family != "poisson_lognormal")
+        return curved + coefficients @ totals.T + totals[:, 0] * effects
+
+
+class YearLikelihood:
+    def __init__(self, model: RateModel, census: Census) -> None:
+        from scipy.stats import qmc  # slow to import
+
+        self.model, self.census = model, census
+        self.rates = {key: _RateLikelihood(model, key, census) for key in model.fitted}
+        half = ndtri(qmc.Sobol(len(model.varying), seed=0).random(POINTS))
+        self.points = np.vstack([half, -half]) @ np.linalg.inv(np.linalg.cholesky(half.T @ half / POINTS)).T
+
+    def __call__(self, draws: Parameters, years: NDArray[np.intp]) -> Floats:
+        """(draw, year)."""
+        rows = max(
+            len(own.rows.year) if own.rate.family != "gaussian" else len(own.products) for own in self.rates.values()
+        )
+        size, bare = max(1, VALUES_AT_ONCE // (len(self.points) * rows)), Parameters(draws.values)
+        blocks = (bare.take(slice(first, first + size)) for first in range(0, draws.draws, size))
+        return np.concatenate([self._of_block(block) for block in blocks])[:, years]
+
+    def _of_block(self, draws: Parameters) -> Floats:
+        model, count = self.model, len(self.census.years)
+        loadings = draws.loading_matrix(model.varying, list(model.axes))
+        means = loadings @ driven_means(model, self.census.covariates, draws, count)
+        covariances = draws.year_covariance(model.varying, list(model.axes))
+        factors = np.linalg.cholesky(covariances * (1 + 1e-9 * np.eye(len(model.varying)))).astype(np.float64)
+        values = {
+            key: (
+                np.column_stack([draws[f"{key}.{term}"] for term in own.rate.design]),
+                draws[f"{key}.{own.rate.spread}"] if own.rate.spread else np.ones(draws.draws),
+            )
+            for key, own in self.rates.items()
+        }
+        results = self._integrate(values, means.mT, factors)
+        for key, own in self.rates.items():
+            results += own.constant(values[key][1])
+            if key not in model.varying:
+                results += own.varying(*values[key], np.zeros((1, draws.draws, count)))[0]
+        return results
+
+    def _integrate(self, values: dict[str, tuple[Floats, Floats]], means: Floats, factor: Floats) -> Floats:
+        """Effects, (draw, year, rate), are means + factor x standard normal scores."""
+        units = np.array([self.rates[key].unit for key in self.model.varying])
+
+        def at(effects: Floats) -> Floats:
+            return np.stack(
+                [self.rates[key].varying(*values[key], effects[..., r]) for r, key in enumerate(self.model.varying)],
+                axis=-1,
+            )
+
+        mode = means
+        for _ in range(MOST_NEWTON_STEPS):
+            step = 1e-3 * units
+            below, here, above = at(mode + np.array([-1, 0, 1])[:, None, None, None] * step)
+            weight = np.maximum((2 * here - above - below) / step**2, 0)
+            precision = np.eye(len(units)) + factor.mT[:, None] @ (weight[..., None] * factor[:, None])
+            pull = ((above - below) / (2 * step) + weight * (mode - means)) @ factor
+            centre = np.linalg.solve(precision, pull[..., None])[..., 0]
+            move = means + centre @ factor.mT - mode
+            mode = mode + np.clip(move, -units, units)
+            if np.abs(move / units).max() < 0.05:
+                break
+        root = np.linalg.cholesky(precision)
+        scores = centre + np.moveaxis(self.points @ np.linalg.inv(root), 2, 0)
+        heights = at(means + scores @ factor.mT).sum(axis=-1) - 0.5 * (scores**2).sum(axis=-1)
+        heights += 0.5 * (self.points**2).sum(axis=1)[:, None, None]
+        log_volume = np.log(np.diagonal(root, axis1=-2, axis2=-1)).sum(axis=-1)
+        return logsumexp(heights, axis=0) - np.log(len(self.points)) - log_volume

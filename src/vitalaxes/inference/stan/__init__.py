@@ -1,0 +1,1 @@
+"""The Stan programs, the two engines that run them, and the judgement of their draws."""

@@ -1,0 +1,126 @@
+"""Run a Stan program on either engine, and get the same arrays back."""
+
+import contextlib
+import io
+import re
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vitalaxes.aliases import Floats
+from vitalaxes.errors import InputError
+from vitalaxes.inference.stan import cmdstan
+from vitalaxes.progress import Progress
+
+PROGRAMS = Path(__file__).parent
+# Stan's names for what the sampler reports, and ArviZ's.
+SAMPLER_STATISTICS = {
+    "lp__": "lp",
+    "accept_stat__": "acceptance_rate",
+    "stepsize__": "step_size",
+    "treedepth__": "tree_depth",
+    "n_leapfrog__": "n_steps",
+    "divergent__": "diverging",
+    "energy__": "energy",
+}
+INITIAL_RADIUS = 1.5
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Settings of one run of NUTS. `threads` changes the time taken, never the draws."""
+
+    seed: int
+    chains: int = 4
+    warmup: int = 1000
+    draws: int = 1000
+    acceptance: float = 0.8
+    depth: int = 10
+    thin: int = 1
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Arrays of shape (chain, draw, ...)."""
+
+    variables: dict[str, Floats]
+    statistics: dict[str, Floats]
+    engine: str
+
+
+def choose_engine(setting: str) -> str:
+    if setting == "embedded":
+        return setting
+    if cmdstan.installation():
+        return "cmdstan"
+    if setting == "cmdstan":
+        raise InputError("stan.engine is 'cmdstan', but none was found: set CMDSTAN to its folder, or use 'embedded'")
+    return "embedded"
+
+
+def sample(
+    program: Path, data: dict[str, Any], sampler: Sampler, *, engine: str, scratch: Path, label: str = "fit"
+) -> Samples:
+    """`scratch` is a folder with room for CmdStan's draws, which a temporary folder may lack."""
+    progress = Progress(label)
+    if choose_engine(engine) == "cmdstan":
+        options = {
+            "seed": sampler.seed,
+            "chains": sampler.chains,
+            "parallel_chains": sampler.threads,
+            "iter_warmup": sampler.warmup,
+            "iter_sampling": sampler.draws * sampler.thin,
+            "thin": sampler.thin,
+            "adapt_delta": sampler.acceptance,
+            "max_treedepth": sampler.depth,
+            "inits": INITIAL_RADIUS,
+        }
+        with contextlib.redirect_stdout(_IterationLines(progress)):
+            variables, statistics, name = cmdstan.run(program, data, options, scratch)
+    else:
+        with contextlib.redirect_stdout(_IterationLines(progress)):
+            variables, statistics, name = _run_embedded(program, data, sampler)
+    return Samples(
+        variables={key: values for key, values in variables.items() if values.size},
+        statistics={ours: statistics[stans] for stans, ours in SAMPLER_STATISTICS.items()},
+        engine=name,
+    )
+
+
+def _run_embedded(program: Path, data: dict[str, Any], sampler: Sampler) -> tuple[dict, dict, str]:
+    import stanli  # loads a 40 MB library, which only this engine needs
+
+    fit = stanli.Model(stan_file=str(program), data=data).sample(
+        seed=sampler.seed,
+        chains=sampler.chains,
+        parallel_chains=sampler.threads,
+        warmup=sampler.warmup,
+        samples=sampler.draws * sampler.thin,
+        thin=sampler.thin,
+        delta=sampler.acceptance,
+        max_depth=sampler.depth,
+        init_radius=INITIAL_RADIUS,
+    )
+    statistics = dict(zip(stanli.SAMPLER_COLUMNS, np.moveaxis(fit.sampler_stats, -1, 0), strict=True))
+    return (
+        {key: fit.draws(key) for key in fit.variables},
+        statistics,
+        f"embedded (stanli {version('stanli')})",
+    )
+
+
+class _IterationLines(io.StringIO):
+    """Turns what either engine prints into occasional progress lines."""
+
+    def __init__(self, progress: Progress) -> None:
+        super().__init__()
+        self.progress = progress
+
+    def write(self, text: str) -> int:
+        if found := re.search(r"Chain \[(\d+)\] Iteration:\s*(\d+) / (\d+)", text):
+            self.progress.report("chain {}, iteration {} of {}".format(*found.groups()))
+        return len(text)

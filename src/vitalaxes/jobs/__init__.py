@@ -1,0 +1,1 @@
+"""The one kind of job, and the parts from which a question or a published study declares its own."""

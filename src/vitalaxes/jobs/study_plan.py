@@ -1,0 +1,122 @@
+"""One study within a run: all that a declaration needs to describe its jobs."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from vitalaxes.aliases import Tables
+from vitalaxes.jobs.deferred import deferred, reference
+from vitalaxes.jobs.job import Call, Excerpt, Job, StanRun, call
+from vitalaxes.results import Stamp
+from vitalaxes.seeds import derive_seed
+from vitalaxes.spec.analyses import MAIN, Analysis, AnyAnalysis
+from vitalaxes.spec.config import Config, Counts, Runs, Sampling
+from vitalaxes.spec.data import Data
+from vitalaxes.spec.study import Study
+
+if TYPE_CHECKING:
+    from vitalaxes.jobs import cases, fits
+else:
+    cases, fits = deferred(__package__, "cases", "fits")
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    study: Study
+    config: Config
+    data: str = "field"  # the source of its records, as results are stamped
+    record_files: dict[str, str] = field(default_factory=dict)
+    has_records: bool = True  # false where an optional data set cannot be had
+    engine: str = ""
+
+    @property
+    def counts(self) -> Counts:
+        return self.config.counts
+
+    @cached_property
+    def variants(self) -> dict[str, Study]:
+        return {name: self.study.variant(name) for name in (MAIN, *self.study.variants)}
+
+    @cached_property
+    def fitted(self) -> dict[str, Study]:
+        """The variants whose vital rates have a fit."""
+        return {name: variant for name, variant in self.variants.items() if variant.can_be_fitted}
+
+    def file(self, name: str) -> str:
+        return f"results/{self.study.name}/{name}"
+
+    def tables(self, *names: str) -> list[str]:
+        return [self.file(f"tables/{name}.csv") for name in names]
+
+    def fits(self, *names: str) -> list[str]:
+        return [self.file(f"fits/{name}.nc") for name in names]
+
+    def seed(self, *labels: str | int) -> int:
+        return derive_seed(self.config.seed, self.study.name, *labels)
+
+    def excerpt(self, *analyses: type[Analysis], variants: Collection[str] = (), of: str | None = None) -> Excerpt:
+        """Of the study, or of one variant as if it were the study."""
+        study = self.variants[of] if of else self.study
+        content = study.excerpt([kind.key for kind in analyses], variants)
+        return Excerpt(content=content, analyses=list(map(reference, analyses)))
+
+    def data_of(self, variant: str) -> Data:
+        """Without the paths of its files, which a job has apart."""
+        data = self.variants[variant].data_in_use()
+        tables = {key: table.model_copy(update={"file": None}) for key, table in data.tables.items()}
+        return data.model_copy(update={"tables": tables})
+
+    def job(
+        self,
+        name: str,
+        call: Call,
+        makes: list[str],
+        needs: Sequence[str] = (),
+        *,
+        study: Excerpt | None = None,
+        records: bool = False,
+        sampling: Sampling | None = None,
+        seed: int | None = None,
+        simulated: bool = False,
+        local: bool = False,
+    ) -> Job:
+        """`sampling` is for a job that may run Stan. `simulated` marks a simulation within a study of field data."""
+        return Job(
+            rule="fit" if makes[0].endswith(".nc") else "question",
+            name=name,
+            call=call,
+            makes=makes,
+            needs=list(needs),
+            records=self.record_files if records else {},
+            study=study,
+            seed=self.seed(name) if seed is None else seed,
+            stamp=Stamp("simulated" if simulated and self.data != "standin" else self.data, self.config.scale),
+            stan=StanRun(sampling=sampling, stan=self.config.stan, engine=self.engine) if sampling else None,
+            local=local,
+        )
+
+    def fit_jobs(self) -> Iterator[Job]:
+        sampling = self.counts.sampling
+        for name, variant in self.fitted.items():
+            fit = call(fits.fit_variant, model=variant.rate_model(), data=self.data_of(name))
+            yield self.job(name, fit, self.fits(name), records=True, sampling=sampling, seed=self.seed("fit", name))
+
+    def analysis(
+        self,
+        kind: type[AnyAnalysis],
+        analyse: "Callable[[cases.Setting, AnyAnalysis], Tables]",
+        runs: Runs,
+        *tables: str,
+    ) -> Iterator[Job]:
+        """The job that runs each case of an analysis, if the study asks for it."""
+        if spec := self.study.asks(kind):
+            variants = {case.variant for case in spec.cases}
+            yield self.job(
+                kind.key,
+                call(cases.run_analysis, analyse=analyse, runs=runs),
+                self.tables(*tables),
+                self.fits(*(name for name in self.fitted if name in variants)),
+                study=self.excerpt(kind, variants=variants),
+                records=bool(spec.other_climates),
+            )

@@ -1,0 +1,1 @@
+"""From a config to the jobs of a run, and what goes on around them."""

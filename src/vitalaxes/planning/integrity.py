@@ -1,0 +1,64 @@
+"""Find results that were damaged after they were written. Snakemake would take them for finished."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import h5py
+
+from vitalaxes.data.download import manifest
+from vitalaxes.locations import DOWNLOADS
+from vitalaxes.results import checksum, is_intact
+
+ENDINGS = {".png": b"IEND\xaeB`\x82", ".pdf": b"%%EOF", ".html": b"</html>"}
+
+
+def _read(_: str, part: object) -> None:
+    """HDF5 checks each block against its checksum as it reads."""
+    if isinstance(part, h5py.Dataset):
+        part[()]
+
+
+def _checksum_in(page: Path) -> str | None:
+    """That of the table of claims beside it. Pages from before it was kept have none."""
+    start = page.read_bytes()[:2000] if page.is_file() else b""
+    found = re.search(rb'name="replication-sha256" content="(\w+)"', start)
+    return found[1].decode() if found else None
+
+
+def _reads_whole(path: Path) -> bool:
+    if path.is_relative_to(DOWNLOADS):
+        return checksum(path) == manifest()[path.relative_to(DOWNLOADS).as_posix()].sha256
+    if path.suffix == ".nc":
+        with h5py.File(path) as fit:
+            fit.visititems(_read)
+            return "format_version" in dict(fit.attrs)
+    if path.name == "replication.csv" and (expected := _checksum_in(path.with_name("report.html"))):
+        return checksum(path) == expected
+    content = path.read_bytes()
+    if path.suffix == ".json":
+        return "format_version" in json.loads(content)
+    return is_intact(content) if path.suffix == ".csv" else content.rstrip().endswith(ENDINGS[path.suffix])
+
+
+def is_damaged(path: Path) -> bool:
+    try:
+        return not _reads_whole(path)
+    except (FileNotFoundError, PermissionError):
+        return False
+    except (OSError, ValueError, RuntimeError, KeyError):
+        return True
+
+
+def set_aside_damaged(files: Iterable[str]) -> Iterator[str]:
+    """Rename each, and any entry of the cache that it links to, so that it is made again. Yields what was done."""
+    # A data set's tables are one output: its folder. All are read first, as a page holds its table's checksum.
+    parts = {path: output for output in map(Path, files) for path in [*output.glob("[!.]*.csv")] or [output]}
+    damaged = {output: path for path, output in parts.items() if path.is_file() and is_damaged(path)}
+    for output, path in damaged.items():
+        for owner in dict.fromkeys([output.resolve(), output.parent.resolve() / output.name]):
+            if owner.exists() or owner.is_symlink():
+                names = (owner.with_name(f"{owner.name}.damaged{number or ''}") for number in range(1000))
+                owner.rename(next(name for name in names if not (name.exists() or name.is_symlink())))
+        yield f"{path} was cut short or changed; it is set aside as {output.name}.damaged, and will be made again"

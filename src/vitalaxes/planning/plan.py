@@ -1,0 +1,141 @@
+"""The validated config and studies of a run, and the job that makes each of its files."""
+
+from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vitalaxes.data.download import public_source
+from vitalaxes.errors import InputError
+from vitalaxes.inference.stan.cmdstan import installation
+from vitalaxes.jobs.deferred import deferred
+from vitalaxes.jobs.job import DATASET, Job, call
+from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.locations import DOWNLOADS, STUDIES
+from vitalaxes.planning.catalogue import DATASETS, FIGURES, PUBLISHED_STUDIES, load_study
+from vitalaxes.planning.sources import Sources, dataset_of, own_files
+from vitalaxes.planning.study_jobs import StudyJobs, report_job
+from vitalaxes.published.recipes import recipe_file
+from vitalaxes.published.study import Dataset, Published
+from vitalaxes.results import Stamp
+from vitalaxes.seeds import derive_seed
+from vitalaxes.spec.base import merged, validated
+from vitalaxes.spec.config import Config
+from vitalaxes.spec.study import Study
+
+if TYPE_CHECKING:
+    from vitalaxes.jobs import records
+else:
+    (records,) = deferred("vitalaxes.jobs", "records")
+
+# Folders and rules of the workflow's own.
+TAKEN_NAMES = "downloads records logs all download fit figure provenance summary report study_report".split()  # noqa: SIM905
+
+
+def runnable_study(file: Path) -> Study:
+    """Refuses what a valid study file can still get wrong, before its records are read."""
+    study = load_study(file)
+    if study.name in TAKEN_NAMES:
+        raise InputError(f"{file}: name: '{study.name}' is taken by the workflow; choose another")
+    for key, table in study.data.tables.items() if study.data else []:
+        if table.file and not Path(table.file).is_file() and not public_source(table.file):
+            raise InputError(f"{file}: data.tables.{key}.file: there is no file {table.file}")
+    dataset_of(study, file)
+    return study
+
+
+class Plan:
+    def __init__(
+        self, settings: dict[str, Any], studies: Sequence[tuple[Study, Published | None]] = (), kind: str | None = None
+    ) -> None:
+        """The studies are by default those that the config asks for. `kind` settles where data sets come from."""
+        self.config = validated(Config, settings, "config")
+        self.sources, self._settings = Sources.from_config(self.config), settings
+        if not studies:
+            self.sources.check_mirror()
+            if self.config.study:
+                studies = [(runnable_study(Path(self.config.study)), None)]
+            else:
+                studies = [(runnable_study(STUDIES / f"{entry.name}.yaml"), entry) for entry in PUBLISHED_STUDIES]
+        datasets = list(dict.fromkeys(own.name for study, _ in studies if (own := dataset_of(study, study.name))))
+        # Side by side, because each may have to wait for the network.
+        with ThreadPoolExecutor(len(datasets) + 1) as pool:
+            kinds = pool.map(lambda name: kind or self.sources.kind(name), datasets)
+            self.kinds = dict(zip(datasets, kinds, strict=True))
+        self.studies = {study.name: self._planned(study, published) for study, published in studies}
+
+    def _planned(self, study: Study, published: Published | None) -> StudyJobs:
+        config, dataset, files = self.config, dataset_of(study, study.name), own_files(study)
+        if published and config.scale == "thesis":
+            counts = merged(published.thesis_counts, self._settings.get("counts", {}))
+            config = validated(Config, self._settings | {"counts": counts}, "config")
+        kind = "field" if study.data and not study.data.simulated else "simulated"
+        raw_files = []
+        if dataset and (kind := self.kinds[dataset.name]) != "absent":
+            tidying = self._records_job(dataset)
+            files[DATASET], raw_files = tidying.makes[0], list(tidying.records.values())
+        has_records = kind != "absent"
+        plan = StudyPlan(study, config, kind if has_records else "simulated", files, has_records, self._engine)
+        return StudyJobs(plan, published, dataset, raw_files)
+
+    @cached_property
+    def _engine(self) -> str:
+        cmdstan = installation() if self.config.stan.engine != "embedded" else None
+        return cmdstan.name if cmdstan else version("stanli")
+
+    def _records_job(self, dataset: Dataset) -> Job:
+        if (kind := self.kinds[dataset.name]) == "standin":
+            assert dataset.standin is not None
+            make, seed = (
+                call(records.simulate_dataset, standin=dataset.standin),
+                derive_seed(self.config.seed, "standin", dataset.name),
+            )
+            files = {"recipe": str(recipe_file(dataset.recipe or dataset.name))}
+        else:
+            assert dataset.tidy is not None
+            make, seed = call(records.tidy_dataset, tidy=dataset.tidy), 0
+            files = {Path(file).name: f"{DOWNLOADS}/{file}" for file in dataset.files}
+        folder, stamp = f"results/records/{dataset.name}", Stamp(kind, "thesis")
+        return Job(rule="records", name=dataset.name, call=make, makes=[folder], records=files, seed=seed, stamp=stamp)
+
+    @cached_property
+    def jobs(self) -> dict[str, Job]:
+        """By each file that they make."""
+        jobs = [self._records_job(DATASETS[name]) for name, kind in self.kinds.items() if kind != "absent"]
+        jobs += [job for study in self.studies.values() for job in study.all()]
+        return {file: job for job in [*jobs, report_job("results", self.studies)] for file in job.makes}
+
+    def question_jobs(self) -> list[tuple[str, Job]]:
+        """Each with the name of its study."""
+        asked = [(name, jobs) for name, study in self.studies.items() for _, jobs in study.asked + study.on_request]
+        return [(name, job) for name, jobs in asked for job in jobs if job.rule == "question"]
+
+    def fit_threads(self, cores: int) -> int:
+        """With many fits, running them side by side wastes less than sharing each one's chains out."""
+        at_once = sum(job.rule == "fit" and not job.needs for job in self.jobs.values())
+        return max(1, min(self.config.counts.sampling.chains, cores // max(at_once, 1)))
+
+    def targets(self) -> dict[str, list[str]]:
+        """The files behind each study's name, each published figure's, and what is made on request."""
+        targets = {name: study.results for name, study in self.studies.items()}
+        for name, study in self.studies.items():
+            if study.published:
+                targets[name] += [file for other in study.published.companions for file in self.studies[other].results]
+                targets |= {plot.name: study.figure_files([plot]) for plot in study.plots if plot.name not in FIGURES}
+                targets |= {f"{name}_{own.name}": study.figure_files(own.figures) for own, _ in study.on_request}
+        return targets
+
+    def files_behind(self, targets: Collection[str]) -> list[str]:
+        """Those that the targets are made from, and their own. With any target that is not known here, all files."""
+        named = self.targets() | {file: [file] for file in self.jobs}
+        known = targets and all(target in named for target in targets)
+        waiting = [file for target in targets for file in named[target]] if known else list(self.jobs)
+        found: dict[str, None] = {}
+        while waiting:
+            if (file := waiting.pop()) not in found:
+                found[file] = None
+                if job := self.jobs.get(file):
+                    waiting += [*job.makes, *job.needs, *job.records.values()]
+        return [file for file in found if file in self.jobs or file.startswith(f"{DOWNLOADS}/")]

@@ -1,0 +1,183 @@
+"""All the jobs of one study: its fits, the questions that it asks, its figures and its report."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vitalaxes.data.download import public_source
+from vitalaxes.jobs.deferred import deferred
+from vitalaxes.jobs.job import Job, call
+from vitalaxes.jobs.question import Plot, Question
+from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.locations import PACKAGE
+from vitalaxes.planning.catalogue import FIGURES, QUESTIONS
+from vitalaxes.planning.sources import own_files
+from vitalaxes.published.study import Dataset, Published
+from vitalaxes.results import Stamp
+from vitalaxes.spec.study import Study
+from vitalaxes.verdicts import TRUST
+
+if TYPE_CHECKING:
+    from vitalaxes.jobs import figures
+    from vitalaxes.report import page, summary
+else:
+    figures, page, summary = deferred("vitalaxes", "jobs.figures", "report.page", "report.summary")
+
+RECORDED_PACKAGES = [
+    "vitalaxes",
+    "snakemake",
+    "stanli",
+    "cmdstanpy",
+    "numpy",
+    "scipy",
+    "numba",
+    "pandas",
+    "arviz-stats",
+]
+_version = cache(version)
+
+
+def report_job(folder: str, studies: Iterable[str]) -> Job:
+    makes = [f"{folder}/report.html", f"{folder}/replication.csv"]
+    needs = [f"results/{study}/summary.json" for study in studies]
+    return Job(rule="report", name="report", call=call(page.write_studies), makes=makes, needs=needs)
+
+
+def figure_options(study: Study, published: Published | None, plot: Plot) -> dict[str, Any]:
+    disturbance = study.life_cycle.disturbance if study.life_cycle else None
+    options = {"size_label": study.size_label, "event": disturbance.name if disturbance else ""}
+    for more in (*(spec.labels for spec in study.analyses.asked), published.options if published else {}, plot.options):
+        options.update(more)
+    return options
+
+
+@dataclass(frozen=True)
+class StudyJobs:
+    plan: StudyPlan
+    published: Published | None
+    dataset: Dataset | None  # the one that it names, even if that cannot be had
+    raw_files: list[str]  # of that data set, or of its stand-in
+
+    @cached_property
+    def asked(self) -> list[tuple[Question, list[Job]]]:
+        """The questions that have jobs here, and last the published study itself."""
+        asked = [(question, jobs) for question in QUESTIONS if (jobs := list(question.jobs(self.plan)))]
+        return [*asked, (self.published, list(self.published.jobs(self.plan)))] if self.published else asked
+
+    @cached_property
+    def on_request(self) -> list[tuple[Question, list[Job]]]:
+        questions = self.published.on_request if self.published else ()
+        return [(question, list(question.jobs(self.plan))) for question in questions]
+
+    @cached_property
+    def computations(self) -> list[Job]:
+        return [*self.plan.fit_jobs(), *(job for _, jobs in self.asked for job in jobs)]
+
+    @cached_property
+    def fits(self) -> list[str]:
+        return [job.makes[0] for job in self.computations if job.rule == "fit"]
+
+    @cached_property
+    def tables(self) -> list[str]:
+        files = [Path(file) for job in self.computations for file in job.makes]
+        return [file.stem for file in files if file.parent.name == "tables"]
+
+    @cached_property
+    def plots(self) -> list[Plot]:
+        plots = self.published.figures if self.published else FIGURES.values()
+        return [plot for plot in plots if set(plot.tables) <= set(self.tables) and plot.when(self.plan.study)]
+
+    @cached_property
+    def captions(self) -> dict[str, str]:
+        optional = [plot for question, _ in self.on_request for plot in question.figures]
+        return {plot.name: plot.caption for plot in self.plots + optional}
+
+    def figure_files(self, plots: Iterable[Plot]) -> list[str]:
+        return [self.plan.file(f"figures/{plot.name}.{kind}") for plot in plots for kind in ("png", "pdf")]
+
+    @property
+    def results(self) -> list[str]:
+        """Each is asked for by name, or Snakemake would not replace one that is missing."""
+        pages = map(self.plan.file, ("report.html", "replication.csv", "summary.json", "run.json"))
+        return [*pages, *self.fits, *self.plan.tables(*self.tables), *self.figure_files(self.plots)]
+
+    def all(self) -> Iterator[Job]:
+        yield from self.computations
+        yield from map(self._figure, self.plots)
+        for question, jobs in self.on_request:
+            yield from jobs
+            yield from map(self._figure, question.figures)
+        name = self.plan.study.name
+        yield from (self._provenance(), self._summary(), report_job(f"results/{name}", [name]))
+
+    def _figure(self, plot: Plot) -> Job:
+        tables = plot.tables + [table for table in plot.also if table in self.tables]
+        options = figure_options(self.plan.study, self.published, plot)
+        return Job(
+            rule="figure",
+            name=plot.name,
+            call=call(figures.draw_figure, draw=plot.draw, tables=tables, options=options),
+            makes=self.figure_files([plot]),
+            needs=self.plan.tables(*tables, *({TRUST} & set(self.tables))),
+        )
+
+    def _provenance(self) -> Job:
+        plan = self.plan
+        run = {
+            "data": plan.data,
+            "config": plan.config.model_dump(mode="json", exclude={"data_mirror", "data_url"}),
+            "study": plan.study.model_dump(mode="json"),
+            "versions": {package: _version(package) for package in RECORDED_PACKAGES},
+        }
+        files = [*own_files(plan.study).values(), *self.raw_files]
+        return Job(
+            rule="provenance",
+            name="provenance",
+            call=call(summary.record_run, run=run),
+            makes=[plan.file("run.json")],
+            needs=plan.tables(*self.tables),
+            records={file: file for file in files},
+        )
+
+    def _summary(self) -> Job:
+        plan, study = self.plan, self.plan.study
+        shown = [table for question, _ in self.asked for table in question.shown if table in self.tables]
+        write = call(
+            summary.summarise,
+            heading={
+                "name": study.name,
+                "title": study.title or study.name,
+                "question": study.question,
+                "source": " ".join(self._sources()).strip()
+                or "No records: every parameter is given in the study file.",
+            },
+            answers=[question.answer for question, _ in self.asked if question.answer],
+            claims=self.published.claims if self.published else [],
+            captions={plot.name: plot.caption for plot in self.plots},
+            shown=shown + [table for table in self.tables if table.endswith("_mesh")],
+        )
+        needs = [*plan.tables(*self.tables), *self.figure_files(self.plots), plan.file("run.json")]
+        stamp = Stamp(plan.data, plan.config.scale)
+        return Job(
+            rule="summary", name="summary", call=write, makes=[plan.file("summary.json")], needs=needs, stamp=stamp
+        )
+
+    def _sources(self) -> Iterator[str]:
+        data = self.plan.study.data
+        files = [table.file for table in (data.tables.values() if data else []) if table.file]
+        yield from dict.fromkeys(f"{Path(file).name}." for file in files)
+        yield from dict.fromkeys(public.credit for public in map(public_source, files) if public)
+        if data and data.simulated:
+            yield "These records are simulated."
+        if self.dataset and not self.plan.has_records:
+            yield f"The data set '{self.dataset.name}' could not be had, so all that needs it was left out."
+        elif self.plan.data == "standin":
+            recipe = Path(self.raw_files[0]).relative_to(PACKAGE).as_posix()
+            yield f"Records simulated from {recipe}. They say nothing about the species."
+        elif self.dataset:
+            yield self.dataset.credit
+        if self.published:
+            yield self.published.credit

@@ -1,0 +1,1 @@
+"""The one style, and the plots that several questions share."""

@@ -1,0 +1,190 @@
+"""The one style of all figures, and the marks that they share."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from vitalaxes.plotting import style
+from vitalaxes.results import Stamp, writing
+from vitalaxes.summaries import LEVELS
+from vitalaxes.verdicts import ALARM
+from vitalaxes.wording import sentence, words
+
+# Okabe and Ito (2008), safe for colour-blind readers.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#555555",
+)
+PALETTE = [BLUE, ORANGE, GREEN, PURPLE, SKY, GREY, VERMILION]
+OBSERVED = VERMILION
+MARKERS = "os^Dv<>"
+WIDTH = 9.0
+QUANTILES = list(LEVELS)
+STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": f"cycler(color={PALETTE})",
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "lines.markersize": 4,
+    "savefig.dpi": 130,
+    "text.parse_math": False,  # a $ in a user's label stays text
+    "pdf.fonttype": 42,
+}
+
+
+def panels(rows: int, columns: int, height: float = 2.8, width: float = WIDTH, **options: Any) -> tuple[Figure, Any]:
+    """A figure and its axes, as a (row, column) array. `height` is that of one row, in inches."""
+    figure = Figure(figsize=(width, rows * height + 0.3), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def wrapped(
+    count: int, height: float = 2.8, columns: int = 0, width: float = 0, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """Just so many panels, by default in rows of up to three."""
+    columns = min(count, columns or (2 if count == 4 else 3))
+    figure, grid = panels(-(-count // columns), columns, height, width or (WIDTH if count > 1 else 6), **options)
+    for index in range(count, grid.size):
+        grid.flat[index].remove()
+        grid.flat[index - columns].tick_params(labelbottom=True)
+    return figure, list(grid.flat[:count])
+
+
+def facets(
+    table: pd.DataFrame, by: Any, columns: int = 4, height: float = 2.0, **options: Any
+) -> tuple[Figure, Iterator[Any]]:
+    """A titled panel for each group."""
+    groups = list(table.groupby(by, sort=False))
+    figure, grid = wrapped(len(groups), height, columns, min(11, 3 + 2.2 * min(columns, len(groups))), **options)
+    for axes, (key, _) in zip(grid, groups, strict=True):
+        axes.set_title(sentence(", ".join(dict.fromkeys(key)) if isinstance(key, tuple) else key))
+    return figure, zip(grid, (rows for _, rows in groups), strict=True)
+
+
+def label(figure: Figure, x: str, y: str) -> None:
+    """One label a side for all panels. Call it after `shared_legend`."""
+    if len(figure.axes) == 1:
+        figure.axes[0].set(xlabel=x, ylabel=y)
+        return
+    figure.supylabel(y, fontsize=9)
+    if figure.legends:  # the legend has the figure's lower edge
+        for axes in figure.axes:
+            if axes.xaxis.get_tick_params().get("labelbottom") and len(axes.get_xticks()):
+                axes.set_xlabel(x)
+    else:
+        figure.supxlabel(x, fontsize=9)
+
+
+def shades(count: int) -> Any:
+    """Colours for ordered levels."""
+    return mpl.colormaps["viridis"](np.linspace(0, 0.9, count))
+
+
+def band(
+    axes: Axes,
+    x: Any,
+    rows: pd.DataFrame,
+    colour: Any = BLUE,
+    label: str | None = None,
+    *,
+    centre: str = "median",
+    outer: bool = True,
+) -> None:
+    """A line inside its 50% and 95% bands."""
+    if outer:
+        axes.fill_between(x, rows["lower_95"], rows["upper_95"], color=colour, alpha=0.13, linewidth=0)
+    axes.fill_between(x, rows["lower_50"], rows["upper_50"], color=colour, alpha=0.22, linewidth=0)
+    axes.plot(x, rows[centre], color=colour, label=label)
+
+
+def curves(axes: Axes, table: pd.DataFrame, x: str, by: str, name: str) -> None:
+    """A line with its 50% band for each level of `by`."""
+    for colour, (level, rows) in zip(shades(table[by].nunique()), table.groupby(by), strict=True):
+        axes.fill_between(rows[x], rows["lower_50"], rows["upper_50"], color=colour, alpha=0.2, linewidth=0)
+        axes.plot(rows[x], rows["median"], color=colour, label=f"{name}: {level:g}")
+
+
+def ranges(
+    axes: Axes,
+    at: Any,
+    rows: pd.DataFrame,
+    colour: Any = BLUE,
+    label: str | None = None,
+    *,
+    flat: bool = False,
+) -> None:
+    """Medians with a thick 50% and a thin 95% bar; lying down if `flat`."""
+    bars = axes.hlines if flat else axes.vlines
+    bars(at, rows["lower_95"], rows["upper_95"], color=colour, linewidth=0.8)
+    bars(at, rows["lower_50"], rows["upper_50"], color=colour, linewidth=2.4)
+    point = (rows["median"], at) if flat else (at, rows["median"])
+    axes.plot(*point, "o", color=colour, markerfacecolor="white", label=label)
+
+
+def reference(axes: Axes, *, x: float | None = None, y: float | None = None) -> None:
+    for draw, position in ((axes.axvline, x), (axes.axhline, y)):
+        if position is not None:
+            draw(position, color=GREY, linestyle=":", linewidth=0.9, zorder=0)
+
+
+def whole_ticks(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def offsets(count: int, spread: float = 0.3) -> Any:
+    return np.linspace(-spread / 2, spread / 2, count) if count > 1 else np.zeros(1)
+
+
+def shared_legend(figure: Figure, sources: Iterable[Axes], columns: int = 4) -> None:
+    entries = {
+        label: handle for axes in sources for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def mark(figure: Figure, stamp: Stamp, alarms: Sequence[str] = ()) -> None:
+    """Put any warning across the top. `alarms` are the names of the checks that raised one."""
+    alarm = f"{ALARM}the records may not bear this model out ({', '.join(map(words, alarms))}); see trust.csv"
+    if warnings := stamp.warnings() + ([alarm] if alarms else []):
+        warnings += ["Uses simulated data"] if stamp.data == "simulated" and alarms else []
+        text = textwrap.fill("  |  ".join(warnings), int(figure.get_figwidth() * 11))
+        figure.suptitle(text, color="#B00020", fontweight="bold", fontsize=9)
+    elif stamp.data == "simulated":
+        figure.suptitle("Uses simulated data", x=0.995, ha="right", color=GREY, fontsize=8)
+
+
+def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp, alarms: Sequence[str] = ()) -> None:
+    mark(figure, stamp, alarms)
+    # Any warning is also the file's title, for those who cannot see the picture.
+    title = {"Title": " ".join(text.split())} if (text := figure.get_suptitle()) else {}
+    for path in paths:
+        with writing(path) as scratch:
+            figure.savefig(scratch, metadata=title | ({"CreationDate": None} if scratch.suffix == ".pdf" else {}))
+
+
+MONTHS = "JFMAMJJASOND"
+
+
+def calendar(axes: Axes, months: pd.Series) -> None:
+    ticks = np.arange(np.floor(months.min()), np.ceil(months.max())).astype(int)
+    axes.set_xticks(ticks + 0.5, [MONTHS[month % 12] for month in ticks], fontsize=7.5)
+    for new_year in ticks[(ticks % 12 == 0) & (ticks > ticks[0])]:
+        style.reference(axes, x=new_year)

@@ -1,0 +1,163 @@
+"""Turn a life cycle into instructions for machine.py.
+
+Whatever is the same every year is worked out once per draw, in NumPy. Sums and products are regrouped so
+that as little as possible is left to do for each size, each year.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+
+from vitalaxes.population.compiled.gaussian import BLOCK
+from vitalaxes.population.compiled.machine import INSTRUCTION_WIDTH, OPCODES
+from vitalaxes.population.model import Population, resident_name
+from vitalaxes.population.plain import GROWTH, TINY
+from vitalaxes.spec.expression import Expr, combine, literal, name
+from vitalaxes.spec.vital_rate import SIZE
+
+# Each factor of exp(a + b) = exp(a) exp(b) is kept finite, so that the product is never 0 x infinity.
+LARGEST_EXPONENT = 340.0
+
+
+def _finite_exp(exponent: Expr) -> Expr:
+    return Expr("exp", Expr("max", Expr("min", exponent, LARGEST_EXPONENT), -LARGEST_EXPONENT))
+
+
+class Program:
+    def __init__(self, population: Population, recorded: Mapping[str, Expr], *, rescale: bool) -> None:
+        self.population = population
+        self.points = population.mesh.points
+        self.padded = -(-self.points // BLOCK) * BLOCK
+        values = population.parameters.values
+        self.per_trajectory = [key for key in values if values[key].ndim == 2]
+        self._fixed_names = {SIZE, *values} - set(self.per_trajectory)
+        self.is_fixed, self.has_size = cache(self._is_fixed), cache(self._has_size)
+
+        self.code: list[list[int]] = []
+        self.fixed: dict[Expr, slice] = {}
+        self.bases: list[tuple[slice, int]] = []  # the rows of each factored kernel's means, and of its SD
+        self.scratch, self.length = 0, 2 * self.padded
+        self._rows: dict[Expr, int] = {}
+
+        states = population.cycle.states
+        following = {state: self._next(state) for state in states}
+        residents = {resident_name(state): numbers for state, numbers in following.items()}
+        for state, arriving in population.arrivals.items():
+            following[state] += arriving.substitute(lambda key: residents.get(key, name(key)))
+        total = combine("add", [self._sum(numbers) for numbers in following.values()])
+        before = combine("add", [self._sum(name(state)) for state in states])
+        growth = total if rescale else total / Expr("max", before, TINY)
+        # Always a new register, so that copying one state back cannot overwrite another's source.
+        factor = literal(1.0) / Expr("max", total, TINY) if rescale else literal(1.0)
+        self.carried_rows = [row for key in [*states, *self.per_trajectory] for row in self._span(name(key))]
+        self.input_rows = [self.place(name(key)) for key in population.inputs(recorded)]
+        self.output_rows = [self.place(tree) for tree in ({GROWTH: growth} | dict(recorded)).values()]
+        self.next_rows: list[int] = []
+        for state, numbers in following.items():
+            rows = len(self._span(name(state)))
+            first = self._emit("multiply", rows, [numbers, factor])
+            self.next_rows += range(first, first + rows)
+
+    def _is_fixed(self, node: Expr) -> bool:
+        return (
+            node.value in self._fixed_names
+            if node.op == "name"
+            else node.op != "move" and all(map(self.is_fixed, node.args))
+        )
+
+    def _has_size(self, node: Expr) -> bool:
+        if node.op == "name":
+            return node.value == SIZE or node.value in self.population.cycle.continuous
+        return node.op == "move" or (node.op != "total" and any(map(self.has_size, node.args)))
+
+    def _sum(self, node: Expr) -> Expr:
+        return Expr("total", node) if self.has_size(node) else node
+
+    def _next(self, state: str) -> Expr:
+        """Flows that share a distribution of next size are added up before they are moved."""
+        amounts: dict[tuple[Expr | None, Expr | None], list[Expr]] = {}
+        for flow in self.population.flows:
+            if flow.target == state:
+                amount = flow.weight * name(flow.source)
+                keeps_size = flow.mean is not None and self.has_size(flow.mean)
+                amounts.setdefault((flow.mean, flow.sd), []).append(amount if keeps_size else self._sum(amount))
+        sums = {key: combine("add", parts) for key, parts in amounts.items()}
+        return combine("add", [Expr("move", n, mean, sd) if mean and sd else n for (mean, sd), n in sums.items()])
+
+    def _allocate(self, rows: int) -> int:
+        self.length += 1 if rows == 1 else self.padded
+        return self.length - (1 if rows == 1 else self.padded)
+
+    def _span(self, node: Expr) -> range:
+        first = self.place(node)
+        return range(first, first + (self.points if self.has_size(node) else 1))
+
+    def place(self, node: Expr) -> int:
+        """The first workspace row of a node's value, after emitting whatever computes it."""
+        if node not in self._rows:
+            self._rows[node] = self._compile(node)
+        return self._rows[node]
+
+    def _compile(self, node: Expr) -> int:
+        rows = self.points if self.has_size(node) else 1
+        if self.is_fixed(node) or node.op == "name":
+            first = self._allocate(rows)
+            if self.is_fixed(node):
+                self.fixed[node] = slice(first, first + rows)
+            return first
+        if node.op == "move":
+            return self._move(*node.args)
+        if node.op == "total":
+            return self._emit("total", self.points, [node.args[0]])
+        if node.op in ("add", "multiply"):
+            return self._emit(node.op, rows, list(self._regrouped(node).args))
+        if node.op in ("exp", "logistic"):
+            by_size, by_year = self._split(node.args[0])
+            if self.is_fixed(by_size) and self.has_size(by_size):
+                middle = Expr("total", by_size) / self.points
+                sign = 1.0 if node.op == "exp" else -1.0
+                factors = [_finite_exp((by_size - middle) * sign), _finite_exp((by_year + middle) * sign)]
+                return self._emit("multiply" if node.op == "exp" else "odds_against", rows, factors)
+            if node.op == "logistic":
+                return self._emit("odds_against", rows, [Expr("exp", node.args[0] * -1.0), literal(1.0)])
+        return self._emit(node.op, rows, list(node.args))
+
+    def _regrouped(self, node: Expr) -> Expr:
+        """The same sum or product, with single numbers and fixed parts combined first."""
+
+        # A part that is already in the workspace is reused whole.
+        def flatten(part: Expr) -> list[Expr]:
+            opens = part is node or (part.op == node.op and part not in self._rows)
+            return [leaf for argument in part.args for leaf in flatten(argument)] if opens else [part]
+
+        ordered = sorted(flatten(node), key=lambda part: (self.has_size(part), not self.is_fixed(part)))
+        groups = [[part for part in ordered if self.has_size(part) == sized] for sized in (True, False)]
+        return combine(node.op, [combine(node.op, group) for group in groups if group])
+
+    def _split(self, predictor: Expr) -> tuple[Expr, Expr]:
+        """A sum as its terms in size, and the rest."""
+        terms = predictor.operands("add")
+        by_size = [term for term in terms if self.has_size(term)]
+        return combine("add", by_size), combine("add", [term for term in terms if term not in by_size])
+
+    def _emit(self, op: str, rows: int, operands: list[Expr]) -> int:
+        pairs = [(self.place(operand), int(self.has_size(operand))) for operand in operands]
+        target = self._allocate(1 if op == "total" else rows)
+        instruction = [OPCODES.index(op), target, rows, *pairs[0], *pairs[-1]]
+        self.code.append(instruction + [0] * (INSTRUCTION_WIDTH - len(instruction)))
+        return target
+
+    def _move(self, amount: Expr, mean: Expr, sd: Expr) -> int:
+        # The base kernel holds every fixed term, so that the shift stays small enough to factor.
+        terms = mean.operands("add")
+        held = [term for term in terms if self.has_size(term) or self.is_fixed(term)]
+        base, shift = combine("add", held), combine("add", [term for term in terms if term not in held])
+        means = self._span(base)
+        operands = [self.place(amount), means.start, self.place(shift), self.place(sd)]
+        factored = self.is_fixed(base) and self.is_fixed(sd)
+        if factored:
+            self.bases.append((slice(means.start, means.stop), self.place(sd)))
+        target = self._allocate(self.padded)
+        self.code.append(
+            [OPCODES.index("move"), target, len(means), *operands, len(self.bases) - 1 if factored else -1]
+        )
+        return target

@@ -1,0 +1,93 @@
+"""Long-run stochastic growth: the mean of log N(t + 1) / N(t) (Tuljapurkar 1990)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from vitalaxes.aliases import Floats
+from vitalaxes.errors import InputError
+from vitalaxes.population.environment import Environment
+from vitalaxes.population.model import Population
+from vitalaxes.population.plain import GROWTH
+from vitalaxes.population.projection import Chunk, Run, project
+from vitalaxes.summaries import quantiles
+
+
+@dataclass(frozen=True)
+class LogGrowth:
+    """Estimates of log stochastic growth, (draw, trajectory). Minus infinity is certain extinction."""
+
+    by_trajectory: Floats
+
+    @property
+    def by_draw(self) -> Floats:
+        return self.by_trajectory.mean(axis=1)
+
+    @property
+    def error_by_draw(self) -> Floats:
+        """Monte Carlo standard error, from the spread of independent trajectories."""
+        finite = np.where(np.isfinite(self.by_draw)[:, None], self.by_trajectory, 0.0)
+        return finite.std(axis=1, ddof=1) / np.sqrt(finite.shape[1])
+
+    def summary(self) -> dict[str, float]:
+        """Quantiles over posterior draws; for a point estimate, over trajectories."""
+        draws, errors = self.by_draw, self.error_by_draw
+        if len(draws) == 1:
+            return {"log_growth": draws[0], "mc_error": errors[0], **quantiles(self.by_trajectory[0])}
+        summary = quantiles(draws)
+        # The order statistics one binomial SD either side of the median bracket its standard error.
+        below, above = np.quantile(draws, 0.5 + np.array([-0.5, 0.5]) / np.sqrt(len(draws)), method="nearest")
+        chance = float(np.mean(draws > 0))
+        return {
+            "log_growth": summary["median"],
+            "mc_error": (above - below) / 2 if np.isfinite(below) else 0.0,
+            **summary,
+            "mc_error_per_draw": float(np.sqrt(np.mean(errors**2))),
+            "persistence": chance,
+            "persistence_mc_error": float(np.sqrt(chance * (1 - chance) / len(draws))),
+        }
+
+
+def stochastic_growth(population: Population, environment: Environment, run: Run) -> LogGrowth:
+    """Under a disturbance regime only whole cycles count: numbers swing too much within one."""
+    disturbance = population.cycle.disturbance
+    marks = {"mark": disturbance.name} if disturbance and environment.regime else {}
+    average = _over_whole_cycles if marks else _over_years
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return LogGrowth(np.array([average(chunks, run) for chunks in project(population, environment, run, marks)]))
+
+
+def _after_burn_in(chunks: Iterator[Chunk], run: Run) -> Iterator[Chunk]:
+    to_skip = run.burn_in
+    for chunk in chunks:
+        years = len(chunk[GROWTH])
+        if years > to_skip:
+            yield {key: values[to_skip:] for key, values in chunk.items()}
+        to_skip = max(0, to_skip - years)
+
+
+def _over_years(chunks: Iterator[Chunk], run: Run) -> Floats:
+    return np.sum([np.log(chunk[GROWTH]).sum(axis=0) for chunk in _after_burn_in(chunks, run)], axis=0) / run.years
+
+
+def _over_whole_cycles(chunks: Iterator[Chunk], run: Run) -> Floats:
+    lanes = np.arange(run.trajectories)
+    log_total, elapsed = np.zeros(run.trajectories), 0
+    # Year and log total at each trajectory's first and last disturbance.
+    first, last = np.full((2, 2, run.trajectories), np.nan)
+    for chunk in _after_burn_in(chunks, run):
+        marked = chunk["mark"] > 0
+        logs = np.cumsum(np.vstack([log_total, np.log(chunk[GROWTH])]), axis=0)
+        struck, earliest, latest = (
+            marked.any(axis=0),
+            marked.argmax(axis=0),
+            len(marked) - 1 - marked[::-1].argmax(axis=0),
+        )
+        first = np.where(struck & np.isnan(first[0]), [elapsed + earliest, logs[earliest, lanes]], first)
+        last = np.where(struck, [elapsed + latest, logs[latest, lanes]], last)
+        log_total, elapsed = logs[-1], elapsed + len(marked)
+    years, change = last - first
+    if not (years > 0).all():
+        raise InputError(f"{run.years} years hold no whole cycle of disturbance: raise counts.projection.years")
+    return np.where(np.isfinite(log_total), change / years, -np.inf)

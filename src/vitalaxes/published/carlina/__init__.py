@@ -1,0 +1,1 @@
+"""Evolution of flowering in the carline thistle (Rees and Ellner 2009)."""

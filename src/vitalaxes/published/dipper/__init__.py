@@ -1,0 +1,1 @@
+"""Dippers under climate and density (Gamelon et al. 2017)."""

@@ -1,0 +1,1 @@
+"""An integrated model of hoopoes (Schaub and Kery 2022)."""

@@ -1,0 +1,24 @@
+"""Its records, jobs and figures."""
+
+from typing import TYPE_CHECKING
+
+from vitalaxes.jobs.deferred import deferred
+from vitalaxes.published.study import Dataset, Published
+from vitalaxes.questions.integrated.declaration import FORECAST, YEARLY_NUMBERS, YEARLY_RATES
+
+if TYPE_CHECKING:
+    from vitalaxes.published.hoopoe import findings, records
+else:
+    findings, records = deferred(__package__, "findings", "records")
+
+RECORDS = Dataset(
+    "hoopoe",
+    ["counts", "histories", "nests"],
+    "Field records of the Swiss Ornithological Institute and the University of Bern, as published with Schaub and "
+    "Kery (2022).",
+    files=["ipmbook-birds/hoopoe.rda"],
+    tidy=records.from_field,
+    standin=records.standin,
+)
+FIGURES = [YEARLY_NUMBERS, YEARLY_RATES, FORECAST]
+STUDY = Published("hoopoe", figures=FIGURES, answer=findings.findings, dataset=RECORDS)

@@ -1,0 +1,1 @@
+"""Weather and the Soay sheep (Hindle 2017, chapter 4; Hindle et al. 2019)."""

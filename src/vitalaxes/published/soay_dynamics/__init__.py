@@ -1,0 +1,1 @@
+"""Cycles of the Soay sheep (Hindle 2017, chapter 5)."""

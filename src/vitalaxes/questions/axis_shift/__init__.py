@@ -1,0 +1,1 @@
+"""What if the years became better, worse or more variable?"""

@@ -1,0 +1,1 @@
+"""How do the fitted rates of classes compare with their counts?"""

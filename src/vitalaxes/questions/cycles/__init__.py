@@ -1,0 +1,1 @@
+"""Does the population settle or cycle, and what does more variance do?"""

@@ -1,0 +1,1 @@
+"""How near does a downscaled climate model come to the observed weather?"""

@@ -1,0 +1,10 @@
+"""Validate the downscaling on the later years of the observed weather."""
+
+from vitalaxes.climate.daily import validation
+from vitalaxes.jobs.inputs import Inputs
+from vitalaxes.jobs.job import Results
+from vitalaxes.spec.data import Data
+
+
+def downscaling(inputs: Inputs, data: Data) -> Results:
+    return {"downscaling": validation(data, inputs.read(data))}

@@ -1,0 +1,1 @@
+"""Will the population grow in the long run?"""

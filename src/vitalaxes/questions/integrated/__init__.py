@@ -1,0 +1,1 @@
+"""What do counts, marked animals and nests say together?"""

@@ -1,0 +1,1 @@
+"""Which constant interval between disturbances lets the population grow?"""

@@ -1,0 +1,1 @@
+"""How do individuals live, and how far can numbers stray from the long run?"""

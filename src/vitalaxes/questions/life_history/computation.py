@@ -1,0 +1,72 @@
+"""Life history and transients of a fitted model, over its draws."""
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats, Tables
+from vitalaxes.jobs.cases import Setting
+from vitalaxes.matrices.life_history import METRICS
+from vitalaxes.matrices.spectrum import Undefined, Value, measure
+from vitalaxes.matrices.transients import INDICES, Transients
+from vitalaxes.population.plain import TINY
+from vitalaxes.progress import track
+from vitalaxes.questions.life_history.keys import LifeHistory
+from vitalaxes.questions.life_history.lives import BATCH, LIVES, lives_of
+from vitalaxes.seeds import generator
+from vitalaxes.summaries import quantiles
+
+AGES_SHOWN = 12
+
+
+def _by_age(cohort: Floats, survival: Floats, fecundity: Floats, rng: np.random.Generator) -> Floats:
+    """(measure, age, cohort): survivorship and fecundity of cohorts that each meet their own run of years."""
+    numbers, curves = np.repeat(cohort[:, None], BATCH, axis=1), []
+    for _ in range(AGES_SHOWN):
+        met, alive = rng.integers(survival.shape[2], size=BATCH), numbers.sum(axis=0)
+        curves.append([alive, (fecundity.sum(axis=0)[:, met] * numbers).sum(axis=0) / np.maximum(alive, TINY)])
+        numbers = np.einsum("ijt,jt->it", survival[:, :, met], numbers)
+    return np.swapaxes(curves, 0, 1)
+
+
+def life_history(setting: Setting, spec: LifeHistory) -> Tables:
+    population, seed = setting.settle_mesh(setting.environment, smooth=True), setting.run.seed
+    draws: list[dict[tuple[str, str], Value]] = []
+    curves = []
+    for draw in track(range(population.parameters.draws), "draws"):
+        lives, kernels = lives_of(population, setting.environment, spec.breeding, seed, draw)
+        spectrum = lives.history.spectrum
+        groups = {"metric": measure(lives.history, METRICS), "individuals": measure(lives, LIVES)}
+        groups["transient bound"] = measure(Transients(spectrum), INDICES)
+        try:
+            curves.append(_by_age(lives.history.cohort, kernels[0], kernels[1], generator(seed, "ages", draw)))
+            if spec.start:
+                shares = [
+                    (spectrum.stable[rows] + 1e-300, spec.start.get(state, 0))
+                    for state, rows in population.slices.items()
+                ]
+                start = np.concatenate([share / share.sum() * number for share, number in shares])
+                groups["transient from the start"] = measure(Transients(spectrum, start[:, None]), INDICES)
+        except Undefined:
+            pass  # the metrics of this draw give the reason
+        draws.append({(kind, key): value for kind, values in groups.items() for key, value in values.items()})
+    rows = []
+    for kind, key in dict.fromkeys(pair for values in draws for pair in values):
+        own = [values[kind, key] for values in draws if (kind, key) in values]
+        known = np.array([value for value, _ in own if not np.isnan(value)] or [np.nan])
+        spread = quantiles(known) if len(draws) > 1 else {"median": known[0]}
+        reasons = [reason for _, reason in own if reason]
+        rows.append(
+            {
+                "kind": kind,
+                "quantity": key,
+                **spread,
+                "share_undefined": len(reasons) / len(own),
+                "reason": next(iter(reasons), None),
+            }
+        )
+    cohorts = np.concatenate(curves, axis=2) if curves else np.full((2, AGES_SHOWN, 1), np.nan)
+    by_age = [
+        pd.DataFrame({"measure": key, "age": np.arange(AGES_SHOWN), "mean": values.mean(axis=1), **quantiles(values.T)})
+        for key, values in zip(("survivorship", "fecundity"), cohorts, strict=True)
+    ]
+    return {"life_history": pd.DataFrame(rows), "age_curves": pd.concat(by_age)}

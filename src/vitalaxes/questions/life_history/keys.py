@@ -1,0 +1,24 @@
+"""The keys of `analyses.life_history`."""
+
+from vitalaxes.spec.analyses import Analysis
+from vitalaxes.spec.base import Name
+from vitalaxes.spec.life_cycle import LifeCycle
+from vitalaxes.spec.study import Study
+
+
+class LifeHistory(Analysis):
+    """Life-history metrics, transient indices and lifespans, from the mean kernel of independent years."""
+
+    key = "life_history"
+
+    breeding: list[Name] = []
+    """The probabilities that stand for breeding. By default breeding is having offspring, whose number is Poisson."""
+    start: dict[Name, float] = {}
+    """Numbers in each state, for transients from a given start. Within a state, sizes are the stable ones."""
+
+    def check(self, study: Study, cycle: LifeCycle) -> None:
+        if cycle.regulated or cycle.disturbance or not any(step.offspring for step in cycle.transitions):
+            raise ValueError("analyses.life_history: needs transitions marked offspring, and no density or disturbance")
+        chances = [key for key, rate in study.rates.items() if rate.family in ("bernoulli", "binomial")]
+        self.require(".breeding", "probability", self.breeding, chances)
+        cycle.check_start(self.start, "analyses.life_history.start")

@@ -1,0 +1,1 @@
+"""Which variant best predicts a year that it has not seen?"""

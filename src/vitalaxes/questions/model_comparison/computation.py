@@ -1,0 +1,41 @@
+"""Models set against each other by their cross-validated scores."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.climate.windows import gather_with_weather
+from vitalaxes.inference.cross_validation import leave_one_year_out
+from vitalaxes.jobs.inputs import Inputs
+from vitalaxes.jobs.job import Results
+from vitalaxes.spec.config import CrossValidation
+from vitalaxes.spec.data import Data
+
+
+def compare_models(scores: pd.DataFrame) -> pd.DataFrame:
+    """On the deviance scale, against `main`. Standard errors are of the paired differences over years."""
+    by_year = scores.pivot(index="year", columns="variant", values="elpd")
+    rows = []
+    for variant, years in scores.groupby("variant", sort=False):
+        differences = -2 * (by_year[variant] - by_year["main"])
+        rows.append(
+            {"variant": variant, "elpd": years["elpd"].sum(), "elpd_se": years["elpd"].std() * np.sqrt(len(years))}
+            | {"deviance": differences.sum(), "deviance_se": differences.std() * np.sqrt(len(years))}
+            | {"elpd_mc_error": np.linalg.norm(years["mc_error"]), "years_refitted": years["refitted"].sum()}
+        )
+    return pd.DataFrame(rows)
+
+
+def score_years(inputs: Inputs, data: Data, counts: CrossValidation) -> Results:
+    """Score each year of one variant as if it had been left out."""
+    (fit,) = inputs.fits.values()
+    census = gather_with_weather(fit.model, inputs.read(data))
+    scores, stamp = leave_one_year_out(fit, census, counts, replace(inputs.fit_settings, name=fit.name))
+    inputs.failures += stamp.failed_fits
+    return {fit.name: scores.assign(variant=fit.name)}
+
+
+def compare(inputs: Inputs) -> Results:
+    scores = pd.concat(inputs.tables.values(), ignore_index=True)
+    return {"cross_validation": scores, "model_comparison": compare_models(scores)}

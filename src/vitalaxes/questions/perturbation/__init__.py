@@ -1,0 +1,1 @@
+"""How far must one parameter change to turn growth around?"""

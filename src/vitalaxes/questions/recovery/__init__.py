@@ -1,0 +1,1 @@
+"""What happens in the years after one disturbance?"""

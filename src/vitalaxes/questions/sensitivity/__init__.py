@@ -1,0 +1,1 @@
+"""Which rates, at which sizes, matter most to growth?"""

@@ -1,0 +1,38 @@
+"""Its jobs, tables and figures."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from vitalaxes.jobs.deferred import deferred
+from vitalaxes.jobs.job import Job
+from vitalaxes.jobs.question import Plot, Question
+from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.questions.sensitivity.keys import Sensitivity
+
+if TYPE_CHECKING:
+    from vitalaxes.questions.sensitivity import answer, computation, figures
+else:
+    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
+
+ELASTICITIES = Plot(
+    "elasticities",
+    figures.elasticity_totals,
+    ["sensitivity_totals"],
+    "The percentage change in stochastic growth for a 1% rise in each rate's mean, or in its SD between years. For a "
+    "mean size, 1% is on the scale on which size is modelled, so it cannot be set beside the other rates.",
+)
+ELASTICITY_BY_SIZE = Plot(
+    "elasticity_by_size",
+    figures.elasticity_by_size,
+    ["sensitivity"],
+    "The sizes at which each rate matters to stochastic growth.",
+    when=lambda study: study.life_cycle and study.life_cycle.continuous,
+)
+
+
+def jobs(plan: StudyPlan) -> Iterator[Job]:
+    tables = ["sensitivity", "sensitivity_totals", "stable_sizes", "sensitivity_mesh"]
+    yield from plan.analysis(Sensitivity, computation.sensitivity, plan.counts.sensitivity, *tables)
+
+
+QUESTION = Question("sensitivity", jobs, [ELASTICITIES, ELASTICITY_BY_SIZE], answer.answer, Sensitivity)

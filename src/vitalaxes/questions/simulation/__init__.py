@@ -1,0 +1,1 @@
+"""How well would fits recover a known model?"""

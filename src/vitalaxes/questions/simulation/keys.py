@@ -1,0 +1,38 @@
+"""The keys of `analyses.simulation`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, PositiveInt
+
+from vitalaxes.spec.analyses import Analysis, Span
+from vitalaxes.spec.life_cycle import LifeCycle
+from vitalaxes.spec.priors import PriorText
+from vitalaxes.spec.study import Study
+
+
+class Simulation(Analysis):
+    """Simulate records from the given values, and see how well fits recover stochastic growth."""
+
+    key = "simulation"
+    searches = True
+
+    lengths: list[Annotated[int, Field(ge=3)]] = Field(min_length=1)
+    """Years of each data set."""
+    individuals: Span
+    """Fewest and most individuals recorded in a year."""
+    population: PositiveInt = 500
+    """The simulated population is resampled to this number every year."""
+    structures: list[Literal["factor", "unstructured", "independent"]] = ["factor", "unstructured", "independent"]
+    """The structures of year effects to fit."""
+    random_correlations: bool = False
+    """Give each replicate its own correlations between year effects, uniform over all valid matrices."""
+    priors: dict[str, PriorText] = {}
+    """Priors of the fits."""
+
+    def check(self, study: Study, cycle: LifeCycle) -> None:
+        if study.fitted or cycle.regulated or cycle.disturbance:
+            raise ValueError("analyses.simulation: needs given values for every rate, and no density or disturbance")
+        if self.individuals[1] > self.population:
+            raise ValueError("analyses.simulation: more individuals are recorded than the population has")
+        if any(case.estimate or case.selection or case.values for case in self.compare):
+            raise ValueError("analyses.simulation.compare: only variants can be compared")

@@ -1,0 +1,1 @@
+"""What shape does each smooth rate have?"""

@@ -1,0 +1,1 @@
+"""Do the records bear the model out?"""

@@ -1,0 +1,66 @@
+"""Make tables/trust.csv."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pandas as pd
+
+from vitalaxes.climate.windows import gather_with_weather
+from vitalaxes.data.marked import gather_surveys
+from vitalaxes.errors import InputError
+from vitalaxes.jobs.cases import prepare_case
+from vitalaxes.jobs.inputs import Inputs
+from vitalaxes.jobs.job import Results
+from vitalaxes.questions.trust.beyond import beyond_covariates, beyond_sizes
+from vitalaxes.questions.trust.census_checks import NOT_COUNTED, CensusChecks
+from vitalaxes.questions.trust.counts import count
+from vitalaxes.questions.trust.long_run import LongRun
+from vitalaxes.questions.trust.lost import lost_individuals
+from vitalaxes.questions.trust.marked import counts_check, effort_check
+from vitalaxes.questions.trust.one_step import predict
+from vitalaxes.questions.trust.priors import prior_influence
+from vitalaxes.spec.analyses import MAIN, Case
+from vitalaxes.spec.config import Runs
+from vitalaxes.verdicts import Check, Level
+
+PREDICTED_DRAWS = 200
+UNCHECKED = pd.DataFrame({"quantity": ["none"]})
+
+
+def _table(checks: Iterable[Check]) -> pd.DataFrame:
+    return pd.DataFrame(list(checks), columns=list(Check._fields))
+
+
+def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
+    study, fit = inputs.study, inputs.fits[MAIN]
+    census = gather_with_weather(study, inputs.records)
+    long_run = LongRun(prepare_case(study, Case(), fit, runs, inputs.seed)[0])
+    try:
+        beyond = [*beyond_sizes(long_run), *beyond_covariates(long_run, census, inputs.records)]
+    except InputError as error:
+        # Its own analyses may set what is lacking, or there may be none.
+        unchecked = Check(
+            "total", "caution", float("nan"), f"The life cycle cannot be checked against the counts: {error}"
+        )
+        return {"trust": _table([*census.doubts, unchecked]), "census_check": UNCHECKED}
+    draws = fit.estimate("posterior", min(PREDICTED_DRAWS, max(runs.draws, 20)))
+    population = replace(
+        long_run.population, parameters=draws.updated(study.given | long_run.population.cycle.constants)
+    )
+    counted = count(study, population, inputs.records)
+    one_step = predict(fit, population, long_run.environment, counted, inputs.seed) if counted else None
+    against_counts, blank_fates = [Check("total", "caution", float("nan"), NOT_COUNTED)], 0.0
+    if counted and one_step:
+        comparison = CensusChecks(long_run, counted, one_step)
+        sizes: Level = next((check.verdict for check in beyond if check.check == "beyond_sizes"), "ok")
+        against_counts, blank_fates = list(comparison.all(sizes)), comparison.lost
+    checks = [*census.doubts, *against_counts, *beyond]
+    checks += [lost_individuals(inputs, long_run, blank_fates), prior_influence(fit, long_run)]
+    return {"trust": _table(checks), "census_check": one_step.table() if one_step else UNCHECKED}
+
+
+def check_integrated(inputs: Inputs) -> Results:
+    assert inputs.study.integrated is not None
+    surveys = gather_surveys(inputs.study.integrated, inputs.records)
+    stated = inputs.study.integrated.without_effort is not None
+    return {"trust": _table([counts_check(inputs.fits[MAIN], surveys), effort_check(surveys, stated)])}

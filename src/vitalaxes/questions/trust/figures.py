@@ -1,0 +1,34 @@
+"""The model's predictions beside the census."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from vitalaxes.aliases import Tables
+from vitalaxes.plotting import style
+
+TITLES = {"survivors": "Survivors", "recruits": "Recruits", "total": "Total", "mean_size": "Mean size"}
+
+
+def census_check(tables: Tables, size_label: str, **_: Any) -> Figure:
+    table = tables["census_check"]
+    if "year" not in table:
+        figure, ((axes,),) = style.panels(1, 1, height=1, width=7)
+        axes.text(
+            0.5, 0.5, "The records do not give each year's individuals, so nothing can be predicted.", ha="center"
+        )
+        axes.set_axis_off()
+        return figure
+    figure, grid = style.wrapped(table["quantity"].nunique(), height=2.6)
+    for axes, (quantity, rows) in zip(grid, table.groupby("quantity", sort=False), strict=True):
+        is_size = quantity == "mean_size"
+        scale = 1 if is_size else rows["there"]
+        style.ranges(axes, rows["year"], rows[style.QUANTILES].div(scale, axis=0), label="Predicted")
+        axes.plot(rows["year"] + 0.2, rows["counted"] / scale, "D", color=style.OBSERVED, label="Counted")
+        uncounted = " (not counted)" if rows["counted"].isna().all() else ""
+        axes.set_title(f"{TITLES[str(quantity)]} a year later{uncounted}")
+        axes.set(xlabel="Year", ylabel=size_label if is_size else "For each individual")
+        style.reference(axes, y=1 if quantity == "total" else None)
+        style.whole_ticks(axes)
+    style.shared_legend(figure, grid)
+    return figure

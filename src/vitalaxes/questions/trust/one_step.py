@@ -1,0 +1,217 @@
+"""Next year's numbers and sizes, from each year's own individuals and that year's fitted effects."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats
+from vitalaxes.inference.posterior import Fit
+from vitalaxes.population.environment import Environment, YearSource
+from vitalaxes.population.model import Population
+from vitalaxes.population.plain import TINY, Year
+from vitalaxes.questions.trust.counts import Counted
+from vitalaxes.rates.predictors import noise_name
+from vitalaxes.seeds import generator
+from vitalaxes.summaries import quantiles
+
+FEWEST_POINTS = 60
+SETTLING_YEARS = 40
+QUANTITIES = ("survivors", "recruits", "total", "mean_size")
+
+
+@dataclass(frozen=True)
+class OneStep:
+    """Pooled over sites. `predicted` has (draw, year) for each of QUANTITIES, and for `unaided`: the total when sizes
+    are carried on from the first census by the model alone. `replicated` adds the chance fates of individuals."""
+
+    counted: pd.DataFrame  # by year
+    predicted: dict[str, Floats]
+    replicated: dict[str, Floats]
+
+    def per_individual(self, values: Floats) -> Floats:
+        return values.sum(axis=-1) / self.counted["there"].sum()
+
+    def trend(self, totals: Floats) -> Floats:
+        """Mean log growth. A year that ends with no one counts as ending with half an individual."""
+        return np.log(np.maximum(totals, 0.5) / self.counted["there"].to_numpy()).mean(axis=-1)
+
+    def table(self) -> pd.DataFrame:
+        labels = {"year": self.counted.index, "there": self.counted["there"].to_numpy()}
+        return pd.concat(
+            pd.DataFrame(
+                {"quantity": key, **labels, "counted": self.counted[key].to_numpy(), **quantiles(self.replicated[key])}
+            )
+            for key in QUANTITIES
+            if key == "total" or self.counted[key].notna().any()
+        )
+
+
+def _fitted_positions(fit: Fit, population: Population, cells: pd.MultiIndex) -> np.ndarray:
+    """Where each (site, year) is among the fitted years; -1 if it is not."""
+    fitted = population.parameters.fitted_years
+    if fitted is None:
+        return pd.Index(fit.years).get_indexer(cells.get_level_values("year"))
+    if fitted.sites:
+        sites = fit.tree["posterior"]["site_of_year"].to_numpy().astype(str)
+        return pd.MultiIndex.from_arrays([sites, fitted.years]).get_indexer(cells)
+    return pd.Index(fitted.years).get_indexer(cells.get_level_values("year"))
+
+
+def _covariates(fit: Fit, population: Population, counted: Counted, cells: pd.MultiIndex) -> dict[str, Floats]:
+    years = np.searchsorted(fit.years, cells.get_level_values("year"))
+    values = {key: yearly[years] for key, yearly in fit.covariates.items()}
+    group = counted.groups[0]
+    for key in values if fit.model.method != "stan" else []:
+        if group.records.has(key):  # it may differ between sites
+            own = group.frame(group.rows).assign(value=group.records.numbers(key)[group.rows])
+            by_cell = own.groupby(["site", "year"])["value"].mean().reindex(cells).to_numpy()
+            values[key] = np.where(np.isnan(by_cell), values[key], by_cell)
+    if (disturbance := population.cycle.disturbance) and disturbance.since in values:
+        values[disturbance.name] = (values[disturbance.since] == 0).astype(float)
+    elif disturbance:
+        values[disturbance.name] = np.zeros(len(cells))
+    return values
+
+
+def _at_observed_density(population: Population, covariates: Collection[str]) -> Population:
+    """Where rates were fitted to a recorded density, they meet that, and not the density of the rows at hand."""
+    density = {key: text for key, text in population.cycle.density.items() if key not in covariates}
+    cycle = population.cycle.model_copy(update={"density": density})
+    return replace(population, study=population.study.model_copy(update={"life_cycle": cycle}))
+
+
+def _on_mesh(population: Population, counted: Counted, cells: pd.MultiIndex, stable: Floats) -> Floats:
+    """(row, cell). Each individual is shared between its two nearest points, which keeps the mean size. States that the
+    records do not count, or do not tell apart, get their long-run share."""
+    mesh, slices = population.mesh, population.slices
+    numbers = np.zeros((len(stable), len(cells)))
+    for group, start in zip(counted.groups, counted.starts, strict=True):
+        cell = cells.get_indexer(pd.MultiIndex.from_frame(start[["site", "year"]]))
+        start, cell = start[cell >= 0], cell[cell >= 0]
+        points = slices[group.states[0]].stop - slices[group.states[0]].start
+        position = np.clip((start["size"].to_numpy() - mesh.sizes[0]) / mesh.step, 0, points - 1)
+        below, binned = position.astype(int), np.zeros((points + 1, len(cells)))
+        np.add.at(binned, (below, cell), start["number"] * (1 - position + below))
+        np.add.at(binned, (below + 1, cell), start["number"] * (position - below))
+        whole = sum(stable[slices[state]] + TINY for state in group.states)
+        for state in group.states:
+            numbers[slices[state]] = binned[:-1] * ((stable[slices[state]] + TINY) / whole)[:, None]
+    hidden = _rows_of(population, counted.hidden)
+    numbers[hidden] = stable[hidden, None] * numbers.sum(axis=0) / max(stable[~hidden].sum(), TINY)
+    return numbers
+
+
+def _rows_of(population: Population, states: list[str]) -> np.ndarray:
+    rows = np.zeros(len(population.start()), dtype=bool)
+    for state in states:
+        rows[population.slices[state]] = True
+    return rows
+
+
+def _settled(kernel: Floats, start: Floats) -> Floats:
+    for _ in range(SETTLING_YEARS):
+        following = kernel @ start
+        start = 0.5 * (start / start.sum() + following / max(following.sum(), TINY))  # damped, in case it cycles
+    return start
+
+
+def _pooled(counted: Counted) -> Counted:
+    """Where sites have no effects of their own, a year is one cell."""
+    paired = counted.outcomes.index
+    starts = [
+        start[pd.MultiIndex.from_frame(start[["site", "year"]]).isin(paired)].assign(site="")
+        for start in counted.starts
+    ]
+    outcomes = (
+        counted.outcomes.groupby("year").sum(min_count=1).assign(site="").set_index("site", append=True).swaplevel()
+    )
+    return replace(counted, starts=starts, outcomes=outcomes)
+
+
+def predict(fit: Fit, population: Population, environment: Environment, counted: Counted, seed: int) -> OneStep | None:
+    """None if no counted year was fitted. `environment` supplies what the fit does not, such as given year effects."""
+    fitted = population.parameters.fitted_years
+    counted = counted if fitted and fitted.sites else _pooled(counted)
+    position = _fitted_positions(fit, population, counted.outcomes.index)
+    outcomes, position = counted.outcomes[position >= 0], position[position >= 0]
+    if outcomes.empty:
+        return None
+    cells = outcomes.index
+    assert isinstance(cells, pd.MultiIndex)
+    if population.cycle.continuous and not population.cycle.mesh.points:
+        population = replace(
+            population, mesh=replace(population.mesh, points=max(population.mesh.points, FEWEST_POINTS))
+        )
+    covariates = _covariates(fit, population, counted, cells)
+    population = _at_observed_density(population, covariates)
+    source = YearSource(
+        population, replace(environment, series=dict.fromkeys(covariates, 0.0)), population.inputs({}), seed
+    )
+    observed = ~_rows_of(population, counted.hidden)
+    with_size = observed & _rows_of(population, population.cycle.continuous)
+    sizes = np.concatenate(
+        [population.mesh.sizes if s in population.cycle.continuous else [0.0] for s in population.slices]
+    )
+    earlier = cells.get_indexer(
+        pd.MultiIndex.from_arrays([cells.get_level_values("site"), cells.get_level_values("year") - 1])
+    )
+    draws, stable = [], population.start() / population.start().sum()
+    numbers = _on_mesh(population, counted, cells, stable)
+    for draw in range(population.parameters.draws):
+        inputs = source.each_year(draw, len(cells), 1)[0] | covariates  # also those that a projection holds constant
+        if fitted:
+            inputs |= {noise_name(key): noise[draw][position] for key, noise in fitted.noise.items()}
+            site = pd.Index(fitted.sites).get_indexer(cells.get_level_values("site"))
+            inputs |= {noise_name(key): effects[draw][site] for key, effects in fitted.site_effects.items()}
+        if counted.hidden or any(len(group.states) > 1 for group in counted.groups):
+            kernel = Year(population, draw, inputs, numbers).kernel()
+            stable = _settled(np.nan_to_num(kernel, posinf=0).mean(axis=2), stable)
+            numbers = _on_mesh(population, counted, cells, stable)
+        year = Year(population, draw, inputs, numbers)
+        staying, born = year.kernel(offspring=False), year.kernel(offspring=True)
+        survivors = np.einsum("ijc,jc->ic", staying[:, observed], numbers[observed])
+        following = np.einsum("ijc,jc->ic", staying + born, numbers)
+        following += year.arrivals(following)
+        survival = np.clip(staying[observed].sum(axis=0), 0, 1)
+        measured = (survivors if counted.kind == "sample" else following)[with_size]
+        draws.append(
+            {
+                "survivors": survivors[observed].sum(axis=0),
+                "variance": (survival * (1 - survival) * numbers)[observed].sum(axis=0),
+                "total": following[observed].sum(axis=0),
+                "unaided": _unaided(staying + born, numbers, observed, earlier),
+                **{f"moment_{power}": sizes[with_size] ** power @ measured for power in range(3)},
+            }
+        )
+    in_year = pd.get_dummies(cells.get_level_values("year")).to_numpy(dtype=float)
+    sums = {key: np.array([own[key] for own in draws]) @ in_year for key in draws[0]}
+    by_year = outcomes.groupby("year").sum(min_count=1)
+    return _with_chance(
+        by_year.assign(mean_size=by_year["size_sum"] / by_year["sized"]), sums, generator(seed, "chance")
+    )
+
+
+def _unaided(kernel: Floats, numbers: Floats, observed: np.ndarray, earlier: np.ndarray) -> Floats:
+    """Each year's total, had the counted number had the structure that the model gave a year before."""
+    following = np.zeros_like(numbers)
+    for cell, before in enumerate(earlier):
+        start = numbers[:, cell]
+        if before >= 0:
+            start = following[:, before] * start[observed].sum() / max(following[observed, before].sum(), TINY)
+        following[:, cell] = kernel[:, :, cell] @ start
+    return following[observed].sum(axis=0)
+
+
+def _with_chance(counted: pd.DataFrame, sums: dict[str, Floats], rng: np.random.Generator) -> OneStep:
+    number = np.maximum(sums["moment_0"], TINY)
+    mean_size = sums["moment_1"] / number
+    size_variance = np.maximum(sums["moment_2"] / number - mean_size**2, 0)
+    predicted = {key: sums[key] for key in ("survivors", "total", "unaided")}
+    predicted |= {"recruits": np.maximum(sums["total"] - sums["survivors"], 0), "mean_size": mean_size}
+    survivors = np.maximum(rng.normal(sums["survivors"], np.sqrt(sums["variance"])), 0)
+    recruits = rng.poisson(np.minimum(np.nan_to_num(predicted["recruits"]), 1e15)).astype(float)
+    replicated = {"survivors": survivors, "recruits": recruits, "total": survivors + recruits}
+    replicated["mean_size"] = rng.normal(mean_size, np.sqrt(size_variance / np.maximum(number, 1)))
+    return OneStep(counted, predicted | {"size_sd": np.sqrt(size_variance)}, replicated)

@@ -1,0 +1,1 @@
+"""What is the risk of extinction?"""

@@ -1,0 +1,39 @@
+"""Its jobs, tables and figures."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from vitalaxes.jobs.deferred import deferred
+from vitalaxes.jobs.job import Job
+from vitalaxes.jobs.question import Plot, Question
+from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.questions.viability.keys import Viability
+
+if TYPE_CHECKING:
+    from vitalaxes.questions.viability import answer, computation, figures
+else:
+    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
+
+RISK_OVER_TIME = Plot(
+    "risk_over_time",
+    figures.over_time,
+    ["viability_over_time"],
+    "The chance of having fallen below the threshold by each year. With posterior draws, the line is the mean over "
+    "them, and the band holds 95% of them, each with its own Monte Carlo error; otherwise the band is that error "
+    "alone.",
+)
+RISK_BY_INTERVAL = Plot(
+    "risk_by_interval",
+    figures.by_interval,
+    ["viability"],
+    "Risk and mean smallest population against the interval between disturbances, with 95% intervals.",
+    when=lambda study: (spec := study.asks(Viability)) and spec.intervals,
+)
+
+
+def jobs(plan: StudyPlan) -> Iterator[Job]:
+    tables = ["viability", "viability_over_time", "viability_mesh"]
+    yield from plan.analysis(Viability, computation.viability, plan.counts.viability, *tables)
+
+
+QUESTION = Question("viability", jobs, [RISK_OVER_TIME, RISK_BY_INTERVAL], answer.answer, Viability)

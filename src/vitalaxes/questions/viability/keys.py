@@ -1,0 +1,57 @@
+"""The keys of `analyses.viability`."""
+
+from math import ceil
+from typing import Annotated
+
+from pydantic import Field, PositiveFloat
+
+from vitalaxes.spec.analyses import Analysis, Span
+from vitalaxes.spec.base import Name
+from vitalaxes.spec.life_cycle import LifeCycle
+from vitalaxes.spec.study import Study
+from vitalaxes.spec.weather import Climate
+
+
+class Viability(Analysis):
+    """The risk that numbers fall below a threshold, and the smallest number reached."""
+
+    key = "viability"
+
+    years: int = Field(50, ge=1, le=1000)
+    """The horizon."""
+    numbers: list[PositiveFloat] = []
+    """Totals at the start; the first is the main one. By default the sum of `life_cycle.start`. With no disturbance
+    or density, they start in the long-run structure."""
+    threshold: PositiveFloat = 1
+    """Below this total, over all states, the population counts as extinct."""
+    acceptable_risk: float = Field(0.05, gt=0, lt=1)
+    """For the answer in the report."""
+    intervals: list[Annotated[float, Field(ge=1, le=500)]] = []
+    """Median years between disturbances. The intervals are Weibull, rounded up."""
+    shapes: list[Annotated[float, Field(ge=0.5, le=200)]] = Field([64], min_length=1)
+    """Weibull shapes; larger is more regular. The first is the main one, and the rest are run for the first case."""
+    climates: dict[Name, Climate] = {}
+    """By default the weather of the fitted years is resampled."""
+    by_site: bool = False
+    """Also run the first case for each site alone."""
+
+    @property
+    def spans(self) -> list[Span]:
+        return [(int(min(self.intervals)), ceil(max(self.intervals)))] if self.intervals else []
+
+    @property
+    def other_climates(self) -> dict[str, Climate]:
+        return self.climates
+
+    def check(self, study: Study, cycle: LifeCycle) -> None:
+        if bool(self.intervals) != (cycle.disturbance is not None):
+            raise ValueError("analyses.viability: give 'intervals' when, and only when, there is a disturbance")
+        if cycle.regulated and self.numbers:
+            raise ValueError("analyses.viability.numbers: with density dependence, set life_cycle.start instead")
+        if min(self.numbers or [sum(cycle.start.values())]) <= self.threshold:
+            raise ValueError("analyses.viability: give 'numbers' or life_cycle.start, with totals above the threshold")
+        for key, climate in self.climates.items():
+            if not (study.windows_in_use and study.data and climate.table in study.data.tables):
+                raise ValueError(f"analyses.viability.climates.{key}: needs a window in use, and the name of a table")
+            if climate.years[1] - climate.years[0] + 1 < (self.years if climate.in_order else 1):
+                raise ValueError(f"analyses.viability.climates.{key}: too few years for the horizon")

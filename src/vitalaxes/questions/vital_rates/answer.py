@@ -1,0 +1,38 @@
+"""The answer in words."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from vitalaxes.aliases import Tables
+from vitalaxes.jobs.findings import Findings
+from vitalaxes.wording import words
+
+UNUSUAL = 0.005
+
+
+def _shares(tables: Tables) -> str:
+    rows = tables["variance_shares"].query("variant == 'main' and explained_by == 'axes'")
+    parts = [f"{words(r.rate)} {r.median:.0%} ({r.lower_95:.0%} to {r.upper_95:.0%})" for r in rows.itertuples()]
+    return f"Share of the variance between years that the latent axes explain, with 95% intervals: {', '.join(parts)}."
+
+
+def _misfits(checks: pd.DataFrame) -> Iterator[str]:
+    odd = checks[~checks["share_above"].between(UNUSUAL, 1 - UNUSUAL)]
+    for (rate, check), rows in odd.groupby(["rate", "check"], sort=False):
+        if check in ("year", "size"):
+            levels = ", ".join(f"{level:.4g}" if check == "year" else f"{level:.2g}" for level in rows["level"])
+            yield f"Mean {words(rate)} lies outside 99% of simulations from the fit at {check} {levels}."
+        else:
+            row = rows.iloc[0]
+            yield (
+                f"The {check} of {words(rate)} is {row['observed']:.3g}; simulations from the fit give "
+                f"{row['lower_95']:.3g} to {row['upper_95']:.3g}."
+            )
+
+
+def answer(tables: Tables) -> Findings:
+    return Findings(
+        answers=[_shares(tables)] if "variance_shares" in tables else [],
+        cautions=list(_misfits(tables["predictive_checks"])) if "predictive_checks" in tables else [],
+    )

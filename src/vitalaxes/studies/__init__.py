@@ -1,1 +1,0 @@
-"""Only what is peculiar to one published study."""

@@ -1,1 +1,0 @@
-"""The dipper (Gamelon et al. 2017) and the hoopoe (Schaub and Kery 2022)."""

@@ -1,1 +1,0 @@
-"""Evolution of flowering in two monocarpic thistles (Hindle 2017, chapter 2, case study 1)."""

@@ -1,0 +1,31 @@
+"""The quantiles that every table reports."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats, Rows
+
+Item = TypeVar("Item")
+LEVELS = {"lower_95": 0.025, "lower_50": 0.25, "median": 0.5, "upper_50": 0.75, "upper_95": 0.975}
+
+
+def quantiles(values: Floats) -> dict[str, Any]:
+    """Equal-tailed intervals and the median, over the first axis."""
+    # Interpolation next to an infinity would give NaN.
+    method: Any = "linear" if np.isfinite(values).all() else "nearest"
+    return dict(zip(LEVELS, np.quantile(values, list(LEVELS.values()), axis=0, method=method), strict=True))
+
+
+def robust_sd(values: Floats) -> float:
+    """The SD of a normal distribution with the same quartiles."""
+    lower, upper = np.quantile(values, [0.25, 0.75])
+    return float(upper - lower) / 1.349
+
+
+def by_variant(fits: Mapping[str, Item], make: Callable[[Item], Rows | pd.DataFrame]) -> pd.DataFrame:
+    """One table of each fit, stacked."""
+    tables = {variant: pd.DataFrame(make(fit)).to_dict("records") for variant, fit in fits.items()}
+    return pd.DataFrame([{"variant": variant, **row} for variant, rows in tables.items() for row in rows])

@@ -1,1 +1,0 @@
-"""What the Snakefile needs to plan a run."""

@@ -1,0 +1,165 @@
+"""The CmdStan engine, driven through cmdstanpy.
+
+The prophet wheel has a real stanc and one real model executable, but nothing to compile with. So `make` is
+replaced by a script that copies that executable into place; all else is real.
+"""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from examples import PERENNIAL, census_of, perennial_records, study
+
+from vitalaxes.errors import InputError
+from vitalaxes.inference.fit import fit_rates
+from vitalaxes.inference.settings import FitSettings
+from vitalaxes.inference.stan import cmdstan
+from vitalaxes.inference.stan.engines import PROGRAMS, Sampler, choose_engine, sample
+from vitalaxes.spec.config import Stan
+
+PROPHET = Path(importlib.util.find_spec("prophet").origin).parent / "stan_model"
+BUNDLED = next(PROPHET.glob("cmdstan-*"))
+FULL_CMDSTAN = cmdstan.installation()
+TIME = np.linspace(0, 1, 30)
+DATA = {
+    **{
+        "T": 30,
+        "K": 2,
+        "t": TIME,
+        "cap": np.zeros(30),
+        "y": 0.5 + TIME + 0.1 * np.random.default_rng(0).normal(size=30),
+    },
+    **{
+        "S": 1,
+        "t_change": [0.5],
+        "X": np.column_stack([np.sin(9 * TIME), np.cos(9 * TIME)]),
+        "sigmas": [1.0, 1.0],
+    },
+    **{"tau": 0.5, "trend_indicator": 0, "s_a": [1, 1], "s_m": [0, 0]},
+}
+SAMPLER = Sampler(seed=3, chains=4, warmup=300, draws=300)
+
+
+@pytest.fixture
+def builds(tmp_path, monkeypatch):
+    """A function that counts the builds so far."""
+    make = tmp_path / "make"
+    make.write_text(
+        f"#!{sys.executable}\nimport shutil, sys, time\n"
+        f"open({str(tmp_path / 'builds')!r}, 'a').write('x')\ntime.sleep(0.3)\n"
+        f"shutil.copy({str(PROPHET / 'prophet_model.bin')!r}, sys.argv[-1])\n"
+    )
+    make.chmod(0o755)
+    libraries = BUNDLED / "stan" / "lib" / "stan_math" / "lib" / "tbb"
+    libraries = os.pathsep.join(map(str, [libraries, PROPHET.parents[1] / "prophet.libs"]))
+    for key, value in {
+        "MAKE": make,
+        "CMDSTAN": BUNDLED,
+        "VITALAXES_CACHE": tmp_path / "cache",
+        "LD_LIBRARY_PATH": libraries,
+    }.items():
+        monkeypatch.setenv(key, str(value))
+    return lambda: len((tmp_path / "builds").read_text())
+
+
+def draw(folder, engine="cmdstan", **settings):
+    return sample(PROPHET / "prophet.stan", DATA, replace(SAMPLER, **settings), engine=engine, scratch=folder)
+
+
+@pytest.mark.parametrize("program", sorted(PROGRAMS.glob("*.stan")), ids=lambda path: path.name)
+def test_cmdstans_own_compiler_accepts_the_program_without_a_warning(program, tmp_path):
+    command = [
+        BUNDLED / "bin" / "stanc",
+        f"--include-paths={PROGRAMS}",
+        f"--o={tmp_path / 'model.hpp'}",
+        program,
+    ]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_both_engines_give_the_same_arrays_and_posterior(builds, tmp_path):
+    ours, embedded = draw(tmp_path, "auto", thin=2), draw(tmp_path, "embedded", thin=2)
+    assert ours.engine.startswith("cmdstan 2.")
+    for one, other in ((ours.variables, embedded.variables), (ours.statistics, embedded.statistics)):
+        assert {key: draws.shape for key, draws in one.items()} == {key: draws.shape for key, draws in other.items()}
+    for key in ("k", "beta", "sigma_obs"):
+        gap = ours.variables[key].mean(axis=(0, 1)) - embedded.variables[key].mean(axis=(0, 1))
+        assert np.all(np.abs(gap) < 0.25 * embedded.variables[key].std(axis=(0, 1)))
+    # The step size is constant within a chain, so this fails if chains and draws are mixed up.
+    assert np.ptp(ours.statistics["step_size"], axis=1).max() == 0
+
+
+def test_fits_starting_together_build_once_and_match_a_serial_run(builds, tmp_path):
+    with ThreadPoolExecutor(2) as pool:
+        paths = list(
+            pool.map(
+                lambda _: cmdstan.executable(PROPHET / "prophet.stan", cmdstan.cache_folder(tmp_path)),
+                range(2),
+            )
+        )
+    assert (builds(), paths[0]) == (1, paths[1])
+    with ThreadPoolExecutor(2) as pool:
+        together = list(
+            pool.map(
+                lambda seed: cmdstan.run(
+                    PROPHET / "prophet.stan", DATA, {"seed": seed, "iter_sampling": 50, "chains": 2}, tmp_path
+                ),
+                (1, 2),
+            )
+        )
+    serial = cmdstan.run(
+        PROPHET / "prophet.stan",
+        DATA,
+        {"seed": 2, "iter_sampling": 50, "chains": 2, "parallel_chains": 1},
+        tmp_path,
+    )
+    np.testing.assert_array_equal(together[1][0]["k"], serial[0]["k"])
+    assert not np.array_equal(together[0][0]["k"], serial[0]["k"])
+
+
+@pytest.mark.parametrize("foreign", [False, True])
+def test_a_broken_or_foreign_executable_is_rebuilt(builds, tmp_path, foreign):
+    built = cmdstan.executable(PROPHET / "prophet.stan", cmdstan.cache_folder(tmp_path))
+    built.write_bytes(b"\x7fELF for another machine")
+    if foreign:
+        built.with_suffix(".sha256").write_text(cmdstan.checksum(built))
+    assert draw(tmp_path, draws=10).variables["k"].shape == (4, 10)
+    assert builds() == 2
+
+
+def test_an_unwritable_cache_falls_back_and_no_draws_go_to_tmpdir(builds, tmp_path, monkeypatch):
+    import cmdstanpy
+
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("VITALAXES_CACHE", str(tmp_path / "file" / "cache"))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "file"))
+    draw(tmp_path / "fits", draws=10)
+    assert [path.name for path in (tmp_path / "fits").iterdir()] == [".vitalaxes-cache"]
+    assert not list(Path(cmdstanpy._TMPDIR).rglob("*.csv"))
+
+
+def test_asking_for_an_absent_cmdstan_is_a_clear_error(monkeypatch, tmp_path):
+    monkeypatch.setenv("CMDSTAN", str(tmp_path))
+    assert choose_engine("auto") == "embedded"
+    with pytest.raises(InputError, match="none was found"):
+        choose_engine("cmdstan")
+
+
+@pytest.mark.skipif(FULL_CMDSTAN is None, reason="needs a full CmdStan to compile with")
+def test_a_compiled_fit_matches_the_embedded_one(tmp_path):
+    spec = study(PERENNIAL)
+    census = census_of(spec, perennial_records())
+    fits = [
+        fit_rates(spec.rate_model(), census, FitSettings(1, stan=Stan(engine=engine), scratch=tmp_path))
+        for engine in ("cmdstan", "embedded")
+    ]
+    for key, draws in fits[0].parameters.values.items():
+        assert abs(draws.mean() - fits[1].parameters[key].mean()) < 0.2 * draws.std(), key

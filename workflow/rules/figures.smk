@@ -1,0 +1,22 @@
+rule figure:
+    """Draw one figure from tidy tables."""
+    input:
+        inputs_for("results/{study}/figures/{figure}.png"),
+    output:
+        report(
+            "results/{study}/figures/{figure}.png",
+            caption="../report/figure.rst",
+            category="{study}",
+            subcategory="Figures",
+        ),
+        "results/{study}/figures/{figure}.pdf",
+    log:
+        "results/logs/{study}/figure_{figure}.log",
+    localrule: True
+    conda:
+        "../../envs/plot.yaml"
+    params:
+        **params_for("results/{study}/figures/{figure}.png"),
+        caption=lambda wildcards: plan.studies[wildcards.study].captions[wildcards.figure],
+    script:
+        "../../scripts/job.py"
