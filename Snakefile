@@ -1,7 +1,10 @@
 # From census records to fits, projections, figures and a report. See README.md.
 
 import atexit
+import sys
+from pathlib import Path
 
+from snakemake.cli import get_argument_parser
 from snakemake.utils import min_version
 
 from vitalaxes.errors import InputError
@@ -24,7 +27,9 @@ except InputError as error:
     raise SystemExit(f"error: {error}") from None
 
 if workflow.is_main_process and not workflow.dryrun:
-    for line in set_aside_damaged(plan.files_behind(workflow.dag_settings.targets)):
+    # Snakemake settles its targets only after it has read this file.
+    targets = get_argument_parser().parse_known_args()[0].targets if "snakemake" in Path(sys.argv[0]).parts[-2:] else []
+    for line in set_aside_damaged(plan.files_behind(targets)):
         logger.warning(line)
 
 

@@ -21,7 +21,7 @@ from packaging.utils import canonicalize_name
 
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.planning.catalogue import DATASETS
-from vitalaxes.planning.digest import imported_files, reached_files
+from vitalaxes.planning.digest import imported_files, imports_of, reached_files
 from vitalaxes.planning.plan import Plan
 from vitalaxes.planning.sources import Sources
 
@@ -63,9 +63,7 @@ def code_of(environment):
 
 
 def imported(files):
-    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_bytes()))]
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    names = [name for file in files for name in imports_of(ast.parse(file.read_bytes()))]
     return {name.split(".")[0] for name in names} - {*sys.stdlib_module_names, "vitalaxes", "_setup"}
 
 

@@ -2,7 +2,7 @@
 
 import ast
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -24,21 +24,24 @@ def module_file(module: str) -> Path | None:
     return next((file for file in files if file.is_file()), None)
 
 
+def imports_of(tree: ast.Module) -> Iterator[str]:
+    """What may be a module among the names that it imports when it runs."""
+    run = [node for node in tree.body if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING")]
+    for node in ast.walk(ast.Module(run, [])):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+
+
 @cache
 def _read(file: Path) -> tuple[str, set[Path]]:
     """A hash of the syntax tree, so that comments and layout do not count, and the files imported."""
     tree = ast.parse(file.read_bytes())
-    modules = []
-    run = [node for node in tree.body if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING")]
-    for node in ast.walk(ast.Module(run, [])):
-        if isinstance(node, ast.Import):
-            modules += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            modules += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
     digest = hashlib.sha256(ast.dump(tree).encode())
     for companion in sorted(file.parent.glob(COMPANIONS[file.name])) if file.name in COMPANIONS else []:
         digest.update(companion.read_bytes())
-    return digest.hexdigest(), set(filter(None, map(module_file, modules)))
+    return digest.hexdigest(), set(filter(None, map(module_file, imports_of(tree))))
 
 
 def imported_files(files: Iterable[Path]) -> set[Path]:

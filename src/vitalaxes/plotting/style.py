@@ -31,7 +31,9 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
 PALETTE = [BLUE, ORANGE, GREEN, PURPLE, SKY, GREY, VERMILION]
 OBSERVED = VERMILION
 MARKERS = "os^Dv<>"
+MONTHS = "JFMAMJJASOND"
 WIDTH = 9.0
+LONGEST_WARNING = 300
 QUANTILES = list(LEVELS)
 STYLE: Any = {
     "font.size": 9,
@@ -165,6 +167,8 @@ def mark(figure: Figure, stamp: Stamp, alarms: Sequence[str] = ()) -> None:
     alarm = f"{ALARM}the records may not bear this model out ({', '.join(map(words, alarms))}); see trust.csv"
     if warnings := stamp.warnings() + ([alarm] if alarms else []):
         warnings += ["Uses simulated data"] if stamp.data == "simulated" and alarms else []
+        # A long list of failed fits would leave no room for the plot. The tables have it whole.
+        warnings = [textwrap.shorten(warning, LONGEST_WARNING) for warning in warnings]
         text = textwrap.fill("  |  ".join(warnings), int(figure.get_figwidth() * 11))
         figure.suptitle(text, color="#B00020", fontweight="bold", fontsize=9)
     elif stamp.data == "simulated":
@@ -178,9 +182,7 @@ def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp, alarms: Sequ
     for path in paths:
         with writing(path) as scratch:
             figure.savefig(scratch, metadata=title | ({"CreationDate": None} if scratch.suffix == ".pdf" else {}))
-
-
-MONTHS = "JFMAMJJASOND"
+        figure.set_layout_engine("none")  # laying it out again takes as long as drawing it
 
 
 def calendar(axes: Axes, months: pd.Series) -> None:

@@ -1,9 +1,9 @@
 """A life cycle joined to parameter values: what both projection paths work from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,13 @@ from vitalaxes.spec.expression import Expr, name, parse
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import SIZE
+
+Made = TypeVar("Made")
+
+
+@lru_cache(maxsize=16)
+def _memory(*_: Hashable) -> dict[Hashable, Any]:
+    return {}
 
 
 def resident_name(state: str) -> str:
@@ -48,7 +55,7 @@ class Population:
 
     @classmethod
     def build(cls, study: Study, estimated: Parameters | None = None) -> "Population":
-        """With the study's own mesh; `analysis.mesh_choice` fills in what the study leaves open."""
+        """With the study's own mesh; `mesh_choice` fills in what the study leaves open."""
         if study.life_cycle is None:
             raise InputError(f"the study '{study.name}' has no life_cycle")
         parameters = (estimated or Parameters({})).updated(study.given | study.life_cycle.constants)
@@ -71,6 +78,19 @@ class Population:
     def density_dependent(self) -> bool:
         return self.cycle.regulated and not self.rare
 
+    @cached_property
+    def _shared(self) -> dict[Hashable, Any]:
+        shapes = tuple((key, values.ndim) for key, values in self.parameters.values.items())
+        shared = _memory(id(self.study), shapes, self.mesh, self.rare, tuple(self.held.items()))
+        shared["study"] = self.study  # so that no other study can take its id
+        return shared
+
+    def once(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """Make something once for all populations that differ only in their parameters' values, as in a search."""
+        if key not in self._shared:
+            self._shared[key] = make()
+        return self._shared[key]
+
     def resolve(self, text: str) -> Expr:
         """Write out the rates and definitions that an expression names."""
         definitions = self.cycle.derived | ({} if self.rare else self.cycle.density)
@@ -85,7 +105,7 @@ class Population:
                 return lookup(key)
             return Expr("min", Expr("max", lookup(key), self.held[key][0]), self.held[key][1])
 
-        return parse(text).substitute(lookup)
+        return self.once(("resolved", text), lambda: parse(text).substitute(lookup))
 
     def _size_sd(self, rate: str) -> Expr:
         sd = name(spread_name(self.study, rate))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Parameters:
     def given(cls, values: Mapping[str, Any]) -> "Parameters":
         return cls({key: np.atleast_1d(np.asarray(value, dtype=float)) for key, value in values.items()})
 
-    @property
+    @cached_property
     def draws(self) -> int:
         return max((len(value) for value in self.values.values()), default=1)
 

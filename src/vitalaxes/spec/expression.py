@@ -6,8 +6,10 @@ import ast
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, reduce
+from functools import cache, partial, reduce
+from threading import Lock
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy.special import expit
@@ -44,25 +46,26 @@ _ARITHMETIC = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Di
 
 
 class Expr:
-    """An immutable node. Equal trees are equal keys, so shared parts are computed once."""
+    """An immutable node. Equal trees are one object, so shared parts are computed once and compared at no cost."""
 
-    __slots__ = ("_hash", "args", "op", "value")
+    __slots__ = ("__weakref__", "_names", "args", "op", "value")
+    _existing: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
+    _making = Lock()
+    op: str
+    args: tuple[Expr, ...]
+    value: Any
+    _names: set[str] | None
 
-    def __init__(self, op: str, *args: Expr | float, value: Any = None) -> None:
-        self.op = op
-        self.args: tuple[Expr, ...] = tuple(a if isinstance(a, Expr) else literal(a) for a in args)
-        self.value = value
-        self._hash = hash((op, self.args, value))
+    def __new__(cls, op: str, *args: Expr | float, value: Any = None) -> Expr:
+        key = (op, tuple(a if isinstance(a, Expr) else literal(a) for a in args), value)
+        with cls._making:
+            if (node := cls._existing.get(key)) is None:
+                node = cls._existing[key] = super().__new__(cls)
+                node.op, node.args, node.value, node._names = *key, None
+        return node
 
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        if self is other:
-            return True
-        if not isinstance(other, Expr) or self._hash != other._hash:
-            return False
-        return (self.op, self.value, self.args) == (other.op, other.value, other.args)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Expr, value=self.value), (self.op, *self.args)
 
     def __repr__(self) -> str:
         return f"{self.op}{self.args!r}" if self.args else str(self.value)
@@ -88,7 +91,9 @@ class Expr:
             yield from argument.walk()
 
     def names(self) -> set[str]:
-        return {node.value for node in self.walk() if node.op == "name"}
+        if self._names is None:
+            self._names = {self.value} if self.op == "name" else set().union(*(a.names() for a in self.args))
+        return set(self._names)
 
     def operands(self, op: str) -> list[Expr]:
         """The terms of a sum or the factors of a product, from left to right."""

@@ -23,7 +23,8 @@ _OPERATIONS = OPERATIONS | {"total": lambda by_size: np.sum(by_size, axis=-1, ke
 class FastPath:
     def __init__(self, population: Population, recorded: Mapping[str, Expr], *, rescale: bool) -> None:
         self.population, self.outputs = population, [GROWTH, *recorded]
-        self.program = program = Program(population, recorded, rescale=rescale)
+        key = ("program", tuple(recorded.items()), rescale)
+        self.program = program = population.once(key, lambda: Program(population, recorded, rescale=rescale))
         self.code = np.array(program.code, dtype=np.int64)
         rows = (program.carried_rows, program.next_rows, program.input_rows, program.output_rows)
         self.wiring: Any = (*(np.array(part, dtype=np.int64) for part in rows), program.scratch)

@@ -29,7 +29,7 @@ LATENT_SHOWN = 2
 def _measured(inputs: Inputs) -> Tables:
     """Every life history three times: continuous, as a matrix of four size classes, and of a random number."""
     rng, strategies = generator(inputs.seed), inputs.tables["strategies"]
-    strategies = strategies[(strategies[["target_mean", "target_sd"]] == CONSTRAINED).all(axis=1)]
+    strategies = strategies[(strategies[["target_mean", "target_sd"]] == list(CONSTRAINED)).all(axis=1)]
     rows: dict[str, Rows] = {"continuous": [], "four classes": [], "mixed classes": []}
     for kernel in kernels(Population.build(inputs.study), strategies):
         for found, classes in zip(rows.values(), (None, 4, rng.choice(SIZE_CLASSES)), strict=True):

@@ -49,12 +49,10 @@ def landscapes(tables: Tables, case: str, by: str, **_: Any) -> Figure:
     x, y = (column.removeprefix("invader.") for column in table if column.startswith("invader."))
     figure, (row,) = panels(1, table[by].nunique(), height=2.9, width=12, sharey=True)
     levels = [0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1.001]
+    colours = [*style.shades(len(levels) - 1), style.VERMILION]  # the last is for above the highest level
     for axes, (value, rows) in zip(row, table.groupby(by), strict=True):
         surface = rows.pivot(index=f"invader.{y}", columns=f"invader.{x}", values="fitness")
-        filled = axes.contourf(
-            surface.columns, surface.index, surface, levels, colors=style.shades(len(levels) - 1), extend="max"
-        )
-        filled.cmap.set_over(style.VERMILION)
+        filled = axes.contourf(surface.columns, surface.index, surface, levels, colors=colours, extend="max")
         axes.plot(rows[f"resident.{x}"].iloc[0], rows[f"resident.{y}"].iloc[0], "ko", markersize=6, clip_on=False)
         axes.set(title=f"{label(by)} {value:g}", xlabel=label(x))
     row[0].set_ylabel(label(y))
