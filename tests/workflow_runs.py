@@ -35,17 +35,15 @@ class Project:
             shutil.copytree(WORKFLOW / part, self.code / part)
         shutil.copy(WORKFLOW / "Snakefile", self.code)
 
+    def variables(self, **more):
+        unset = ("VITALAXES_DATA", "PYTHONDONTWRITEBYTECODE")
+        kept = {key: value for key, value in os.environ.items() if key not in unset}
+        return kept | {"PYTHONPATH": str(self.code / "src")} | {key: str(value) for key, value in more.items()}
+
     def start(self, *arguments, cwd=None, stdout=subprocess.PIPE, start_new_session=False, **variables):
-        environment = {
-            key: value for key, value in os.environ.items() if key not in ("VITALAXES_DATA", "PYTHONDONTWRITEBYTECODE")
-        }
-        environment |= {
-            "PYTHONPATH": str(self.code / "src"),
-            **{key: str(value) for key, value in variables.items()},
-        }
         command = [sys.executable, "-c", "from vitalaxes.cli import app; app()", *map(str, arguments)]
         options = {"stdout": stdout, "stderr": subprocess.STDOUT, "text": True, "start_new_session": start_new_session}
-        return subprocess.Popen(command, cwd=cwd or self.folder, env=environment, **options)
+        return subprocess.Popen(command, cwd=cwd or self.folder, env=self.variables(**variables), **options)
 
     def run(self, *arguments, fails=False, **options):
         with self.start(*arguments, **options) as process:
@@ -56,6 +54,10 @@ class Project:
     def would_run(self, *arguments, **variables):
         output = self.run("run", *arguments, "--dry-run", **variables)
         return set(re.findall(r"^(?:local)?rule (\w+):", output, re.M))
+
+    def adopt(self, *arguments):
+        """Have Snakemake record the prepared files as its own, so that it can tell when their params change."""
+        self.run("run", *arguments, "--touch", "--forceall")
 
     def prepare(self, *targets, **settings):
         """Make the targets in this process, but for their pages. That spares a start of Python for each job, and leaves

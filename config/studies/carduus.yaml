@@ -80,7 +80,7 @@ analyses:
       - {name: informative, variant: informative, grid: *average_and_good}
       - name: assumptions
         grid: *average_and_good
-        values: # those of resources/standin/carduus.yaml
+        values: # those of the stand-in's recipe
           survival.intercept: -5.16
           survival.size: 1.03
           survival.loading.quality: 2.08

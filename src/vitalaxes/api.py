@@ -20,6 +20,7 @@ from threadpoolctl import threadpool_limits
 from vitalaxes.aliases import Tables
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.jobs.deferred import load, reference
 from vitalaxes.jobs.job import Job
 from vitalaxes.jobs.study_plan import StudyPlan
 from vitalaxes.locations import STUDIES
@@ -30,7 +31,7 @@ from vitalaxes.planning import catalogue
 from vitalaxes.planning.in_memory import InMemory, as_if_read
 from vitalaxes.planning.plan import Plan
 from vitalaxes.planning.study_jobs import StudyJobs, figure_options
-from vitalaxes.plotting.style import STYLE, mark
+from vitalaxes.plotting import style
 from vitalaxes.published.study import Published
 from vitalaxes.questions.integrated import computation as integrated
 from vitalaxes.questions.smooths.computation import smooth_tables
@@ -41,18 +42,8 @@ from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.study import Study
 from vitalaxes.verdicts import ALARM, TRUST, alarms
 
-__all__ = [
-    "InputError",
-    "ask",
-    "describe",
-    "fit",
-    "life_history",
-    "load_study",
-    "plot",
-    "project",
-    "reduce_kernel",
-    "trust",
-]
+__all__ = ["InputError", "ask", "describe", "fit", "load_study", "plot", "project", "trust"]
+__all__ += ["life_history", "reduce_kernel"]  # of any matrices
 
 
 def load_study(path: Path | str) -> Study:
@@ -183,18 +174,17 @@ def plot(study: Study, tables: Mapping[str, pd.DataFrame], figure: str) -> Figur
     chosen = drawable[figure]
     stamp = Stamp.combine(Stamp.from_fields(tables[key].iloc[0]) for key in chosen.tables)
     used = {key: as_if_read(tables[key]) for key in (*chosen.tables, *chosen.also) if key in tables}
-    with mpl.rc_context(STYLE):
-        drawn = chosen.draw(used, **figure_options(study, published, chosen))
-        mark(drawn, stamp, [alarm.check for alarm in alarms(tables)])
+    with mpl.rc_context(style.STYLE):
+        drawn = style.drawn(load(reference(chosen.draw)), used, figure_options(study, published, chosen))
+        style.mark(drawn, stamp, [alarm.check for alarm in alarms(tables)])
     return drawn
 
 
 def _square(matrix: ArrayLike, name: str, like: np.ndarray | None = None) -> np.ndarray:
     values = np.asarray(matrix, dtype=float)
     if values.ndim != 2 or values.shape != (values.shape[::-1] if like is None else like.shape):
-        raise InputError(
-            f"{name}: expected a square matrix of the same size as the others; found the shape {values.shape}"
-        )
+        expected = "a square matrix of the same size as the others"
+        raise InputError(f"{name}: expected {expected}; found the shape {values.shape}")
     if not (np.isfinite(values) & (values >= 0)).all():
         raise InputError(f"{name}: has a missing or negative entry")
     return values
@@ -207,9 +197,7 @@ def life_history(survival: ArrayLike, fecundity: ArrayLike, start: ArrayLike | N
     """
     kept = _square(survival, "survival")
     cohort = None if start is None else np.asarray(start, dtype=float)
-    if cohort is not None and not (
-        cohort.shape == kept.shape[:1] and (cohort >= 0).all() and 0 < cohort.sum() < np.inf
-    ):
+    if cohort is not None and (cohort.shape != kept.shape[:1] or cohort.min() < 0 or not 0 < cohort.sum() < np.inf):
         raise InputError(f"start: expected {len(kept)} numbers, none negative and not all zero")
     history = LifeHistory(kept, _square(fecundity, "fecundity", kept), cohort)
     transients = Transients(history.spectrum, None if cohort is None else cohort[:, None])

@@ -122,8 +122,7 @@ def matrix(
         if isinstance(value, float):
             typer.echo(f"{key}: {value:.6g}")
         elif key == "elasticity" and value:
-            typer.echo(
-                f"elasticity (from the column to the row):\n{pd.DataFrame(value, stages, stages).round(4).to_string()}"
-            )
+            table = pd.DataFrame(value, stages, stages).round(4)
+            typer.echo(f"elasticity (from the column to the row):\n{table.to_string()}")
     for note in result["notes"]:
         typer.echo(note)

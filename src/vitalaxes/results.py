@@ -84,9 +84,8 @@ def writing(path: Path | str) -> Iterator[Path]:
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT):
             raise
-        raise InputError(
-            f"{path}: the disk or your quota is full. Free some space and run again; finished work is kept"
-        ) from None
+        advice = "Free some space and run again; finished work is kept"
+        raise InputError(f"{path}: the disk or your quota is full. {advice}") from None
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -1,4 +1,4 @@
-"""The quantiles that every table reports."""
+"""The quantiles that every table reports, and tables made of parts."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Floats, Rows
+from vitalaxes.aliases import Floats, Rows, Tables
 
 Item = TypeVar("Item")
 LEVELS = {"lower_95": 0.025, "lower_50": 0.25, "median": 0.5, "upper_50": 0.75, "upper_95": 0.975}
@@ -29,3 +29,13 @@ def by_variant(fits: Mapping[str, Item], make: Callable[[Item], Rows | pd.DataFr
     """One table of each fit, stacked."""
     tables = {variant: pd.DataFrame(make(fit)).to_dict("records") for variant, fit in fits.items()}
     return pd.DataFrame([{"variant": variant, **row} for variant, rows in tables.items() for row in rows])
+
+
+class Stacks(dict[str, list[pd.DataFrame]]):
+    """Several tables, each gathered part by part."""
+
+    def add(self, name: str, part: pd.DataFrame, /, **columns: Any) -> None:
+        self.setdefault(name, []).append(part.assign(**columns))
+
+    def tables(self) -> Tables:
+        return {name: pd.concat(parts, ignore_index=True) for name, parts in self.items()}

@@ -36,6 +36,7 @@ def test_without_data_or_network_the_study_finishes_on_a_labelled_standin(offlin
 @needs_field_data
 @pytest.mark.workflow
 def test_standin_results_are_rebuilt_when_field_data_appears(offline):
+    offline.adopt("results/records/eryngium", *offline.arguments[1:])
     assert {"download", "records", "fit", "figure", "study_report"} <= offline.would_run(
         *offline.arguments, VITALAXES_DATA=MIRROR
     )

@@ -15,6 +15,7 @@ def test_the_study_runs_and_more_replicates_reuse_those_done(tmp_path):
     assert set(fits["data"]) == {"simulated"}
     assert fits["truth"].nunique() == 4
 
+    project.adopt("simulation", "--configfile", "config.yaml")
     more = project.run("run", "simulation", "-n", "--config", "scale=smoke", "counts={simulation: {replicates: 3}}")
     assert set(re.findall(r"rule question_simulation_replicates_(\w+)_(\d+):", more)) == {
         ("main", "1"),

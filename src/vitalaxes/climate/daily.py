@@ -25,11 +25,9 @@ def _finish(records: Records, table: Table, earlier: dict[str, Records]) -> Reco
     if spec := table.downscale:
         for column in spec.columns:
             observed, modelled = _pair(records, spec, column, earlier)
-            local = _downscaled(observed, modelled, spec, column in spec.rain)
+            local = _downscaled(observed, modelled, spec, column in spec.rain).reindex(read_dates(records, spec.date))
             records = records.with_column(f"raw_{column}", records.numbers(column))
-            records = records.with_column(
-                str(records.find(column)), local.reindex(read_dates(records, spec.date)).to_numpy()
-            )
+            records = records.with_column(str(records.find(column)), local.to_numpy())
     if table.drought:
         records = records.with_column("drought", _drought(records, table.drought))
     return records
@@ -49,9 +47,8 @@ def _pair(
     modelled = _series(records, spec.date, prefix + column).dropna()
     observed = observed[observed.index.isin(modelled.index)]
     if len(observed) < FEWEST_SHARED_DAYS:
-        raise InputError(
-            f"{records.source}: '{column}' shares {len(observed)} days with '{spec.to}'; 3 years are needed"
-        )
+        shared = f"'{column}' shares {len(observed)} days with '{spec.to}'"
+        raise InputError(f"{records.source}: {shared}; 3 years are needed")
     return observed, modelled
 
 
@@ -90,12 +87,10 @@ def validation(data: Data, tables: dict[str, Records]) -> pd.DataFrame:
             observed, modelled = _pair(tables[key], spec, column, tables, "raw_")
             later = observed.index.year > np.quantile(observed.index.year, CALIBRATION_SHARE, method="lower")
             local = _downscaled(observed[~later], modelled[observed.index], spec, column in spec.rain)
-            for fortnight, days in observed[later].groupby(
-                np.minimum((observed.index[later].day_of_year - 1) // 14, 25)
-            ):
-                rows += [
-                    {"table": key, "column": column, "fortnight": fortnight + 1, "series": name}
-                    | {"ks_score": ks_distance(days.to_numpy(), series[days.index].to_numpy())}
-                    for name, series in (("model", modelled), ("downscaled", local))
-                ]
+            fortnights = np.minimum((observed.index[later].day_of_year - 1) // 14, 25) + 1
+            for fortnight, days in observed[later].groupby(fortnights):
+                for name, series in (("model", modelled), ("downscaled", local)):
+                    score = ks_distance(days.to_numpy(), series[days.index].to_numpy())
+                    labels = {"table": key, "column": column, "fortnight": fortnight}
+                    rows.append(labels | {"series": name, "ks_score": score})
     return pd.DataFrame(rows)

@@ -8,9 +8,7 @@ import pandas as pd
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 
-MONTHS = {
-    name.lower(): number for names in (calendar.month_abbr, calendar.month_name) for number, name in enumerate(names)
-}
+MONTHS = {name.lower(): i for names in (calendar.month_abbr, calendar.month_name) for i, name in enumerate(names)}
 
 
 def read_dates(records: Records, column: str) -> pd.DatetimeIndex:
@@ -19,13 +17,10 @@ def read_dates(records: Records, column: str) -> pd.DatetimeIndex:
     text = text.str.replace(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |(?<=\d)(st|nd|rd|th)\b|\.0$", "", regex=True)
     text = text.str.replace(r"\. |, | of ", " ", regex=True).str.replace(r"\bsept\b", "sep", regex=True)
     text = text.str.replace(r"^(\d\d?)([a-z]{3})(\d{4})$", r"\1 \2 \3", regex=True)
-    parts = text.str.extract(r"^(\w+)[-/. ](\w+),?[-/. ](\d+)(?:[ t]\d\d?:.*)?$").fillna(
-        text.str.extract(r"^(\d{4})(\d\d)(\d\d)$")
-    )
+    separated = text.str.extract(r"^(\w+)[-/. ](\w+),?[-/. ](\d+)(?:[ t]\d\d?:.*)?$")
+    parts = separated.fillna(text.str.extract(r"^(\d{4})(\d\d)(\d\d)$"))
     named = parts.isin(list(MONTHS)).any()
-    numbers = parts.apply(
-        lambda part: pd.to_numeric(part.map(lambda word: MONTHS.get(word, word)), errors="coerce")
-    ).astype(float)
+    numbers = parts.map(lambda word: MONTHS.get(word, word)).apply(pd.to_numeric, errors="coerce").astype(float)
     records.fault(numbers.isna().any(axis=1).to_numpy(), column, "is not a date such as 2001-04-03")
     year_first = numbers[0].iloc[0] > 31
     year = numbers[0 if year_first else 2]

@@ -19,10 +19,8 @@ def _reference(spec: Weather, tables: dict[str, Records]) -> Integers:
 def standardised(spec: Weather, column: str, tables: dict[str, Records], years: Integers) -> Floats:
     records = tables[spec.table]
     values, reference = (by_year(records, records.numbers(column), span) for span in (years, _reference(spec, tables)))
-    if np.isnan(values).any():
-        raise InputError(
-            f"{records.source}: column '{column}' has no value for {', '.join(map(str, years[np.isnan(values)]))}"
-        )
+    if absent := ", ".join(map(str, years[np.isnan(values)])):
+        raise InputError(f"{records.source}: column '{column}' has no value for {absent}")
     if np.isfinite(reference).sum() < 2 or np.ptp(values) == 0:
         raise InputError(f"{records.source}: column '{column}' must vary, over the records and the reference years")
     return (values - np.nanmean(reference)) / np.nanstd(reference, ddof=1)

@@ -52,20 +52,14 @@ def lag_matrix(window: Window, records: Records, years: Integers) -> tuple[Float
     gap = missing.groupby((missing != missing.shift()).cumsum()).transform("sum")
     seasonal = timeline.groupby("season")["value"].transform("mean")
     guess = seasonal + (timeline["value"] - seasonal).interpolate(limit_area="inside")
-    timeline["value"] = timeline["value"].fillna(
-        guess.clip(timeline["value"].min(), timeline["value"].max()).where(gap <= window.fill)
-    )
-    unfilled = timeline.index[needed & timeline["value"].isna()]
-    faults = {
-        "has no row for": unfilled.difference(rows),
-        f"has a blank '{window.value}' for": unfilled.intersection(rows),
-    }
-    messages = [
-        f"{records.source}: {fault} {', '.join(map(describe, times[:DATES_NAMED]))}"
-        + (f" and {len(times) - DATES_NAMED} more" if len(times) > DATES_NAMED else "")
-        for fault, times in faults.items()
-        if len(times)
-    ]
+    guess = guess.clip(timeline["value"].min(), timeline["value"].max())
+    timeline["value"] = timeline["value"].fillna(guess.where(gap <= window.fill))
+    unfilled, messages = timeline.index[needed & timeline["value"].isna()], []
+    absent, blank = unfilled.difference(rows), unfilled.intersection(rows)
+    for fault, times in (("has no row for", absent), (f"has a blank '{window.value}' for", blank)):
+        if len(times):
+            more = f" and {len(times) - DATES_NAMED} more" if len(times) > DATES_NAMED else ""
+            messages.append(f"{records.source}: {fault} {', '.join(map(describe, times[:DATES_NAMED]))}{more}")
     if messages:
         raise InputError("\n".join([*messages, "Supply the values, or let the window's 'fill' bridge short gaps."]))
     lags = timeline.groupby("step")["value"].mean().loc[wanted.ravel()].to_numpy().reshape(wanted.shape)
@@ -78,9 +72,8 @@ Timeline = tuple[pd.DataFrame, Integers, Callable[[int], str]]
 def _steps(window: Window, records: Records, wanted: Integers) -> Timeline:
     """Every step from the first to the last, the step of each row, and a step in words."""
     per_year, within = _steps_a_year(window), records.numbers(window.step)
-    records.fault(
-        ~np.isin(within, np.arange(1, per_year + 1)), window.step, f"is not a whole number from 1 to {per_year}"
-    )
+    outside = ~np.isin(within, np.arange(1, per_year + 1))
+    records.fault(outside, window.step, f"is not a whole number from 1 to {per_year}")
     rows = (records.numbers(records.year_column) * per_year + within - 1).astype(np.int64)
     steps = np.union1d(rows, wanted)
     steps = steps if window.by_year else np.arange(steps[0], steps[-1] + 1)

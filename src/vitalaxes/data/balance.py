@@ -12,12 +12,8 @@ def yearly_balance(records: Records) -> pd.DataFrame:
     ledger, year = records.ledger, records.numbers(records.year_column).astype(int)
     paired, died = records.numbers("next_census") == 1, records.numbers("survived") == 0
     there, there_next = ledger["there"].to_numpy(), ledger["there_next"].to_numpy()
-    columns = {
-        "there": there,
-        "died": there & died,
-        "not found": there & ~died & ~there_next,
-        "recruited": records.numbers("recruit") == 1,
-    }
+    columns = {"there": there, "died": there & died, "not found": there & ~died & ~there_next}
+    columns["recruited"] = records.numbers("recruit") == 1
     books = pd.DataFrame(columns)[paired].groupby(year[paired]).sum()
     # Yearly records have next year's individuals in rows of their own.
     arrivals = year[ledger["census_before"].to_numpy()] - 1 if "census_before" in ledger else year[there_next & paired]

@@ -27,11 +27,8 @@ def events_before(model: RateModel, tables: dict[str, Records], key: str, record
     values = records.numbers(str(rate.response))
     possible = np.ones(len(values), dtype=bool)
     for other in model.fitted.values():
-        if (
-            other.family == "bernoulli"
-            and tables[other.table or first].source == records.source
-            and records.has(str(other.response))
-        ):
+        same_file = tables[other.table or first].source == records.source
+        if other.family == "bernoulli" and same_file and records.has(str(other.response)):
             failed = records.numbers(str(other.response)) != 1
             given = np.nan_to_num(values) != 0
             # With few counts, none might fall on those rows by chance.
@@ -76,9 +73,8 @@ def reconcile(model: RateModel, tables: dict[str, Records]) -> dict[str, Records
         if fold(column) not in records.blanks and not of_breeders and look_like_zeros(counts[applies]):
             found = f"The count '{column}' is blank in {blanks} of {applies.sum()} rows, and is never 0."
             choice = f"Write 'blanks: {{{column}: zero}}' if a blank means none, or 'unknown' if it was not counted."
-            reading = (
-                "They are read as 0." if sums else f"They are left out, so '{key}' is the mean of those with some."
-            )
+            left_out = f"They are left out, so '{key}' is the mean of those with some."
+            reading = "They are read as 0." if sums else left_out
             doubt = Check("blank_counts", "caution" if sums else "alarm", blanks, f"{found} {reading} {choice}")
             counts = np.where(applies & np.isnan(counts) & bool(sums), 0.0, counts)
             tables[name] = records.with_column(str(records.find(column)), counts).doubting(doubt)
@@ -94,15 +90,13 @@ def _with_uncounted(model: RateModel, tables: dict[str, Records], key: str, summ
     assert parts is not None
     applies = _applies(model, tables, key, parts)
     counts, year = parts.numbers(str(rate.response))[applies], parts.numbers(parts.year_column)[applies]
-    typical = (
-        pd.Series(counts).groupby(_size_classes(rate, parts)[applies]).transform("mean").fillna(np.nanmean(counts))
-    )
+    by_size = pd.Series(counts).groupby(_size_classes(rate, parts)[applies])
+    typical = by_size.transform("mean").fillna(np.nanmean(counts))
     whole, counted = typical.groupby(year).sum(), typical.where(~np.isnan(counts)).groupby(year).sum()
     scale = (whole / counted.where(counted > 0)).reindex(summed.numbers(summed.year_column)).fillna(1).to_numpy()
     note = f"the yearly sum of {rate.response} is scaled up for {np.isnan(counts).sum()} individuals with no count"
-    scaled = summed.with_column(
-        str(summed.find(str(rate.response))), np.round(summed.numbers(str(rate.response)) * scale)
-    )
+    column = str(summed.find(str(rate.response)))
+    scaled = summed.with_column(column, np.round(summed.numbers(column) * scale))
     return replace(scaled, notes=(*scaled.notes, note))
 
 

@@ -138,10 +138,8 @@ def _check_letters(records: Records, table: Table, status: Floats, measured: Mas
             share = measured[rows].mean()
             if (text in "al" and share < 0.5 < measured[status == 1].mean()) or (text in "fn" and share > 0.5):
                 usual = "alive" if text in "al" else "dead"
-                cause = (
-                    f"usually means {usual}, but {share:.0%} of such rows are measured. Give its meaning under 'codes'"
-                )
-                records.fault(rows, column, cause)
+                cause = f"usually means {usual}, but {share:.0%} of such rows are measured"
+                records.fault(rows, column, f"{cause}. Give its meaning under 'codes'")
 
 
 def forward_evidence(tag: NDArray[np.intp], year: Floats, status: Floats, size: Floats) -> tuple[str, int]:

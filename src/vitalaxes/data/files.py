@@ -74,9 +74,8 @@ def _content(path: Path) -> bytes:
         with path.open("rb") as file:
             content = b""
             if small := path.stat().st_size <= MOST_BYTES:
-                content = (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(
-                    MOST_BYTES + 1
-                )
+                stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+                content = stream.read(MOST_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or f'damaged or cut short ({error})'}") from None
     if not small or len(content) > MOST_BYTES:
@@ -128,10 +127,8 @@ def _choose_delimiter(lines: list[str]) -> str:
         return sum(len(row) == len(rows[0]) > 1 for row in rows)
 
     scores = {delimiter: agreement(delimiter) for delimiter in DELIMITERS}
-    if (
-        any(scores[delimiter] for delimiter in DELIMITERS[:-1])
-        and scores[" "] < 2 * max(map(scores.__getitem__, DELIMITERS[:-1])) + 2
-    ):
+    best_mark = max(scores[delimiter] for delimiter in DELIMITERS[:-1])
+    if best_mark and scores[" "] < 2 * best_mark + 2:
         del scores[" "]
     return max(scores, key=lambda delimiter: scores[delimiter]) if any(scores.values()) else ","
 
@@ -231,9 +228,8 @@ def _r_table(path: Path, part: str | list[str] | None) -> pd.DataFrame:
 
     whole, pieces = r_tables(path)
     wanted = part if isinstance(part, list) else [part]
-    tables = [
-        _pick(path, "table", whole if name is None and len(whole) == 1 else pieces | whole, name) for name in wanted
-    ]
+    only_whole = part is None and len(whole) == 1
+    tables = [_pick(path, "table", whole if only_whole else pieces | whole, name) for name in wanted]
     if len({len(table) for table in tables}) > 1:
         lengths = ", ".join(f"{name} has {len(table)}" for name, table in zip(wanted, tables, strict=True))
         raise InputError(f"{path}: parts that go side by side need the same number of rows: {lengths}")

@@ -15,19 +15,15 @@ def lengthen(records: Records, table: Table) -> Records:
     for measure, pattern in table.wide.items():
         found = records.by_year(pattern)
         if not found:
-            raise InputError(
-                f"{records.source}: no column is named like '{pattern}'; there are {', '.join(records.rows)}"
-            )
+            columns = ", ".join(records.rows)
+            raise InputError(f"{records.source}: no column is named like '{pattern}'; there are {columns}")
         for year, name in found.items():
             by_year.setdefault(year, {})[name] = measure
     fixed = records.rows.drop(columns=[name for names in by_year.values() for name in names])
-    parts = [
-        fixed.assign(
-            **{table.year: float(year)}, **{new: records.rows[old].astype(object) for old, new in names.items()}
-        )
-        for year, names in sorted(by_year.items())
-    ]
+    parts = []
+    for year, names in sorted(by_year.items()):
+        measured = {new: records.rows[old].astype(object) for old, new in names.items()}
+        parts.append(fixed.assign(**{table.year: float(year)}, **measured))
     rows = pd.concat(parts).dropna(how="all", subset=list(table.wide))
-    return replace(
-        records, wide=table.wide, rows=rows.assign(**{measure: tidy_column(rows[measure]) for measure in table.wide})
-    )
+    rows = rows.assign(**{measure: tidy_column(rows[measure]) for measure in table.wide})
+    return replace(records, wide=table.wide, rows=rows)

@@ -6,15 +6,9 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats
+from vitalaxes.data import oddities
 from vitalaxes.data.cells import fold
 from vitalaxes.data.fates import Sightings
-from vitalaxes.data.oddities import (
-    large_returners,
-    overlooked_at_first,
-    plots_without_recruits,
-    small_returners,
-    wholesale_turnover,
-)
 from vitalaxes.data.records import Records
 from vitalaxes.data.tags import Histories, Numbers, numbered, refuse_twice_in_a_year, tags_used_again
 from vitalaxes.data.visits import Visits, find_visits
@@ -58,13 +52,13 @@ def _individuals(records: Records, table: Table, tag: Numbers, seen: Sightings) 
         said_to_survive = history.previous(np.where(history.alive, seen.fate == 1, np.nan)) == 1
         returned = history.alive & (year - history.last_seen > 1) & (visits.before | looked_for) & ~said_to_survive
         if records.has(SIZE):
-            records = records.doubting(*large_returners(history, visits, returned & ~starts, records.numbers(SIZE)))
+            returners = returned & ~starts
+            records = records.doubting(*oddities.large_returners(history, visits, returners, records.numbers(SIZE)))
         starts |= returned
         individual = history.split(starts)
     elif records.has(SIZE) and table.reused != "never":
-        records = records.doubting(
-            *small_returners(Histories(individual, year, seen.status), visits, records.numbers(SIZE))
-        )
+        lives = Histories(individual, year, seen.status)
+        records = records.doubting(*oddities.small_returners(lives, visits, records.numbers(SIZE)))
     if starts.any():
         records = replace(records, notes=(*records.notes, f"{starts.sum()} tags are used again for a new individual"))
     return records, individual, visits
@@ -87,9 +81,8 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     survived = np.select([~visits.after, last_seen > year, dies], [np.nan, 1.0, 0.0], np.nan)
     survived = np.where(np.isnan(seen.fate), survived, np.maximum(seen.fate, last_seen > year))
 
-    following = pd.MultiIndex.from_arrays([individual, year]).get_indexer(
-        pd.MultiIndex.from_arrays([individual, year + 1])
-    )
+    sightings = pd.MultiIndex.from_arrays([individual, year])
+    following = sightings.get_indexer(pd.MultiIndex.from_arrays([individual, year + 1]))
     seen_next = (following >= 0) & alive[following]
     values = {f"next_{name}": records.numbers(name) for name in measures}
     later = {key: np.where(following >= 0, column[following], np.nan) for key, column in values.items()}
@@ -104,25 +97,21 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     replaced = [name for name in map(records.find, BUILT) if name]
     rows = records.rows.drop(columns=replaced).assign(**built, **later)
     names = list(dict.fromkeys(str(records.find(part)) for part in (*table.naming, *(table.plot or []))))
-    recruits = records.rows.loc[new, names].assign(
-        **{year_column: year[new] - 1}, recruit=1.0, next_census=1.0, **{key: own[new] for key, own in values.items()}
-    )
-    ledger = pd.DataFrame(
-        {"there": True, "there_next": seen_next, "lost": lost, "census_before": visits.before, "plot": visits.plot}
-    )
+    entering = {year_column: year[new] - 1, "recruit": 1.0, "next_census": 1.0}
+    recruits = records.rows.loc[new, names].assign(**entering, **{key: own[new] for key, own in values.items()})
+    ledger = pd.DataFrame({"there": True, "there_next": seen_next, "lost": lost})
+    ledger = ledger.assign(census_before=visits.before, plot=visits.plot)
     entries = ledger[new].assign(there=False, there_next=True, lost=False, census_before=False)
     records = records.doubting(
-        *plots_without_recruits(visits.plot, alive & visits.after, new),
-        *overlooked_at_first(records, alive & visits.after, new),
-        *wholesale_turnover(records, visits.plot, survived, new),
+        *oddities.plots_without_recruits(visits.plot, alive & visits.after, new),
+        *oddities.overlooked_at_first(records, alive & visits.after, new),
+        *oddities.wholesale_turnover(records, visits.plot, survived, new),
     )
     kept = replace(records, rows=rows).keep(~np.isnan(seen.status), "not found that year")
     kept = kept.keep(alive[~np.isnan(seen.status)], "a record of death (it is the year before's outcome)")
     linked = replace(kept, rows=pd.concat([kept.rows, recruits]), ledger=pd.concat([ledger[alive], entries]))
-    first_rows = rows[new].drop(columns=[*built, *later])
-    lasting = _lasting_columns(
-        first_rows, rows[alive], individual[alive], numbered([visits.plot, year], len(year))[alive]
-    )
+    first_rows, visit = rows[new].drop(columns=[*built, *later]), numbered([visits.plot, year], len(year))
+    lasting = _lasting_columns(first_rows, rows[alive], individual[alive], visit[alive])
     filtered = replace(linked, first_rows=first_rows).where(None if filters_whole_lives(table) else table.where)
     assert filtered.first_rows is not None
     return replace(filtered, first_rows=filtered.first_rows[lasting])

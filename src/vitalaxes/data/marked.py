@@ -5,6 +5,7 @@ Class 0 is nestlings, and classes 1 to `ages` are breeders. Step t runs from the
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -47,11 +48,8 @@ class Surveys:
 
     def overview(self) -> pd.DataFrame:
         totals = {"years": len(self.years), "years with a count": np.isfinite(self.counts).sum()}
-        totals |= {
-            "nestlings marked before the last year": (self.seen + self.missed + self.last)[0].sum(),
-            "sightings after release": self.seen.sum(),
-        }
-        totals |= {"mothers": self.mothers.sum(), "young": self.young.sum()}
+        totals["nestlings marked before the last year"] = (self.seen + self.missed + self.last)[0].sum()
+        totals |= {"sightings after release": self.seen.sum(), "mothers": self.mothers.sum(), "young": self.young.sum()}
         totals |= {"years without resighting effort": len(self.without_effort)} if self.without_effort else {}
         totals |= {"further broods known only as a lower bound": self.bounded[:, 4].sum()} if len(self.bounded) else {}
         return pd.DataFrame({"records": list(totals), "number": [int(total) for total in totals.values()]})
@@ -59,9 +57,8 @@ class Surveys:
 
 def _whole(records: Records, column: str, *, blank: bool = False) -> Floats:
     values = records.numbers(column)
-    records.fault(
-        ~((values >= 0) & (values == np.round(values))) & ~(blank & np.isnan(values)), column, "is not a count"
-    )
+    whole = (values >= 0) & (values == np.round(values))
+    records.fault(~whole & ~(blank & np.isnan(values)), column, "is not a count")
     return values
 
 
@@ -83,10 +80,8 @@ def _from_histories(records: Records, spec: Histories, years: Integers, ages: in
     columns = _history_columns(records, spec, years)
     if wrong := sorted(set(columns) ^ set(years.tolist())):
         name = spec.columns.replace("{year}", str(wrong[0]))
-        raise InputError(
-            f"{records.source}: column '{name}': the histories must cover just the years of the counts, "
-            f"{years[0]} to {years[-1]}"
-        )
+        cause = f"the histories must cover just the years of the counts, {years[0]} to {years[-1]}"
+        raise InputError(f"{records.source}: column '{name}': {cause}")
     sighted = np.column_stack([np.nan_to_num(records.numbers(columns[year])) for year in years])
     for year, marks in zip(years, sighted.T, strict=True):
         records.fault(~np.isin(marks, [0, 1]), columns[year], "must be 0 or 1")
@@ -94,9 +89,8 @@ def _from_histories(records: Records, spec: Histories, years: Integers, ages: in
     releases: Releases = Counter()
     for age, history in zip(_whole(records, spec.age).astype(int), sighted, strict=True):
         times = np.flatnonzero(history).tolist()
-        releases.update(
-            (min(age + now - times[0], ages), now, then) for now, then in zip(times, [*times[1:], NEVER], strict=True)
-        )
+        for now, then in pairwise([*times, NEVER]):
+            releases[min(age + now - times[0], ages), now, then] += 1
     return releases
 
 
@@ -151,9 +145,8 @@ def _effort(spec: Integrated, tables: dict[str, Records], years: Integers, seen:
     if spec.without_effort is not None:
         effort = ~np.isin(years[1:], spec.without_effort)
         if outside := sorted(set(spec.without_effort) - set(years.tolist())):
-            raise InputError(
-                f"integrated.without_effort: {outside[0]} is outside the counts, {years[0]} to {years[-1]}"
-            )
+            span = f"{years[0]} to {years[-1]}"
+            raise InputError(f"integrated.without_effort: {outside[0]} is outside the counts, {span}")
         if (wrong := ~effort & (seen.sum(axis=0) > 0)).any():
             raise InputError(f"{source.source}: has resightings in {years[1:][wrong][0]}, a year 'without_effort'")
         return effort
@@ -183,20 +176,16 @@ def _nests(records: Records, spec: Integrated, years: Integers) -> tuple[Floats,
     for total, values in zip(totals, (mothers, young), strict=True):
         np.add.at(total, (row, column), values * (at_least == 0))
     bounds = np.column_stack([row, column, mothers, young])[(at_least == 1) & (young > 0)]
-    if not totals[0].any(axis=1).all():
-        raise InputError(
-            f"{records.source}: no mother is of age {totals[0].any(axis=1).argmin() + 1}; lower integrated.ages"
-        )
+    if not (of_age := totals[0].any(axis=1)).all():
+        raise InputError(f"{records.source}: no mother is of age {of_age.argmin() + 1}; lower integrated.ages")
     return totals[0], totals[1], np.column_stack(np.unique(bounds, axis=0, return_counts=True))
 
 
 def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
     counted = tables[spec.counts.table]
     own = counted.numbers(counted.year_column).astype(np.int64)
-    if not FEWEST_YEARS <= np.ptp(own) + 1 <= MOST_YEARS:
-        raise InputError(
-            f"{counted.source}: the counts span {np.ptp(own) + 1} years; {FEWEST_YEARS} to {MOST_YEARS} are needed"
-        )
+    if not FEWEST_YEARS <= (span := np.ptp(own) + 1) <= MOST_YEARS:
+        raise InputError(f"{counted.source}: the counts span {span} years; {FEWEST_YEARS} to {MOST_YEARS} are needed")
     years = np.arange(own.min(), own.max() + 1)
     counts, immigrants = (
         by_year(counted, _whole(counted, column, blank=True), years) if column else np.full(len(years), np.nan)
@@ -204,9 +193,8 @@ def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
     )
     if not counts[0] > 0 or (spec.counts.error and (counts == 0).any()):
         raise InputError(f"{counted.source}: the first count must be above zero, and with 'error' so must all")
-    releases = (
-        _from_histories(tables[spec.histories.table], spec.histories, years, spec.ages) if spec.histories else Counter()
-    )
+    histories = spec.histories
+    releases = _from_histories(tables[histories.table], histories, years, spec.ages) if histories else Counter()
     for age, table in spec.m_arrays.items():
         releases += _from_m_array(tables[table], min(age, spec.ages), len(years))
     seen, missed, last = tally(releases, spec.ages, len(years))

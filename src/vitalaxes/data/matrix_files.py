@@ -42,9 +42,8 @@ def read_matrix(path: Path, decimal: str | None = None) -> pd.DataFrame:
         what = f"'{cell}' {cause}" if cell else "is blank; write 0 for no transition"
         raise InputError(f"{path}: line {text.index[row]}, column {text.columns[column] + 1}: {what}")
     if values.shape[0] != values.shape[1]:
-        raise InputError(
-            f"{path}: {values.shape[0]} rows and {values.shape[1]} columns of numbers; a matrix must be square"
-        )
+        rows, columns = values.shape
+        raise InputError(f"{path}: {rows} rows and {columns} columns of numbers; a matrix must be square")
     rows = side[int(header) :] if labelled else None
     columns = ([name for name in top if name][-len(values) :]) if header else None
     names = columns or rows or [str(stage + 1) for stage in range(len(values))]
@@ -61,7 +60,6 @@ def read_matrices(paths: list[Path], decimal: str | None = None) -> tuple[np.nda
     stages = list(next((matrix for matrix in matrices if matrix.attrs["labelled"]), matrices[0]))
     for path, matrix in zip(paths, matrices, strict=True):
         if len(matrix) != len(stages) or (matrix.attrs["labelled"] and set(matrix) != set(stages)):
-            raise InputError(
-                f"{path}: its stages ({', '.join(matrix)}) are not those of the others ({', '.join(stages)})"
-            )
+            own, others = ", ".join(matrix), ", ".join(stages)
+            raise InputError(f"{path}: its stages ({own}) are not those of the others ({others})")
     return np.array([matrix.loc[stages, stages] if matrix.attrs["labelled"] else matrix for matrix in matrices]), stages

@@ -80,11 +80,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
         by_row[key] = [name for name in model.covariates({key: rate}) if model.method != "stan" and table.has(name)]
         selected[key], reasons = _complete_rows(key, rate, _less_zero_sizes(model, tables, key), by_row[key])
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
-    notes = {
-        (Path(records.source).name, note): len(records.rows)
-        for records in reversed(tables.values())
-        for note in records.notes
-    }
+    notes = {(Path(own.source).name, note): len(own.rows) for own in reversed(tables.values()) for note in own.notes}
     counts += [{"rate": file, "outcome": f"rows in use; {note}", "rows": rows} for (file, note), rows in notes.items()]
     calendar = {key: records.numbers(records.year_column).astype(np.int64) for key, records in selected.items()}
     years = np.unique(np.concatenate(list(calendar.values())))
@@ -189,20 +185,16 @@ def _check_information(key: str, rate: Rate, records: Records, census: Census) -
     gives_a_rate = not rate.zero_truncated and 0 < shares[0] < {"poisson": np.inf, "binomial": 1}.get(rate.family, 0)
     if np.ptp(shares) == 0 and not gives_a_rate:
         raise InputError(f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted")
-    if (
-        not observed.covariates
-        and np.linalg.matrix_rank(design / np.maximum(np.abs(design).max(axis=0), 1e-300)) < design.shape[1]
-    ):
+    scaled = design / np.maximum(np.abs(design).max(axis=0), 1e-300)
+    if not observed.covariates and np.linalg.matrix_rank(scaled) < design.shape[1]:
         raise InputError(f"{records.source}: the terms of '{key}' are constant, or repeat each other")
     for variable, values in ({SIZE: observed.size} | census.covariates | observed.covariates).items():
         if variable in rate.smooth and len(np.unique(values)) < 3:
             raise InputError(f"{records.source}: '{variable}' has under 3 values, too few for a smooth in '{key}'")
     years = len(np.unique(observed.year))
     if rate.year_effect and years < FEWEST_YEARS:
-        raise InputError(
-            f"{records.source}: '{key}' has {years} year(s) of data, and a year effect needs {FEWEST_YEARS}; "
-            "set 'year_effect: false'"
-        )
+        cause = f"'{key}' has {years} year(s) of data, and a year effect needs {FEWEST_YEARS}"
+        raise InputError(f"{records.source}: {cause}; set 'year_effect: false'")
 
 
 def _yearly(covariate: str, tables: dict[str, Records], years: Integers) -> Floats:
@@ -217,11 +209,8 @@ def _yearly(covariate: str, tables: dict[str, Records], years: Integers) -> Floa
         year, values = records.numbers(records.year_column).astype(np.int64), records.numbers(covariate)
         by_year = by_year.fillna(pd.Series(values).groupby(year).first())
         expected = by_year.reindex(year).to_numpy()
-        records.fault(
-            np.abs(values - expected) > 0,
-            covariate,
-            "differs from other rows of its year, but must be yearly",
-        )
+        differs = np.abs(values - expected) > 0
+        records.fault(differs, covariate, "differs from other rows of its year, but must be yearly")
     if by_year.isna().any():
         absent = ", ".join(map(str, years[by_year.isna()]))
         raise InputError(f"{holders[0].source}: column '{covariate}' has no value for {absent}")

@@ -43,10 +43,8 @@ def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list
         return []
     size, first = records.numbers(SIZE), year == there.index[0] + 1
     large = recruits & (size > pd.Series(size[parents]).median())
-    all_rates, large_rates = (
-        pd.Series(year[rows] - 1).value_counts().reindex(there.index, fill_value=0) / there
-        for rows in (recruits, large)
-    )
+    all_rates = pd.Series(year[recruits] - 1).value_counts().reindex(there.index, fill_value=0) / there
+    large_rates = pd.Series(year[large] - 1).value_counts().reindex(there.index, fill_value=0) / there
     # A good year for recruits has more large ones too, but no larger a share.
     share = ((large & ~first).sum() + 1) / ((recruits & ~first).sum() + 2)
     found, expected = (large & first).sum(), share * (recruits & first).sum()
@@ -72,13 +70,10 @@ def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, rec
     new = pd.Series(size[recruits]).groupby([plot[recruits], year[recruits] - 1]).agg(["size", "median"])
     both = before.join(new, how="inner")
     usual = (before["stayed"].sum() - both["stayed"]) / np.maximum(before["fates"].sum() - both["fates"], 1)
-    odd = both[
-        (both["fates"] >= FEWEST_IN_A_TURNOVER)
-        & (both["stayed"] < 0.2 * usual * both["fates"])
-        & (usual * both["fates"] >= 6)
-        & (both["size"] >= 0.5 * both["fates"])
-        & (both["median"] >= both["small"])
-    ]
+    enough = (both["fates"] >= FEWEST_IN_A_TURNOVER) & (usual * both["fates"] >= 6)
+    few_stayed = both["stayed"] < 0.2 * usual * both["fates"]
+    replaced = (both["size"] >= 0.5 * both["fates"]) & (both["median"] >= both["small"])
+    odd = both[enough & few_stayed & replaced]
     if odd.empty:
         return []
     (name, first), row = odd.index[0], odd.iloc[0]

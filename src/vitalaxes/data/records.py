@@ -83,9 +83,8 @@ class Records:
 
     def column(self, name: str) -> pd.Series:
         if (found := self.find(name)) is None:
-            raise InputError(
-                f"{self.source}: no column '{name}'; {suggest(name, map(str, self.rows))}{self._encoding_advice()}"
-            )
+            advice = suggest(name, map(str, self.rows)) + self._encoding_advice()
+            raise InputError(f"{self.source}: no column '{name}'; {advice}")
         return self.rows[found]
 
     def says(self, name: str, words: Collection[str]) -> NDArray[np.bool_]:
@@ -111,12 +110,8 @@ class Records:
         values = np.where(unmeasured, np.nan, np.append(distinct, np.nan)[cells.codes])
         if (bad := ~unmeasured & (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
             unsure = decimal is None and "," in str(column.iloc[bad.argmax()])
-            self.fault(
-                bad,
-                name,
-                "is not a number"
-                + (" for certain: set 'decimal' to '.' or ','" if unsure else ", or a word like yes or dead"),
-            )
+            ending = " for certain: set 'decimal' to '.' or ','" if unsure else ", or a word like yes or dead"
+            self.fault(bad, name, f"is not a number{ending}")
         return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
 
     def labels(self, name: str) -> NDArray[np.str_]:
@@ -140,13 +135,11 @@ class Records:
         expression = _without_case(expression)
         compared: dict[str, set[str]] = {}
         for node in expression.walk():
-            if node.op == "equal" and (
-                texts := {a.value for a in node.args if a.op == "literal" and isinstance(a.value, str)}
-            ):
+            texts = {a.value for a in node.args if a.op == "literal" and isinstance(a.value, str)}
+            if node.op == "equal" and texts:
                 compared |= {a.value: compared.get(a.value, set()) | texts for a in node.args if a.op == "name"}
-        values: dict[str, Any] = {
-            key: self._texts(key, compared[key]) if key in compared else self.numbers(key) for key in expression.names()
-        }
+        names = expression.names()
+        values = {key: self._texts(key, compared[key]) if key in compared else self.numbers(key) for key in names}
         missing = np.zeros(len(self.rows), dtype=bool)
         for key, column in values.items():
             missing |= column == "" if key in compared else np.isnan(column)

@@ -24,12 +24,8 @@ Finish = Callable[[Records, Table, dict[str, Records]], Records]
 
 def prepare(records: Records, table: Table) -> Records:
     """Filter the rows, add the computed columns, and build transitions where the layout has none."""
-    records = replace(
-        records,
-        year_column=table.year,
-        site_column=table.site or records.site_column,
-        blanks=records.blanks | {fold(name) for name in table.blanks},
-    )
+    site, blanks = table.site or records.site_column, records.blanks | set(map(fold, table.blanks))
+    records = replace(records, year_column=table.year, site_column=site, blanks=blanks)
     records = lengthen(records, table) if table.wide else records
     if table.first_year is not None:
         records = records.with_column(table.year, table.first_year + (records.rows.index - records.rows.index[0]))

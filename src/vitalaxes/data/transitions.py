@@ -72,25 +72,17 @@ def mark_transitions(records: Records, table: Table, fate: Floats) -> Records:
             newcomer &= ~(over_life(np.where(there, year, np.nan), individual, "min") < year)
     columns = candidate_plots(records, table, None)[:1] if table.plot is None else table.plot
     plot = plot_labels(records, [*filter(None, [table.site]), *columns])
-    visited = (
-        pd.Series(there & (there_next | ~np.isnan(fate)))
-        .groupby(numbered([plot, year], len(year)))
-        .transform("any")
-        .to_numpy()
-    )
+    followed = pd.Series(there & (there_next | ~np.isnan(fate)))
+    visited = followed.groupby(numbered([plot, year], len(year))).transform("any").to_numpy()
     lost = there & visited & np.isnan(survived)
     survived = np.select([~there | ~visited, lost & (table.absent == "dead")], [np.nan, 0.0], survived)
     recruit = newcomer & visited
     for name in table.blanks:  # a newcomer had no count the year before, not one of 0
         records = records.with_column(str(records.find(name)), np.where(there, records.numbers(name), np.nan))
     replaced = [name for name in map(records.find, BUILT) if name]
-    rows = records.rows.drop(columns=replaced).assign(
-        survived=survived, recruit=recruit.astype(float), next_census=visited.astype(float)
-    )
-    ledger = pd.DataFrame(
-        {"there": there, "there_next": there_next | recruit | (there & (fate == 1)), "lost": lost, "plot": plot}
-    )
-    marked = replace(records, rows=rows, ledger=ledger).doubting(
-        *plots_without_recruits(plot, there & visited, recruit)
-    )
+    built = {"survived": survived, "recruit": recruit.astype(float), "next_census": visited.astype(float)}
+    alive_next = there_next | recruit | (there & (fate == 1))
+    ledger = pd.DataFrame({"there": there, "there_next": alive_next, "lost": lost, "plot": plot})
+    marked = replace(records, rows=records.rows.drop(columns=replaced).assign(**built), ledger=ledger)
+    marked = marked.doubting(*plots_without_recruits(plot, there & visited, recruit))
     return marked.keep(there | ledger["there_next"].to_numpy(), "not found in either year")

@@ -69,9 +69,8 @@ def _refit(fitter: StanRateFitter, likelihood: Likelihood, year: int, settings: 
         attempts.append(likelihood(Parameters(scalar_draws(posterior)), np.array([year]))[:, 0])
         return xr.Dataset({"log_likelihood": (DRAWS, attempts[-1].reshape(posterior.sizes["chain"], -1))})
 
-    settings = replace(
-        settings, name=f"{settings.name} without {fitter.census.years[year]}", seed=derive_seed(settings.seed, year)
-    )
+    name = f"{settings.name} without {fitter.census.years[year]}"
+    settings = replace(settings, name=name, seed=derive_seed(settings.seed, year))
     stamp = fitter.without_year(year).fit(settings, held_out).stamp
     return attempts[-1], stamp
 

@@ -78,8 +78,7 @@ class StanRateFitter(RateFitter):
         for key, rate in model.fitted.items():
             pilot = fit_pilot(key, rate, census, priors)
             values |= dict(zip(model.fixed_parameters(key), [*pilot.coefficients, pilot.spread], strict=False))
-        effects, axes = (
-            np.zeros((2, len(names), len(census.years))) if names else None for names in (model.varying, model.axes)
-        )
+        effects = np.zeros((2, len(model.varying), len(census.years))) if model.varying else None
+        axes = np.zeros((2, len(model.axes), len(census.years))) if model.axes else None
         twice = {key: np.full(2, value) for key, value in values.items()}
         return Fit(self._tree({"posterior": labelled(model, census, 1, twice, effects, axes)}, {"name": "rough"}, {}))

@@ -23,9 +23,7 @@ def labelled(
     axes: Floats | None,
 ) -> xr.Dataset:
     posterior = xr.Dataset({key: (DRAWS, draws.reshape(chains, -1)) for key, draws in values.items()})
-    posterior = posterior.assign_coords(
-        {key: np.arange(posterior.sizes[key]) for key in DRAWS} | {"year": census.years}
-    )
+    posterior.coords.update({key: np.arange(posterior.sizes[key]) for key in DRAWS} | {"year": census.years})
     arrays = (("year_effect", "rate", model.varying, effects), ("axis_value", "axis", list(model.axes), axes))
     for variable, dimension, labels, draws in arrays:
         if draws is not None:

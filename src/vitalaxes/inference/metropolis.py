@@ -67,12 +67,9 @@ class Metropolis:
 
         for number in range(rounds):
             history = self.run(sweeps)[:, ::2].reshape(-1, self.width)
-            mixture = GaussianMixture(
-                1 + (COMPONENTS - 1) * number // (rounds - 1), reg_covar=0.02, tol=0.01, random_state=0
-            )
-            with warnings.catch_warnings(
-                action="ignore", category=ConvergenceWarning
-            ):  # any mixture is a valid proposal
+            components = 1 + (COMPONENTS - 1) * number // (rounds - 1)
+            mixture = GaussianMixture(components, reg_covar=0.02, tol=0.01, random_state=0)
+            with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # any mixture can propose
                 mixture.fit(history)
             self.weights, self.centres = mixture.weights_, mixture.means_
             self.factors = np.linalg.cholesky(mixture.covariances_)

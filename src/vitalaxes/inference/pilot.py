@@ -54,12 +54,8 @@ def fit_pilot(key: str, rate: Rate, census: Census, priors: dict[str, Prior]) ->
         weight = np.maximum((2 * here - above - below) / step**2, 1e-6 / unit**2)
         pull = score + weight * predictor
         year_design = np.column_stack([by_year(weight * column) for column in design.T])
-        information = np.block(
-            [
-                [(design.T * weight) @ design + np.diag(prior_precision), year_design.T],
-                [year_design, np.diag(year_design[:, 0] + year_sd**-2)],
-            ]
-        )
+        of_terms = (design.T * weight) @ design + np.diag(prior_precision)
+        information = np.block([[of_terms, year_design.T], [year_design, np.diag(year_design[:, 0] + year_sd**-2)]])
         covariance = _inverse(information)
         change = covariance @ np.append(design.T @ pull + prior_precision * prior_mean, by_year(pull)) - estimate
         movement = design @ change[:n_terms] + change[n_terms:][observed.year]

@@ -97,13 +97,8 @@ class Fit:
     def overview(self) -> dict[str, Any]:
         """One row that says how the fit went."""
         attempts = json.loads(self.tree.attrs["attempts"])
-        return {
-            "variant": self.name,
-            **asdict(self.verdict),
-            "attempts": len(attempts),
-            "engine": self.tree.attrs["engine"],
-            "problems": ", ".join(self.verdict.problems),
-        }
+        how = {"attempts": len(attempts), "engine": self.tree.attrs["engine"], "problems": ", ".join(self.problems)}
+        return {"variant": self.name, **asdict(self.verdict), **how}
 
     def row_counts(self) -> pd.DataFrame:
         return pd.DataFrame(json.loads(self.tree.attrs["row_counts"]))
@@ -122,16 +117,12 @@ class Fit:
             axes = self.pooled("axis_value")
             residuals = residuals - bare.axis_effects(model.varying, list(model.axes), axes)
             undriven = axes - driven_means(model, self.covariates, bare, len(self.years))
-            noise = dict(
-                zip(model.axes, (undriven / bare.axis_sds(list(model.axes))[:, :, None]).swapaxes(0, 1), strict=True)
-            )
+            scores = undriven / bare.axis_sds(list(model.axes))[:, :, None]
+            noise = dict(zip(model.axes, scores.swapaxes(0, 1), strict=True))
         noise |= dict(zip(model.varying, residuals.swapaxes(0, 1), strict=True))
         seen = self.tree["constant_data"]["has_year_effect"].to_numpy().astype(bool)
-        years = FittedYears(
-            self.years[seen],
-            {key: yearly[seen] for key, yearly in self.covariates.items()},
-            {key: yearly[:, seen] for key, yearly in noise.items()},
-        )
+        covariates = {key: yearly[seen] for key, yearly in self.covariates.items()}
+        years = FittedYears(self.years[seen], covariates, {key: yearly[:, seen] for key, yearly in noise.items()})
         return Parameters(values, years, size_range)
 
     def estimate(self, kind: str, draws: int) -> Parameters:
@@ -169,13 +160,9 @@ class SmoothFit(Fit):
             return dict(zip(map(str, posterior[names].to_numpy()), self.pooled(variable).swapaxes(0, 1), strict=True))
 
         pool = np.searchsorted(self.years, posterior["site_year"])
-        years = FittedYears(
-            self.years[pool],
-            {key: yearly[pool] for key, yearly in self.covariates.items()},
-            by_name("year_effect", "effect"),
-            tuple(map(str, posterior["site"].to_numpy())),
-            by_name("site_effect", "effect_of_site"),
-        )
+        covariates = {key: yearly[pool] for key, yearly in self.covariates.items()}
+        sites, by_site = tuple(map(str, posterior["site"].to_numpy())), by_name("site_effect", "effect_of_site")
+        years = FittedYears(self.years[pool], covariates, by_name("year_effect", "effect"), sites, by_site)
         sizes = json.loads(self.tree.attrs["size_range"])
         return Parameters(by_name("value", "parameter"), years, (sizes[0], sizes[1]) if sizes else None)
 

@@ -87,9 +87,8 @@ def _wide_priors(model: RateModel, census: Census) -> dict[str, Prior]:
                 defaults[f"{key}.loading.{axis}"] = Prior("normal", 0, 2.5 / units[axis])
                 defaults[f"{key}.threshold.{axis}"] = Prior("uniform", float(offset.min()), float(offset.max()))
                 _, mean, sd = defaults[f"{key}.intercept"]
-                defaults[f"{key}.intercept"] = Prior(
-                    "normal", mean, float(np.hypot(sd, 2.5 * offset.mean() / units[axis]))
-                )
+                reach = 2.5 * offset.mean() / units[axis]
+                defaults[f"{key}.intercept"] = Prior("normal", mean, float(np.hypot(sd, reach)))
     for (axis, driver), expression in model.drivers.items():
         values = census.yearly(expression)
         defaults[f"{axis}.{driver}"] = Prior("normal", 0, float(2.5 * units[axis] / values.std()))

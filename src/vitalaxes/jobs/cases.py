@@ -1,6 +1,5 @@
 """Run one analysis for each of its cases, and stack the tables."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,18 +11,18 @@ from vitalaxes.aliases import Tables
 from vitalaxes.data.records import Records
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.deferred import LOADED
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.environment import Environment, Regime
 from vitalaxes.population.mesh_choice import choose_mesh, measure_eviction
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.progress import log, track
 from vitalaxes.seeds import derive_seed
-from vitalaxes.spec.analyses import Case
+from vitalaxes.spec.analyses import AnyAnalysis, Case
 from vitalaxes.spec.config import Runs
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.study import Study
+from vitalaxes.summaries import Stacks
 
 SMOOTH_POINTS = 50
 
@@ -75,6 +74,9 @@ class Setting:
         return self.population
 
 
+Analyse = Callable[[Setting, AnyAnalysis], Tables]  # given one case, and the keys of its analysis
+
+
 def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: int) -> tuple[Setting, dict[str, str]]:
     """The setting, and the labels of its rows."""
     variant = study.variant(case.variant)
@@ -82,9 +84,8 @@ def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: in
     selection = case.selection or variant.projection.selection
     population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None).with_values(case.values)
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
-    setting = Setting(
-        population, Environment(selection), Run(seed, trajectories, runs.years, runs.burn_in), case, fit, runs.draws
-    )
+    run = Run(seed, trajectories, runs.years, runs.burn_in)
+    setting = Setting(population, Environment(selection), run, case, fit, runs.draws)
     changed = ", ".join(f"{key} {value:g}" for key, value in case.values.items())
     changed = changed if len(case.values) <= 3 else f"{len(case.values)} values set"
     return setting, {"variant": case.variant, "changed": changed, "estimate": estimate, "selection": selection}
@@ -93,7 +94,7 @@ def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: in
 def run_cases(
     study: Study,
     name: str,
-    analyse: Callable[[Setting, Any], Tables],
+    analyse: Analyse[Any],
     fits: Mapping[str, Fit],
     runs: Runs,
     seed: int,
@@ -101,7 +102,7 @@ def run_cases(
 ) -> Tables:
     """`case` 0 is the study's own."""
     spec = getattr(study.analyses, name)
-    stacks = defaultdict(list)
+    stacks = Stacks()
     for number, case in enumerate(track(spec.cases, name)):
         setting, labels = prepare_case(study, case, fits.get(case.variant), runs, seed)
         setting.read, setting.first = read, number == 0
@@ -111,9 +112,9 @@ def run_cases(
             tables[f"{name}_mesh"] = pd.DataFrame([setting.mesh_report])
         for key, table in tables.items():
             if len(table):
-                stacks[key].append(pd.DataFrame({"case": number, **labels, **table.to_dict("list")}))
-    return {key: pd.concat(stack, ignore_index=True) for key, stack in stacks.items()}
+                stacks.add(key, pd.DataFrame({"case": number, **labels, **table.to_dict("list")}))
+    return stacks.tables()
 
 
-def run_analysis(inputs: Inputs, analyse: Annotated[Callable[[Setting, Any], Tables], LOADED], runs: Runs) -> Results:
+def run_analysis(inputs: Inputs, analyse: Annotated[Analyse[Any], LOADED], runs: Runs) -> Results:
     return run_cases(inputs.study, inputs.job.name, analyse, inputs.fits, runs, inputs.seed, inputs.read)

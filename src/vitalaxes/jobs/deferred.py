@@ -1,12 +1,12 @@
-"""Name a function without importing its module, so that planning stays light.
+"""Name a function without importing its module, so that planning stays light."""
 
-A declaration imports its heavy modules under `TYPE_CHECKING`, where mypy, import-linter and editors follow them, and
-otherwise binds the same names with `deferred`.
-"""
-
-from collections.abc import Callable
+import builtins
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from operator import attrgetter
+from threading import get_ident
+from types import SimpleNamespace
 from typing import Any
 
 from pydantic import BeforeValidator
@@ -27,8 +27,21 @@ class Deferred:
         return load(reference(self))(*arguments, **keywords)
 
 
-def deferred(package: str, *modules: str) -> list[Deferred]:
-    return [Deferred(f"{package}.{module}") for module in modules]
+@contextmanager
+def deferred() -> Iterator[None]:
+    """Within it, `from vitalaxes.package import module` binds a `Deferred`. mypy and editors see a plain import."""
+    real, thread = builtins.__import__, get_ident()
+
+    def stand_in(name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
+        if get_ident() != thread or not name.startswith("vitalaxes"):
+            return real(name, globals, locals, fromlist, level)
+        return SimpleNamespace(**{module: Deferred(f"{name}.{module}") for module in fromlist})
+
+    builtins.__import__ = stand_in
+    try:
+        yield
+    finally:
+        builtins.__import__ = real
 
 
 def reference(function: Callable[..., Any]) -> str:

@@ -7,8 +7,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from vitalaxes.jobs.deferred import LOADED
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.plotting import style
 from vitalaxes.results import Stamp
 from vitalaxes.verdicts import alarms
@@ -19,6 +18,6 @@ def draw_figure(
 ) -> Results:
     stamp = Stamp.combine(inputs.stamped_tables[name][1] for name in tables)
     with mpl.rc_context(style.STYLE):
-        figure = draw({name: inputs.tables[name] for name in tables}, **options)
+        figure = style.drawn(draw, {name: inputs.tables[name] for name in tables}, options)
         style.save(figure, inputs.job.makes, stamp, [alarm.check for alarm in alarms(inputs.tables)])
     return {}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,11 @@ class Measured:
     testable: bool = True
     screened: bool = False  # fits that failed had no part in it, as the note must say
     data: str | None = None  # its source, where that is not the study's
+
+    @classmethod
+    def of(cls, row: Any, column: str, note: str = "") -> "Measured":
+        """From a table's row, with any interval that it has."""
+        return cls(row[column], row.get("lower_95", math.nan), row.get("upper_95", math.nan), note)
 
 
 @dataclass

@@ -2,8 +2,7 @@
 
 from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.inference.fit import fit_rates
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.rates import RateModel
 

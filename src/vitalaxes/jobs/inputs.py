@@ -11,18 +11,18 @@ import pandas as pd
 from vitalaxes.aliases import Tables
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.jobs.deferred import deferred, load, reference
-from vitalaxes.jobs.job import DATASET, Job, Results
+from vitalaxes.jobs.job import DATASET, Job
 from vitalaxes.results import Stamp, read_table, write_json, write_table
 
-# Not every job's environment has the libraries of these.
 if TYPE_CHECKING:
     from vitalaxes.data.records import Records
+    from vitalaxes.spec.data import Data
+with deferred():  # not every job's environment has the libraries of these
     from vitalaxes.inference import posterior
     from vitalaxes.jobs import records as record_files
     from vitalaxes.spec import study as study_file
-    from vitalaxes.spec.data import Data
-else:
-    posterior, record_files, study_file = deferred("vitalaxes", "inference.posterior", "jobs.records", "spec.study")
+
+Results = dict[str, Any]  # of a job: tables, fits or JSON content, by the stem of their file
 
 
 class Inputs:

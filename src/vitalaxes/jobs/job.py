@@ -3,7 +3,7 @@
 It holds all that the result depends on and nothing else, so reruns are exact.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, get_type_hints
 
 from pydantic import Field, JsonValue, TypeAdapter, field_serializer
@@ -15,9 +15,8 @@ from vitalaxes.spec.base import Strict
 from vitalaxes.spec.config import Sampling, Stan
 
 if TYPE_CHECKING:
-    from vitalaxes.jobs.inputs import Inputs
+    from vitalaxes.jobs.inputs import Inputs, Results
 
-Results = dict[str, Any]  # tables, fits or JSON content, by the stem of their file
 Keywords = ParamSpec("Keywords")
 Rule = Literal["records", "fit", "question", "figure", "provenance", "summary", "report"]
 
@@ -36,7 +35,7 @@ class Call(Strict):
 
 
 def call(
-    function: Callable[Concatenate["Inputs", Keywords], Results], /, *_: Keywords.args, **keywords: Keywords.kwargs
+    function: Callable[Concatenate["Inputs", Keywords], "Results"], /, *_: Keywords.args, **keywords: Keywords.kwargs
 ) -> Call:
     """mypy checks the keywords against the function."""
     references = [reference(function)]
@@ -87,4 +86,5 @@ class Job(Strict):
         return "project" if self.rule in ("records", "question") else "plot"
 
 
+Jobs = Iterable[Job]
 DATASET = "public data set"  # no table can have this name

@@ -1,19 +1,22 @@
-"""What a question declares."""
+"""What a question declares, and the parts that its declaration is made from."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vitalaxes.aliases import Tables
+from vitalaxes.jobs.deferred import deferred
 from vitalaxes.jobs.findings import Findings
-from vitalaxes.jobs.job import Job
+from vitalaxes.jobs.job import Jobs, call
 from vitalaxes.jobs.study_plan import StudyPlan
 from vitalaxes.spec.analyses import Analysis
 from vitalaxes.spec.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+__all__ = ["Jobs", "Plot", "Question", "StudyPlan", "call", "deferred"]
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Plot:
 @dataclass(frozen=True)
 class Question:
     name: str
-    jobs: Callable[[StudyPlan], Iterable[Job]] = lambda _: ()  # none for a study that does not ask it
+    jobs: Callable[[StudyPlan], Jobs] = lambda _: ()  # none for a study that does not ask it
     figures: Sequence[Plot] = ()
     answer: Callable[[Tables], Findings] | None = None  # given all the study's tables
     keys: type[Analysis] | None = None  # its part of `analyses`

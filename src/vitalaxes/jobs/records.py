@@ -11,19 +11,16 @@ from vitalaxes.aliases import Tables
 from vitalaxes.climate.daily import load_with_climate
 from vitalaxes.data.records import Records
 from vitalaxes.jobs.deferred import LOADED
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import DATASET, Job, Results
+from vitalaxes.jobs.inputs import Inputs, Results
+from vitalaxes.jobs.job import DATASET, Job
 from vitalaxes.results import FORMAT_VERSION, SEAL, write_csv
 from vitalaxes.seeds import generator
 from vitalaxes.spec.data import Data
 
 
 def read_dataset(folder: str) -> Tables:
-    files = sorted(Path(folder).glob("*.csv"))
-    return {
-        path.stem: pd.read_csv(path, low_memory=False).drop(columns=["data", "format_version", SEAL], errors="ignore")
-        for path in files
-    }
+    tables = {path.stem: pd.read_csv(path, low_memory=False) for path in sorted(Path(folder).glob("*.csv"))}
+    return {key: table.drop(columns=["data", "format_version", SEAL], errors="ignore") for key, table in tables.items()}
 
 
 def read_tables(data: Data, files: Mapping[str, str]) -> dict[str, Records]:

@@ -1,13 +1,11 @@
 """One study within a run: all that a declaration needs to describe its jobs."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from vitalaxes.aliases import Tables
 from vitalaxes.jobs.deferred import deferred, reference
-from vitalaxes.jobs.job import Call, Excerpt, Job, StanRun, call
+from vitalaxes.jobs.job import Call, Excerpt, Job, Jobs, StanRun, call
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.analyses import MAIN, Analysis, AnyAnalysis
@@ -15,10 +13,8 @@ from vitalaxes.spec.config import Config, Counts, Runs, Sampling
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.study import Study
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.jobs import cases, fits
-else:
-    cases, fits = deferred(__package__, "cases", "fits")
 
 
 @dataclass(frozen=True)
@@ -96,27 +92,18 @@ class StudyPlan:
             local=local,
         )
 
-    def fit_jobs(self) -> Iterator[Job]:
+    def fit_jobs(self) -> Jobs:
         sampling = self.counts.sampling
         for name, variant in self.fitted.items():
             fit = call(fits.fit_variant, model=variant.rate_model(), data=self.data_of(name))
             yield self.job(name, fit, self.fits(name), records=True, sampling=sampling, seed=self.seed("fit", name))
 
     def analysis(
-        self,
-        kind: type[AnyAnalysis],
-        analyse: "Callable[[cases.Setting, AnyAnalysis], Tables]",
-        runs: Runs,
-        *tables: str,
-    ) -> Iterator[Job]:
+        self, kind: type[AnyAnalysis], analyse: "cases.Analyse[AnyAnalysis]", runs: Runs, *tables: str
+    ) -> Jobs:
         """The job that runs each case of an analysis, if the study asks for it."""
         if spec := self.study.asks(kind):
             variants = {case.variant for case in spec.cases}
-            yield self.job(
-                kind.key,
-                call(cases.run_analysis, analyse=analyse, runs=runs),
-                self.tables(*tables),
-                self.fits(*(name for name in self.fitted if name in variants)),
-                study=self.excerpt(kind, variants=variants),
-                records=bool(spec.other_climates),
-            )
+            run, study = call(cases.run_analysis, analyse=analyse, runs=runs), self.excerpt(kind, variants=variants)
+            needs = self.fits(*(name for name in self.fitted if name in variants))
+            yield self.job(kind.key, run, self.tables(*tables), needs, study=study, records=bool(spec.other_climates))

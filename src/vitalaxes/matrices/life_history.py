@@ -14,14 +14,8 @@ from scipy.special import entr
 from vitalaxes.aliases import Floats
 from vitalaxes.matrices.spectrum import Spectrum, Undefined, components, orbit, reachable
 
-CHAPTER_2: tuple[str, ...] = (
-    "generation_time",
-    "survivorship_entropy",
-    "age_at_maturity",
-    "progression",
-    "retrogression",
-)
-CHAPTER_2 += ("mean_reproduction", "iteroparity", "net_reproductive_rate", "mature_life_expectancy")
+CHAPTER_2: tuple[str, ...] = ("generation_time", "survivorship_entropy", "age_at_maturity", "progression")
+CHAPTER_2 += ("retrogression", "mean_reproduction", "iteroparity", "net_reproductive_rate", "mature_life_expectancy")
 CHAPTER_3: tuple[str, ...] = ("generation_time", "age_at_maturity", "mean_reproduction", "life_after_maturity")
 CHAPTER_3 += ("reproduction_gini", "mortality_sd")
 METRICS = tuple(dict.fromkeys(["growth", "life_expectancy", "chance_of_maturing", *CHAPTER_2, *CHAPTER_3]))
@@ -77,9 +71,8 @@ class LifeHistory:
     def _by_age(self, discount: float) -> Floats:
         met = reachable(self.survival, self.cohort > 0)
         with np.errstate(over="ignore", invalid="ignore"):
-            states = orbit(
-                self.survival * np.outer(met, met) / discount, self.cohort, lambda so_far: so_far[:, -1].sum() < GONE
-            )
+            discounted = self.survival * np.outer(met, met) / discount
+            states = orbit(discounted, self.cohort, lambda so_far: so_far[:, -1].sum() < GONE)
         if not states[:, -1].sum() < GONE:
             raise Undefined("the cohort lasts, for its growth rate, beyond 30,000 years")
         return states

@@ -13,7 +13,7 @@ def impute(table: Floats, components: int = 2) -> Floats:
     """Fill what is not finite by regularised iterative PCA (Josse and Husson 2016)."""
     gaps = ~np.isfinite(table)
     filled = np.where(gaps, np.nanmean(np.where(gaps, np.nan, table), axis=0), table)
-    for _ in range(200 * gaps.any()):
+    for _ in range(200 if gaps.any() else 0):
         centre, scale = filled.mean(axis=0), filled.std(axis=0)
         left, values, right = np.linalg.svd((filled - centre) / scale, full_matrices=False)
         shrunk = values[:components] - np.mean(values[components:] ** 2) / values[:components]
@@ -59,15 +59,9 @@ def as_columns(metrics: pd.DataFrame, columns: Sequence[str], logged: Sequence[s
 def ordination_tables(name: str, table: Floats, columns: Sequence[str], axes: Components, growth: pd.Series) -> Tables:
     first, second = axes.scores(table).T
     loadings = [
-        {
-            "set": name,
-            "quantity": column,
-            "axis": axis + 1,
-            "loading": axes.rotation[row, axis],
-            "share": axes.shares[axis],
-        }
-        for row, column in enumerate(columns)
-        for axis in range(2)
+        {"set": name, "quantity": column, "axis": axis + 1, "loading": loading, "share": axes.shares[axis]}
+        for column, row in zip(columns, axes.rotation, strict=True)
+        for axis, loading in enumerate(row)
     ]
     with np.errstate(divide="ignore"):
         scores = pd.DataFrame({"set": name, "first": first, "second": second, "log_growth": np.log(growth.to_numpy())})

@@ -32,9 +32,8 @@ def overview(matrices: Floats, years: int, seed: int) -> dict[str, Any]:
     """A value that is not finite is None, and `notes` says why."""
     spectrum = Spectrum(matrices.mean(axis=0))
     values = measure(spectrum, ["damping_ratio"]) | measure(Transients(spectrum), INDICES)
-    result: dict[str, Any] = {"lambda": spectrum.growth} | {
-        key: None if why else value for key, (value, why) in values.items()
-    }
+    result: dict[str, Any] = {"lambda": spectrum.growth}
+    result |= {key: None if why else value for key, (value, why) in values.items()}
     notes = spectrum.notes + [f"No {key}: {why}." for key, (_, why) in values.items() if why]
     for key, name in {"stable_structure": "stable", "reproductive_value": "", "elasticity": ""}.items():
         try:

@@ -96,9 +96,8 @@ class Spectrum:
         if len(self._leading) > 1:
             notes.append("Separate parts share the growth rate, so the long run depends on the start.")
         if period > 1:
-            notes.append(
-                f"The matrix is periodic: the structure repeats every {period} steps, and inertia is its mean."
-            )
+            repeats = f"the structure repeats every {period} steps"
+            notes.append(f"The matrix is periodic: {repeats}, and inertia is its mean.")
         return notes
 
     @property

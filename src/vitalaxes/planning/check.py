@@ -82,16 +82,15 @@ def _records(study: Study) -> Iterator[str]:
         if (observed := census.rates.get(str(key))) is None:
             yield f"  {key}: {counts}"
             continue
-        sizes = (
-            f"; size {observed.size.min():.4g} to {observed.size.max():.4g}" if study.rates[str(key)].uses_size else ""
-        )
+        sizes = ""
+        if study.rates[str(key)].uses_size:
+            sizes = f"; size {observed.size.min():.4g} to {observed.size.max():.4g}"
         yield f"  {key}: {counts}; mean {observed.response.sum() / observed.trials.sum():.4g}{sizes}"
     for key in study.data_in_use().stored:
         if tables[key].linked:
             yield f"Balance of '{key}', in the plots visited in both years:"
-            yield from (
-                f"  {line}" for line in yearly_balance(tables[key]).reset_index().to_string(index=False).splitlines()
-            )
+            books = yearly_balance(tables[key]).reset_index().to_string(index=False)
+            yield from (f"  {line}" for line in books.splitlines())
     if study.method == "stan":
         yield "Priors:"
         yield from (f"  {key}: {prior}" for key, prior in resolve_priors(study, census).items())

@@ -26,7 +26,9 @@ def module_file(module: str) -> Path | None:
 
 def imports_of(tree: ast.Module) -> Iterator[str]:
     """What may be a module among the names that it imports when it runs."""
-    run = [node for node in tree.body if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING")]
+    blocks = (node for node in tree.body if isinstance(node, ast.If | ast.With))
+    not_run = [block for block in blocks if ast.unparse(block).startswith(("if TYPE_CHECKING:", "with deferred():"))]
+    run = [node for node in tree.body if node not in not_run]
     for node in ast.walk(ast.Module(run, [])):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from itertools import count
 from pathlib import Path
 
 import h5py
@@ -51,14 +52,19 @@ def is_damaged(path: Path) -> bool:
         return True
 
 
+def _free_name(path: Path) -> Path:
+    names = (path.with_name(f"{path.name}.damaged{number or ''}") for number in count())
+    return next(name for name in names if not (name.exists() or name.is_symlink()))
+
+
 def set_aside_damaged(files: Iterable[str]) -> Iterator[str]:
     """Rename each, and any entry of the cache that it links to, so that it is made again. Yields what was done."""
     # A data set's tables are one output: its folder. All are read first, as a page holds its table's checksum.
     parts = {path: output for output in map(Path, files) for path in [*output.glob("[!.]*.csv")] or [output]}
     damaged = {output: path for path, output in parts.items() if path.is_file() and is_damaged(path)}
     for output, path in damaged.items():
-        for owner in dict.fromkeys([output.resolve(), output.parent.resolve() / output.name]):
-            if owner.exists() or owner.is_symlink():
-                names = (owner.with_name(f"{owner.name}.damaged{number or ''}") for number in range(1000))
-                owner.rename(next(name for name in names if not (name.exists() or name.is_symlink())))
+        kept = output.resolve().rename(_free_name(output.resolve()))
+        if output.is_symlink():
+            output.unlink()
+            _free_name(output).symlink_to(kept)
         yield f"{path} was cut short or changed; it is set aside as {output.name}.damaged, and will be made again"

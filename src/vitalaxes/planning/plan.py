@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vitalaxes.data.download import public_source
 from vitalaxes.errors import InputError
@@ -25,10 +25,8 @@ from vitalaxes.spec.base import merged, validated
 from vitalaxes.spec.config import Config
 from vitalaxes.spec.study import Study
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.jobs import records
-else:
-    (records,) = deferred("vitalaxes.jobs", "records")
 
 # Folders and rules of the workflow's own.
 TAKEN_NAMES = "downloads records logs all download fit figure provenance summary report study_report".split()  # noqa: SIM905
@@ -88,10 +86,8 @@ class Plan:
     def _records_job(self, dataset: Dataset) -> Job:
         if (kind := self.kinds[dataset.name]) == "standin":
             assert dataset.standin is not None
-            make, seed = (
-                call(records.simulate_dataset, standin=dataset.standin),
-                derive_seed(self.config.seed, "standin", dataset.name),
-            )
+            make = call(records.simulate_dataset, standin=dataset.standin)
+            seed = derive_seed(self.config.seed, "standin", dataset.name)
             files = {"recipe": str(recipe_file(dataset.recipe or dataset.name))}
         else:
             assert dataset.tidy is not None

@@ -30,14 +30,8 @@ def _type(schema: dict[str, Any]) -> str:
 
 
 def _section(name: str, schema: dict[str, Any]) -> list[str]:
-    lines = [
-        f"## {name}",
-        "",
-        schema.get("description", ""),
-        "",
-        "| Key | Value | Default | Meaning |",
-        "|---|---|---|---|",
-    ]
+    lines = [f"## {name}", "", schema.get("description", ""), ""]
+    lines += ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
     for key, field in schema["properties"].items():
         value = field.get("default")
         default = "" if value in (None, "", []) or isinstance(value, dict) else f"`{json.dumps(value).strip(chr(34))}`"
@@ -50,14 +44,8 @@ def _section(name: str, schema: dict[str, Any]) -> list[str]:
 def _page(title: str, introduction: str, model: type[BaseModel]) -> list[str]:
     schema = model.model_json_schema()
     sections = {model.__name__: schema, **schema["$defs"]}
-    return [
-        NOTICE,
-        f"# {title}",
-        "",
-        introduction,
-        "",
-        *(line for part in sections.items() for line in _section(*part)),
-    ]
+    body = [line for name, section in sections.items() for line in _section(name, section)]
+    return [NOTICE, f"# {title}", "", introduction, "", *body]
 
 
 def _flat(value: Any, path: str) -> dict[str, Any]:
@@ -73,11 +61,8 @@ def _scales() -> list[str]:
 
 
 def generated_files() -> dict[str, str]:
-    config = _page(
-        "Configuration",
-        "Set these in `config.yaml`, with `--configfile`, or with `--config key=value`.",
-        Config,
-    )
+    where = "Set these in `config.yaml`, with `--configfile`, or with `--config key=value`."
+    config = _page("Configuration", where, Config)
     study = _page("Study file reference", "Every key. [Writing a study](studies.md) explains the ideas.", StudyFile)
     return {
         "workflow/schemas/config.schema.json": json.dumps(Config.model_json_schema(), indent=1) + "\n",

@@ -44,5 +44,5 @@ def rehearse(study: Study, censuses: dict[str, Census], read: Callable[[Data], d
 def _coarse(population: Population) -> Population:
     """On the plain path, which needs no compiler."""
     plain = population.study.projection.model_copy(update={"path": "plain"})
-    mesh = replace(population.mesh, points=POINTS if population.cycle.continuous else 1)
-    return replace(population, study=population.study.model_copy(update={"projection": plain}), mesh=mesh)
+    coarse = population.with_mesh(points=POINTS if population.cycle.continuous else 1)
+    return replace(coarse, study=population.study.model_copy(update={"projection": plain}))

@@ -48,9 +48,8 @@ class Sources:
             return "field"
         if self.setting == "field":
             advice = "\n".join(map(where_to_put, absent))
-            raise InputError(
-                f"data: field: the records of '{name}' are in no mirror and cannot be downloaded.\n{advice}"
-            )
+            cause = f"the records of '{name}' are in no mirror and cannot be downloaded"
+            raise InputError(f"data: field: {cause}.\n{advice}")
         return fallback
 
     def obtain(self, file: str) -> str:
@@ -67,9 +66,8 @@ class Sources:
 def own_files(study: Study) -> dict[str, str]:
     """By table. A public file is named by where a run downloads it to."""
     files = {key: table.file for key, table in (study.data.tables if study.data else {}).items() if table.file}
-    return {
-        key: f"{DOWNLOADS}/{public.path}" if (public := public_source(file)) else file for key, file in files.items()
-    }
+    public = {key: f"{DOWNLOADS}/{source.path}" for key, file in files.items() if (source := public_source(file))}
+    return files | public
 
 
 def dataset_of(study: Study, place: Path | str) -> Dataset | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vitalaxes.data.download import public_source
 from vitalaxes.jobs.deferred import deferred
@@ -20,23 +20,11 @@ from vitalaxes.results import Stamp
 from vitalaxes.spec.study import Study
 from vitalaxes.verdicts import TRUST
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.jobs import figures
     from vitalaxes.report import page, summary
-else:
-    figures, page, summary = deferred("vitalaxes", "jobs.figures", "report.page", "report.summary")
 
-RECORDED_PACKAGES = [
-    "vitalaxes",
-    "snakemake",
-    "stanli",
-    "cmdstanpy",
-    "numpy",
-    "scipy",
-    "numba",
-    "pandas",
-    "arviz-stats",
-]
+RECORDED_PACKAGES = "vitalaxes snakemake stanli cmdstanpy numpy scipy numba pandas arviz-stats"
 _version = cache(version)
 
 
@@ -116,13 +104,9 @@ class StudyJobs:
     def _figure(self, plot: Plot) -> Job:
         tables = plot.tables + [table for table in plot.also if table in self.tables]
         options = figure_options(self.plan.study, self.published, plot)
-        return Job(
-            rule="figure",
-            name=plot.name,
-            call=call(figures.draw_figure, draw=plot.draw, tables=tables, options=options),
-            makes=self.figure_files([plot]),
-            needs=self.plan.tables(*tables, *({TRUST} & set(self.tables))),
-        )
+        draw = call(figures.draw_figure, draw=plot.draw, tables=tables, options=options)
+        needs = self.plan.tables(*tables, *({TRUST} & set(self.tables)))
+        return Job(rule="figure", name=plot.name, call=draw, makes=self.figure_files([plot]), needs=needs)
 
     def _provenance(self) -> Job:
         plan = self.plan
@@ -130,29 +114,23 @@ class StudyJobs:
             "data": plan.data,
             "config": plan.config.model_dump(mode="json", exclude={"data_mirror", "data_url"}),
             "study": plan.study.model_dump(mode="json"),
-            "versions": {package: _version(package) for package in RECORDED_PACKAGES},
+            "versions": {package: _version(package) for package in RECORDED_PACKAGES.split()},
         }
-        files = [*own_files(plan.study).values(), *self.raw_files]
-        return Job(
-            rule="provenance",
-            name="provenance",
-            call=call(summary.record_run, run=run),
-            makes=[plan.file("run.json")],
-            needs=plan.tables(*self.tables),
-            records={file: file for file in files},
-        )
+        files = {file: file for file in (*own_files(plan.study).values(), *self.raw_files)}
+        record, makes, needs = call(summary.record_run, run=run), [plan.file("run.json")], plan.tables(*self.tables)
+        return Job(rule="provenance", name="provenance", call=record, makes=makes, needs=needs, records=files)
 
     def _summary(self) -> Job:
         plan, study = self.plan, self.plan.study
         shown = [table for question, _ in self.asked for table in question.shown if table in self.tables]
+        source = " ".join(self._sources()).strip() or "No records: every parameter is given in the study file."
         write = call(
             summary.summarise,
             heading={
                 "name": study.name,
                 "title": study.title or study.name,
                 "question": study.question,
-                "source": " ".join(self._sources()).strip()
-                or "No records: every parameter is given in the study file.",
+                "source": source,
             },
             answers=[question.answer for question, _ in self.asked if question.answer],
             claims=self.published.claims if self.published else [],
@@ -160,10 +138,8 @@ class StudyJobs:
             shown=shown + [table for table in self.tables if table.endswith("_mesh")],
         )
         needs = [*plan.tables(*self.tables), *self.figure_files(self.plots), plan.file("run.json")]
-        stamp = Stamp(plan.data, plan.config.scale)
-        return Job(
-            rule="summary", name="summary", call=write, makes=[plan.file("summary.json")], needs=needs, stamp=stamp
-        )
+        makes, stamp = [plan.file("summary.json")], Stamp(plan.data, plan.config.scale)
+        return Job(rule="summary", name="summary", call=write, makes=makes, needs=needs, stamp=stamp)
 
     def _sources(self) -> Iterator[str]:
         data = self.plan.study.data

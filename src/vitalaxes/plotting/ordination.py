@@ -23,25 +23,16 @@ def arrows(axes: Axes, names: Any, tips: np.ndarray, colour: str = "black") -> N
             height = max(1.06 * y, height + gap)
             axes.annotate("", (x, y), (0, 0), arrowprops={"arrowstyle": "->", "color": colour, "linewidth": 0.9})
             box = {"facecolor": "white", "alpha": 0.6, "pad": 0.5, "linewidth": 0}
-            axes.text(
-                1.04 * x,
-                height,
-                sentence(name),
-                fontsize=7,
-                color=colour,
-                ha="left" if side > 0 else "right",
-                va="center",
-                bbox=box,
-            )
+            align = "left" if side > 0 else "right"
+            axes.text(1.04 * x, height, sentence(name), fontsize=7, color=colour, ha=align, va="center", bbox=box)
     axes.update_datalim(np.vstack([tips * [1.9, 1.2], -0.5 * tips]))
     axes.autoscale_view()
 
 
 def biplot(axes: Axes, scores: pd.DataFrame, loadings: pd.DataFrame, title: str) -> None:
-    limit = np.quantile(np.abs(scores["log_growth"][np.isfinite(scores["log_growth"])]), 0.95)
-    points = axes.scatter(
-        scores["first"], scores["second"], 8, scores["log_growth"], vmin=-limit, vmax=limit, linewidth=0, alpha=0.7
-    )
+    x, y, growth = scores["first"], scores["second"], scores["log_growth"]
+    limit = np.quantile(np.abs(growth[np.isfinite(growth)]), 0.95)
+    points = axes.scatter(x, y, 8, growth, vmin=-limit, vmax=limit, linewidth=0, alpha=0.7)
     tips = loadings.pivot_table("loading", "quantity", "axis")
     arrows(axes, tips.index, 3 * scores["first"].std() * tips.to_numpy())
     first, second = loadings.drop_duplicates("axis")["share"]
@@ -56,15 +47,12 @@ def scatter_matrix(sets: list[tuple[str, pd.DataFrame, str, float]], shown: dict
         with np.errstate(all="ignore"):
             values = [np.log10(table[key]) if log else table[key] for key, (_, log) in shown.items()]
         for row, column in zip(*np.tril_indices(len(shown), m=len(shown) - 1), strict=True):
+            axes, x, y = grid[row, column], values[column], values[row]
             if row == column:
-                grid[row, column].hist(
-                    values[row][np.isfinite(values[row])], 20, density=True, color=colour, alpha=0.5, label=name
-                )
-                grid[row, column].set_yticks([])
+                axes.hist(x[np.isfinite(x)], 20, density=True, color=colour, alpha=0.5, label=name)
+                axes.set_yticks([])
             else:
-                grid[row, column].plot(
-                    values[column], values[row], ".", color=colour, alpha=alpha, markersize=2, markeredgewidth=0
-                )
+                axes.plot(x, y, ".", color=colour, alpha=alpha, markersize=2, markeredgewidth=0)
     for (row, column), axes in np.ndenumerate(grid):
         axes.tick_params(labelsize=6, labelleft=column == 0)
         axes.set_visible(column <= row)

@@ -1,7 +1,9 @@
 """The one style of all figures, and the marks that they share."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from inspect import signature
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -12,22 +14,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from vitalaxes.plotting import style
+from vitalaxes.aliases import Tables
 from vitalaxes.results import Stamp, writing
 from vitalaxes.summaries import LEVELS
 from vitalaxes.verdicts import ALARM
 from vitalaxes.wording import sentence, words
 
 # Okabe and Ito (2008), safe for colour-blind readers.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#555555",
-)
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, GREY = "#E69F00", "#56B4E9", "#555555"
 PALETTE = [BLUE, ORANGE, GREEN, PURPLE, SKY, GREY, VERMILION]
 OBSERVED = VERMILION
 MARKERS = "os^Dv<>"
@@ -69,15 +64,23 @@ def wrapped(
     return figure, list(grid.flat[:count])
 
 
+def by_group(groups: Iterable[tuple[Any, pd.DataFrame]], **options: Any) -> tuple[Figure, list[Any]]:
+    """A panel for each group, as (axes, key, rows). The options are those of `wrapped`."""
+    groups = list(groups)
+    figure, grid = wrapped(len(groups), **options)
+    return figure, [(axes, key, rows) for axes, (key, rows) in zip(grid, groups, strict=True)]
+
+
 def facets(
     table: pd.DataFrame, by: Any, columns: int = 4, height: float = 2.0, **options: Any
 ) -> tuple[Figure, Iterator[Any]]:
     """A titled panel for each group."""
     groups = list(table.groupby(by, sort=False))
-    figure, grid = wrapped(len(groups), height, columns, min(11, 3 + 2.2 * min(columns, len(groups))), **options)
-    for axes, (key, _) in zip(grid, groups, strict=True):
+    width = min(11, 3 + 2.2 * min(columns, len(groups)))
+    figure, grid = by_group(groups, height=height, columns=columns, width=width, **options)
+    for axes, key, _ in grid:
         axes.set_title(sentence(", ".join(dict.fromkeys(key)) if isinstance(key, tuple) else key))
-    return figure, zip(grid, (rows for _, rows in groups), strict=True)
+    return figure, ((axes, rows) for axes, _, rows in grid)
 
 
 def label(figure: Figure, x: str, y: str) -> None:
@@ -94,26 +97,41 @@ def label(figure: Figure, x: str, y: str) -> None:
         figure.supxlabel(x, fontsize=9)
 
 
+def coloured(items: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+    """Colours are used again, so that nothing is left out of a figure."""
+    return zip(cycle(PALETTE), items)
+
+
+def dodged(levels: Sequence[Any], spread: float = 0.3) -> Iterator[tuple[Any, str, float]]:
+    """Each level with a colour, and a shift that keeps its marks off the others'."""
+    return zip(levels, cycle(PALETTE), offsets(len(levels), spread))
+
+
 def shades(count: int) -> Any:
     """Colours for ordered levels."""
     return mpl.colormaps["viridis"](np.linspace(0, 0.9, count))
 
 
 def band(
-    axes: Axes,
-    x: Any,
-    rows: pd.DataFrame,
-    colour: Any = BLUE,
-    label: str | None = None,
-    *,
-    centre: str = "median",
-    outer: bool = True,
+    axes: Axes, x: Any, rows: Any, colour: Any = BLUE, label: Any = None, *, centre: str = "median", outer: bool = True
 ) -> None:
     """A line inside its 50% and 95% bands."""
     if outer:
         axes.fill_between(x, rows["lower_95"], rows["upper_95"], color=colour, alpha=0.13, linewidth=0)
     axes.fill_between(x, rows["lower_50"], rows["upper_50"], color=colour, alpha=0.22, linewidth=0)
     axes.plot(x, rows[centre], color=colour, label=label)
+
+
+def two_errors(axes: Axes, x: Any, centre: Any, error: Any, colour: Any = None, alpha: float = 0.2) -> None:
+    look: dict[str, Any] = {} if colour is None else {"color": colour}
+    axes.fill_between(x, centre - 2 * error, centre + 2 * error, alpha=alpha, linewidth=0, **look)
+
+
+def name_rows(axes: Axes, names: Iterable[str], **settings: Any) -> None:
+    """For marks at heights 0, 1 and so on, from the top down."""
+    names = list(names)
+    axes.set_yticks(range(len(names)), names)
+    axes.set(ylim=(len(names) - 0.5, -0.5), **settings)
 
 
 def curves(axes: Axes, table: pd.DataFrame, x: str, by: str, name: str) -> None:
@@ -123,15 +141,7 @@ def curves(axes: Axes, table: pd.DataFrame, x: str, by: str, name: str) -> None:
         axes.plot(rows[x], rows["median"], color=colour, label=f"{name}: {level:g}")
 
 
-def ranges(
-    axes: Axes,
-    at: Any,
-    rows: pd.DataFrame,
-    colour: Any = BLUE,
-    label: str | None = None,
-    *,
-    flat: bool = False,
-) -> None:
+def ranges(axes: Axes, at: Any, rows: Any, colour: Any = BLUE, label: str | None = None, *, flat: bool = False) -> None:
     """Medians with a thick 50% and a thin 95% bar; lying down if `flat`."""
     bars = axes.hlines if flat else axes.vlines
     bars(at, rows["lower_95"], rows["upper_95"], color=colour, linewidth=0.8)
@@ -154,12 +164,20 @@ def offsets(count: int, spread: float = 0.3) -> Any:
     return np.linspace(-spread / 2, spread / 2, count) if count > 1 else np.zeros(1)
 
 
-def shared_legend(figure: Figure, sources: Iterable[Axes], columns: int = 4) -> None:
-    entries = {
-        label: handle for axes in sources for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+def shared_legend(figure: Figure, sources: Iterable[Axes] | None = None, columns: int = 4) -> None:
+    """By default from every panel."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes if sources is None else sources:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
     if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+
+
+def drawn(draw: Callable[..., Figure], tables: Tables, options: Mapping[str, Any]) -> Figure:
+    """A drawing function is given those of the study's options that it names."""
+    named = signature(draw).parameters
+    return draw(tables, **{key: value for key, value in options.items() if key in named})
 
 
 def mark(figure: Figure, stamp: Stamp, alarms: Sequence[str] = ()) -> None:
@@ -189,4 +207,4 @@ def calendar(axes: Axes, months: pd.Series) -> None:
     ticks = np.arange(np.floor(months.min()), np.ceil(months.max())).astype(int)
     axes.set_xticks(ticks + 0.5, [MONTHS[month % 12] for month in ticks], fontsize=7.5)
     for new_year in ticks[(ticks % 12 == 0) & (ticks > ticks[0])]:
-        style.reference(axes, x=new_year)
+        reference(axes, x=new_year)

@@ -141,10 +141,7 @@ class YearSource:
                 values[noise_name(axis)] = values[noise_name(axis)] * yearly_scale
             if self.disturbance and regime:
                 elapsed = _years_since(np.array(regime.hazard), events.random(shape), since)
-                values |= {
-                    self.disturbance.since: elapsed,
-                    self.disturbance.name: (elapsed == 0).astype(float),
-                }
+                values |= {self.disturbance.since: elapsed, self.disturbance.name: (elapsed == 0).astype(float)}
             for key, series in self.environment.series.items():
                 part = series[first : first + shape[0]] if np.ndim(series) else np.full(shape[0], series)
                 values[key] = np.asarray(part, dtype=float).reshape(shape[0], -1)

@@ -79,11 +79,8 @@ def _over_whole_cycles(chunks: Iterator[Chunk], run: Run) -> Floats:
     for chunk in _after_burn_in(chunks, run):
         marked = chunk["mark"] > 0
         logs = np.cumsum(np.vstack([log_total, np.log(chunk[GROWTH])]), axis=0)
-        struck, earliest, latest = (
-            marked.any(axis=0),
-            marked.argmax(axis=0),
-            len(marked) - 1 - marked[::-1].argmax(axis=0),
-        )
+        struck = marked.any(axis=0)
+        earliest, latest = marked.argmax(axis=0), len(marked) - 1 - marked[::-1].argmax(axis=0)
         first = np.where(struck & np.isnan(first[0]), [elapsed + earliest, logs[earliest, lanes]], first)
         last = np.where(struck, [elapsed + latest, logs[latest, lanes]], last)
         log_total, elapsed = logs[-1], elapsed + len(marked)

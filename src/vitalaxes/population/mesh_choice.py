@@ -42,11 +42,8 @@ class MeshChoice:
 
     def row(self) -> dict[str, Any]:
         mesh = {key: value for key, value in asdict(self.mesh).items() if key != "blurred"}
-        return mesh | {
-            "error": self.error,
-            "meets_tolerance": self.error <= self.tolerance,
-            "tolerance": self.tolerance,
-        }
+        met = self.error <= self.tolerance
+        return mesh | {"error": self.error, "meets_tolerance": met, "tolerance": self.tolerance}
 
 
 def _size_sds(population: Population) -> dict[str, Floats]:
@@ -131,7 +128,7 @@ def choose_mesh(population: Population, environment: Environment, seed: int) -> 
         widen_up = distance(here, fine(lower, upper + margin)) > tolerance / 4
         if not (widen_down or widen_up):
             break
-        lower, upper = lower - margin * widen_down, upper + margin * widen_up
+        lower, upper = lower - margin if widen_down else lower, upper + margin if widen_up else upper
 
     reference = fine(lower - margin, upper + margin)
     reference = replace(reference, points=2 * max(reference.points, settings.points or 0))
@@ -157,7 +154,7 @@ def choose_mesh(population: Population, environment: Environment, seed: int) -> 
 def measure_eviction(population: Population, environment: Environment, seed: int) -> dict[str, float]:
     """Before any correction: the shares of individuals lost and invented in a year, and the extreme column sums."""
     pilot, run = _pilot(population, environment, seed)
-    uncorrected = replace(pilot, mesh=replace(pilot.mesh, correct_eviction=False))
+    uncorrected = pilot.with_mesh(correct_eviction=False)
     source = YearSource(pilot, environment, pilot.inputs({}), seed)
     shares, column_sums = [], [1.0]
     for draw in range(0, pilot.parameters.draws, 2):
@@ -178,9 +175,5 @@ def measure_eviction(population: Population, environment: Environment, seed: int
             numbers = Year(pilot, draw, inputs, numbers).next_numbers()
             numbers = numbers if pilot.density_dependent else numbers / max(numbers.sum(), TINY)
     mean_lost, mean_invented = np.mean(shares or [(0.0, 0.0)], axis=0)
-    return {
-        "share_lost": mean_lost,
-        "share_invented": mean_invented,
-        "smallest_column_sum": min(column_sums),
-        "largest_column_sum": max(column_sums),
-    }
+    extremes = {"smallest_column_sum": min(column_sums), "largest_column_sum": max(column_sums)}
+    return {"share_lost": mean_lost, "share_invented": mean_invented, **extremes}

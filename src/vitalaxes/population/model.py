@@ -69,6 +69,16 @@ class Population:
     def with_values(self, changes: Mapping[str, Any]) -> "Population":
         return replace(self, parameters=self.parameters.updated(changes))
 
+    def with_mesh(self, **changes: Any) -> "Population":
+        return replace(self, mesh=replace(self.mesh, **changes))
+
+    def with_cycle(self, **changes: Any) -> "Population":
+        return replace(self, study=self.study.model_copy(update={"life_cycle": self.cycle.model_copy(update=changes)}))
+
+    def sizes_of(self, state: str) -> Floats:
+        """Of each of its rows. A discrete state has one row, and no size."""
+        return self.mesh.sizes if state in self.cycle.continuous else np.array([np.nan])
+
     @property
     def cycle(self) -> LifeCycle:
         assert self.study.life_cycle is not None
@@ -113,17 +123,11 @@ class Population:
 
     @cached_property
     def flows(self) -> list[Flow]:
-        return [
-            Flow(
-                source=transition.source,
-                target=transition.target,
-                weight=self.resolve(transition.rate),
-                mean=self.resolve(transition.size) if transition.size else None,
-                sd=self._size_sd(transition.size) if transition.size else None,
-                offspring=transition.offspring,
-            )
-            for transition in self.cycle.transitions
-        ]
+        flows = []
+        for step in self.cycle.transitions:
+            mean, sd = (self.resolve(step.size), self._size_sd(step.size)) if step.size else (None, None)
+            flows.append(Flow(step.source, step.target, self.resolve(step.rate), mean, sd, step.offspring))
+        return flows
 
     @cached_property
     def arrivals(self) -> dict[str, Expr]:
@@ -145,15 +149,10 @@ class Population:
 
     def inputs(self, recorded: Mapping[str, Expr]) -> list[str]:
         """The names that the environment must supply."""
-        trees = [
-            *recorded.values(),
-            *self.arrivals.values(),
-            *(tree for flow in self.flows for tree in (flow.weight, flow.mean) if tree),
-        ]
-        names = {key for tree in trees for key in tree.names()}
-        return sorted(
-            names - {SIZE, *self.cycle.states, *map(resident_name, self.cycle.states), *self.parameters.values}
-        )
+        trees = [*recorded.values(), *self.arrivals.values()]
+        trees += [tree for flow in self.flows for tree in (flow.weight, flow.mean) if tree]
+        known = {SIZE, *self.cycle.states, *map(resident_name, self.cycle.states), *self.parameters.values}
+        return sorted({key for tree in trees for key in tree.names()} - known)
 
     @cached_property
     def slices(self) -> dict[str, slice]:

@@ -64,11 +64,7 @@ class Year:
 
 
 def average_kernel(
-    population: Population,
-    inputs: Mapping[str, float] | None = None,
-    *,
-    draw: int = 0,
-    offspring: bool | None = None,
+    population: Population, inputs: Mapping[str, float] | None = None, *, draw: int = 0, offspring: bool | None = None
 ) -> Floats:
     """The matrix of a year in which all noise that `inputs` does not set is zero."""
     quiet = {key: 0.0 for key in population.inputs({}) if key.endswith(noise_name(""))}

@@ -57,10 +57,9 @@ def project(
         for years, inputs in source.chunks(draw, run.trajectories, run.burn_in + run.years):
             chunk = path.advance(draw, numbers, inputs, years)
             if not (chunk[GROWTH].min() >= 0 and np.isfinite(chunk[GROWTH].max())):
-                raise InputError(
-                    f"{population.study.name}: life_cycle: the population became negative, infinite or undefined; "
-                    "look for a division by zero, or a log or difference that can go below zero"
-                )
+                cause = "the population became negative, infinite or undefined"
+                advice = "look for a division by zero, or a log or difference that can go below zero"
+                raise InputError(f"{population.study.name}: life_cycle: {cause}; {advice}")
             yield chunk
 
     progress = Progress("projection")

@@ -58,9 +58,8 @@ def log_likelihood(rate: Rate, predictor: Floats, spread: Any, response: Floats,
         density = response * predictor - trials * np.exp(predictor)
     elif rate.family == "negative_binomial":
         odds = predictor - np.log(spread)
-        density = (
-            gammaln(response + spread) - gammaln(spread) + response * odds + (response + spread) * log_expit(-odds)
-        )
+        ways = gammaln(response + spread) - gammaln(spread)
+        density = ways + response * odds + (response + spread) * log_expit(-odds)
     else:
         density = _poisson_lognormal(predictor, spread, response)
     density = density - gammaln(response + 1)

@@ -26,11 +26,8 @@ def noise_name(effect: str) -> str:
 
 
 def axis_mean(model: RateModel, axis: str) -> Expr:
-    parts = [
-        name(f"{axis}.{driver}") * term
-        for (owner, driver), term in (model.drivers | model.lag_drivers).items()
-        if owner == axis
-    ]
+    drivers = model.drivers | model.lag_drivers
+    parts = [name(f"{axis}.{driver}") * term for (owner, driver), term in drivers.items() if owner == axis]
     offset = model.axes[axis].offset
     return combine("add", parts + ([parse(offset)] if offset else []))
 

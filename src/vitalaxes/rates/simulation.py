@@ -27,13 +27,10 @@ class RateSimulator:
         self.predictors = {rate: linear_predictor(model, rate, values) for rate in model.rates}
 
     def new_year(self, covariates: Mapping[str, float] | None = None) -> None:
-        noise = [
-            *self.axis_factor @ self.rng.standard_normal(len(self.axes)),
-            *self.factor @ self.rng.standard_normal(len(self.residuals)),
-        ]
-        self.values |= dict(zip(map(noise_name, self.axes + self.residuals), noise, strict=True)) | dict(
-            covariates or {}
-        )
+        axes = self.axis_factor @ self.rng.standard_normal(len(self.axes))
+        residuals = self.factor @ self.rng.standard_normal(len(self.residuals))
+        self.values.update(zip(map(noise_name, self.axes + self.residuals), [*axes, *residuals], strict=True))
+        self.values.update(covariates or {})
 
     def draw(self, rate: str, sizes: Floats, trials: Any = 1) -> Floats:
         predictor = evaluate(self.predictors[rate], self.values | {SIZE: sizes})

@@ -25,9 +25,8 @@ def cubic_regression_spline(x: Floats, knots: Floats, derivative: int = 2) -> tu
     nodes, weights = np.polynomial.legendre.leggauss(3)
     halves = np.diff(knots)[:, None] / 2
     slopes = splines((knots[:-1, None] + halves * (1 + nodes)).ravel(), derivative)
-    return splines(inside) + (x - inside)[:, None] * splines(inside, 1), (
-        slopes.T * (halves * weights).ravel()
-    ) @ slopes
+    basis = splines(inside) + (x - inside)[:, None] * splines(inside, 1)
+    return basis, (slopes.T * (halves * weights).ravel()) @ slopes
 
 
 def shrinking(penalty: Floats) -> Floats:

@@ -9,8 +9,7 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from vitalaxes import __version__
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.report.replication import COLUMNS
 from vitalaxes.results import checksum, read_json, write_csv, writing
 
@@ -35,9 +34,8 @@ def write_report(
     """`studies` are the contents of each study's summary.json. All text is escaped."""
     jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     jinja.filters |= {"cell": _cell, "embedded": _embedded}
-    page = jinja.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
-        studies=studies, failed=failed, claims_checksum=claims_checksum, version=__version__
-    )
+    template = jinja.from_string(TEMPLATE.read_text(encoding="utf-8"))
+    page = template.render(studies=studies, failed=failed, claims_checksum=claims_checksum, version=__version__)
     with writing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")
 

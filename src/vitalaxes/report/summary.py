@@ -12,8 +12,7 @@ import pandas as pd
 from vitalaxes.aliases import Rows, Tables
 from vitalaxes.jobs.deferred import LOADED
 from vitalaxes.jobs.findings import Findings
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.report.replication import replication_rows
 from vitalaxes.results import checksum
 from vitalaxes.verdicts import ALARM, alarms

@@ -87,9 +87,8 @@ def find_years(columns: Columns) -> tuple[Guess, str | None]:
             return Guess(first, f"'{second}' is always one more"), second
     plain = [name for name in candidates if re.fullmatch(r"(census_?|obs_?)?(year|yr|y)(_?t)?", name)]
     if len(candidates := plain or candidates) != 1:
-        return Guess(
-            None, f"the column with the year of the census: one of {', '.join(candidates) or columns.choices()}"
-        ), None
+        choices = ", ".join(candidates) or columns.choices()
+        return Guess(None, f"the column with the year of the census: one of {choices}"), None
     years = columns.numbers[candidates[0]]
     return Guess(candidates[0], f"whole numbers from {np.nanmin(years):.0f} to {np.nanmax(years):.0f}"), None
 
@@ -110,9 +109,8 @@ def find_identity(columns: Columns, year: Floats) -> Identity | None:
     plots = sorted(filter(is_plot_name, complete), key=columns.distinct)
     labels = [name for name in complete if name not in plots and (columns.whole(name) or name not in columns.numbers)]
     named = [name for name in labels if re.search(TAGS, name)]
-    others = [
-        name for name in labels if not re.search(f"{SIZES}|{OFFSPRING}|{FATES}", name) and columns.distinct(name) >= 5
-    ]
+    measures = f"{SIZES}|{OFFSPRING}|{FATES}"
+    others = [name for name in labels if not re.search(measures, name) and columns.distinct(name) >= 5]
 
     def identity(parts: list[str]) -> Identity:
         number = numbered([unpadded(records, part) for part in parts], len(year))
@@ -167,22 +165,16 @@ def find_sizes(columns: Columns, lives: Lives | None) -> tuple[Guess, str | None
         others = f"; {', '.join(now[1:])} would also do" if now[1:] else ""
         if not later and (before := partner(now[0], earlier)):
             return Guess(before, f"named like the size a year before '{now[0]}'"), now[0]
-        alike = (
-            f", and {_persistence(columns.numbers[now[0]], lives):.2f} in step with itself a year later"
-            if lives
-            else ""
-        )
+        alike = ""
+        if lives:
+            alike = f", and {_persistence(columns.numbers[now[0]], lives):.2f} in step with itself a year later"
         return Guess(now[0], f"named like a size{alike}{others}"), partner(now[0], later)
     varied = [name for name in columns.left if name in columns.numbers and columns.distinct(name) > 8]
-    lasting = (
-        {name: _persistence(columns.numbers[name], lives) for name in varied if not re.search(OFFSPRING, name)}
-        if lives
-        else {}
-    )
+    measures = [name for name in varied if not re.search(OFFSPRING, name)]
+    lasting = {name: _persistence(columns.numbers[name], lives) for name in measures} if lives else {}
     if len(likely := [name for name, value in lasting.items() if value > 0.3]) == 1:
-        return Guess(
-            likely[0], f"the one measure that keeps in step with itself from year to year ({lasting[likely[0]]:.2f})"
-        ), None
+        evidence = f"the one measure that keeps in step with itself from year to year ({lasting[likely[0]]:.2f})"
+        return Guess(likely[0], evidence), None
     return Guess(None, f"size, or its log, from one of {', '.join(likely or varied) or columns.choices()}"), None
 
 
@@ -197,9 +189,8 @@ def find_fate_column(columns: Columns) -> str | None:
 
     named = sorted((name for name in few if re.search(FATES, name)), key=lambda name: not re.search("surv|alive", name))
     # A status that few rows have, such as damage, is not their fate.
-    named = [
-        name for name in named if columns.records.column(name).notna().mean() > 0.5 or re.search("dead|died", name)
-    ]
+    rare = [name for name in named if not columns.records.column(name).notna().mean() > 0.5]
+    named = [name for name in named if name not in rare or re.search("dead|died", name)]
     lettered = [name for name in few if in_letters(name) and re.search("state|cond|code", name)]
     return next(iter([*filter(says_dead, named), *filter(says_dead, few), *named, *lettered]), None)
 
@@ -211,8 +202,7 @@ def find_newcomer_mark(columns: Columns, first: Mask, size: Floats) -> str | Non
         values = columns.numbers.get(name, np.full(1, 2.0))
         if np.isin(values[~np.isnan(values)], [0, 1]).all() and (marked := values == 1).any():
             named = re.search(NEWCOMERS, name) is not None
-            if first[marked].mean() >= (0.6 if named else 0.98) and (
-                named or marked.sum() >= max(10, 0.2 * first.sum())
-            ):
+            common = marked.sum() >= max(10, 0.2 * first.sum())
+            if first[marked].mean() >= (0.6 if named else 0.98) and (named or common):
                 marks.append((not named, float(pd.Series(size[marked]).median()), name))
     return min(marks)[2] if marks else None

@@ -23,9 +23,8 @@ def _perennial(rates: RateSimulator, recipe: dict[str, Any]) -> Tables:
     for year in range(FIRST_YEAR, FIRST_YEAR + YEARS + 1):
         rates.new_year()
         stems = rates.draw("stems", size)
-        rows.append(
-            pd.DataFrame({"year": year, "tag": tag, "status": "alive", "height": np.exp(size).round(1), "stems": stems})
-        )
+        height = np.exp(size).round(1)
+        rows.append(pd.DataFrame({"year": year, "tag": tag, "status": "alive", "height": height, "stems": stems}))
         alive = rates.draw("survival", size) == 1
         rows.append(pd.DataFrame({"year": year + 1, "tag": tag[~alive], "status": "dead"}))
         recruits = rates.draw("recruit_size", np.zeros(int(rates.draw("establishment", np.zeros(1), stems.sum())[0])))
@@ -41,9 +40,8 @@ def _transitions(rates: RateSimulator, recipe: dict[str, Any]) -> list[pd.DataFr
     for year in range(FIRST_YEAR, FIRST_YEAR + YEARS):
         rates.new_year()
         size = rates.rng.normal(*recipe["first_sizes"])
-        years.append(
-            pd.DataFrame({"year": year, "size": size} | {key: rates.draw(key, size) for key in rates.model.rates})
-        )
+        responses = {key: rates.draw(key, size) for key in rates.model.rates}
+        years.append(pd.DataFrame({"year": year, "size": size, **responses}))
     return years
 
 
@@ -71,15 +69,11 @@ def _class_counts(rates: RateSimulator, recipe: dict[str, Any]) -> Tables:
     for year in range(FIRST_YEAR - YEARS, FIRST_YEAR + YEARS):
         rates.new_year()
         young, adults = rates.rng.poisson(recipe["marked"])
-        alive = [
-            rates.draw(rate, np.zeros(1), n)[0] for rate, n in (("young_survival", young), ("adult_survival", adults))
-        ]
-        rows.append([year, young, alive[0], adults, alive[1], rates.draw("breeding", np.zeros(1), alive[1])[0]])
-    return {
-        "records": pd.DataFrame(
-            rows, columns=["year", "young", "young_survived", "adults", "adults_survived", "adults_bred"]
-        )
-    }
+        grown_up = rates.draw("young_survival", np.zeros(1), young)[0]
+        alive = rates.draw("adult_survival", np.zeros(1), adults)[0]
+        rows.append([year, young, grown_up, adults, alive, rates.draw("breeding", np.zeros(1), alive)[0]])
+    columns = ["year", "young", "young_survived", "adults", "adults_survived", "adults_bred"]
+    return {"records": pd.DataFrame(rows, columns=columns)}
 
 
 def example_records(template: str) -> Tables:
@@ -88,10 +82,7 @@ def example_records(template: str) -> Tables:
         tables = hoopoe_standin(rng)
         return tables | {"counts": tables["counts"].drop(columns="immigrants")}
     recipe = read_yaml(RESOURCES / "templates" / "examples.yaml")[template]
-    study = Study.model_validate(
-        {"format_version": 1, "name": template} | {key: recipe[key] for key in ("rates", "year_effects", "given")}
-    )
-    simulate = {"perennial": _perennial, "monocarp": _monocarp, "animal": _animal, "class_counts": _class_counts}[
-        template
-    ]
-    return simulate(RateSimulator(study, study.given, rng), recipe)
+    model = {key: recipe[key] for key in ("rates", "year_effects", "given")}
+    study = Study.model_validate({"format_version": 1, "name": template, **model})
+    simulators = {"perennial": _perennial, "monocarp": _monocarp, "animal": _animal, "class_counts": _class_counts}
+    return simulators[template](RateSimulator(study, study.given, rng), recipe)

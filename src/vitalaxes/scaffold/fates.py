@@ -17,15 +17,11 @@ def explain_codes(mapping: Mapping, records: Records, column: str, measured: Mas
     positions, texts = cell_texts(records, column)
     rows = {text: positions == position for position, text in enumerate(texts)}
     usual = {text: meaning_of(text, Table()) for text in texts}
-    living, dead = (
-        np.any([rows[t] for t in texts if usual[t] == fate] or [positions < -1], axis=0) for fate in ("alive", "dead")
-    )
+    said = {fate: [text for text in texts if usual[text] == fate] for fate in ("alive", "dead")}
+    living, dead = (np.isin(positions, list(map(texts.index, words))) for words in said.values())
     if set(texts) <= {"0", "1", "y", "n", "t", "f", "yes", "no", "true", "false"}:
         if living.any() and goes_on[living].mean() < 0.05 and (not dead.any() or goes_on[dead].mean() > 0.2):
-            swapped = {
-                "alive": [t for t in texts if usual[t] == "dead"],
-                "dead": [t for t in texts if usual[t] == "alive"],
-            }
+            swapped = {"alive": said["dead"], "dead": said["alive"]}
             mapping.table["codes"] = Guess(swapped, f"none is measured again after '{swapped['dead'][0]}'")
         return
     codes: dict[str, list[str]] = {"alive": [], "dead": [], "not_found": []}
@@ -45,9 +41,8 @@ def explain_codes(mapping: Mapping, records: Records, column: str, measured: Mas
     if open_words:
         rest = "".join(f", {meaning}: [{', '.join(words)}]" for meaning, words in known.items())
         words = ", ".join(open_words)
-        mapping.table["codes"] = Guess(
-            None, f"is {words} dead, not_found or dormant? None is measured again. Write {{dead: [{words}]{rest}}}"
-        )
+        question = f"is {words} dead, not_found or dormant? None is measured again. Write {{dead: [{words}]{rest}}}"
+        mapping.table["codes"] = Guess(None, question)
     elif known:
         mapping.table["codes"] = Guess(known, "from which of them are measured, and which are found again")
 
@@ -67,11 +62,8 @@ def place_fate(
     if reading == "forward" or (reading == "unclear" and next_size):
         mapping.table["fate"] = Guess(column, f"{dead}, so it is the fate over the coming year")
     elif reading == "unclear":
-        either = (
-            f"{dead}. Write '{column}' if it is the fate over the coming year; if it is the state at this census, write"
-        )
-        mapping.table["fate"] = Guess(
-            None, f"{either} 'alive: {column}' and 'dead_are_measured: true' in place of this line"
-        )
+        forward = f"Write '{column}' if it is the fate over the coming year"
+        census = f"if it is the state at this census, write 'alive: {column}' and 'dead_are_measured: true'"
+        mapping.table["fate"] = Guess(None, f"{dead}. {forward}; {census} in place of this line")
     else:
         mapping.table["alive"] = Guess(column, f"{dead}, so it is the state at this census")

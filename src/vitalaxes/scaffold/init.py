@@ -24,12 +24,8 @@ TEMPLATES = ("perennial", "monocarp", "animal", "class_counts", "integrated")
 
 
 def _render(template: str, **values: object) -> str:
-    jinja = Environment(
-        loader=FileSystemLoader(RESOURCES / "templates"),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
+    loader = FileSystemLoader(RESOURCES / "templates")
+    jinja = Environment(loader=loader, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     # JSON is YAML, and quoted like this a name or path can only ever be text.
     jinja.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
     return jinja.get_template(f"{template}.yaml.j2").render(values)
@@ -50,9 +46,8 @@ def _best_part(data: Path, parts: list[str]) -> tuple[str, Mapping]:
         with suppress(InputError):
             records = read_records(data, Table(sheet=part))
             mapping = propose(records)
-            open_roles = sum(
-                mapping.guesses[key].value is None for key in ("year", "id", "size") if key in mapping.guesses
-            )
+            roles = [mapping.guesses[key] for key in ("year", "id", "size") if key in mapping.guesses]
+            open_roles = sum(role.value is None for role in roles)
             proposals.append((open_roles, -len(records.rows), part, mapping))
     if not proposals:
         raise InputError(f"{data}: none of its parts is a table with rows: {', '.join(parts)}")
@@ -66,22 +61,18 @@ def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[
     if parts and data.suffix.lower() in R_SUFFIXES and (found := propose_integrated(data)):
         written = {key: guess.written for key, guess in found.items()}
         column = fold(str(found["counts"].value or "count").rpartition(".")[2])
-        return _render("own_integrated", name=name, file=file, found=written, count_column=column), _evidence(
-            found
-        ) + listed
+        text = _render("own_integrated", name=name, file=file, found=written, count_column=column)
+        return text, _evidence(found) + listed
     if len(parts) > 1:
         sheet, mapping = _best_part(data, parts)
-        mapping.table = {
-            "sheet": Guess(sheet, "the part most like a census; choose another with --sheet")
-        } | mapping.table
+        chosen = Guess(sheet, "the part most like a census; choose another with --sheet")
+        mapping.table = {"sheet": chosen} | mapping.table
     else:
         mapping = propose(read_records(data, Table(sheet=sheet)))
-    table = (
-        {"file": file} | ({"sheet": sheet} if sheet else {}) | {key: own.written for key, own in mapping.table.items()}
-    )
-    said = (
-        _evidence(mapping.guesses) + listed + ([f"  not used: {', '.join(mapping.unused)}"] if mapping.unused else [])
-    )
+    table: dict[str, object] = {"file": file, "sheet": sheet} if sheet else {"file": file}
+    table |= {key: own.written for key, own in mapping.table.items()}
+    unused = [f"  not used: {', '.join(mapping.unused)}"] if mapping.unused else []
+    said = _evidence(mapping.guesses) + listed + unused
     return _render("own", name=name, table=table, found=mapping), said + [f"Note: {text}" for text in mapping.questions]
 
 

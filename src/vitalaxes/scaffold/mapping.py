@@ -58,22 +58,18 @@ def propose(records: Records) -> Mapping:
     columns.take(fate)
 
     entries = np.isnan(size) & ~np.isnan(columns.numbers[next_size]) if next_size else np.zeros(len(year), dtype=bool)
-    if (
-        next_size
-        and not wide
-        and (entries.any() or young or not identity or identity.repeats or not _has_newcomers(lives))
-    ):
+    may_be_transitions = entries.any() or young or not identity or identity.repeats or not _has_newcomers(lives)
+    if next_size and not wide and may_be_transitions:
         _as_transitions(mapping, columns, identity, fate, size, next_size, entries)
     else:
         mapping.table.pop("next_year", None)
-        mapping.table["layout"] = (
-            Guess("wide", "columns named by year") if wide else Guess("yearly", "a row for each individual and year")
-        )
-        mapping.table |= {"wide": Guess(wide, "three or more columns to each pattern")} if wide else {}
+        mapping.table["layout"] = Guess("yearly", "a row for each individual and year")
+        if wide:
+            mapping.table["layout"] = Guess("wide", "columns named by year")
+            mapping.table["wide"] = Guess(wide, "three or more columns to each pattern")
         _as_censuses(mapping, columns, identity, lives, fate, size_guess, next_size)
-    scale_sizes(
-        mapping, columns, lives, size_guess, next_size, young[0] if young and "layout" not in mapping.table else None
-    )
+    size_of_young = young[0] if young and "layout" not in mapping.table else None
+    scale_sizes(mapping, columns, lives, size_guess, next_size, size_of_young)
     _choose_offspring(mapping, columns, ~np.isnan(size), fate)
     _try_reading(mapping, records)
     mapping.unused = columns.left
@@ -81,20 +77,17 @@ def propose(records: Records) -> Mapping:
 
 
 def _has_newcomers(lives: Lives | None) -> bool:
-    return lives is not None and bool(
-        (lives.extreme(np.ones(len(lives.year), dtype=bool), "min") > np.nanmin(lives.year)).any()
-    )
+    if lives is None:
+        return False
+    return bool((lives.extreme(np.ones(len(lives.year), dtype=bool), "min") > np.nanmin(lives.year)).any())
 
 
 def _name_individuals(mapping: Mapping, identity: Identity) -> None:
     sites = [part for part in identity.parts[:-1] if re.search(find.SITES, part)][:1]
     mapping.table |= {"site": Guess(sites[0], "named like a site")} if sites else {}
-    once = (
-        f"but {identity.repeats} rows repeat one in the same year" if identity.repeats else "each at most once a year"
-    )
-    mapping.table["id"] = Guess(
-        [p for p in identity.parts if p not in sites], f"{identity.number.max() + 1} individuals, {once}"
-    )
+    repeats, parts = identity.repeats, [part for part in identity.parts if part not in sites]
+    once = f"but {repeats} rows repeat one in the same year" if repeats else "each at most once a year"
+    mapping.table["id"] = Guess(parts, f"{identity.number.max() + 1} individuals, {once}")
 
 
 def _as_transitions(
@@ -109,9 +102,8 @@ def _as_transitions(
     if identity and not identity.repeats:
         _name_individuals(mapping, identity)
     elif identity:
-        mapping.questions.append(
-            f"{identity.repeats} rows repeat a {identity.parts[-1]} in one year, so no 'id' is set. Are they copies?"
-        )
+        repeated = f"{identity.repeats} rows repeat a {identity.parts[-1]} in one year"
+        mapping.questions.append(f"{repeated}, so no 'id' is set. Are they copies?")
     elif sites := columns.named(find.SITES, numeric=False):
         mapping.table["site"] = Guess(sites[0], "named like a site")
         columns.take(sites[0])
@@ -135,12 +127,12 @@ def _as_censuses(
     next_size: str | None,
 ) -> None:
     if identity is None or lives is None:
-        mapping.table["id"] = Guess(
-            None, f"the columns that name an individual, as [plot, tag], from {columns.choices()}"
-        )
-        mapping.table |= (
-            {"alive": Guess(fate, "named like a fate")} if fate else {"absent": Guess("dead", "no column of fates")}
-        )
+        wanted = f"the columns that name an individual, as [plot, tag], from {columns.choices()}"
+        mapping.table["id"] = Guess(None, wanted)
+        if fate:
+            mapping.table["alive"] = Guess(fate, "named like a fate")
+        else:
+            mapping.table["absent"] = Guess("dead", "no column of fates")
         return
     _name_individuals(mapping, identity)
     records, name = columns.records, str(size_guess.value)
@@ -149,16 +141,14 @@ def _as_censuses(
     # Not any later year, when the tag may be on another individual.
     goes_on = lives.a_year_later(measured.astype(float)) == 1
     zeros = (size == 0) & (lives.year < lives.year.max())
-    worded = size_guess.value and any(
-        meaning_of(t, Table(), short=False) == "dead" for t in cell_texts(records, name)[1]
-    )
+    texts = cell_texts(records, name)[1] if size_guess.value else []
+    worded = any(meaning_of(text, Table(), short=False) == "dead" for text in texts)
     if fate:
         explain_codes(mapping, records, fate, measured, goes_on)
         place_fate(mapping, columns, lives, fate, size, next_size)
     elif worded or (zeros.any() and goes_on[zeros].mean() < 0.05):
-        mapping.table["alive"] = Guess(
-            name, "it has the word dead" if worded else f"{zeros.sum()} sizes of 0 each end a life"
-        )
+        evidence = "it has the word dead" if worded else f"{zeros.sum()} sizes of 0 each end a life"
+        mapping.table["alive"] = Guess(name, evidence)
     else:
         mapping.table["absent"] = Guess("dead", "no column of fates, so one that is never recorded again has died")
     first = ~np.isnan(size) & (lives.year == lives.extreme(~np.isnan(size), "min"))
@@ -175,20 +165,15 @@ def _choose_newcomers(
     marked = columns.numbers[mark] == 1
     found = f"{mark} marks {(marked & newcomers).sum()} of the {newcomers.sum()} newcomers"
     if (newcomers & (columns.numbers[mark] != 1)).sum() > WORTH_ASKING * rows:
-        mapping.table["new"] = Guess(
-            None, f"{found}. Write {mark} if the rest were overlooked before, or null if they are recruits too"
-        )
+        choice = f"Write {mark} if the rest were overlooked before, or null if they are recruits too"
+        mapping.table["new"] = Guess(None, f"{found}. {choice}")
     else:
         mapping.table["new"] = Guess(mark, found)
 
 
 def _choose_offspring(mapping: Mapping, columns: Columns, measured: Mask, fate: str | None) -> None:
-    names = columns.named(find.OFFSPRING, unless=f"{find.SIZES}|{find.NEXT}")
-    names = [
-        name
-        for name in names
-        if columns.whole(name) and np.nanmin(columns.numbers[name]) >= 0 < np.nanmax(columns.numbers[name])
-    ]
+    whole = filter(columns.whole, columns.named(find.OFFSPRING, unless=f"{find.SIZES}|{find.NEXT}"))
+    names = [name for name in whole if np.nanmin(columns.numbers[name]) >= 0 < np.nanmax(columns.numbers[name])]
     if not names:
         if not mapping.counts_recruits:
             mapping.offspring = Guess(None, f"the column that counts offspring: one of {columns.choices()}")
@@ -197,9 +182,8 @@ def _choose_offspring(mapping: Mapping, columns: Columns, measured: Mask, fate: 
     columns.take(name)
     counts = columns.numbers[name]
     others = f"; {', '.join(other for other in names if other != name)} would also do" if names[1:] else ""
-    mapping.offspring = Guess(
-        name, f"named like offspring, and counts from {np.nanmin(counts):g} to {np.nanmax(counts):g}{others}"
-    )
+    span = f"from {np.nanmin(counts):g} to {np.nanmax(counts):g}"
+    mapping.offspring = Guess(name, f"named like offspring, and counts {span}{others}")
     if fate in columns.numbers and not mapping.counts_recruits:
         died = columns.numbers[str(fate)] == 0
         mapping.survivors_breed = bool(died.any() and np.isnan(counts[died]).all())
@@ -210,9 +194,8 @@ def _choose_offspring(mapping: Mapping, columns: Columns, measured: Mask, fate: 
         elif look_like_zeros(counts[measured]) and mapping.counts_recruits:
             mapping.table["blanks"] = Guess({name: "zero"}, f"{blanks} are blank, and no count is 0")
         else:
-            mapping.table["blanks"] = Guess(
-                None, f"{blanks} counts are blank and none is 0: {{{name}: zero}} or {{{name}: unknown}}"
-            )
+            choice = f"{{{name}: zero}} or {{{name}: unknown}}"
+            mapping.table["blanks"] = Guess(None, f"{blanks} counts are blank and none is 0: {choice}")
 
 
 def _read(mapping: Mapping, records: Records) -> Records:
@@ -259,9 +242,8 @@ def _try_reading(mapping: Mapping, records: Records) -> None:
     if mapping.counts_recruits and mapping.offspring and (name := mapping.offspring.value):
         year, counts = lives.numbers(lives.year_column), lives.numbers(str(name))
         if barren := sorted((set(year[recruit]) & set(year[counts == 0])) - set(year[paired & (counts > 0)])):
-            mapping.questions.append(
-                f"{barren[0]:.0f} has recruits but no {name}, so they are set against individuals."
-            )
+            note = f"{barren[0]:.0f} has recruits but no {name}, so they are set against individuals."
+            mapping.questions.append(note)
             mapping.offspring = None
             mapping.table.pop("blanks", None)
     elif not mapping.counts_recruits and mapping.offspring is None:

@@ -38,16 +38,14 @@ def _from_histories(name: str, table: pd.DataFrame, pieces: Tables, vectors: lis
     sightings = np.nan_to_num(table.to_numpy())
     animals, censuses = sightings.shape
     first_year = int(table.columns[0]) if re.fullmatch(r"\d{4}", str(table.columns[0])) else None
-    ages = _one_of(
-        [v for v in vectors if len(pieces[v]) == animals], "age", "the age at marking", "one for each history"
-    )
+    of_animals = [vector for vector in vectors if len(pieces[vector]) == animals]
+    ages = _one_of(of_animals, "age", "the age at marking", "one for each history")
     found = {"histories": Guess(name, f"{animals} rows of 0 and 1, over {censuses} years"), "ages": ages}
     found |= {"first_year": Guess(first_year, "the first column of the histories")} if first_year else {}
     age = fold(str(ages.value or "age").rpartition(".")[2])
     from_zero = ages.value and np.nanmin(_vector(pieces, str(ages.value))) == 0
-    found["age"] = (
-        Guess(age, "it starts at 0") if from_zero else Guess(None, f"{age} - 1 if 1 is a nestling, or else {age}")
-    )
+    unsettled = Guess(None, f"{age} - 1 if 1 is a nestling, or else {age}")
+    found["age"] = Guess(age, "it starts at 0") if from_zero else unsettled
     seen_again = sightings.sum(axis=0) - np.bincount(sightings.argmax(axis=1), minlength=censuses)
     if silent := [(first_year or 1) + year for year in np.flatnonzero(seen_again == 0)[1:].tolist()]:
         found["without_effort"] = Guess(None, f"none was seen again in {silent}; list those in which nobody looked")
@@ -58,16 +56,14 @@ def _nests(pieces: Tables, vectors: list[str], censuses: int) -> dict[str, Guess
     dated = [name for name in vectors if "year" in pieces[name] or len(pieces[name]) == censuses]
     part = _one_of(dated, YOUNG, "the part with the number of young", "named like young")
     nests = pieces.get(str(part.value), pd.DataFrame())
-    young, mothers = (
-        [fold(str(name)) for name in nests if re.search(names, fold(str(name)))] for names in (YOUNG, MOTHERS)
-    )
+    names = [fold(str(name)) for name in nests]
+    young, mothers = ([name for name in names if re.search(pattern, name)] for pattern in (YOUNG, MOTHERS))
     found = {"nests": part, "young": Guess(young[0], "by its name") if young else Guess(None, "the column of young")}
     found |= {"mothers": Guess(mothers[0], "by its name")} if mothers else {}
     found |= {"yearly_nests": Guess(True, "a row for each year")} if len(nests) and "year" not in nests else {}
     if flags := [fold(str(name)) for name in nests if set(nests[name].dropna()) == {0, 1}]:
-        found["at_least"] = Guess(
-            None, f"{flags[0]} if it marks broods whose young are only a lower bound, or else null"
-        )
+        choice = f"{flags[0]} if it marks broods whose young are only a lower bound, or else null"
+        found["at_least"] = Guess(None, choice)
     return found
 
 

@@ -49,10 +49,8 @@ def scale_sizes(
     if re.search("log|^ln", name) or (values < 0).any() or not (values > 0).any():
         form, why = "{}", "it is a log already"
     elif (gain := _gain_of_square_root(sizes, later)) > SQUARE_ROOT_GAIN:
-        form, why = (
-            "sqrt({})",
-            f"a line of one spread fits growth better than with logs, by {gain:.2f} in log likelihood a row",
-        )
+        form = "sqrt({})"
+        why = f"a line of one spread fits growth better than with logs, by {gain:.2f} in log likelihood a row"
     elif (zeros := (values == 0).sum()) > 0:
         offset = 1.0 if np.median(values) >= 10 else values[values > 0].min()
         form, why = f"log({{}} + {offset:g})", f"{zeros} living individuals have 0"

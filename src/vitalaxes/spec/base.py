@@ -4,14 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import yaml
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    ValidationError,
-    model_validator,
-)
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.expression import parse
@@ -34,11 +27,8 @@ def _number_as_text(value: Any) -> Any:
     return repr(value) if type(value) in (int, float) else value
 
 
-Expression = Annotated[
-    str,
-    BeforeValidator(_number_as_text, json_schema_input_type=str | float),
-    AfterValidator(_checked_expression),
-]
+_AS_TEXT = BeforeValidator(_number_as_text, json_schema_input_type=str | float)
+Expression = Annotated[str, _AS_TEXT, AfterValidator(_checked_expression)]
 Name = Annotated[str, AfterValidator(_checked_name)]
 
 
@@ -46,11 +36,7 @@ class Strict(BaseModel):
     """A frozen model that refuses unknown keys, and takes its documentation from docstrings."""
 
     model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        use_attribute_docstrings=True,
-        serialize_by_alias=True,
-        allow_inf_nan=False,
+        extra="forbid", frozen=True, use_attribute_docstrings=True, serialize_by_alias=True, allow_inf_nan=False
     )
 
     @model_validator(mode="before")
@@ -87,9 +73,8 @@ class _UniqueKeyLoader(yaml.SafeLoader):
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
-                    raise yaml.MarkedYAMLError(
-                        problem=f"the key '{key.value}' is given twice", problem_mark=key.start_mark
-                    )
+                    problem = f"the key '{key.value}' is given twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
 

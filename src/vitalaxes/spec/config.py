@@ -134,13 +134,7 @@ SCALES: dict[str, dict[str, Any]] = {
             "projection": {"draws": 1000, "years": 500, "burn_in": 125},
         },
         "sampling": {"warmup": 2000, "draws": 15000},
-        "projection": {
-            "draws": 1000,
-            "trajectories": 100,
-            "point_trajectories": 1000,
-            "years": 800,
-            "burn_in": 200,
-        },
+        "projection": {"draws": 1000, "trajectories": 100, "point_trajectories": 1000, "years": 800, "burn_in": 200},
     },
 }
 

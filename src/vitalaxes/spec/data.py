@@ -6,21 +6,17 @@ from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
 from vitalaxes.spec.base import Expression, Name, Strict
 
-Columns = Annotated[
-    list[Name],
-    BeforeValidator(lambda value: [value] if isinstance(value, str) else value, json_schema_input_type=str | list[str]),
-]
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
 
 
-Words = Annotated[
-    list[str],
-    BeforeValidator(
-        lambda value: [
-            str(word) if type(word) is int else word for word in (value if isinstance(value, list) else [value])
-        ],
-        json_schema_input_type=str | int | list[str | int],
-    ),
-]
+def _as_words(value: object) -> list[object]:
+    return [str(word) if type(word) is int else word for word in (value if isinstance(value, list) else [value])]
+
+
+Columns = Annotated[list[Name], BeforeValidator(_listed, json_schema_input_type=str | list[str])]
+Words = Annotated[list[str], BeforeValidator(_as_words, json_schema_input_type=str | int | list[str | int])]
 
 
 class Codes(Strict):

@@ -24,6 +24,5 @@ def differentiate(node: Expr, variable: str) -> Expr:
         "logistic": [node * (1.0 - node)],
     }
     pairs = zip(partials.get(node.op, []), node.args, strict=False)
-    return combine(
-        "add", [partial * differentiate(part, variable) for partial, part in pairs if variable in part.names()]
-    )
+    terms = [partial * differentiate(part, variable) for partial, part in pairs if variable in part.names()]
+    return combine("add", terms)

@@ -138,10 +138,8 @@ class LifeCycle(Strict):
     def _check_sizes(self, rates: dict[str, Rate]) -> None:
         definitions = {key: parse(text) for key, text in (self.derived | self.density).items()}
         needs = {key: tree.names() for key, tree in definitions.items()}
-        needs |= {
-            key: {n for term in rate.design.values() for n in term.names()} | set(rate.smooth)
-            for key, rate in rates.items()
-        }
+        for key, rate in rates.items():
+            needs[key] = {n for term in rate.design.values() for n in term.names()} | set(rate.smooth)
         try:
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
@@ -171,9 +169,8 @@ class LifeCycle(Strict):
             if (transition.target in self.continuous) != (transition.size is not None):
                 raise ValueError(f"{place}: give 'size' when, and only when, the target is continuous")
             if transition.size and transition.size not in gaussian:
-                raise ValueError(
-                    f"{place}: '{transition.size}' is not a gaussian rate; {suggest(transition.size, gaussian)}"
-                )
+                advice = suggest(transition.size, gaussian)
+                raise ValueError(f"{place}: '{transition.size}' is not a gaussian rate; {advice}")
             needs_size = by_size(parse(transition.rate), place) or transition.size in sized
             if needs_size and transition.source not in self.continuous:
                 raise ValueError(f"{place}: depends on size, but '{transition.source}' is discrete")

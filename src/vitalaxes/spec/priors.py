@@ -36,9 +36,8 @@ def parse_prior(text: str) -> Prior:
     number = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
     match = re.fullmatch(rf"\s*(normal|uniform|lognormal)\s*\({number},{number}\)\s*", text)
     if not match:
-        raise ValueError(
-            f"cannot read the prior '{text}': write normal(mean, sd), uniform(lower, upper) or lognormal(mean, sd)"
-        )
+        forms = "normal(mean, sd), uniform(lower, upper) or lognormal(mean, sd)"
+        raise ValueError(f"cannot read the prior '{text}': write {forms}")
     prior = Prior(match[1], float(match[2]), float(match[3]))
     if prior.second <= (prior.first if prior.kind == "uniform" else 0):
         raise ValueError(f"the prior '{text}' has no width")

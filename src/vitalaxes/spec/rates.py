@@ -59,9 +59,8 @@ class RateModel(Strict):
     @property
     def drivers(self) -> dict[tuple[str, str], Expr]:
         """The term of every (axis, driver)."""
-        return {
-            (key, driver): term for key, axis in self.axes.items() for driver, term in named_terms(axis.drivers).items()
-        }
+        terms = {key: named_terms(axis.drivers) for key, axis in self.axes.items()}
+        return {(key, driver): term for key in terms for driver, term in terms[key].items()}
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
@@ -93,12 +92,8 @@ class RateModel(Strict):
     @property
     def lag_drivers(self) -> dict[tuple[str, str], Expr]:
         """As `drivers`, for each lag of the smooth and searched windows. Their coefficients take no priors."""
-        return {
-            (key, lag): name(lag)
-            for key, axis in self.axes.items()
-            for window in axis.lagged
-            for lag in lag_names(window, self.windows[window].length)
-        }
+        windows = [(key, window) for key, axis in self.axes.items() for window in axis.lagged]
+        return {(key, lag): name(lag) for key, own in windows for lag in lag_names(own, self.windows[own].length)}
 
     @property
     def windows_in_use(self) -> dict[str, Window]:
@@ -141,10 +136,8 @@ class RateModel(Strict):
                 if rate not in allowed:
                     raise ValueError(f"year_effects.axes.{key}: '{rate}' has no year effect; {suggest(rate, allowed)}")
                 if rate in anchors:
-                    raise ValueError(
-                        f"year_effects.axes.{key}: '{rate}' anchors an earlier axis, so loading on this one "
-                        "too would leave the axes free to rotate"
-                    )
+                    cause = "so loading on this one too would leave the axes free to rotate"
+                    raise ValueError(f"year_effects.axes.{key}: '{rate}' anchors an earlier axis, {cause}")
             if (axis.anchor and axis.anchor not in rates) or len(set(rates)) < len(rates):
                 raise ValueError(f"year_effects.axes.{key}: list each rate once, the anchor among them")
             if key in self.rates:
@@ -169,19 +162,14 @@ class RateModel(Strict):
         if not self.explicit_axes:
             special = any(axis.offset or axis.thresholds or axis.lagged for axis in self.axes.values())
             if special or effects.residuals or effects.correlated_axes:
-                raise ValueError(
-                    "year_effects: offsets, thresholds, lagged weather, residuals and correlated axes need "
-                    "'structure: axes'"
-                )
+                parts = "offsets, thresholds, lagged weather, residuals and correlated axes"
+                raise ValueError(f"year_effects: {parts} need 'structure: axes'")
             return self
         for key, rate in self.fitted.items():
             if rate.family not in ("binomial", "bernoulli") or rate.uses_size or rate.axis_share:
                 raise ValueError(f"rates.{key}: 'structure: axes' is for binomial rates, with no size or axis_share")
         paired = [axis for pair in effects.correlated_axes for axis in pair]
-        references: list[tuple[str, list[str], list[str]]] = [
-            ("residuals", effects.residuals, self.varying),
-            ("correlated_axes", paired, list(self.axes)),
-        ]
+        references = [("residuals", effects.residuals, self.varying), ("correlated_axes", paired, list(self.axes))]
         for key, axis in self.axes.items():
             references += [(f"axes.{key}.thresholds", axis.thresholds, axis.rates or [])]
             references += [(f"axes.{key}", axis.lagged, list(self.windows))]
@@ -190,9 +178,8 @@ class RateModel(Strict):
         for place, names, known in references:
             for entry in names:
                 if entry not in known or names.count(entry) > 1:
-                    raise ValueError(
-                        f"year_effects.{place}: '{entry}' is unknown or named twice; {suggest(entry, known)}"
-                    )
+                    advice = suggest(entry, known)
+                    raise ValueError(f"year_effects.{place}: '{entry}' is unknown or named twice; {advice}")
         lagged = [window for axis in self.axes.values() for window in axis.lagged]
         if len(lagged) > 1 and any(axis.search for axis in self.axes.values()):
             raise ValueError("year_effects: a search must be the model's only lagged window")

@@ -49,13 +49,8 @@ class Study(RateModel):
     """Further fits: each is this study with the keys given here merged in. `null` removes a key."""
 
     def rate_model(self) -> RateModel:
-        return RateModel(
-            rates=self.fitted,
-            method=self.method,
-            year_effects=self.year_effects,
-            windows=self.windows_in_use,
-            priors=self.priors,
-        )
+        rates, effects, windows = self.fitted, self.year_effects, self.windows_in_use
+        return RateModel(rates=rates, method=self.method, year_effects=effects, windows=windows, priors=self.priors)
 
     def asks(self, kind: type[AnyAnalysis]) -> AnyAnalysis | None:
         return getattr(self.analyses, kind.key, None)
@@ -75,11 +70,8 @@ class Study(RateModel):
     def variant(self, name: str, source: Path | str = "study") -> "Study":
         base = self.model_dump(mode="json", exclude={"variants", "cross_validate"})
         # A variant has to suit only the analyses that use it.
-        base["analyses"] = {
-            key: base["analyses"][key] | {"compare": []}
-            for key, analysis in self.analyses
-            if analysis and any(case.variant == name for case in analysis.cases)
-        }
+        using = [spec.key for spec in self.analyses.asked if any(case.variant == name for case in spec.cases)]
+        base["analyses"] = {key: base["analyses"][key] | {"compare": []} for key in using}
         changes = {} if name == MAIN else self.variants[name]
         if "analyses" in changes:
             kept = {key: part for key, part in (changes["analyses"] or {}).items() if getattr(self.analyses, key, True)}
@@ -95,19 +87,14 @@ class Study(RateModel):
 
     @property
     def can_be_fitted(self) -> bool:
-        return bool(self.fitted) and all(
-            window.table in self.data_in_use().tables for window in self.windows_in_use.values()
-        )
+        windows = self.windows_in_use.values()
+        return bool(self.fitted) and all(window.table in self.data_in_use().tables for window in windows)
 
     @property
     def parameter_names(self) -> list[str]:
         """Everything that an analysis may set or scale."""
-        return [
-            *self.estimated,
-            *self.given,
-            *(f"{axis}.{part}" for axis in self.axes for part in ("mean", "sd")),
-            *(self.life_cycle.constants if self.life_cycle else []),
-        ]
+        of_axes = [f"{axis}.{part}" for axis in self.axes for part in ("mean", "sd")]
+        return [*self.estimated, *self.given, *of_axes, *(self.life_cycle.constants if self.life_cycle else [])]
 
     @model_validator(mode="after")
     def _check_data(self) -> Self:
@@ -127,9 +114,8 @@ class Study(RateModel):
                 raise ValueError(f"data.tables.{key}: give 'file'")
         for key, window in self.windows.items():
             if window.table not in self.data.tables:
-                raise ValueError(
-                    f"windows.{key}.table: no table '{window.table}'; {suggest(window.table, self.data.tables)}"
-                )
+                advice = suggest(window.table, self.data.tables)
+                raise ValueError(f"windows.{key}.table: no table '{window.table}'; {advice}")
         for key, rate in self.fitted.items():
             if rate.table and rate.table not in self.data.tables:
                 raise ValueError(f"rates.{key}.table: no table '{rate.table}'; {suggest(rate.table, self.data.tables)}")
@@ -145,10 +131,8 @@ class Study(RateModel):
             required += [f"{rate}.threshold.{key}" for key, axis in self.axes.items() for rate in axis.thresholds]
             required += [f"{key}.sd" for key, axis in self.axes.items() if axis.offset]
             required += ["correlation.{}.{}".format(*pair) for pair in self.axis_pairs]
-        effects = [
-            *unfitted,
-            *(f"{rate}.{term}" for rate in unfitted for term in list(self.rates[rate].design)[1:]),
-        ]
+        slopes = [f"{rate}.{term}" for rate in unfitted for term in list(self.rates[rate].design)[1:]]
+        effects = [*unfitted, *slopes]
         varying = [effect for effect in effects if f"{effect}.year_sd" in self.given]
         optional = [f"{effect}.year_sd" for effect in effects]
         optional += [f"correlation.{a}.{b}" for a in varying for b in varying if a != b]
@@ -209,11 +193,8 @@ def read_study(path: Path, kind: type[Study]) -> Study:
         tables = study.variant(name, path).data
         if "variants" in changes or (tables and study.data and _sources(tables) != _sources(study.data)):
             raise InputError(f"{path}: variants.{name}: a variant has no variants or data files of its own")
-    files = {
-        key: {"file": str((path.parent / Path(table.file).expanduser()).resolve())}
-        for key, table in (study.data.tables if study.data else {}).items()
-        if table.file
-    }
+    named = {key: table.file for key, table in (study.data.tables if study.data else {}).items() if table.file}
+    files = {key: {"file": str((path.parent / Path(file).expanduser()).resolve())} for key, file in named.items()}
     return validated(kind, merged(content, {"data": {"tables": files}}), path) if files else study
 
 

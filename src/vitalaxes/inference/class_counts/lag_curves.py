@@ -71,9 +71,8 @@ class LagModel:
         return [curve.axis for curve in self.smooths for _ in range(curve.weights.shape[1])]
 
     def stan_data(self) -> dict[str, Any]:
-        weather, weights = (
-            (self.search.weather, self.search.weights) if self.search else (np.zeros((self.years, 0)), np.zeros((1, 0)))
-        )
+        search = self.search
+        weather, weights = (search.weather, search.weights) if search else (np.zeros((self.years, 0)), np.zeros((1, 0)))
         starts = (weights > 0).argmax(axis=0) + 1
         return {
             "n_smooth": len(self.column_axes),

@@ -51,15 +51,10 @@ class _Values:
     def stan_data(self) -> dict[str, Any]:
         guess, scale, softness = np.array(self.shapes).T
         lognormal = [self.at(key) for key in self.rows if self.priors[key].kind == "lognormal"]
-        return {
-            **{"n_values": len(guess), "prior": list(self.rows.values()), "guess": guess, "scale": scale},
-            **{
-                "softness": softness,
-                "n_clipped": np.count_nonzero(softness),
-                "clipped_index": np.flatnonzero(softness) + 1,
-            },
-            **{"n_lognormal": len(lognormal), "lognormal_index": lognormal},
-        }
+        data = {"n_values": len(guess), "prior": list(self.rows.values()), "guess": guess, "scale": scale}
+        clipped = np.flatnonzero(softness) + 1
+        data |= {"softness": softness, "n_clipped": len(clipped), "clipped_index": clipped}
+        return data | {"n_lognormal": len(lognormal), "lognormal_index": lognormal}
 
 
 def _add_rates(
@@ -74,16 +69,11 @@ def _add_rates(
     for (key, rate), made, tried in zip(model.fitted.items(), *yearly_counts(model, census), strict=True):
         design, names = census.yearly_design(rate.design), model.fixed_parameters(key)
         own = [axis for owner, axis in model.loadings if owner == key]
-        thresholds = {
-            axis: _first_threshold(values.priors[f"{key}.threshold.{axis}"], offsets[axis])
-            for axis in own
-            if key in axes[axis].thresholds
-        }
-        felt = {
-            axis: np.maximum(offsets[axis] - thresholds[axis], 0) if axis in thresholds else offsets[axis]
-            for axis in own
-            if axes[axis].offset
-        }
+        thresholds, felt = {}, {axis: offsets[axis] for axis in own if axes[axis].offset}
+        for axis in (axis for axis in own if key in axes[axis].thresholds):
+            thresholds[axis] = _first_threshold(values.priors[f"{key}.threshold.{axis}"], offsets[axis])
+            if axis in felt:
+                felt[axis] = np.maximum(offsets[axis] - thresholds[axis], 0)
         columns = np.column_stack([design, *felt.values()])
         priors = [values.priors[name] for name in [*names, *(f"{key}.loading.{axis}" for axis in felt)]]
         estimate = _logistic_regression(columns, made, tried, priors)
@@ -122,17 +112,14 @@ def _frames(designs: Floats, offsets: Floats, information: Floats, sds: Floats) 
     frames = np.zeros((*offsets.shape, trend.shape[1] + 1))
     for index in np.flatnonzero(framed):
         frames[index] = np.linalg.qr(np.column_stack([trend, shapes[index]]) / scales[index, :, None])[0]
-    return {
-        **{"n_trends": trend.shape[1], "trend": trend, "framed": framed.astype(int), "frame": frames},
-        **{"offset_shape": shapes, "year_scale": scales, "frame_scale": sds},
-    }
+    data = {"n_trends": trend.shape[1], "trend": trend, "framed": framed.astype(int), "frame": frames}
+    return data | {"offset_shape": shapes, "year_scale": scales, "frame_scale": sds}
 
 
 def lay_out_axes(model: RateModel, census: Census) -> AxesProblem:
     priors, axes, years = resolve_priors(model, census), model.axes, np.arange(len(census.years))
-    offsets = {
-        key: census.yearly(parse(axis.offset)) if axis.offset else np.zeros(len(years)) for key, axis in axes.items()
-    }
+    none = np.zeros(len(years))
+    offsets = {key: census.yearly(parse(axis.offset)) if axis.offset else none for key, axis in axes.items()}
     units = {key: float(offset.std()) or 1.0 for key, offset in offsets.items()}
     sds = {key: 0.6 * units[key] if axis.offset else 1.0 for key, axis in axes.items()}
     lags = LagModel.build(model, census, units)

@@ -37,15 +37,12 @@ def year_log_likelihood(model: RateModel, census: Census, parameters: Parameters
     loadings = np.pad(parameters.loading_matrix(rates, axes), padding)
     sds = np.ones((draws, 2))
     sds[:, : len(axes)] = parameters.axis_sds(axes)
-    correlation = parameters.residual_correlation(axes)[:, 0, -1] * (len(axes) == 2)
+    correlation = parameters.residual_correlation(axes)[:, 0, -1] if len(axes) == 2 else np.zeros(draws)
     thresholds = parameters.threshold_matrix(rates, axes)[:, :, 0].copy()
     ways = np.zeros(len(census.years))
     for part in census.rates.values():
-        np.add.at(
-            ways,
-            part.year,
-            gammaln(part.trials + 1) - gammaln(part.response + 1) - gammaln(part.trials - part.response + 1),
-        )
+        own = gammaln(part.trials + 1) - gammaln(part.response + 1) - gammaln(part.trials - part.response + 1)
+        np.add.at(ways, part.year, own)
     return _integrate(successes, trials, fixed, means, loadings, thresholds, sds, correlation) + ways[years]
 
 

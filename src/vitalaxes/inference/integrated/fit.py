@@ -29,24 +29,14 @@ def _effects(spec: Integrated, structure: Structure, climate: Floats) -> dict[st
     none = {kind: dict.fromkeys(["climate", "density", "k"], np.zeros((count, 0))) for kind, count in sizes.items()}
     maps = none | {kind: form.maps(sizes[kind]) for kind, form in structure.forms.items()}
     climates, densities = (block_diag(*(maps[kind][part] for kind in KINDS)) for part in ("climate", "density"))
-    constants = {
-        name: block_diag(
-            *(
-                maps[kind]["k"] * (form.constant == name) * form.largest_constant(climate)
-                if (form := structure.forms.get(kind))
-                else maps[kind]["k"]
-                for kind in KINDS
-            )
-        )
-        for name in ("ricker", "holt")
-    }
     # A spare column of zeros keeps every array from being empty.
     spare, kinds = np.zeros((len(climates), 1)), block_diag(*(np.ones((count, 1)) for count in sizes.values()))
-    effects = {
-        "climate_map": np.hstack([climates, 0 * densities, spare]),
-        "density_map": np.hstack([0 * climates, densities, spare]),
-    }
-    effects |= {f"{name}_map": np.hstack([matrix, spare]) for name, matrix in constants.items()}
+    effects = {"climate_map": np.hstack([climates, 0 * densities, spare])}
+    effects["density_map"] = np.hstack([0 * climates, densities, spare])
+    for name in ("ricker", "holt"):
+        forms = {kind: form for kind, form in structure.forms.items() if form.constant == name}
+        blocks = [maps[kind]["k"] * (forms[kind].largest_constant(climate) if kind in forms else 0) for kind in KINDS]
+        effects[f"{name}_map"] = np.hstack([block_diag(*blocks), spare])
     effects |= {"kind_map": kinds, "shared_map": kinds * (kinds.sum(axis=0) > 1)}
     return effects | {"n_slopes": effects["climate_map"].shape[1], "n_constants": effects["ricker_map"].shape[1]}
 
@@ -85,7 +75,7 @@ def lay_out(spec: Integrated, surveys: Surveys, structure: Structure, climate: F
         "bounded_step": bounded[:, 1].astype(int) + 1,
         **dict(zip(("bounded_mothers", "bounded_young", "bounded_broods"), bounded[:, 2:].T, strict=True)),
         "climate": climate,
-        "immigration_form": IMMIGRATION_CODES[structure.immigration] * spec.immigration,
+        "immigration_form": IMMIGRATION_CODES[structure.immigration] if spec.immigration else 0,
         "typical": float(np.nanmean(surveys.counts)),
         "centre": [0.0] * len(names["survival"])
         + [np.log((surveys.young.sum() + 0.5) / surveys.mothers.sum())] * len(names["productivity"]),
@@ -122,11 +112,10 @@ def _values(
     values["arrivals.year_sd"] = ARRIVAL_UNIT * typical * draws["arrival_sd"]
     if form == "none":
         return values | {"immigrants_a_year": mean}
-    values |= {"immigration.scale": mean * (2 if form == "logistic" else 1), "immigration.climate": by_climate}
-    return values | {
-        "immigration.residents": by_residents / typical,
-        "immigration.intercept": level * (form == "logistic") - 0.5 * by_residents,
-    }
+    multiple, intercept = (2, level) if form == "logistic" else (1, 0)
+    values |= {"immigration.scale": mean * multiple, "immigration.climate": by_climate}
+    values["immigration.residents"] = by_residents / typical
+    return values | {"immigration.intercept": intercept - 0.5 * by_residents}
 
 
 @dataclass(frozen=True)
@@ -141,34 +130,25 @@ class IntegratedFitter(Fitter):
         spec, surveys, structure, climate = self.spec, self.surveys, self.structure, self.climate
         data = lay_out(spec, surveys, structure, climate)
         names = rate_names(spec)
-        survivals = len(names["survival"])
+        survivals, times = len(names["survival"]), {"step": surveys.years[:-1], "year": surveys.years}
 
         def label(samples: Samples) -> xr.Dataset:
             draws = samples.variables
             predictor, residents, immigrants = draws["predictor"], draws["residents"], draws["immigrants"]
             rates = np.concatenate([expit(predictor[:, :, :survivals]), np.exp(predictor[:, :, survivals:])], axis=2)
             numbers = np.concatenate([residents, immigrants[:, :, None]], axis=2)
-            variables: dict[str, Any] = {
-                key: (DRAWS, values) for key, values in _values(spec, structure, data, draws).items()
-            }
+            values = _values(spec, structure, data, draws)
+            variables: dict[str, Any] = {key: (DRAWS, own) for key, own in values.items()}
             variables["yearly_rate"] = ((*DRAWS, "rate", "step"), rates)
             variables["total"] = ((*DRAWS, "year"), numbers.sum(axis=2))
             # The first year has no immigrants, and a constant has no R-hat. The total and the rates stand for the rest.
             variables["number"] = ((*DRAWS, "state", "year"), numbers, {"derived": 1})
-            coordinates = {
-                "rate": [*names["survival"], *names["productivity"]],
-                "step": surveys.years[:-1],
-                "year": surveys.years,
-            }
-            coordinates |= {"state": [*(f"age_{age + 1}" for age in range(spec.ages)), "immigrant"]}
-            return xr.Dataset(
-                variables, coordinates | {key: np.arange(size) for key, size in zip(DRAWS, rates.shape, strict=False)}
-            )
+            states = [*(f"age_{age + 1}" for age in range(spec.ages)), "immigrant"]
+            labels = {"rate": [*names["survival"], *names["productivity"]], **times, "state": states}
+            labels |= {key: np.arange(size) for key, size in zip(DRAWS, rates.shape, strict=False)}
+            return xr.Dataset(variables, labels)
 
         groups, attributes = sample_until_converged(PROGRAMS / "integrated.stan", data, label, settings, 0.9)
-        groups["constant_data"] = xr.Dataset(
-            {"count": ("year", surveys.counts), "climate": ("step", climate)},
-            {"year": surveys.years, "step": surveys.years[:-1]},
-        )
+        groups["constant_data"] = xr.Dataset({"count": ("year", surveys.counts), "climate": ("step", climate)}, times)
         attributes |= {"integrated": spec.model_dump_json(), "structure": json.dumps(asdict(structure))}
         return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))

@@ -46,9 +46,8 @@ def mixed_model(response: Floats, design: Floats) -> tuple[float, Floats]:
         before, shrink = shrink, 1 - np.sqrt(within / between)
         if abs(shrink - before) < 1e-7:
             break
-    return -0.5 * years * (
-        np.log(between) + (ages - 1) * np.log(within) + ages * np.log(2 * np.pi * np.e)
-    ), coefficients
+    deviance = np.log(between) + (ages - 1) * np.log(within) + ages * np.log(2 * np.pi * np.e)
+    return -0.5 * years * deviance, coefficients
 
 
 def regress(form: Form, rates: dict[str, Floats], numbers: Floats, climate: Floats) -> Regression:
@@ -58,23 +57,13 @@ def regress(form: Form, rates: dict[str, Floats], numbers: Floats, climate: Floa
     def design(constants: Floats) -> Floats:
         effect = (maps["k"] @ constants)[:, None] * climate
         crowding = numbers * (1 / (1 + effect) if form.constant == "holt" else np.exp(-effect))
-        parts = [
-            (np.eye(len(rates)), 1 + 0 * effect),
-            (maps["climate"], climate + 0 * effect),
-            (maps["density"], crowding),
-        ]
-        return np.concatenate([mapping[:, None] * values[:, :, None] for mapping, values in parts], axis=2)
+        parts = [(np.eye(len(rates)), np.ones(1)), (maps["climate"], climate), (maps["density"], crowding)]
+        return np.concatenate([mapping[:, None] * (x + 0 * effect)[:, :, None] for mapping, x in parts], axis=2)
 
     constants, bound = np.zeros(maps["k"].shape[1]), form.largest_constant(climate)
     if len(constants):
-        searches = [
-            minimize(
-                lambda k: -mixed_model(response, design(k))[0],
-                constants + start,
-                bounds=[(-bound, bound)] * len(constants),
-            )
-            for start in (-0.4 * bound, 0.4 * bound)
-        ]
+        starts, bounds = (constants - 0.4 * bound, constants + 0.4 * bound), [(-bound, bound)] * len(constants)
+        searches = [minimize(lambda k: -mixed_model(response, design(k))[0], start, bounds=bounds) for start in starts]
         constants = min(searches, key=lambda search: search.fun).x
     log_likelihood, coefficients = mixed_model(response, design(constants))
     intercepts, by_climate, by_density = np.split(coefficients, np.cumsum([len(rates), maps["climate"].shape[1]]))
@@ -109,22 +98,14 @@ def regress_immigrants(form: ImmigrationForm, immigrants: Floats, residents: Flo
         return float(0.5 * np.sum((immigrants - mean) ** 2 / variance + np.log(2 * np.pi * variance)))
 
     bounds = [(0, None), (-5, 5), (-5, 5), (-10, 10), (-10, 10)][: len(free) + 1]
-    starts = [np.array([1, 0.4 * (form == "logistic"), 0, slope, 0.5])[: len(free) + 1] for slope in (-0.5, 0.5)]
+    log_scale = 0.4 if form == "logistic" else 0
+    starts = [np.array([1, log_scale, 0, slope, 0.5])[: len(free) + 1] for slope in (-0.5, 0.5)]
     best = min((minimize(cost, start, bounds=bounds) for start in starts), key=lambda search: search.fun)
     values, mean = unpack(best.x)
-    named = {
-        "scale": typical * np.exp(values[0]),
-        "climate": values[1],
-        "residents": values[2] / residents.mean(),
-        "intercept": values[3],
-    }
+    named = {"scale": typical * np.exp(values[0]), "climate": values[1]}
+    named |= {"residents": values[2] / residents.mean(), "intercept": values[3]}
     # The projection draws the Poisson part itself, so only the rest of each residual is kept.
     extra = best.x[0] * typical
     residuals = (immigrants - mean) * np.sqrt((extra + 1e-9) / (mean + extra))
-    return Regression(
-        form,
-        -best.fun,
-        len(best.x),
-        {f"immigration.{key}": float(v) for key, v in named.items()},
-        {"arrivals": residuals},
-    )
+    named = {f"immigration.{key}": float(value) for key, value in named.items()}
+    return Regression(form, -best.fun, len(best.x), named, {"arrivals": residuals})

@@ -117,11 +117,7 @@ def _trial_parameters(pilot: Pilot) -> Iterator[tuple[Floats, Floats, float]]:
     yield pilot.coefficients, pilot.year_effects, pilot.spread
     for direction in pilot.covariance / np.sqrt(np.diag(pilot.covariance))[:, None]:
         for sign in (-1, 1):
-            yield (
-                pilot.coefficients + sign * STANDARD_ERRORS_CHECKED * direction,
-                pilot.year_effects,
-                pilot.spread,
-            )
+            yield pilot.coefficients + sign * STANDARD_ERRORS_CHECKED * direction, pilot.year_effects, pilot.spread
 
 
 def _curved_part(rate: Rate, rows: Rows, coefficients: Floats, year_effects: Floats, spread: float) -> float:

@@ -86,11 +86,7 @@ def _identified(model: RateModel, problem: Problem, pooled: dict[str, Floats]) -
 
 
 def recover_axes(
-    model: RateModel,
-    covariates: dict[str, Floats],
-    parameters: Parameters,
-    effects: Floats,
-    rng: np.random.Generator,
+    model: RateModel, covariates: dict[str, Floats], parameters: Parameters, effects: Floats, rng: np.random.Generator
 ) -> Floats:
     """Draw the axes given the year effects, by conditioning a prior draw on them (Hoffman and Ribak 1991)."""
     rates, axes = model.varying, list(model.axes)

@@ -14,14 +14,8 @@ from vitalaxes.rates.families import NORMAL_NODES, NORMAL_WEIGHTS
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel
 
-FAMILY_CODES = {
-    "gaussian": 1,
-    "bernoulli": 2,
-    "binomial": 2,
-    "poisson": 3,
-    "negative_binomial": 4,
-    "poisson_lognormal": 5,
-}
+FAMILY_CODES = {"gaussian": 1, "bernoulli": 2, "binomial": 2, "poisson": 3}
+FAMILY_CODES |= {"negative_binomial": 4, "poisson_lognormal": 5}
 
 
 @dataclass(frozen=True)
@@ -150,12 +144,11 @@ def _values(
     scales: list[Any] = []
     totals = {key: priors.get(total_name(key)) for key in pilots if key in model.varying}
     # The parts of a total are flat, and the program adds the total's own density.
-    priors = priors | {
-        part: Prior("uniform", -TAIL_SDS * total.first, TAIL_SDS * total.first)
-        for key, total in totals.items()
-        if total
-        for part in year_parts(model, key)
-    }
+    priors = dict(priors)
+    for key, total in totals.items():
+        if total:
+            flat = Prior("uniform", -TAIL_SDS * total.first, TAIL_SDS * total.first)
+            priors |= dict.fromkeys(year_parts(model, key), flat)
 
     def add_magnitude(parameter: str, size: float, *, folded: bool) -> None:
         # Passing through zero is far easier to sample than a boundary at zero.

@@ -31,18 +31,16 @@ class _RateLikelihood:
         design = census.design(self.rate.design, observed.year, observed.size)
         self.individuals = np.bincount(observed.year, minlength=years)
         # Centred, so that the sums of squares keep their digits.
-        self.centre = observed.response.mean() * (self.rate.family == "gaussian")
+        self.centre = observed.response.mean() if self.rate.family == "gaussian" else 0.0
         joined = np.column_stack([design, observed.response - self.centre])
-        self.products = np.array(
-            [joined[observed.year == year].T @ joined[observed.year == year] for year in range(years)]
-        )
+        by_year = [joined[observed.year == year] for year in range(years)]
+        self.products = np.array([rows.T @ rows for rows in by_year])
         if self.rate.family != "gaussian":
             pilot = fit_pilot(key, self.rate, census, resolve_priors(model, census))
             self.rows = compress(key, self.rate, census, pilot)
             self.in_year = np.eye(years)[self.rows.year]
-            alike, counts = np.unique(
-                np.column_stack([observed.year, observed.response, observed.trials]), axis=0, return_counts=True
-            )
+            outcomes = np.column_stack([observed.year, observed.response, observed.trials])
+            alike, counts = np.unique(outcomes, axis=0, return_counts=True)
             self.alike, self.alike_in_year = alike.T, np.eye(years)[alike[:, 0].astype(int)] * counts[:, None]
 
     def _curved(self, predictor: Floats, spread: Floats) -> Floats:
@@ -64,9 +62,8 @@ class _RateLikelihood:
             weights = np.column_stack([coefficients, -np.ones(len(spread))])
             weights[:, 0] -= self.centre
             sums = np.einsum("yij,dj->dyi", self.products, weights)
-            squares = (
-                np.einsum("dyi,di->dy", sums, weights) + 2 * effects * sums[..., 0] + self.individuals * effects**2
-            )
+            at_zero = np.einsum("dyi,di->dy", sums, weights)
+            squares = at_zero + 2 * effects * sums[..., 0] + self.individuals * effects**2
             return -0.5 * squares / spread[:, None] ** 2
         curved = self._curved(coefficients @ self.rows.design.T + effects[..., self.rows.year], spread)
         totals = self.products[:, -1, :-1] * (self.rate.family != "poisson_lognormal")
@@ -84,9 +81,7 @@ class YearLikelihood:
 
     def __call__(self, draws: Parameters, years: NDArray[np.intp]) -> Floats:
         """(draw, year)."""
-        rows = max(
-            len(own.rows.year) if own.rate.family != "gaussian" else len(own.products) for own in self.rates.values()
-        )
+        rows = max(len(own.products if own.rate.family == "gaussian" else own.rows.year) for own in self.rates.values())
         size, bare = max(1, VALUES_AT_ONCE // (len(self.points) * rows)), Parameters(draws.values)
         blocks = (bare.take(slice(first, first + size)) for first in range(0, draws.draws, size))
         return np.concatenate([self._of_block(block) for block in blocks])[:, years]
@@ -97,13 +92,10 @@ class YearLikelihood:
         means = loadings @ driven_means(model, self.census.covariates, draws, count)
         covariances = draws.year_covariance(model.varying, list(model.axes))
         factors = np.linalg.cholesky(covariances * (1 + 1e-9 * np.eye(len(model.varying)))).astype(np.float64)
-        values = {
-            key: (
-                np.column_stack([draws[f"{key}.{term}"] for term in own.rate.design]),
-                draws[f"{key}.{own.rate.spread}"] if own.rate.spread else np.ones(draws.draws),
-            )
-            for key, own in self.rates.items()
-        }
+        values = {}
+        for key, own in self.rates.items():
+            spread = draws[f"{key}.{own.rate.spread}"] if own.rate.spread else np.ones(draws.draws)
+            values[key] = np.column_stack([draws[f"{key}.{term}"] for term in own.rate.design]), spread
         results = self._integrate(values, means.mT, factors)
         for key, own in self.rates.items():
             results += own.constant(values[key][1])
@@ -116,10 +108,8 @@ class YearLikelihood:
         units = np.array([self.rates[key].unit for key in self.model.varying])
 
         def at(effects: Floats) -> Floats:
-            return np.stack(
-                [self.rates[key].varying(*values[key], effects[..., r]) for r, key in enumerate(self.model.varying)],
-                axis=-1,
-            )
+            each = [self.rates[key].varying(*values[key], effects[..., r]) for r, key in enumerate(self.model.varying)]
+            return np.stack(each, axis=-1)
 
         mode = means
         for _ in range(MOST_NEWTON_STEPS):

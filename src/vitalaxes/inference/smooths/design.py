@@ -78,9 +78,8 @@ class Design:
             if name == SIZE:
                 functions.append(self._add_size(count))
             elif name in model.windows:
-                self._add_window(
-                    name, np.column_stack([covariates[n] for n in lag_names(name, model.windows[name].length)])
-                )
+                lags = lag_names(name, model.windows[name].length)
+                self._add_window(name, np.column_stack([covariates[lag] for lag in lags]))
             else:
                 self._add_covariate(name, covariates[name], np.bincount(group))
         if len(self.sites) > 1:
@@ -141,10 +140,8 @@ class Design:
         return basis
 
     def _assemble(self, key: str, functions: Floats, group: NDArray[np.intp]) -> None:
-        ends = np.cumsum([len(block.penalties) for block in self.blocks]).tolist()
-        self.columns = {
-            block.name: slice(end - len(block.penalties), end) for block, end in zip(self.blocks, ends, strict=True)
-        }
+        ends = np.cumsum([0, *(len(block.penalties) for block in self.blocks)]).tolist()
+        self.columns = {block.name: slice(ends[i], ends[i + 1]) for i, block in enumerate(self.blocks)}
         groups, width = len(self.groups), functions.shape[1]
         if max(groups * width, ends[-1]) * ends[-1] > MOST_ENTRIES:
             raise InputError(f"'{key}' has {groups} combinations of site, year and covariates, too many: round or pool")

@@ -12,6 +12,7 @@ from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fitter import RateFitter
+from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.posterior import Fit, SmoothFit
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.smooths.selection import Choice, choose, random_sd
@@ -116,15 +117,15 @@ def fit_smooth_rates(
     def stacked(parts: dict[str, Floats], *shape: int) -> Floats:
         return np.reshape(list(parts.values()), (len(parts), count, *shape)).swapaxes(0, 1)[None]
 
+    variables = {
+        "value": ((*DRAWS, "parameter"), stacked(values)),
+        "year_effect": ((*DRAWS, "effect", "site_year"), stacked(year_effects, len(years))),
+        "site_effect": ((*DRAWS, "effect_of_site", "site"), stacked(site_effects, len(sites))),
+    }
+    labels: dict[str, Any] = {"chain": [0], "draw": np.arange(count), "site_year": census.years[[y for _, y in years]]}
+    labels |= {"parameter": list(values), "effect": list(year_effects), "effect_of_site": list(site_effects)}
     posterior = xr.Dataset(
-        {
-            "value": (("chain", "draw", "parameter"), stacked(values)),
-            "year_effect": (("chain", "draw", "effect", "site_year"), stacked(year_effects, len(years))),
-            "site_effect": (("chain", "draw", "effect_of_site", "site"), stacked(site_effects, len(sites))),
-        },
-        {"chain": [0], "draw": np.arange(count), "site_year": census.years[[year for _, year in years]]}
-        | {"parameter": list(values), "effect": list(year_effects), "effect_of_site": list(site_effects)}
-        | {"site": list(sites), "site_of_year": ("site_year", [site for site, _ in years])},
+        variables, labels | {"site": list(sites), "site_of_year": ("site_year", [s for s, _ in years])}
     )
     problems = [key for key, choice in choices.items() if not choice.solution.converged]
     problems += [f"{choice.failures} candidate fits of {key}" for key, choice in choices.items() if choice.failures]
@@ -140,9 +141,8 @@ def _tables(choices: dict[str, Choice], census: Census) -> dict[str, list[dict[s
             | {"aic": solution.aic(), "site_sd": random_sd(solution, "site"), "year_sd": random_sd(solution, "year")}
             | {"spread": solution.spread if solution.design.rate.spread else None}
         )
-        tables["smooth_choices"] += [
-            {"rate": key, **row, "chosen": row["model"] == choice.label} for row in choice.candidates
-        ]
+        for row in choice.candidates:
+            tables["smooth_choices"].append({"rate": key, **row, "chosen": row["model"] == choice.label})
         columns = {name: yearly[observed.year] for name, yearly in census.covariates.items()} | observed.covariates
         for variable in solution.design.knots:
             x = (columns | {SIZE: observed.size})[variable]

@@ -59,9 +59,7 @@ def _by_prediction(model: RateModel, key: str, census: Census) -> Choice:
         score(pair)
     labels = {weather: " + ".join(weather) or "none" for weather in scores}
     best = min(scores, key=lambda weather: scores[weather])
-    rows = [
-        {"model": labels[weather], "criterion": "weighted RMSE", "score": value} for weather, value in scores.items()
-    ]
+    rows = [{"model": labels[key], "criterion": "weighted RMSE", "score": value} for key, value in scores.items()]
     return Choice(fits[best], labels[best], failures, rows)
 
 

@@ -55,18 +55,16 @@ class Solution:
     def _slopes(self) -> Slopes:
         rate, response, trials = self.design.rate, self.design.observed.response, self.design.observed.trials
         if rate.family == "gaussian":
-            return Slopes(
-                self.used * (response - self.predictor) / self.spread**2, self.used / self.spread**2, 0 * response
-            )
+            score = self.used * (response - self.predictor) / self.spread**2
+            return Slopes(score, self.used / self.spread**2, 0 * response)
         if rate.family == "poisson":
             mean = self.used * trials * np.exp(self.predictor)
             return Slopes(self.used * response - mean, mean, mean)
         # A negative binomial has the likelihood of a binomial with response + dispersion trials.
         chance = expit(self.predictor - np.log(self.spread))
         expected = self.used * (trials if is_probability(rate) else response + self.spread) * chance
-        return Slopes(
-            self.used * response - expected, expected * (1 - chance), expected * (1 - chance) * (1 - 2 * chance)
-        )
+        weight = expected * (1 - chance)
+        return Slopes(self.used * response - expected, weight, weight * (1 - 2 * chance))
 
     def _maximise(self, start: Floats) -> bool:
         self.objective = self._move_to(start)
@@ -226,9 +224,8 @@ def _by_gcv(first: Solution, lower: Floats, upper: Floats) -> tuple[Solution, bo
     count, latest = len(first.smoothing), [first]
 
     def score(smoothing: Floats) -> tuple[float, Floats]:
-        latest[0] = Solution(
-            first.design, np.append(smoothing, first.outer[count:]), latest[0].coefficients, first.used
-        )
+        outer = np.append(smoothing, first.outer[count:])
+        latest[0] = Solution(first.design, outer, latest[0].coefficients, first.used)
         return latest[0].gcv()
 
     stationary = True

@@ -44,12 +44,7 @@ def executable(program: Path, cache: Path) -> Path:
     import cmdstanpy
 
     sources = [program, *sorted((program.parent / "functions").glob("*.stan"))]
-    identity = [
-        str(installation()),
-        str(cmdstanpy.cmdstan_version()),
-        platform.platform(),
-        *map(checksum, sources),
-    ]
+    identity = [str(installation()), str(cmdstanpy.cmdstan_version()), platform.platform(), *map(checksum, sources)]
     key = hashlib.sha256("\n".join(identity).encode()).hexdigest()[:20]
     built = cache / f"{program.stem}-{key}{'.exe' if os.name == 'nt' else ''}"
     receipt = built.with_suffix(".sha256")
@@ -65,10 +60,8 @@ def executable(program: Path, cache: Path) -> Path:
 
 def _intact(built: Path, receipt: Path) -> bool:
     try:
-        return (
-            receipt.read_bytes() == checksum(built).encode()
-            and subprocess.run([built, "info"], capture_output=True, check=False).returncode == 0
-        )
+        unchanged = receipt.read_bytes() == checksum(built).encode()
+        return unchanged and subprocess.run([built, "info"], capture_output=True, check=False).returncode == 0
     except OSError:
         return False
 
@@ -82,21 +75,11 @@ def run(program: Path, data: dict[str, Any], options: dict[str, Any], scratch: P
     with tempfile.TemporaryDirectory(dir=scratch, prefix=".cmdstan-") as folder:
         data_file = str(Path(folder) / "data.json")
         cmdstanpy.write_stan_json(data_file, data)
-        fit = model.sample(
-            data=data_file,
-            output_dir=folder,
-            sig_figs=17,
-            show_progress=False,
-            show_console=True,
-            force_one_process_per_chain=True,
-            **options,
-        )
+        options = options | {"show_progress": False, "show_console": True, "force_one_process_per_chain": True}
+        fit = model.sample(data=data_file, output_dir=folder, sig_figs=17, **options)
         shape = (fit.chains, fit.num_draws_sampling)
         variables = {key: np.reshape(draws, shape + draws.shape[1:]) for key, draws in fit.stan_variables().items()}
         statistics = {key: draws.T for key, draws in fit.method_variables().items()}
     info = model.exe_info()
-    return (
-        variables,
-        statistics,
-        "cmdstan " + ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch")),
-    )
+    version = ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch"))
+    return variables, statistics, f"cmdstan {version}"

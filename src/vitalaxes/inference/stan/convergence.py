@@ -28,32 +28,21 @@ def sample_until_converged(
 ) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
     """The groups and attributes of the first attempt that converges, or else of the last."""
     history = []
-    counts = settings.sampling
-    sampler = Sampler(
-        settings.seed,
-        counts.chains,
-        counts.warmup,
-        counts.draws,
-        counts.acceptance or acceptance,
-        threads=settings.threads,
-    )
+    counts, engine = settings.sampling, settings.stan.engine
+    acceptance = counts.acceptance or acceptance
+    sampler = Sampler(settings.seed, counts.chains, counts.warmup, counts.draws, acceptance, threads=settings.threads)
     for attempt in range(1, counts.attempts + 1):
         sampler = replace(sampler, seed=derive_seed(settings.seed, "attempt", attempt))
-        samples = sample(
-            program, data, sampler, engine=settings.stan.engine, scratch=settings.scratch, label=settings.name
-        )
+        samples = sample(program, data, sampler, engine=engine, scratch=settings.scratch, label=settings.name)
         posterior = label(samples)
-        statistics = xr.Dataset(
-            {key: (DRAWS, values) for key, values in samples.statistics.items()},
-            {key: posterior[key] for key in DRAWS},
-        )
+        reported = {key: (DRAWS, values) for key, values in samples.statistics.items()}
+        statistics = xr.Dataset(reported, {key: posterior[key] for key in DRAWS})
         statistics["diverging"] = statistics["diverging"].astype(bool)
         diagnostics = diagnose(focus(posterior) if focus else posterior, statistics)
         verdict = judge(diagnostics)
         problems = verdict.problems
-        history.append(
-            {key: value for key, value in asdict(sampler).items() if key != "threads"} | {"problems": problems}
-        )
+        tried = {key: value for key, value in asdict(sampler).items() if key != "threads"}
+        history.append(tried | {"problems": problems})
         if not problems:
             break
         sampler = _stricter(sampler, verdict)

@@ -49,16 +49,14 @@ def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> xr.Dataset:
     draws = np.ascontiguousarray(np.moveaxis(np.concatenate(blocks, axis=2), 2, 0))
     energy = statistics["energy"].to_numpy()
     with np.errstate(all="ignore"):
-        return xr.Dataset(
-            {
-                "rhat": ("quantity", array_stats.rhat(draws)),
-                "ess_bulk": ("quantity", array_stats.ess(draws, method="bulk")),
-                "ess_tail": ("quantity", array_stats.ess(draws, method="tail", prob=(0.05, 0.95))),
-                "divergences": ("chain", statistics["diverging"].sum("draw").to_numpy()),
-                "ebfmi": ("chain", np.mean(np.diff(energy) ** 2, axis=1) / energy.var(axis=1)),
-            },
-            coords={"quantity": names},
-        )
+        measures = {
+            "rhat": ("quantity", array_stats.rhat(draws)),
+            "ess_bulk": ("quantity", array_stats.ess(draws, method="bulk")),
+            "ess_tail": ("quantity", array_stats.ess(draws, method="tail", prob=(0.05, 0.95))),
+            "divergences": ("chain", statistics["diverging"].sum("draw").to_numpy()),
+            "ebfmi": ("chain", np.mean(np.diff(energy) ** 2, axis=1) / energy.var(axis=1)),
+        }
+    return xr.Dataset(measures, coords={"quantity": names})
 
 
 def judge(diagnostics: xr.Dataset) -> Verdict:

@@ -66,29 +66,20 @@ def sample(
     program: Path, data: dict[str, Any], sampler: Sampler, *, engine: str, scratch: Path, label: str = "fit"
 ) -> Samples:
     """`scratch` is a folder with room for CmdStan's draws, which a temporary folder may lack."""
-    progress = Progress(label)
-    if choose_engine(engine) == "cmdstan":
-        options = {
-            "seed": sampler.seed,
-            "chains": sampler.chains,
-            "parallel_chains": sampler.threads,
-            "iter_warmup": sampler.warmup,
-            "iter_sampling": sampler.draws * sampler.thin,
-            "thin": sampler.thin,
-            "adapt_delta": sampler.acceptance,
-            "max_treedepth": sampler.depth,
-            "inits": INITIAL_RADIUS,
-        }
-        with contextlib.redirect_stdout(_IterationLines(progress)):
-            variables, statistics, name = cmdstan.run(program, data, options, scratch)
-    else:
-        with contextlib.redirect_stdout(_IterationLines(progress)):
+    with contextlib.redirect_stdout(_IterationLines(Progress(label))):
+        if choose_engine(engine) == "cmdstan":
+            variables, statistics, name = _run_cmdstan(program, data, sampler, scratch)
+        else:
             variables, statistics, name = _run_embedded(program, data, sampler)
-    return Samples(
-        variables={key: values for key, values in variables.items() if values.size},
-        statistics={ours: statistics[stans] for stans, ours in SAMPLER_STATISTICS.items()},
-        engine=name,
-    )
+    variables = {key: values for key, values in variables.items() if values.size}
+    return Samples(variables, {ours: statistics[stans] for stans, ours in SAMPLER_STATISTICS.items()}, name)
+
+
+def _run_cmdstan(program: Path, data: dict[str, Any], sampler: Sampler, scratch: Path) -> tuple[dict, dict, str]:
+    chains = {"seed": sampler.seed, "chains": sampler.chains, "parallel_chains": sampler.threads}
+    lengths = {"iter_warmup": sampler.warmup, "iter_sampling": sampler.draws * sampler.thin, "thin": sampler.thin}
+    steps = {"adapt_delta": sampler.acceptance, "max_treedepth": sampler.depth, "inits": INITIAL_RADIUS}
+    return cmdstan.run(program, data, {**chains, **lengths, **steps}, scratch)
 
 
 def _run_embedded(program: Path, data: dict[str, Any], sampler: Sampler) -> tuple[dict, dict, str]:
@@ -106,11 +97,7 @@ def _run_embedded(program: Path, data: dict[str, Any], sampler: Sampler) -> tupl
         init_radius=INITIAL_RADIUS,
     )
     statistics = dict(zip(stanli.SAMPLER_COLUMNS, np.moveaxis(fit.sampler_stats, -1, 0), strict=True))
-    return (
-        {key: fit.draws(key) for key in fit.variables},
-        statistics,
-        f"embedded (stanli {version('stanli')})",
-    )
+    return {key: fit.draws(key) for key in fit.variables}, statistics, f"embedded (stanli {version('stanli')})"
 
 
 class _IterationLines(io.StringIO):

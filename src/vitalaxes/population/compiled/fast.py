@@ -67,16 +67,14 @@ class FastPath:
         blocks = -(-trajectories // LANES)
         # Spare lanes of the last block repeat the last trajectory.
         lanes = np.minimum(np.arange(blocks * LANES), trajectories - 1)
-        own = [
-            np.broadcast_to(self.population.parameters[key][draw], trajectories) for key in self.program.per_trajectory
-        ]
+        parameters = self.population.parameters
+        own = [np.broadcast_to(parameters[key][draw], trajectories) for key in self.program.per_trajectory]
         carried = np.vstack([numbers, *own])[:, lanes].reshape(-1, blocks, LANES).swapaxes(0, 1).copy()
         series = np.empty((len(inputs), years, blocks * LANES))
         for row, values in zip(series, inputs.values(), strict=True):
             row[:, :trajectories], row[:, trajectories:] = values, values[:, -1:]
         outputs = np.empty((len(self.outputs), years, blocks * LANES))
-        self.kernels_built_in_full += machine.run(
-            self.code, self.work, self.bases, self.mesh, self.wiring, carried, series, outputs
-        )
+        in_full = machine.run(self.code, self.work, self.bases, self.mesh, self.wiring, carried, series, outputs)
+        self.kernels_built_in_full += in_full
         numbers[:] = carried.swapaxes(0, 1).reshape(-1, blocks * LANES)[: len(numbers), :trajectories]
         return dict(zip(self.outputs, outputs[:, :, :trajectories], strict=True))

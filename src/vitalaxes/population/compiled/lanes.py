@@ -4,6 +4,7 @@ numba's own loops over views of one workspace are not vectorised reliably, becau
 LLVM splits these vectors to fit any processor.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -16,6 +17,7 @@ from numba.extending import intrinsic, models, overload, register_model
 LANES = 16
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
+_FACTORIALS = tuple(float(math.factorial(power)) for power in range(13, -1, -1))
 
 
 class _LanesType(types.Type):
@@ -62,10 +64,8 @@ def _as_lanes(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
 
 def _generator(build: Callable[..., Any]) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return build(
-            builder,
-            *(_as_lanes(context, builder, *pair) for pair in zip(arguments, signature.args, strict=True)),
-        )
+        operands = [_as_lanes(context, builder, *pair) for pair in zip(arguments, signature.args, strict=True)]
+        return build(builder, *operands)
 
     return generate
 
@@ -84,12 +84,7 @@ def _overload(python_operator: Any, instruction: str) -> None:
     overload(python_operator)(lambda a, b: (lambda a, b: operation(a, b)) if _lanes in (a, b) else None)
 
 
-for _pair in [
-    (operator.add, "fadd"),
-    (operator.sub, "fsub"),
-    (operator.mul, "fmul"),
-    (operator.truediv, "fdiv"),
-]:
+for _pair in [(operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul"), (operator.truediv, "fdiv")]:
     _overload(*_pair)
 
 
@@ -100,10 +95,8 @@ def _select(builder: Any, comparison: str, a: Any, b: Any) -> Any:
 
 
 def _round(builder: Any, x: Any) -> Any:
-    function = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(_DOUBLES, [_DOUBLES]), f"llvm.rint.v{LANES}f64"
-    )
-    return builder.call(function, [x])
+    signature = ir.FunctionType(_DOUBLES, [_DOUBLES])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.rint.v{LANES}f64"), [x])
 
 
 def _two_to_the(builder: Any, whole: Any) -> Any:
@@ -128,21 +121,7 @@ def exp(x: Any) -> Any:
     x = minimum(maximum(x, -709.0), 710.0)
     k = _nearest_whole(x * 1.4426950408889634)
     r = x - k * 0.6931471803691238 - k * 1.9082149292705877e-10
-    series = fill(1 / 6227020800)
-    for factorial in (
-        479001600.0,
-        39916800.0,
-        3628800.0,
-        362880.0,
-        40320.0,
-        5040.0,
-        720.0,
-        120.0,
-        24.0,
-        6.0,
-        2.0,
-        1.0,
-        1.0,
-    ):
+    series = fill(1 / _FACTORIALS[0])
+    for factorial in _FACTORIALS[1:]:
         series = series * r + 1 / factorial
     return series * _power_of_two(k)

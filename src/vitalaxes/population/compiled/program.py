@@ -58,11 +58,9 @@ class Program:
             self.next_rows += range(first, first + rows)
 
     def _is_fixed(self, node: Expr) -> bool:
-        return (
-            node.value in self._fixed_names
-            if node.op == "name"
-            else node.op != "move" and all(map(self.is_fixed, node.args))
-        )
+        if node.op == "name":
+            return node.value in self._fixed_names
+        return node.op != "move" and all(map(self.is_fixed, node.args))
 
     def _has_size(self, node: Expr) -> bool:
         if node.op == "name":
@@ -156,8 +154,6 @@ class Program:
         factored = self.is_fixed(base) and self.is_fixed(sd)
         if factored:
             self.bases.append((slice(means.start, means.stop), self.place(sd)))
-        target = self._allocate(self.padded)
-        self.code.append(
-            [OPCODES.index("move"), target, len(means), *operands, len(self.bases) - 1 if factored else -1]
-        )
+        target, base_number = self._allocate(self.padded), len(self.bases) - 1 if factored else -1
+        self.code.append([OPCODES.index("move"), target, len(means), *operands, base_number])
         return target

@@ -1,29 +1,16 @@
-"""Its records, jobs and figures."""
-
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.question import Plot
+from vitalaxes.jobs.question import Plot, deferred
 from vitalaxes.published.study import Dataset, Published
 from vitalaxes.questions.trust.declaration import CENSUS_CHECK
-from vitalaxes.questions.vital_rates.declaration import (
-    PARAMETERS,
-    PREDICTIVE_CHECKS,
-    RATES,
-    RESIDUAL_COVARIANCES,
-    VARIANCE_SHARES,
-)
+from vitalaxes.questions.vital_rates import declaration as vital_rates
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.carduus import figures, findings, standin
     from vitalaxes.questions.invasion import figures as invasion_figures
-else:
-    figures, findings, standin = deferred(__package__, "figures", "findings", "standin")
-    (invasion_figures,) = deferred("vitalaxes.questions", "invasion.figures")
 
 RECORDS = Dataset("carduus", ["rosettes"], "The records of Rees et al. (2006) are not public.", standin=standin.standin)
+QUANTITIES = {"threshold_size": "ESS threshold flowering size (log area)", "germination": "ESS germination probability"}
 FIGURES = [
-    PARAMETERS.shown_as("fig_2_3", "Posterior of the four-rate factor model."),
+    vital_rates.PARAMETERS.shown_as("fig_2_3", "Posterior of the four-rate factor model."),
     Plot(
         "fig_2_4",
         figures.changing_environments,
@@ -37,14 +24,7 @@ FIGURES = [
         invasion_figures.by_rate,
         ["invasion"],
         "The ESS when the mean of quality acts on all rates, and on each alone. Seed mortality is 0.2.",
-        options={
-            "case": "split",
-            "by": "quality.mean",
-            "quantities": {
-                "threshold_size": "ESS threshold flowering size (log area)",
-                "germination": "ESS germination probability",
-            },
-        },
+        options={"case": "split", "by": "quality.mean"},
     ),
     Plot(
         "ess_assumptions",
@@ -52,21 +32,14 @@ FIGURES = [
         ["invasion"],
         "The ESS from the printed and assumed values (lines), and with each assumed value halved or doubled. Bars "
         "are two Monte Carlo errors.",
-        options={
-            "case": "assumptions",
-            "by": "quality.mean",
-            "quantities": {
-                "threshold_size": "ESS threshold flowering size (log area)",
-                "germination": "ESS germination probability",
-            },
-        },
+        options={"case": "assumptions", "by": "quality.mean"},
     ),
-    RESIDUAL_COVARIANCES.shown_as(
+    vital_rates.RESIDUAL_COVARIANCES.shown_as(
         "fig_2_S1",
         "Covariance of residual year effects in the factor model, and in separate mixed models with no axis.",
         variants=["main", "independent"],
     ),
-    RATES.shown_as("fig_2_S2"),
+    vital_rates.RATES.shown_as("fig_2_S2"),
     Plot(
         "fig_2_S3",
         invasion_figures.landscapes,
@@ -74,7 +47,7 @@ FIGURES = [
         "Fitness of invaders, with the ESS (black) resident. Seed mortality is 0.2.",
         options={"case": "landscapes", "by": "quality.mean"},
     ),
-    PARAMETERS.shown_as(
+    vital_rates.PARAMETERS.shown_as(
         "fig_2_S13",
         "Posterior with weak priors, and with the axis assumed to explain half of each rate's year variance.",
         variants=["main", "informative"],
@@ -85,11 +58,16 @@ FIGURES = [
         ["invasion", "invasion_fitness"],
         "The joint ESS at each seed mortality, from posterior means, and the strategies that are nearly as fit.",
     ),
-    VARIANCE_SHARES,
-    PREDICTIVE_CHECKS,
+    vital_rates.VARIANCE_SHARES,
+    vital_rates.PREDICTIVE_CHECKS,
     CENSUS_CHECK,
 ]
 # The thesis projects no posterior draws, so their number stays as at `standard`.
 STUDY = Published(
-    "carduus", figures=FIGURES, answer=findings.findings, dataset=RECORDS, thesis_counts={"invasion": {"draws": 100}}
+    "carduus",
+    options={"quantities": QUANTITIES},
+    figures=FIGURES,
+    answer=findings.findings,
+    dataset=RECORDS,
+    thesis_counts={"invasion": {"draws": 100}},
 )

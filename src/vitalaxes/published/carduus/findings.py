@@ -1,5 +1,3 @@
-"""The Carduus study's claims and answers."""
-
 import numpy as np
 import pandas as pd
 
@@ -35,11 +33,8 @@ def findings(tables: Tables) -> Findings:
         rows = strategy_rows(tables, name, quantity).query("seed_mortality == 0.2").sort_values(by)["value"]
         return f"from {rows.iloc[0]:.2f} to {rows.iloc[-1]:.2f}"
 
-    split = (
-        strategy_rows(tables, "split", "threshold_size")
-        .fillna({"only": "all"})
-        .pivot(index="quality.mean", columns="only", values="value")
-    )
+    by_rate = strategy_rows(tables, "split", "threshold_size").fillna({"only": "all"})
+    split = by_rate.pivot(index="quality.mean", columns="only", values="value")
     rise = split.loc[2] - split.loc[0]
     alone = ", ".join(f"{rate.replace('_', ' ')} {value:+.2f}" for rate, value in rise.drop("all").items())
     answers = [

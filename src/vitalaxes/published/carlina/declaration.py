@@ -1,21 +1,11 @@
-"""Its records, jobs and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, StudyPlan, call, deferred
 from vitalaxes.published.study import Dataset, Published
 from vitalaxes.questions.invasion.declaration import FITNESS_PROFILES
 from vitalaxes.questions.trust.declaration import CENSUS_CHECK
 from vitalaxes.questions.vital_rates.declaration import AXES, PARAMETERS, PREDICTIVE_CHECKS, RATES
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.carlina import figures, findings, records, tables
-else:
-    figures, findings, records, tables = deferred(__package__, "figures", "findings", "records", "tables")
 
 RECORDS = Dataset(
     "carlina",
@@ -42,8 +32,8 @@ FIGURES = [
 ]
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     yield plan.job("sizes", call(tables.flowering_sizes), plan.tables("flowering_sizes"), records=True)
 
 
-STUDY = Published("carlina", jobs, figures=FIGURES, answer=findings.findings, shown=["invasion"], dataset=RECORDS)
+STUDY = Published("carlina", jobs, FIGURES, findings.findings, shown=["invasion"], dataset=RECORDS)

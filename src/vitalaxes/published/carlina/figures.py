@@ -1,18 +1,13 @@
-"""The figure that only the Carlina study has."""
-
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.style import panels
 
 
-def flowering_size(tables: Tables, size_label: str, **_: Any) -> Figure:
+def flowering_size(tables: Tables, size_label: str) -> Figure:
     table, observed = tables["invasion"].query("case == 0").set_index("quantity"), tables["flowering_sizes"]["size"]
-    figure, (row,) = panels(1, 2, height=3.2, width_ratios=[1.3, 1])
+    figure, (row,) = style.panels(1, 2, height=3.2, width_ratios=[1.3, 1])
     row[0].hist(observed, bins=14, color=style.OBSERVED, alpha=0.35, label="Flowering plants")
     row[0].axvline(observed.mean(), color=style.OBSERVED, label="Their mean")
     style.ranges(row[0], [row[0].get_ylim()[1]], table.loc[["flowering_size"]], label="Mean at the ESS", flat=True)

@@ -1,5 +1,3 @@
-"""The Carlina study's claim and answer."""
-
 import numpy as np
 
 from vitalaxes.aliases import Tables
@@ -8,14 +6,11 @@ from vitalaxes.published.carduus.findings import measured_strategy, strategy_row
 
 
 def findings(tables: Tables) -> Findings:
-    intercept, size = (
-        strategy_rows(tables, "baseline", key).iloc[0] for key in ("flowering.intercept", "flowering_size")
-    )
+    intercept = strategy_rows(tables, "baseline", "flowering.intercept").iloc[0]
+    size = strategy_rows(tables, "baseline", "flowering_size").iloc[0]
     slopes = tables["parameters"].query("parameter == 'flowering.size'").set_index("variant")["median"]
-    same_slope, varying = (
-        strategy_rows(tables, key, "flowering.intercept")["value"].iloc[0]
-        for key in ("published_slope", "varying_flowering")
-    )
+    same_slope = strategy_rows(tables, "published_slope", "flowering.intercept")["value"].iloc[0]
+    varying = strategy_rows(tables, "varying_flowering", "flowering.intercept")["value"].iloc[0]
     note = (
         f"The model is not the book's, whose slopes and flowering vary between years. The intercept scales with the "
         f"flowering slope: {slopes['main']:.2f} here and 3.883 in the book. With the book's slope our ESS is "

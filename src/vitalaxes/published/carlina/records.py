@@ -26,9 +26,8 @@ def from_field(files: dict[str, Path]) -> Tables:
         # A recruit belongs to the year that led up to its first census.
         {"year": recruits["yeart"] - 1, "next_size": recruits["z"], "recruit": 1},
     ]
-    rosettes = pd.concat(
-        [pd.DataFrame({key: np.asarray(v) for key, v in part.items()}) for part in parts], ignore_index=True
-    )
+    frames = [pd.DataFrame({key: np.asarray(values) for key, values in part.items()}) for part in parts]
+    rosettes = pd.concat(frames, ignore_index=True)
     # Nobody counted the recruits that followed the last census.
     rosettes["recruit"] = rosettes["recruit"].where(rosettes["year"] < everyone["yeart"].max())
     return {"rosettes": rosettes}

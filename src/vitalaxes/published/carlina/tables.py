@@ -1,7 +1,4 @@
-"""Tables that only the Carlina study has."""
-
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 
 
 def flowering_sizes(inputs: Inputs) -> Results:

@@ -1,23 +1,9 @@
-"""Its records, jobs and figures."""
-
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
+from vitalaxes.jobs.question import deferred
 from vitalaxes.published.study import SIX_THOUSAND_DRAWS, Dataset, Published
-from vitalaxes.questions.integrated.declaration import (
-    CLIMATE_SERIES,
-    DENSITY_CURVES,
-    FORECAST,
-    HINDCAST,
-    STRENGTHS,
-    YEARLY_NUMBERS,
-    YEARLY_RATES,
-)
+from vitalaxes.questions.integrated import declaration as integrated
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.dipper import findings, standin
-else:
-    findings, standin = deferred(__package__, "findings", "standin")
 
 RECORDS = Dataset(
     "dipper",
@@ -26,17 +12,17 @@ RECORDS = Dataset(
     standin=standin.standin,
 )
 FIGURES = [
-    DENSITY_CURVES.shown_as("gamelon_fig_2", rates=["productivity_1", "survival_1", "immigrants"]),
-    STRENGTHS.shown_as("gamelon_fig_3"),
-    FORECAST.shown_as("gamelon_fig_4"),
-    YEARLY_RATES.shown_as("gamelon_fig_S1"),
-    DENSITY_CURVES.shown_as(
+    integrated.DENSITY_CURVES.shown_as("gamelon_fig_2", rates=["productivity_1", "survival_1", "immigrants"]),
+    integrated.STRENGTHS.shown_as("gamelon_fig_3"),
+    integrated.FORECAST.shown_as("gamelon_fig_4"),
+    integrated.YEARLY_RATES.shown_as("gamelon_fig_S1"),
+    integrated.DENSITY_CURVES.shown_as(
         "gamelon_fig_S2",
         rates=["productivity_2", "productivity_3", "productivity_4", "survival_2", "survival_3", "survival_4"],
     ),
-    YEARLY_NUMBERS.shown_as("gamelon_fig_S3"),
-    CLIMATE_SERIES.shown_as("gamelon_fig_S4"),
-    HINDCAST.shown_as("gamelon_fig_S5"),
+    integrated.YEARLY_NUMBERS.shown_as("gamelon_fig_S3"),
+    integrated.CLIMATE_SERIES.shown_as("gamelon_fig_S4"),
+    integrated.HINDCAST.shown_as("gamelon_fig_S5"),
 ]
 # The paper keeps 2,000 draws.
 STUDY = Published(

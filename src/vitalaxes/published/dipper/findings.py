@@ -1,5 +1,3 @@
-"""The dipper study's claim and answer."""
-
 import numpy as np
 
 from vitalaxes.aliases import Tables

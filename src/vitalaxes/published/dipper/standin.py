@@ -18,12 +18,8 @@ def _rate(part: dict[str, Any], number: int, climate: float, rng: np.random.Gene
     """On the link scale, for each age."""
     crowding = number * np.exp(-np.array(part.get("ricker", 0)) * climate)
     driven = part.get("climate", 0) * climate + np.array(part.get("density", 0)) * crowding
-    return (
-        part["intercept"]
-        + driven
-        + rng.normal(0, part["shared_sd"])
-        + rng.normal(0, part["own_sd"], len(part["intercept"]))
-    )
+    shared, own = rng.normal(0, part["shared_sd"]), rng.normal(0, part["own_sd"], len(part["intercept"]))
+    return part["intercept"] + driven + shared + own
 
 
 def _climate(recipe: dict[str, Any], rng: np.random.Generator) -> Tables:
@@ -55,13 +51,8 @@ def simulate(recipe: dict[str, Any], rng: np.random.Generator) -> Tables:
     bird, born, immigrants = np.arange(len(age)), len(age), np.nan
     counts, nests, sightings = [], [], []
     for year in years:
-        counts.append(
-            {
-                "year": year,
-                "count": rng.poisson(len(age)),
-                "immigrants": rng.poisson(immigrants) if immigrants >= 0 else np.nan,
-            }
-        )
+        count, arrivals = rng.poisson(len(age)), rng.poisson(immigrants) if immigrants >= 0 else np.nan
+        counts.append({"year": year, "count": count, "immigrants": arrivals})
         seen, stage = rng.random(len(age)) < recipe["recapture"], np.minimum(age, ages)
         young = rng.poisson(np.exp(_rate(recipe["productivity"], len(age), climate[year], rng))[stage - 1])
         nests += [
@@ -72,28 +63,17 @@ def simulate(recipe: dict[str, Any], rng: np.random.Generator) -> Tables:
         sightings.append(pd.DataFrame({"bird": bird[seen], "year": year, "age": age[seen]}))
         if fledglings:
             sightings.append(pd.DataFrame({"bird": daughters, "year": year, "age": 0}))
-        survival = np.append(
-            [] if fledglings else [1.0], expit(_rate(recipe["survival"], len(age), climate[year], rng))
-        )
+        by_age = expit(_rate(recipe["survival"], len(age), climate[year], rng))
+        survival = by_age if fledglings else np.append(1.0, by_age)
         alive = rng.random(len(age) + len(daughters)) < survival[np.append(stage, 0 * daughters)]
-        bird, age, born = (
-            np.append(bird, daughters)[alive],
-            np.append(age, 0 * daughters)[alive] + 1,
-            born + len(daughters),
-        )
-        share = expit(
-            arriving["intercept"] + arriving.get("climate", 0) * climate[year] + arriving.get("residents", 0) * len(age)
-        )
+        bird, age = np.append(bird, daughters)[alive], np.append(age, 0 * daughters)[alive] + 1
+        born += len(daughters)
+        driven = arriving["intercept"] + arriving.get("climate", 0) * climate[year]
+        share = expit(driven + arriving.get("residents", 0) * len(age))
         immigrants = rng.poisson(max(arriving["scale"] * share + rng.normal(0, arriving["year_sd"]), 0))
-        bird, age, born = (
-            np.append(bird, born + np.arange(immigrants)),
-            np.append(age, np.ones(immigrants, dtype=int)),
-            born + immigrants,
-        )
+        bird, age = np.append(bird, born + np.arange(immigrants)), np.append(age, np.ones(immigrants, dtype=int))
+        born += immigrants
     seen_birds = pd.concat(sightings)
     histories = pd.crosstab(seen_birds["bird"], seen_birds["year"]).reindex(columns=years, fill_value=0).add_prefix("y")
-    return tables | {
-        "counts": pd.DataFrame(counts),
-        "nests": pd.DataFrame(nests),
-        "histories": histories.assign(age=seen_birds.groupby("bird")["age"].min()),
-    }
+    histories = histories.assign(age=seen_birds.groupby("bird")["age"].min())
+    return tables | {"counts": pd.DataFrame(counts), "nests": pd.DataFrame(nests), "histories": histories}

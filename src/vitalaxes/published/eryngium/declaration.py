@@ -1,32 +1,15 @@
-"""Its records, jobs and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, StudyPlan, call, deferred
 from vitalaxes.published.study import Dataset, Published
 from vitalaxes.questions.intervals.declaration import PERSISTENCE
 from vitalaxes.questions.recovery.declaration import RECOVERY
 from vitalaxes.questions.recovery.keys import Recovery
 from vitalaxes.questions.trust.declaration import CENSUS_CHECK
-from vitalaxes.questions.vital_rates.declaration import (
-    AXES,
-    PARAMETERS,
-    PREDICTIVE_CHECKS,
-    RESIDUAL_COVARIANCES,
-    VARIANCE_SHARES,
-)
+from vitalaxes.questions.vital_rates import declaration as vital_rates
 from vitalaxes.spec.analyses import MAIN
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.eryngium import figures, findings, records, tables
     from vitalaxes.questions.intervals import figures as intervals_figures
-else:
-    figures, findings, records, tables = deferred(__package__, "figures", "findings", "records", "tables")
-    (intervals_figures,) = deferred("vitalaxes.questions", "intervals.figures")
 
 RECORDS = Dataset(
     "eryngium",
@@ -38,7 +21,9 @@ RECORDS = Dataset(
     standin=records.standin,
 )
 FIGURES = [
-    PARAMETERS.shown_as("fig_2_5", "Posterior of the factor model, with time since fire as the driver of quality."),
+    vital_rates.PARAMETERS.shown_as(
+        "fig_2_5", "Posterior of the factor model, with time since fire as the driver of quality."
+    ),
     Plot(
         "fig_2_6",
         figures.fire_management,
@@ -54,13 +39,13 @@ FIGURES = [
         "How the viable intervals depend on the estimate, the intercept priors, the model of stems and seed "
         "mortality. Bands are two Monte Carlo errors.",
     ),
-    AXES.shown_as(
+    vital_rates.AXES.shown_as(
         "fig_2_S4",
         "Quality in each year, and its fitted decline with time since fire (dashed).",
         against="time_since_fire",
         variants=["main", "density_dependent"],
     ),
-    RESIDUAL_COVARIANCES.shown_as(
+    vital_rates.RESIDUAL_COVARIANCES.shown_as(
         "fig_2_S5",
         "Covariance of residual year effects without and with the correlation of flowering and stems, and in "
         "separate mixed models with no axis.",
@@ -106,41 +91,37 @@ FIGURES = [
         ["observed", "parameters"],
         "Mean seedling size in each site and year, and the model's recruit size with its 95% interval.",
     ),
-    PARAMETERS.shown_as(
+    vital_rates.PARAMETERS.shown_as(
         "fig_2_S14",
         "Posterior with weak priors, and with the axis assumed to explain half of each rate's year variance.",
         variants=["density_dependent", "informative"],
     ),
-    PARAMETERS.shown_as(
+    vital_rates.PARAMETERS.shown_as(
         "fig_2_S16",
         "Posterior with and without the number of recruits as a fifth rate.",
         variants=["density_dependent", "main"],
     ),
     PERSISTENCE,
-    VARIANCE_SHARES,
-    PREDICTIVE_CHECKS,
+    vital_rates.VARIANCE_SHARES,
+    vital_rates.PREDICTIVE_CHECKS,
     CENSUS_CHECK,
 ]
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
-    yield plan.job(
-        "tables",
-        call(tables.tables),
-        plan.tables("observed", "chosen_scenario", "scenario_scores", "rates_after_fire", "fertility_records")
-        + plan.tables("quality_cycle", "yearly_decline"),
-        plan.fits(MAIN, "density_dependent") + plan.tables("recovery"),
-        study=plan.excerpt(Recovery, variants=plan.variants),
-        records=True,
-    )
+def jobs(plan: StudyPlan) -> Jobs:
+    made = plan.tables("observed", "chosen_scenario", "scenario_scores", "rates_after_fire", "fertility_records")
+    made += plan.tables("quality_cycle", "yearly_decline")
+    needs = plan.fits(MAIN, "density_dependent") + plan.tables("recovery")
+    study = plan.excerpt(Recovery, variants=plan.variants)
+    yield plan.job("tables", call(tables.tables), made, needs, study=study, records=True)
 
 
 # The thesis's 100 populations are of one estimate. Each draw gets the 10,000 years of the simulation study, and more.
 STUDY = Published(
     "eryngium",
     jobs,
-    figures=FIGURES,
-    answer=findings.findings,
+    FIGURES,
+    findings.findings,
     shown=["intervals_viable", "yearly_decline", "scenario_scores"],
     dataset=RECORDS,
     thesis_counts={"projection": {"trajectories": 16}},

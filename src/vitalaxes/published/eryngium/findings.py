@@ -1,7 +1,3 @@
-"""The Eryngium study's claims, and its answers beyond the general ones."""
-
-import numpy as np
-
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, Measured
 from vitalaxes.questions.intervals.answer import viable_span
@@ -15,31 +11,24 @@ def findings(tables: Tables) -> Findings:
     parameters = tables["parameters"].query("variant == 'main'").set_index("parameter")
     for rate in ("survival", "growth", "flowering", "stems"):
         row = parameters.loc[f"{rate}.size"]
-        claims[f"eryngium.{rate}_slope"] = Measured(
-            row["mean"],
-            row["lower_95"],
-            row["upper_95"],
-            f"Posterior mean; the posterior SD is {row['sd']:.2g}",
-        )
+        note = f"Posterior mean; the posterior SD is {row['sd']:.2g}"
+        claims[f"eryngium.{rate}_slope"] = Measured.of(row, "mean", note)
 
     viable = tables["intervals_viable"]
     ours, theirs = (viable.query(case).set_index("limit") for case in ("case == 0", THESIS_WAY))
     for limit in ("shortest", "longest"):
         row = ours.loc[limit]
-        claims[f"eryngium.{limit}_viable_interval"] = Measured(
-            row["interval"],
-            row.get("lower_95", np.nan),
-            row.get("upper_95", np.nan),
+        note = (
             f"From the posterior median of growth; bounds are among the {row['share_viable']:.0%} of draws with any "
             f"viable interval, and 30 is the longest tried. The thesis's method (posterior means, rescaled loadings) "
-            f"gives {theirs.loc[limit, 'interval']:g}",
+            f"gives {theirs.loc[limit, 'interval']:g}"
         )
+        claims[f"eryngium.{limit}_viable_interval"] = Measured.of(row, "interval", note)
 
     thresholds = tables["perturbation_threshold"].query("shortest == 15")
     needed, needed_by_thesis = (1 - thresholds.query(case)["factor"].iloc[0] for case in ("case == 0", THESIS_WAY))
-    claims["eryngium.decay_reduction_needed"] = Measured(
-        needed, note=f"From the posterior median of growth. The thesis's method gives {needed_by_thesis:.2f}"
-    )
+    note = f"From the posterior median of growth. The thesis's method gives {needed_by_thesis:.2f}"
+    claims["eryngium.decay_reduction_needed"] = Measured(needed, note=note)
 
     ways = {
         "posterior means": "variant == 'main' and estimate == 'mean'",

@@ -15,25 +15,16 @@ from vitalaxes.published.recipes import read_recipe
 from vitalaxes.rates.simulation import RateSimulator
 from vitalaxes.spec.study import Study
 
+COLUMNS = {"bald": "site", "obsY": "year", "tsf": "time_since_fire", "Sizem1": "previous_size", "Survival": "survived"}
+COLUMNS |= {"Size": "size", "Seedling": "seedling", "Flower": "flowered", "Fecundity": "stems", "Heads": "heads"}
+
 
 def from_field(files: dict[str, Path]) -> Tables:
     raw = read_r_objects(files["DemographicData.rda"])["allsites"]
     # The file holds the square root of the rosette's diameter. One diameter is 0, which has no log.
     log_diameter = 2 * np.log(raw[["Sizem1", "Size"]].where(raw[["Sizem1", "Size"]] > 0))
-    plants = pd.DataFrame(
-        {
-            "site": raw["bald"].astype(int),
-            "year": raw["obsY"].astype(int),
-            "time_since_fire": raw["tsf"],
-            "previous_size": log_diameter["Sizem1"],
-            "survived": raw["Survival"],
-            "size": log_diameter["Size"],
-            "seedling": raw["Seedling"],
-            "flowered": raw["Flower"],
-            "stems": raw["Fecundity"],
-            "heads": raw["Heads"],
-        }
-    )
+    raw = raw.assign(**log_diameter).astype({"bald": int, "obsY": int})
+    plants = raw[list(COLUMNS)].rename(columns=COLUMNS)
     names = {"Pop": "site", "Year": "year", "TSF": "time_since_fire", "N": "seedlings", "Surv": "survivors"}
     seedlings = pd.read_csv(files["SeedlingSurvival.csv"]).rename(columns=names)
     return _with_censuses(plants, seedlings)
@@ -45,26 +36,22 @@ def _with_censuses(plants: pd.DataFrame, seedlings: pd.DataFrame) -> Tables:
 
 def censuses_of(plants: pd.DataFrame) -> pd.DataFrame:
     alive = (plants["survived"] == 1) | (plants["survived"].isna() & plants["seedling"].notna())
-    censuses = (
-        plants.assign(alive=alive)
-        .groupby(["site", "year"], as_index=False)
-        .agg(
-            time_since_fire=("time_since_fire", "min"),
-            longest=("time_since_fire", "max"),
-            rosettes=("alive", "sum"),
-            recruits=("seedling", "sum"),
-            mean_size=("size", "mean"),
-        )
+    by_census = plants.assign(alive=alive).groupby(["site", "year"], as_index=False)
+    censuses = by_census.agg(
+        time_since_fire=("time_since_fire", "min"),
+        longest=("time_since_fire", "max"),
+        rosettes=("alive", "sum"),
+        recruits=("seedling", "sum"),
+        mean_size=("size", "mean"),
     )
     # Where only some patches burned, the site has no one time since fire.
-    censuses["time_since_fire"] = censuses["time_since_fire"].where(
-        censuses["time_since_fire"] == censuses.pop("longest")
-    )
+    burned_whole = censuses["time_since_fire"] == censuses.pop("longest")
+    censuses["time_since_fire"] = censuses["time_since_fire"].where(burned_whole)
     return censuses
 
 
 def standin(rng: np.random.Generator) -> Tables:
-    """Simulate the same tables, plant by plant, from resources/standin/eryngium.yaml."""
+    """Simulate the same tables, plant by plant, from standin.yaml."""
     recipe = read_recipe("eryngium")
     study = Study.model_validate(recipe["study"])
     rates = RateSimulator(study, study.given, rng)
@@ -77,13 +64,8 @@ def standin(rng: np.random.Generator) -> Tables:
             survived = rates.draw("survival", sizes)
             grown = np.where(survived == 1, rates.draw("growth", sizes), np.nan)
             recruits = rates.draw("recruit_size", np.zeros(int(rates.draw("recruits", np.zeros(1))[0])))
-            rows = pd.concat(
-                [
-                    pd.DataFrame({"previous_size": sizes, "survived": survived, "size": grown, "seedling": grown * 0}),
-                    pd.DataFrame({"size": recruits, "seedling": 1.0}),
-                ],
-                ignore_index=True,
-            )
+            old = pd.DataFrame({"previous_size": sizes, "survived": survived, "size": grown, "seedling": grown * 0})
+            rows = pd.concat([old, pd.DataFrame({"size": recruits, "seedling": 1.0})], ignore_index=True)
             living = rows["size"].notna()
             sizes = rows.loc[living, "size"].to_numpy()
             stems = rates.draw("flowering", sizes) * rates.draw("stems", sizes)

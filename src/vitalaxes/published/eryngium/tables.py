@@ -2,12 +2,12 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from vitalaxes.aliases import Tables
 from vitalaxes.inference.curves import rate_curve, size_grid
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.questions.recovery.keys import Recovery
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.spec.study import Study
@@ -20,14 +20,10 @@ CURVE_TIMES = [1, 7, 13, 19, 25]
 
 
 def observed_populations(records: Tables) -> pd.DataFrame:
-    censuses, plants = (
-        table[table["site"].isin(SITES) & table["year"].between(*YEARS)]
-        for table in (records["censuses"], records["plants"])
-    )
-    seedling_sizes = (
-        plants[plants["seedling"] == 1].groupby(["site", "year"])["size"].agg(seedling_size="mean", seedlings="count")
-    )
-    table = censuses.join(seedling_sizes, on=["site", "year"])
+    censuses, plants = records["censuses"], records["plants"]
+    censuses = censuses[censuses["site"].isin(SITES) & censuses["year"].between(*YEARS)]
+    seedlings = plants[plants["seedling"] == 1].groupby(["site", "year"])["size"]
+    table = censuses.join(seedlings.agg(seedling_size="mean", seedlings="count"), on=["site", "year"])
     return observed_growth(table[table["time_since_fire"] <= LONGEST_TIME_SINCE_FIRE])
 
 
@@ -47,10 +43,8 @@ def scenario_scores(study: Study, recovery: pd.DataFrame, observed: pd.DataFrame
     assert spec is not None
     values = observed.melt("years_since", ["growth_rate", "mean_size"], "measure", "seen").dropna()
     joined = recovery.merge(values)
-    joined = joined.assign(
-        error=joined["mean"] - joined["seen"],
-        inside=joined["seen"].between(joined["lower_95"], joined["upper_95"]),
-    )
+    joined["error"] = joined["mean"] - joined["seen"]
+    joined["inside"] = joined["seen"].between(joined["lower_95"], joined["upper_95"])
     return joined.groupby(["variant", *spec.scenarios, "measure"], as_index=False).agg(
         bias=("error", "mean"),
         rmse=("error", lambda error: np.sqrt(np.mean(error**2))),
@@ -74,24 +68,12 @@ def fertility_records(study: Study, records: Tables) -> pd.DataFrame:
     """Seeds per stem are not public; flower heads per stem are the nearest record of them."""
     keys = ["site", "year", "time_since_fire"]
     counted = records["plants"].query("stems > 0 and heads > 0").groupby(keys, as_index=False)[["heads", "stems"]].sum()
+    heads = {"measure": "heads_per_stem", "value": counted["heads"] / counted["stems"], "count": counted["stems"]}
     seedlings = records["seedlings"]
-    logit = (
-        study.given["seedling_survival.intercept"]
-        + study.given["seedling_survival.time_since_fire"] * seedlings["time_since_fire"]
-    )
-    return pd.concat(
-        [
-            counted[keys].assign(
-                measure="heads_per_stem", value=counted["heads"] / counted["stems"], count=counted["stems"]
-            ),
-            seedlings[keys].assign(
-                measure="seedling_survival",
-                value=seedlings["survivors"] / seedlings["seedlings"],
-                count=seedlings["seedlings"],
-                modelled=1 / (1 + np.exp(-logit)),
-            ),
-        ]
-    )
+    intercept, slope = (study.given[f"seedling_survival.{term}"] for term in ("intercept", "time_since_fire"))
+    survival = {"measure": "seedling_survival", "value": seedlings["survivors"] / seedlings["seedlings"]}
+    survival |= {"count": seedlings["seedlings"], "modelled": expit(intercept + slope * seedlings["time_since_fire"])}
+    return pd.concat([counted[keys].assign(**heads), seedlings[keys].assign(**survival)])
 
 
 def quality_over_a_cycle(estimates: dict[str, Parameters], interval: int = LONGEST_TIME_SINCE_FIRE + 1) -> pd.DataFrame:
@@ -108,15 +90,12 @@ def quality_over_a_cycle(estimates: dict[str, Parameters], interval: int = LONGE
 def yearly_decline(fit: Fit) -> pd.DataFrame:
     """Loading x driver, the change in each linear predictor for a year since fire, under each estimate."""
     estimates = {kind: fit.estimate(kind, fit.parameters.draws) for kind in ("posterior", "mean", "rescaled_mean")}
-    return pd.DataFrame(
-        {
-            "rate": rate,
-            "estimate": kind,
-            "decline": -np.mean(values[f"{rate}.loading.quality"] * values["quality.time_since_fire"]),
-        }
-        for rate in fit.model.varying
-        for kind, values in estimates.items()
-    )
+    rows = []
+    for rate in fit.model.varying:
+        for kind, values in estimates.items():
+            change = np.mean(values[f"{rate}.loading.quality"] * values["quality.time_since_fire"])
+            rows.append({"rate": rate, "estimate": kind, "decline": -change})
+    return pd.DataFrame(rows)
 
 
 def chosen_scenario(study: Study, recovery: pd.DataFrame) -> pd.DataFrame:

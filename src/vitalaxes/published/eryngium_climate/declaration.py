@@ -1,12 +1,4 @@
-"""Its records, jobs and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, StudyPlan, call, deferred
 from vitalaxes.published.study import Dataset, Published
 from vitalaxes.questions.recovery.keys import Recovery
 from vitalaxes.questions.smooths.declaration import SMOOTH_CURVES
@@ -14,12 +6,8 @@ from vitalaxes.questions.trust.declaration import CENSUS_CHECK
 from vitalaxes.questions.viability.declaration import RISK_BY_INTERVAL, RISK_OVER_TIME
 from vitalaxes.spec.analyses import MAIN
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.eryngium_climate import figures, findings, records, signals, tables
-else:
-    figures, findings, records, signals, tables = deferred(
-        __package__, "figures", "findings", "records", "signals", "tables"
-    )
 
 RECORDS = Dataset(
     "eryngium_climate",
@@ -106,7 +94,7 @@ FIGURES = [
 ]
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     made = plan.tables("seasons", "rate_trends", "fire_chances", "sample_sizes", "observed", "scenario_scores")
     needs, study = plan.fits(MAIN) + plan.tables("recovery"), plan.excerpt(Recovery, variants=plan.variants)
     yield plan.job("tables", call(tables.tables), made, needs, study=study, records=True)
@@ -114,11 +102,5 @@ def jobs(plan: StudyPlan) -> Iterator[Job]:
     yield plan.job("signals", simulate, plan.tables("signal_curves", "signal_accuracy"), records=True, simulated=True)
 
 
-STUDY = Published(
-    "eryngium_climate",
-    jobs,
-    figures=FIGURES,
-    answer=findings.findings,
-    shown=["signal_accuracy", "scenario_scores"],
-    dataset=RECORDS,
-)
+SHOWN = ["signal_accuracy", "scenario_scores"]
+STUDY = Published("eryngium_climate", jobs, FIGURES, findings.findings, shown=SHOWN, dataset=RECORDS)

@@ -1,5 +1,3 @@
-"""The climate study's claims, and its answers beyond the general ones."""
-
 import numpy as np
 
 from vitalaxes.aliases import Tables
@@ -20,20 +18,15 @@ def findings(tables: Tables) -> Findings:
         for rate, driver in SCORED.items()
         for name, model in (("base", "none"), (driver, driver))
     }
-    main = tables["viability"].query("main")
-    point, drawn = (
-        main.query(case).set_index(["climate", "interval"]) for case in ("case == 0", "estimate == 'posterior'")
-    )
+    main = tables["viability"].query("main").set_index(["climate", "interval"])
+    point, drawn = main.query("case == 0"), main.query("estimate == 'posterior'")
     for climate, interval in (("past", 12), ("future", 30)):
         row = point.loc[climate, interval]
         note = f"With parameter uncertainty the risk is {drawn.loc[(climate, interval), 'risk']:.3f}"
-        claims[f"eryngium_climate.extinction_{climate}_{interval}"] = Measured(
-            row["risk"], row["lower_95"], row["upper_95"], note
-        )
+        claims[f"eryngium_climate.extinction_{climate}_{interval}"] = Measured.of(row, "risk", note)
     future, past = (point.loc[(climate, 12), "minimum"] for climate in ("future", "past"))
-    claims["eryngium_climate.minimum_ratio_12"] = Measured(
-        future / past if past else np.nan, note=f"{future:.0f} over {past:.0f}"
-    )
+    ratio = future / past if past else np.nan
+    claims["eryngium_climate.minimum_ratio_12"] = Measured(ratio, note=f"{future:.0f} over {past:.0f}")
 
     seed_banks = tables["scenario_scores"].query("measure == 'growth_rate'").sort_values("rmse").reset_index()
     best = seed_banks.iloc[0]

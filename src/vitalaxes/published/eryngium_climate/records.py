@@ -21,12 +21,10 @@ SOURCES = {
 def from_field(files: dict[str, Path]) -> Tables:
     raw = read_r_objects(files["DemographicData.rda"])["allsites"]
     plants = eryngium.from_field(files)["plants"].assign(previous_size=raw["Sizem1"], size=raw["Size"])
-    weather = {
-        key: read_r_objects(files[file])[name][["EryYear", "EryFort", *columns]]
-        .astype(float)
-        .set_axis(["year", "fortnight", *DRIVERS], axis=1)
-        for key, (file, name, columns) in SOURCES.items()
-    }
+    weather = {}
+    for key, (file, name, columns) in SOURCES.items():
+        table = read_r_objects(files[file])[name][["EryYear", "EryFort", *columns]]
+        weather[key] = table.astype(float).set_axis(["year", "fortnight", *DRIVERS], axis=1)
     return _tables(plants, weather, np.asarray(read_r_objects(files["PrecipData.rda"])["precipdata"]["pcovar"]))
 
 

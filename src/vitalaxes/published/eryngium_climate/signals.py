@@ -9,8 +9,7 @@ from scipy.special import expit
 from vitalaxes.data.observations import Census, Observations
 from vitalaxes.inference.smooths.design import Design
 from vitalaxes.inference.smooths.solver import solve
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.progress import track
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import Replicates
@@ -23,13 +22,8 @@ SIGNAL_SD = 1.0  # on the logit scale. The thesis does not print its coefficient
 
 
 def _model(lags: int, shrink: bool) -> RateModel:
-    survival = {
-        "family": "binomial",
-        "response": "alive",
-        "trials": "marked",
-        "smooth": {"rain": KNOTS},
-        "shrink": shrink,
-    }
+    survival: dict[str, object] = {"family": "binomial", "response": "alive", "trials": "marked"}
+    survival |= {"smooth": {"rain": KNOTS}, "shrink": shrink}
     window = {"table": "rain", "value": "rain", "length": lags}
     return RateModel.model_validate({"method": "reml", "rates": {"survival": survival}, "windows": {"rain": window}})
 
@@ -62,14 +56,11 @@ def simulate(inputs: Inputs, counts: Replicates) -> Results:
                 effect = np.asarray(design.blocks[1].curve) @ fit.coefficients[design.columns["rain"]]
                 labels = {"signal": shape, "years": years, "year_sd": noise, "replicate": replicate}
                 labels |= {"basis": basis, "method": method}
-                curves.append(
-                    pd.DataFrame(labels | {"lag": np.arange(len(truth)) + 1, "effect": effect, "truth": truth})
-                )
+                lags = np.arange(len(truth)) + 1
+                curves.append(pd.DataFrame(labels | {"lag": lags, "effect": effect, "truth": truth}))
                 error = np.linalg.norm(effect - truth) / np.linalg.norm(truth)
-                missed = np.linalg.norm(effect) < 0.1 * np.linalg.norm(truth)
-                scores.append(
-                    labels | {"error": error, "missed": missed, "spurious": error > 1.5, "failed": not fit.converged}
-                )
+                faults = {"missed": np.linalg.norm(effect) < 0.1 * np.linalg.norm(truth), "spurious": error > 1.5}
+                scores.append(labels | {"error": error, **faults, "failed": not fit.converged})
     table = pd.DataFrame(scores)
     if failed := table["failed"].sum():
         inputs.failures.append(f"{failed} of {len(table)} fits to simulated signals")

@@ -1,12 +1,13 @@
 """What the climate study sets beside its projections."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
 from vitalaxes.climate.windows import scenario_weather
 from vitalaxes.inference.curves import rate_curve
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.environment import Regime
 from vitalaxes.published.eryngium.tables import observed_growth, scenario_scores
 from vitalaxes.published.eryngium_climate.records import DRIVERS
@@ -25,14 +26,11 @@ def _seasons(weather: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fire_chances() -> pd.DataFrame:
-    years = np.arange(1, 61)
-    return pd.concat(
-        pd.DataFrame({"interval": median, "shape": shape, "years_since": years}).assign(
-            chance=1 - np.cumprod(1 - np.array(Regime.weibull(median, shape, len(years)).hazard))
-        )
-        for median in (3, 6, 15, 30)
-        for shape in (2, 8, 32, 64)
-    )
+    years, regimes = np.arange(1, 61), []
+    for median, shape in product((3, 6, 15, 30), (2, 8, 32, 64)):
+        chance = 1 - np.cumprod(1 - np.array(Regime.weibull(median, shape, len(years)).hazard))
+        regimes.append(pd.DataFrame({"interval": median, "shape": shape, "years_since": years, "chance": chance}))
+    return pd.concat(regimes)
 
 
 def tables(inputs: Inputs) -> Results:

@@ -1,15 +1,9 @@
-"""Its records, jobs and figures."""
-
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
+from vitalaxes.jobs.question import deferred
 from vitalaxes.published.study import Dataset, Published
 from vitalaxes.questions.integrated.declaration import FORECAST, YEARLY_NUMBERS, YEARLY_RATES
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.hoopoe import findings, records
-else:
-    findings, records = deferred(__package__, "findings", "records")
 
 RECORDS = Dataset(
     "hoopoe",

@@ -8,22 +8,15 @@ import pandas as pd
 import rdata
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.matrices.life_history import CHAPTER_2, METRICS, LifeHistory
 from vitalaxes.matrices.spectrum import measure
 from vitalaxes.matrices.transients import INDICES, Transients
 from vitalaxes.progress import track
 
 KEPT = ["SpeciesAuthor", "SpeciesAccepted", "OrganismType", "StudyDuration", "ProjectionInterval", "MatrixComposite"]
-KEPT += [
-    "MatrixTreatment",
-    "MatrixSplit",
-    "MatrixFec",
-    "MatrixCriteriaSize",
-    "MatrixCriteriaOntogeny",
-    "MatrixCriteriaAge",
-]
+KEPT += ["MatrixTreatment", "MatrixSplit", "MatrixFec"]
+KEPT += ["MatrixCriteriaSize", "MatrixCriteriaOntogeny", "MatrixCriteriaAge"]
 PARTS = "AUFC"  # the whole, survival, sexual and clonal reproduction
 FILTERS = {
     "classified by size": "MatrixCriteriaSize == 'Yes'",
@@ -57,13 +50,10 @@ def from_field(files: dict[str, Path]) -> Tables:
         values = np.array([np.ma.filled(slots[f"mat{part}"].value.astype(float), np.nan) for part in PARTS])
         stages.append(round(values.shape[1] ** 0.5))
         part, place = np.nonzero(values)
-        entries.append(
-            np.column_stack([0 * part + number, part, *np.divmod(place, stages[-1])[::-1], values[part, place]])
-        )
-    return {
-        "matrices": about.assign(stages=stages),
-        "entries": pd.DataFrame(np.concatenate(entries), columns=["matrix", "part", "to", "from", "value"]),
-    }
+        source, target = np.divmod(place, stages[-1])
+        entries.append(np.column_stack([np.full(len(part), number), part, target, source, values[part, place]]))
+    long = pd.DataFrame(np.concatenate(entries), columns=["matrix", "part", "to", "from", "value"])
+    return {"matrices": about.assign(stages=stages), "entries": long}
 
 
 def _arrays(dataset: Tables) -> list[np.ndarray]:
@@ -89,12 +79,8 @@ def tables(inputs: Inputs) -> Results:
         history = LifeHistory(survival, sexual + clonal)
         if about["MatrixSplit"][number] != "Divided":
             history = LifeHistory(survival * np.nan, sexual)
-        whole_spectrum = LifeHistory(whole, 0 * whole).spectrum
-        values = (
-            measure(history, METRICS)
-            | measure(whole_spectrum, ["growth"])
-            | measure(Transients(whole_spectrum), INDICES)
-        )
+        spectrum = LifeHistory(whole, 0 * whole).spectrum
+        values = measure(history, METRICS) | measure(spectrum, ["growth"]) | measure(Transients(spectrum), INDICES)
         rows += [(number + 1, key, *value) for key, value in values.items()]
     metrics = pd.DataFrame(rows, columns=["matrix", "quantity", "value", "reason"])
     about = about.assign(
@@ -110,21 +96,16 @@ def tables(inputs: Inputs) -> Results:
     species, structures = [], []
     for name, (_, survival, sexual, _) in _species_means(subset, arrays).items():
         history = LifeHistory(survival, sexual)
-        species.append(
-            {"species": name} | {key: value for key, (value, _) in measure(history, ["growth", *CHAPTER_2]).items()}
-        )
-        structures += [
-            {"species": name, "share": share} for share in (history.spectrum.stable if history.growth else [])
-        ]
+        values = measure(history, ["growth", *CHAPTER_2])
+        species.append({"species": name} | {key: value for key, (value, _) in values.items()})
+        if history.growth:
+            structures += [{"species": name, "share": share} for share in history.spectrum.stable]
     means = about.query("MatrixComposite == 'Mean' and MatrixTreatment == 'Unmanipulated' and yearly and growth > 0")
-    undefined = metrics.query("reason != ''").assign(
-        reason=lambda rows: rows["reason"].str.replace(r" in stage \d+", " in a stage", regex=True)
-    )
+    undefined = metrics.query("reason != ''").replace({"reason": r" in stage \d+"}, " in a stage", regex=True)
+    by_reason = undefined.groupby("reason", as_index=False)
     return {
         "compadre_metrics": metrics,
-        "compadre_undefined": undefined.groupby("reason", as_index=False).agg(
-            values=("matrix", "size"), matrices=("matrix", "nunique")
-        ),
+        "compadre_undefined": by_reason.agg(values=("matrix", "size"), matrices=("matrix", "nunique")),
         "compadre_filters": pd.DataFrame(counts),
         "compadre_subset": pd.DataFrame(species),
         "compadre_structures": pd.DataFrame(structures),

@@ -1,21 +1,10 @@
-"""Its records, jobs and figures."""
-
-from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, StudyPlan, call, deferred
 from vitalaxes.published.study import Dataset, Published
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.life_histories import compadre, figures, findings, sampler, trait_axes, transients
-else:
-    compadre, figures, findings, sampler, trait_axes, transients = deferred(
-        __package__, "compadre", "figures", "findings", "sampler", "trait_axes", "transients"
-    )
 
 RECORDS = Dataset(
     "compadre",
@@ -24,6 +13,18 @@ RECORDS = Dataset(
     "histories are simulated.",
     files=["compadre/COMPADRE_v.5.0.1.RData"],
     tidy=compadre.from_field,
+)
+AXES = Plot(
+    "axes",
+    figures.transient_axes,
+    ["transient_scores", "transient_loadings"],
+    "Principal components of the six transient indices.",
+)
+SKILL = Plot(
+    "skill",
+    figures.skill,
+    ["latent_skill"],
+    "How well the continuous models' transients are predicted, from those models and from their matrices.",
 )
 FIGURES = [
     Plot(
@@ -54,44 +55,25 @@ FIGURES = [
         "How the axes change with the SD and the mean of log growth. COMPADRE's intervals are from a bootstrap.",
         also=["compadre_loadings"],
     ),
-    Plot(
-        "rolph_fig_3_3",
-        figures.transient_axes,
-        ["transient_scores", "transient_loadings"],
-        "Principal components of the six transient indices.",
-        options={"which": "Transients"},
-    ),
-    Plot(
-        "rolph_fig_3_4",
-        figures.transient_axes,
-        ["transient_scores", "transient_loadings"],
-        "Principal components of the six life-history metrics.",
-        options={"which": "Life history"},
-    ),
+    AXES.shown_as("rolph_fig_3_3", which="Transients"),
+    AXES.shown_as("rolph_fig_3_4", "Principal components of the six life-history metrics.", which="Life history"),
     Plot(
         "rolph_fig_3_5",
         figures.latent_variables,
         ["latent_correlations"],
         "The latent variables (LV) of a partial least squares regression of transients on life history.",
     ),
-    Plot(
-        "rolph_fig_3_6",
-        figures.skill,
-        ["latent_skill"],
-        "How well the continuous models' transients are predicted, from those models and from their matrices.",
-    ),
+    SKILL.shown_as("rolph_fig_3_6"),
     Plot(
         "rolph_fig_S3_1",
         figures.transient_pairs,
         ["transient_metrics", "transient_scores"],
         "The six life-history metrics against each other, and against the two axes of the transient indices.",
     ),
-    Plot(
+    SKILL.shown_as(
         "rolph_fig_S3_2",
-        figures.skill,
-        ["latent_skill"],
         "The error of those predictions. Indices of amplification are on a log10 scale.",
-        options={"measure": "rmsep"},
+        measure="rmsep",
     ),
     Plot(
         "rolph_fig_S3_3",
@@ -109,7 +91,7 @@ FIGURES = [
 ]
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     def tables(prefix: str, *parts: str) -> list[str]:
         return plan.tables(*(f"{prefix}_{part}" for part in parts))
 
@@ -132,8 +114,8 @@ def jobs(plan: StudyPlan) -> Iterator[Job]:
 STUDY = Published(
     "life_histories",
     jobs,
-    figures=FIGURES,
-    answer=findings.findings,
+    FIGURES,
+    findings.findings,
     shown=["compadre_filters", "compadre_undefined", "sampler_diagnostics", "table_3_1", "table_3_2"],
     dataset=RECORDS,
 )

@@ -5,7 +5,9 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.matrices.life_history import CHAPTER_3
 
+COMPADRE_CLAIM = "life_histories.compadre_two_axes"
 UNSTATED = "The thesis does not give its mesh, its SD of log growth, or the ages over which two of the metrics run"
 
 
@@ -16,17 +18,7 @@ def _two_axes(loadings: pd.DataFrame) -> float:
 def _unscaled(tables: Tables) -> str:
     """In the thesis only the three measures of longevity load, as they would if nothing had been scaled."""
     metrics = tables["transient_metrics"].query("set == 'continuous'")
-    metrics = metrics[
-        [
-            "generation_time",
-            "age_at_maturity",
-            "mean_reproduction",
-            "life_after_maturity",
-            "reproduction_gini",
-            "mortality_sd",
-        ]
-    ]
-    variances = np.linalg.eigvalsh(metrics.cov())
+    variances = np.linalg.eigvalsh(metrics[list(CHAPTER_3)].cov())
     return f"With neither logs nor scaling it is {variances[-2:].sum() / variances.sum():.3f}. {UNSTATED}"
 
 
@@ -46,21 +38,15 @@ def findings(tables: Tables) -> Findings:
         f"mix of sizes {skill['mixed classes']:.2f}.",
     ]
     if "compadre_loadings" not in tables:
-        claims["life_histories.compadre_two_axes"] = Measured(
-            np.nan, note="The database could not be had", testable=False
-        )
+        claims[COMPADRE_CLAIM] = Measured(np.nan, note="The database could not be had", testable=False)
         left_out = (
             "COMPADRE could not be had. Left out: figure 2.1, its side of figures 2.3 to 2.5, and its tables. The "
             "simulated matrices have 2 to 6 size classes of equal share, in place of its dimensions."
         )
         return Findings([left_out, *answers], claims)
     loadings, species = tables["compadre_loadings"], len(tables["compadre_subset"])
-    bounds = loadings.iloc[0][["two_lower_95", "two_upper_95"]]
+    share, (lower, upper) = _two_axes(loadings), loadings.iloc[0][["two_lower_95", "two_upper_95"]]
     note = f"{species} species of version 5.0.1; the thesis has 95 of version 4.0.1"
-    claims["life_histories.compadre_two_axes"] = Measured(
-        _two_axes(loadings), bounds.iloc[0], bounds.iloc[1], note, data="field"
-    )
-    return Findings(
-        [f"Among {species} species of COMPADRE, two axes hold {_two_axes(loadings):.0%} of the variance.", *answers],
-        claims,
-    )
+    claims[COMPADRE_CLAIM] = Measured(share, lower, upper, note, data="field")
+    answers.insert(0, f"Among {species} species of COMPADRE, two axes hold {share:.0%} of the variance.")
+    return Findings(answers, claims)

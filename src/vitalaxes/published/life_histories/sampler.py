@@ -13,8 +13,7 @@ from scipy.special import ndtr, ndtri
 from vitalaxes.aliases import Floats
 from vitalaxes.inference.metropolis import SWEEP, Metropolis
 from vitalaxes.inference.stan.diagnostics import LARGEST_RHAT, SMALLEST_ESS
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 from vitalaxes.progress import track
@@ -57,9 +56,8 @@ def _from_scores(scores: Floats) -> dict[str, Floats]:
 def side_by_side(population: Population, values: dict[str, Floats]) -> Year:
     """One year of many life histories."""
     parameters = population.parameters.updated({key: np.asarray(value)[None] for key, value in values.items()})
-    return Year(
-        replace(population, parameters=parameters), 0, {}, np.ones((len(population.start()), len(values["growth.sd"])))
-    )
+    numbers = np.ones((len(population.start()), len(values["growth.sd"])))
+    return Year(replace(population, parameters=parameters), 0, {}, numbers)
 
 
 class Target:
@@ -73,9 +71,8 @@ class Target:
         year = side_by_side(self.population, values | {"seeds.intercept": np.zeros(len(scores))})
         lives, maturing, recruits, mean = (year.value(rate).T for rate in self.rates)
         log_growth = self.mean + self.sd * scores[:, -1]
-        survivors = (
-            mesh.normal(mean.T, values["growth.sd"]).transpose(2, 0, 1) * (lives / np.exp(log_growth)[:, None])[:, None]
-        )
+        discounted = lives / np.exp(log_growth)[:, None]
+        survivors = mesh.normal(mean.T, values["growth.sd"]).transpose(2, 0, 1) * discounted[:, None]
         born = mesh.normal(np.zeros(len(scores)), values["birth_size.sd"]).T
         waiting, everyone = np.eye(mesh.points) - survivors * (1 - maturing)[:, None], np.eye(mesh.points) - survivors
 
@@ -86,9 +83,8 @@ class Target:
         visits = [solve(everyone, born), solve(waiting, born * (1 - maturing))]
         aged = [solve(everyone, visits[0]), solve(waiting, visits[1])]
         births, aged_births = (np.sum(recruits * (pair[0] - pair[1]), axis=1) for pair in (visits, aged))
-        possible = (
-            (visits[0] >= -1e-12).all(axis=1) & (births > 0) & (aged_births > 0)
-        )  # survivors alone grow more slowly
+        # Survivors alone must grow more slowly than the population.
+        possible = (visits[0] >= -1e-12).all(axis=1) & (births > 0) & (aged_births > 0)
         with np.errstate(all="ignore"):
             intercept = np.where(possible, log_growth - np.log(births), -1.0)
             return values | {"seeds.intercept": intercept, "log_growth": log_growth}, aged_births / births

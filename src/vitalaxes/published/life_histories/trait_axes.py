@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.matrices.life_history import CHAPTER_2
 from vitalaxes.matrices.ordination import Components, anchors_on, as_columns, impute, ordination_tables
 from vitalaxes.population.model import Population
@@ -31,10 +30,8 @@ def compadre_axes(inputs: Inputs, counts: Replicates) -> Results:
     rng = generator(inputs.seed)
     resampled = [Components.of(impute(rng.choice(table, len(table))), axes.rotation) for _ in range(counts.bootstraps)]
     weighted = np.array([own.rotation * own.shares for own in resampled]).reshape(len(resampled), -1)
-    together = quantiles(np.array([own.shares.sum() for own in resampled]))
-    loadings = results["loadings"].assign(
-        **quantiles(weighted), two_lower_95=together["lower_95"], two_upper_95=together["upper_95"]
-    )
+    lower, upper = np.quantile([own.shares.sum() for own in resampled], [0.025, 0.975])
+    loadings = results["loadings"].assign(**quantiles(weighted), two_lower_95=lower, two_upper_95=upper)
     return {"compadre_scores": results["scores"], "compadre_loadings": loadings}
 
 
@@ -43,16 +40,12 @@ def trait_axes(inputs: Inputs) -> Results:
     population, rng = Population.build(inputs.study), generator(inputs.seed)
     cuts = [even_cuts(classes) for classes in range(2, 7)]
     if "compadre_structures" in inputs.tables:
-        cuts = [
-            rows["share"].cumsum().to_numpy()[:-1]
-            for _, rows in inputs.tables["compadre_structures"].groupby("species")
-        ]
+        species = inputs.tables["compadre_structures"].groupby("species")["share"]
+        cuts = [shares.cumsum().to_numpy()[:-1] for _, shares in species]
     results, loadings = {}, []
     for target, strategies in track(list(inputs.tables["strategies"].groupby(["target_mean", "target_sd"])), "targets"):
-        rows = [
-            kernel.reduced(cuts[rng.integers(len(cuts))]).measures(CHAPTER_2)
-            for kernel in kernels(population, strategies)
-        ]
+        matrices = (kernel.reduced(cuts[rng.integers(len(cuts))]) for kernel in kernels(population, strategies))
+        rows = [matrix.measures(CHAPTER_2) for matrix in matrices]
         own = _trait_axes("Simulated", pd.DataFrame(rows))[2]
         loadings.append(own["loadings"].assign(target_mean=target[0], target_sd=target[1], analogue=target == ANALOGUE))
         if target == ANALOGUE:

@@ -9,8 +9,7 @@ from sklearn.metrics import r2_score, root_mean_squared_error
 from sklearn.model_selection import KFold, cross_val_predict
 
 from vitalaxes.aliases import Floats, Rows, Tables
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.matrices.life_history import CHAPTER_3
 from vitalaxes.matrices.ordination import Components, anchors_on, as_columns, impute, ordination_tables
 from vitalaxes.matrices.transients import AMPLIFICATION, INDICES
@@ -81,9 +80,8 @@ def transients(inputs: Inputs) -> Results:
     model = PLSRegression(len(CHAPTER_3), max_iter=5000).fit(x, y)
     columns = [f"LV{latent + 1}" for latent in range(len(CHAPTER_3))]
     correlations = np.corrcoef(np.hstack([x, y]).T, model.x_scores_.T)[: x.shape[1] + y.shape[1], -len(columns) :]
-    explained = (
-        validated["latent_skill"].query("set == 'continuous'").pivot_table("r2", "quantity", "latent", sort=False)
-    )
+    skill = validated["latent_skill"].query("set == 'continuous'")
+    explained = skill.pivot_table("r2", "quantity", "latent", sort=False)
     explained.loc["life history"] = np.cumsum(np.mean(correlations[: x.shape[1]] ** 2, axis=0))
     return validated | {
         "transient_metrics": pd.concat(table.assign(set=key) for key, table in sets.items()),

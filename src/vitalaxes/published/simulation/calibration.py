@@ -13,8 +13,7 @@ from vitalaxes.data.observations import gather
 from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.jobs.replicates import count_failures, first_replicates
 from vitalaxes.progress import track
 from vitalaxes.rates.simulation import RateSimulator
@@ -53,9 +52,8 @@ def calibration_ranks(design: dict[str, Any], settings: FitSettings) -> list[dic
         years.append(pd.DataFrame({"year": year, "size": sizes, **covariates, **responses}))
     fit = fit_rates(model, gather(model, {"records": Records("simulated", pd.concat(years))}), settings)
     draws, problems = fit.parameters.thinned(RANKED_DRAWS), ", ".join(fit.verdict.problems)
-    return [
-        {"parameter": key, "rank": np.sum(draws[key] < value), "problems": problems} for key, value in truth.items()
-    ]
+    ranks = {key: np.sum(draws[key] < value) for key, value in truth.items()}
+    return [{"parameter": key, "rank": rank, "problems": problems} for key, rank in ranks.items()]
 
 
 def rank_histograms(ranks: pd.DataFrame) -> pd.DataFrame:

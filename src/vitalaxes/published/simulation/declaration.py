@@ -1,22 +1,13 @@
-"""Its records, jobs and figures."""
-
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 from vitalaxes.jobs.replicates import seeds_by_job
-from vitalaxes.jobs.study_plan import StudyPlan
 from vitalaxes.published.study import Published
 from vitalaxes.questions.simulation.declaration import GROWTH_ACCURACY, GROWTH_RATIOS, PARAMETER_ACCURACY
 from vitalaxes.spec.base import read_yaml
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.simulation import calibration, figures, findings
-else:
-    calibration, figures, findings = deferred(__package__, "calibration", "figures", "findings")
 
 FIGURES = [
     Plot(
@@ -32,7 +23,7 @@ FIGURES = [
 ]
 
 
-def calibration_jobs(plan: StudyPlan) -> Iterator[Job]:
+def calibration_jobs(plan: StudyPlan) -> Jobs:
     counts, design, made = plan.counts.simulation, read_yaml(Path(__file__).with_name("calibration.yaml")), []
     for index, seeds in enumerate(seeds_by_job(counts.calibration_replicates, 20, plan.config.seed, "calibration")):
         made.append(plan.file(f"replicates/calibration-{index}.csv"))

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.style import panels
 from vitalaxes.wording import sentence, words
 
 Point = tuple[float, float]
@@ -45,34 +44,23 @@ def _rates(axes: Axes, rates: list[str], *, factor: bool) -> None:
 
 
 def _life_cycle(axes: Axes, transitions: pd.DataFrame) -> None:
-    heights = (
-        np.linspace(0.92, 0.08, len(transitions) + 2)[1:-1]
-        if len(transitions) < 4
-        else np.linspace(0.88, 0.08, len(transitions))
-    )
+    count = len(transitions)
+    heights = np.linspace(0.92, 0.08, count + 2)[1:-1] if count < 4 else np.linspace(0.88, 0.08, count)
     for height, row in zip(heights, transitions.itertuples(), strict=True):
         colour = style.GREEN if row.offspring else style.GREY
         _box(axes, (0.06, height), words(row.source))
         _box(axes, (0.94, height), words(row.target))
         _arrow(axes, (0.13, height), (0.87, height), colour=colour)
-        axes.text(
-            0.5,
-            height + 0.015,
-            words(row.name).replace("*", "\N{MULTIPLICATION SIGN}"),
-            ha="center",
-            va="bottom",
-            fontsize=7.5,
-        )
+        rate, look = words(row.name).replace("*", "\N{MULTIPLICATION SIGN}"), {"ha": "center", "fontsize": 7.5}
+        axes.text(0.5, height + 0.015, rate, look, va="bottom")
         if isinstance(row.size, str):
-            axes.text(
-                0.5, height - 0.02, f"size from {words(row.size)}", ha="center", va="top", fontsize=7.5, color=colour
-            )
+            axes.text(0.5, height - 0.02, f"size from {words(row.size)}", look, va="top", color=colour)
     axes.set_title("Life cycle (offspring in green)")
 
 
-def structure(tables: Tables, main: str = "main", **_: Any) -> Figure:
+def structure(tables: Tables, main: str = "main") -> Figure:
     table = tables["structure"]
-    figure, grid = panels(table["variant"].nunique(), 3, height=3.1, width=11, width_ratios=[1, 1, 1.9])
+    figure, grid = style.panels(table["variant"].nunique(), 3, height=3.1, width=11, width_ratios=[1, 1, 1.9])
     for row, (variant, rows) in zip(grid, table.groupby("variant", sort=False), strict=True):
         rates = list(rows.loc[rows["part"] == "rate", "name"])
         _rates(row[0], rates, factor=True)
@@ -84,10 +72,10 @@ def structure(tables: Tables, main: str = "main", **_: Any) -> Figure:
     return figure
 
 
-def rank_histograms(tables: Tables, **_: Any) -> Figure:
-    groups = list(tables["calibration"].groupby("parameter", sort=False))
-    figure, grid = style.wrapped(len(groups), height=1.6, columns=5, width=11, sharex=True, sharey=True)
-    for axes, (parameter, rows) in zip(grid, groups, strict=True):
+def rank_histograms(tables: Tables) -> Figure:
+    parameters = tables["calibration"].groupby("parameter", sort=False)
+    figure, groups = style.by_group(parameters, height=1.6, columns=5, width=11, sharex=True, sharey=True)
+    for axes, parameter, rows in groups:
         axes.axhspan(rows["lower_99"].iloc[0], rows["upper_99"].iloc[0], color=style.GREY, alpha=0.15, linewidth=0)
         axes.bar((rows["bin"] + 0.5) / len(rows), rows["count"], width=0.9 / len(rows))
         axes.set_title(f"{words(parameter)}\np = {rows['p_value'].iloc[0]:.2f}", fontsize=8)

@@ -1,29 +1,13 @@
-"""Its records, jobs and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, StudyPlan, call, deferred
 from vitalaxes.published.study import SIX_THOUSAND_DRAWS, Dataset, Published
 from vitalaxes.questions.class_counts.declaration import RATES_BY_OFFSET, RATES_BY_YEAR
 from vitalaxes.questions.model_comparison.declaration import MODEL_COMPARISON
-from vitalaxes.questions.vital_rates.declaration import LAG_CURVES
+from vitalaxes.questions.vital_rates.declaration import BY_RATE, LAG_CURVES
 from vitalaxes.spec.analyses import MAIN
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.soay import figures, findings, records, standin, tables
     from vitalaxes.questions.class_counts import figures as class_counts_figures
-    from vitalaxes.questions.vital_rates import figures as vital_rates_figures
-else:
-    figures, findings, records, standin, tables = deferred(
-        __package__, "figures", "findings", "records", "standin", "tables"
-    )
-    class_counts_figures, vital_rates_figures = deferred(
-        "vitalaxes.questions", "class_counts.figures", "vital_rates.figures"
-    )
 
 RECORDS = Dataset(
     "soay",
@@ -41,6 +25,8 @@ RECORDS = Dataset(
     tidy=records.from_field,
     standin=standin.public_tables,
 )
+UNITS = {"temperature": "Minimum temperature (°C)", "precipitation": "Precipitation (centred at source)"}
+UNITS |= {"nao": "NAO index", "wind": "Wind speed"}
 FIGURES = [
     RATES_BY_YEAR.shown_as("fig_4_2"),
     RATES_BY_OFFSET.shown_as("fig_4_3"),
@@ -63,12 +49,11 @@ FIGURES = [
         variants=["precipitation_search", "nao_search"],
         beside=["precipitation_flm", "nao_flm"],
     ),
-    Plot(
+    BY_RATE.shown_as(
         "fig_4_S2",
-        vital_rates_figures.parameter_groups,
-        ["parameters"],
         "Thresholds when every rate has one, and in the main model.",
-        options={"variants": ["all_thresholds", "main"], "endings": {".threshold.pressure": "Threshold (log10 sheep)"}},
+        variants=["all_thresholds", "main"],
+        endings={".threshold.pressure": "Threshold (log10 sheep)"},
     ),
     Plot("fig_4_S3", figures.population, ["population"], "The counted population."),
     Plot(
@@ -79,31 +64,18 @@ FIGURES = [
         class_counts_figures.weather,
         ["weather"],
         "Mean and SD over the years at each lag. The models use departures from these means.",
-        options={
-            "units": {
-                "temperature": "Minimum temperature (°C)",
-                "precipitation": "Precipitation (centred at source)",
-                "nao": "NAO index",
-                "wind": "Wind speed",
-            }
-        },
+        options={"units": UNITS},
     ),
-    Plot(
+    BY_RATE.shown_as(
         "fig_4_A1",
-        vital_rates_figures.parameter_groups,
-        ["parameters"],
         "Variation in fecundity that one axis leaves.",
-        options={
-            "variants": ["fecundity_residuals"],
-            "endings": {".year_sd": "SD of the rate's own year effect (log odds)"},
-        },
+        variants=["fecundity_residuals"],
+        endings={".year_sd": "SD of the rate's own year effect (log odds)"},
     ),
-    Plot(
+    BY_RATE.shown_as(
         "fig_4_A2",
-        vital_rates_figures.parameter_groups,
-        ["parameters"],
         "Loadings on the two axes, in log odds per unit of the axis.",
-        options={"endings": {".loading.pressure": "Loading on pressure", ".loading.fecundity": "Loading on fecundity"}},
+        endings={".loading.pressure": "Loading on pressure", ".loading.fecundity": "Loading on fecundity"},
     ),
     Plot(
         "fig_4_A3",
@@ -127,17 +99,16 @@ FIGURES = [
 ]
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
-    yield plan.job(
-        "tables", call(tables.tables), plan.tables("trend_pairs", "population"), plan.fits(MAIN), records=True
-    )
+def jobs(plan: StudyPlan) -> Jobs:
+    made = plan.tables("trend_pairs", "population")
+    yield plan.job("tables", call(tables.tables), made, plan.fits(MAIN), records=True)
 
 
 STUDY = Published(
     "soay",
     jobs,
-    figures=FIGURES,
-    answer=findings.findings,
+    FIGURES,
+    findings.findings,
     shown=["model_comparison", "explained"],
     dataset=RECORDS,
     options={"offset_label": "Log10 number of sheep"},

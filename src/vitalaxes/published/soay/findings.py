@@ -20,34 +20,26 @@ def findings(tables: Tables) -> Findings:
     claims = {"soay.r2_wind_flm": Measured(np.nan, note="Wind is not public, and no file was supplied", testable=False)}
     for variant, row in explained.iterrows():
         name = "base" if variant == "main" else variant
-        claims[f"soay.r2_{name}"] = Measured(
-            row["median"], row["lower_95"], row["upper_95"], NOTES.get(str(variant), "")
-        )
+        claims[f"soay.r2_{name}"] = Measured.of(row, "median", NOTES.get(str(variant), ""))
 
     def estimate(value: float, error: float, note: str) -> Measured:
         return Measured(value, value - 1.96 * error, value + 1.96 * error, note)
 
     base = scores.loc["main"]
-    claims["soay.elpd_base"] = estimate(
-        base["elpd"],
-        base["elpd_se"],
-        f"Monte Carlo error {base['elpd_mc_error']:.1g}; the cause of any gap is not known",
-    )
+    note = f"Monte Carlo error {base['elpd_mc_error']:.1g}; the cause of any gap is not known"
+    claims["soay.elpd_base"] = estimate(base["elpd"], base["elpd_se"], note)
     for variant in WEATHER_MODELS:
         row = scores.loc[variant]
         claims[f"soay.deviance_{variant}"] = estimate(row["deviance"], row["deviance_se"], NOTES.get(variant, ""))
 
-    fits = {
-        key: rows["observed"].corr(rows["median"]) for key, rows in tables["class_rates"].groupby(["variant", "rate"])
-    }
+    rates = tables["class_rates"].groupby(["variant", "rate"])
+    fits = {key: rows["observed"].corr(rows["median"]) for key, rows in rates}
     claims["soay.fit_adult_reproduction_one_axis"] = Measured(fits["one_axis", "adult_reproduction"])
     for rate in ("adult_reproduction", "adult_twinning", "lamb_reproduction"):
         claims[f"soay.fit_{rate}"] = Measured(fits["main", rate])
 
-    pairs = [(f"{window}_search", f"{window}_flm") for window in ("precipitation", "nao")]
-    against = "; ".join(
-        f"{words(a)} {scores.loc[a, 'deviance']:+.1f} and {words(b)} {scores.loc[b, 'deviance']:+.1f}" for a, b in pairs
-    )
+    searched = [(f"{window}_search", f"{window}_flm") for window in ("precipitation", "nao")]
+    against = "; ".join(" and ".join(f"{words(v)} {scores.loc[v, 'deviance']:+.1f}" for v in pair) for pair in searched)
     answers = [
         f"A second axis raises the correlation of fitted and observed adult reproduction from "
         f"{fits['one_axis', 'adult_reproduction']:.2f} to {fits['main', 'adult_reproduction']:.2f}.",

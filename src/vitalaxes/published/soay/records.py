@@ -23,24 +23,21 @@ MOTHERS = {"lamb": (0, 0), "yearling": (1, 1), "adult": (2, 99), "prime": (2, 6)
 
 def from_field(files: dict[str, Path]) -> Tables:
     source = read_r_objects(files["SoayData.rda"])["dataUseList"]
-    counts = pd.DataFrame(
-        {"year": FIRST_YEAR + source["time"].astype(int), "time": source["time"], "density": source["density"]}
-    )
+    time = source["time"]
+    counts = pd.DataFrame({"year": FIRST_YEAR + time.astype(int), "time": time, "density": source["density"]})
     for rate, column in RATES.items():
         counts[rate], counts[f"{rate}_trials"] = source[column], source[f"n.{column}"]
     individuals = read_r_objects(files["Soay_data.rda"])
     five_classes, recruitment = _ewe_counts(individuals["demogData"])
     annual = individuals["annualData"]
-    numbers = pd.DataFrame(
-        {"year": annual["obsY"].astype(str).astype(int), "ewe_density": np.log10(annual["NtF"].astype(float))}
-    )
+    years, density = annual["obsY"].astype(str).astype(int), np.log10(annual["NtF"].astype(float))
+    numbers = pd.DataFrame({"year": years, "ewe_density": density})
     ewes = numbers.assign(time=numbers["year"] - FIRST_YEAR).merge(five_classes).merge(recruitment, how="left")
 
     rain = np.asarray(read_r_objects(files["PrecipData.rda"])["precipdata"]["pcovar"])
     year, lag = np.indices(rain.shape).reshape(2, -1)
-    nao = pd.read_csv(files["nao_station_monthly.txt"], skiprows=1, sep=r"\s+", na_values=["-999."]).set_axis(
-        range(1, 13), axis=1
-    )
+    nao = pd.read_csv(files["nao_station_monthly.txt"], skiprows=1, sep=r"\s+", na_values=["-999."])
+    nao.columns = range(1, 13)
     return {
         "counts": with_class_sizes(counts.merge(recruitment, how="left")),
         "ewes": ewes,
@@ -52,9 +49,8 @@ def from_field(files: dict[str, Path]) -> Tables:
 
 def with_class_sizes(counts: pd.DataFrame) -> pd.DataFrame:
     """Only animals of known fate are trials, so the trials are scaled up to the counted total."""
-    trials = counts.filter(regex="^(ewe|ram)_.*_survival_trials$").rename(
-        columns=lambda name: name.removesuffix("_survival_trials")
-    )
+    trials = counts.filter(regex="^(ewe|ram)_.*_survival_trials$")
+    trials.columns = trials.columns.str.removesuffix("_survival_trials")
     sizes = trials.mul(10 ** counts["density"] / trials.sum(axis=1), axis=0)
     ewes = sizes.filter(like="ewe_").sum(axis=1)
     return counts.assign(**sizes, ewe_density=np.log10(ewes), share_of_rams=1 - ewes / sizes.sum(axis=1))
@@ -78,15 +74,13 @@ def _ewe_counts(source: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     classes = [tally(f"ewe_{age}_survival", known, span, "isSurv") for age, span in FIVE_CLASSES.items()]
     classes += [tally(f"{age}_reproduction", mothers, span, "isRepro") for age, span in FIVE_CLASSES.items()]
     classes += [tally(f"{age}_twinning", mothers, span, "isTwn") for age, span in list(FIVE_CLASSES.items())[1:]]
-    return joined(classes), joined(
-        [tally(f"{age}_recruitment", lambs, span, "isSurv") for age, span in MOTHERS.items()]
-    )
+    recruitment = [tally(f"{age}_recruitment", lambs, span, "isSurv") for age, span in MOTHERS.items()]
+    return joined(classes), joined(recruitment)
 
 
 def _met_office(path: Path) -> pd.DataFrame:
     """Values marked as estimates are kept."""
     lines = [line.replace("*", "").split() for line in path.read_text(encoding="utf-8").splitlines()]
     rows = [[line[i] for i in (0, 1, 3, 5)] for line in lines if len(line) > 5 and line[0].isdigit()]
-    return pd.DataFrame(rows, columns=["year", "month", "min_temperature", "rain"]).apply(
-        pd.to_numeric, errors="coerce"
-    )
+    table = pd.DataFrame(rows, columns=["year", "month", "min_temperature", "rain"])
+    return table.apply(pd.to_numeric, errors="coerce")

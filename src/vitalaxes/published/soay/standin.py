@@ -28,10 +28,8 @@ def _simulate(recipe: dict, rng: np.random.Generator) -> pd.DataFrame:
 
         def tally(rate: str, trials: np.ndarray, row: dict = row) -> np.ndarray:
             successes = rates.draw(rate, np.zeros(len(trials)), trials).astype(int)
-            row[rate], row[f"{rate}_trials"] = (
-                row.get(rate, 0) + successes.sum(),
-                row.get(f"{rate}_trials", 0) + trials.sum(),
-            )
+            row[rate] = row.get(rate, 0) + successes.sum()
+            row[f"{rate}_trials"] = row.get(f"{rate}_trials", 0) + trials.sum()
             return successes
 
         following = {sex: np.zeros_like(numbers) for sex, numbers in ages.items()}
@@ -60,9 +58,8 @@ def public_tables(rng: np.random.Generator) -> Tables:
     full = all_classes(rng)["counts"]
     for ending in ("", "_trials"):
         for rate in ("ewe_{}_survival", "ram_{}_survival", "{}_reproduction", "{}_twinning", "{}_ewe_recruitment"):
-            full[rate.format("adult") + ending] = full.filter(
-                regex=f"^{rate.format('(prime|mature|senescent)')}{ending}$"
-            ).sum(axis=1)
+            adults = full.filter(regex=f"^{rate.format('(prime|mature|senescent)')}{ending}$")
+            full[rate.format("adult") + ending] = adults.sum(axis=1)
     full = full.copy().rename(columns=lambda name: name.replace("_ewe_recruitment", "_recruitment"))
     older = "^(ewe|ram)_(prime|mature|senescent)_survival"
     years, months = np.repeat(np.arange(FIRST_YEAR, FIRST_YEAR + YEARS + 1), 12), np.tile(np.arange(1, 13), YEARS + 1)

@@ -1,11 +1,8 @@
-"""Tables that only the Soay weather study has."""
-
 import numpy as np
 import pandas as pd
 
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 
 PAIRS_SHOWN = 400
 

@@ -1,18 +1,12 @@
-"""Its records, jobs and figures."""
-
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
+from vitalaxes.jobs.question import deferred
 from vitalaxes.published.soay_dynamics.declaration import LOADINGS
 from vitalaxes.published.study import SIX_THOUSAND_DRAWS, Dataset, Published
 from vitalaxes.questions.class_counts.declaration import RATES_BY_OFFSET
 from vitalaxes.questions.cycles.declaration import CYCLES, RISING_RATES, RISING_VARIANCE, SPECTRA, STEADY_STATES
 from vitalaxes.questions.trust.declaration import CENSUS_CHECK
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.soay import standin
-else:
-    (standin,) = deferred("vitalaxes.published.soay", "standin")
 
 RECORDS = Dataset(
     "soay_classes",

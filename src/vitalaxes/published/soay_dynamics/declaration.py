@@ -1,38 +1,17 @@
-"""Its records, jobs and figures."""
-
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.question import Plot
+from vitalaxes.jobs.question import Plot, deferred
 from vitalaxes.published.study import SIX_THOUSAND_DRAWS, Published
 from vitalaxes.questions.class_counts.declaration import RATES_BY_OFFSET
 from vitalaxes.questions.cycles.declaration import CYCLES, RISING_RATES, RISING_VARIANCE, SPECTRA, STEADY_STATES
 from vitalaxes.questions.trust.declaration import CENSUS_CHECK
+from vitalaxes.questions.vital_rates.declaration import BY_RATE
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.published.soay_dynamics import findings
     from vitalaxes.questions.class_counts import figures as class_counts_figures
     from vitalaxes.questions.cycles import figures as cycles_figures
-    from vitalaxes.questions.vital_rates import figures as vital_rates_figures
-else:
-    (findings,) = deferred(__package__, "findings")
-    class_counts_figures, cycles_figures, vital_rates_figures = deferred(
-        "vitalaxes.questions", "class_counts.figures", "cycles.figures", "vital_rates.figures"
-    )
 
-LOADINGS = Plot(
-    "fig_5_3",
-    vital_rates_figures.parameter_groups,
-    ["parameters"],
-    "Which rates each of the three axes drives, and how strongly.",
-    options={
-        "endings": {
-            ".loading.pressure": "Loading on pressure",
-            ".loading.fecundity": "Loading on fecundity",
-            ".loading.lambing": "Loading on lambing",
-        }
-    },
-)
+ENDINGS = {f".loading.{axis}": f"Loading on {axis}" for axis in ("pressure", "fecundity", "lambing")}
+LOADINGS = BY_RATE.shown_as("fig_5_3", "Which rates each of the three axes drives, and how strongly.", endings=ENDINGS)
 FIGURES = [
     CYCLES.shown_as("fig_5_1"),
     RATES_BY_OFFSET.shown_as("fig_5_2"),

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.style import panels
 from vitalaxes.published.soay_hgam import MODELS
 from vitalaxes.questions.sensitivity.figures import MEASURES
 from vitalaxes.wording import sentence
@@ -21,12 +20,8 @@ LABELS = {"all": "All sheep", "lamb": "Lambs", "ewe": "Ewes"}
 
 
 def _look(variant: str, state: str) -> dict[str, Any]:
-    lines = variant.endswith("lines")
-    return {
-        "color": COLOURS[state],
-        "linestyle": "--" if lines else "-",
-        "label": f"{LABELS[state]}, {'lines' if lines else 'curves'}",
-    }
+    form, line = ("lines", "--") if variant.endswith("lines") else ("curves", "-")
+    return {"color": COLOURS[state], "linestyle": line, "label": f"{LABELS[state]}, {form}"}
 
 
 def _by_structure(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
@@ -34,8 +29,8 @@ def _by_structure(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     return [("One state", table[one]), ("Two states", table[~one])]
 
 
-def structure(tables: Tables, size_label: str, **_: Any) -> Figure:
-    figure, (row,) = panels(1, 2, height=3.2, sharey=True)
+def structure(tables: Tables, size_label: str) -> Figure:
+    figure, (row,) = style.panels(1, 2, height=3.2, sharey=True)
     for axes, (title, table) in zip(row, _by_structure(tables["stable_sizes"]), strict=True):
         for (variant, state), rows in table.groupby(["variant", "state"]):
             low, high = (rows["mean"] - rows["sd"]).clip(lower=0), rows["mean"] + rows["sd"]
@@ -43,45 +38,33 @@ def structure(tables: Tables, size_label: str, **_: Any) -> Figure:
             axes.plot(rows["size"], rows["mean"], **_look(variant, state))
         axes.set(title=title, xlabel=size_label)
     row[0].set_ylabel("Share of the population per kg")
-    style.shared_legend(figure, row, columns=3)
+    style.shared_legend(figure, columns=3)
     return figure
 
 
-def ages(tables: Tables, **_: Any) -> Figure:
-    figure, grid = panels(2, 2, sharex=True, sharey="row")
+def ages(tables: Tables) -> Figure:
+    figure, grid = style.panels(2, 2, sharex=True, sharey="row")
     for column, (title, table) in zip(grid.T, _by_structure(tables["age_curves"].query("age <= 8")), strict=True):
         for axes, (measure, part) in zip(column, table.groupby("measure", sort=False), strict=True):
             for variant, rows in part.groupby("variant"):
-                lines = str(variant).endswith("lines")
-                style.band(
-                    axes,
-                    rows["age"],
-                    rows,
-                    style.ORANGE if lines else style.BLUE,
-                    "Lines" if lines else "Curves",
-                    centre="mean",
-                )
-            axes.set(
-                title=title,
-                xlabel="Age (years)",
-                ylabel="Share alive" if measure == "survivorship" else "Female lambs per survivor",
-            )
-    style.shared_legend(figure, grid.flat)
+                colour, form = (style.ORANGE, "Lines") if str(variant).endswith("lines") else (style.BLUE, "Curves")
+                style.band(axes, rows["age"], rows, colour, form, centre="mean")
+            ylabel = "Share alive" if measure == "survivorship" else "Female lambs per survivor"
+            axes.set(title=title, xlabel="Age (years)", ylabel=ylabel)
+    style.shared_legend(figure)
     return figure
 
 
-def elasticities(tables: Tables, size_label: str, measure: str, **_: Any) -> Figure:
+def elasticities(tables: Tables, size_label: str, measure: str) -> Figure:
     table = tables["sensitivity"][tables["sensitivity"]["measure"] == measure]
-    figure, grid = style.wrapped(6, height=2.6)
-    for axes, (rate, part) in zip(
-        grid, table.groupby(table["rate"].str.split("_", n=1).str[1], sort=False), strict=True
-    ):
+    figure, groups = style.by_group(table.groupby(table["rate"].str.split("_", n=1).str[1], sort=False), height=2.6)
+    for axes, rate, part in groups:
         for (variant, state), rows in part.groupby(["variant", "state"]):
             axes.plot(rows["size"], rows["mean"], linewidth=1.2, **_look(variant, state))
         style.reference(axes, y=0)
         axes.set(title=sentence(str(rate)), xlabel=size_label)
     figure.supylabel(f"{MEASURES.get(measure, sentence(measure))}, per kg", fontsize=9)
-    style.shared_legend(figure, grid, columns=3)
+    style.shared_legend(figure, columns=3)
     return figure
 
 
@@ -104,11 +87,11 @@ def _fading(axes: Axes, rows: pd.DataFrame, colour: str, label: str) -> None:
     axes.autoscale_view()
 
 
-def yearly_curves(tables: Tables, size_label: str, states: list[str], **_: Any) -> Figure:
+def yearly_curves(tables: Tables, size_label: str, states: list[str]) -> Figure:
     table = _curves(tables)
     table = table[table["state"].isin(states)]
     rates = list(table["rate"].unique())
-    figure, grid = panels(4, 3, height=2.2, sharex=True)
+    figure, grid = style.panels(4, 3, height=2.2, sharex=True)
     for index, rate in enumerate(rates):
         pair = grid[2 * (index // 3) : 2 * (index // 3) + 2, index % 3]
         pair[1].sharey(pair[0])
@@ -116,19 +99,19 @@ def yearly_curves(tables: Tables, size_label: str, states: list[str], **_: Any) 
             for state, rows in part.groupby("state"):
                 _fading(axes, rows, COLOURS[str(state)], LABELS[str(state)])
             axes.set_title(f"{sentence(rate)}, {str(form).lower()}")
-    style.shared_legend(figure, grid.flat)
+    style.shared_legend(figure)
     style.label(figure, size_label, "Expected value in each year")
     return figure
 
 
-def curve_differences(tables: Tables, size_label: str, **_: Any) -> Figure:
+def curve_differences(tables: Tables, size_label: str) -> Figure:
     wide = _curves(tables).pivot_table("value", ["rate", "state", "year", "size", "common"], "form", sort=False)
     figure, groups = style.facets(wide.assign(value=wide["Lines"] - wide["Curves"]).reset_index(), "rate", 3, 2.6)
     for axes, part in groups:
         for state, rows in part.groupby("state"):
             _fading(axes, rows, COLOURS[state], LABELS[state])
         style.reference(axes, y=0)
-    style.shared_legend(figure, figure.axes)
+    style.shared_legend(figure)
     style.label(figure, size_label, "Line less curve, in each year")
     return figure
 
@@ -140,24 +123,24 @@ def _models(axes: Axes, table: pd.DataFrame, x: str, y: str) -> None:
         axes.plot(rows[x], rows[y], linewidth=1.2, **look)
 
 
-def yearly_growth(tables: Tables, **_: Any) -> Figure:
-    figure, ((axes,),) = panels(1, 1, height=3.6)
+def yearly_growth(tables: Tables) -> Figure:
+    figure, (axes,) = style.wrapped(1, height=3.6, width=style.WIDTH)
     _models(axes, tables["yearly_growth"], "year", "growth")
     if len(counted := tables["yearly_growth"].drop_duplicates("year").dropna(subset="counted")):
         axes.plot(counted["year"], counted["counted"], "o", color=style.OBSERVED, label="Counted ewes")
     style.reference(axes, y=1)
     style.whole_ticks(axes)
     axes.set(xlabel="Year", ylabel="Growth to the next year")
-    style.shared_legend(figure, [axes], columns=3)
+    style.shared_legend(figure, columns=3)
     return figure
 
 
-def by_birth_size(tables: Tables, measure: str, label: str, **_: Any) -> Figure:
+def by_birth_size(tables: Tables, measure: str, label: str) -> Figure:
     ages = list(tables["by_birth_size"][tables["by_birth_size"]["measure"] == measure].groupby("age", dropna=False))
     figure, grid = style.wrapped(len(ages), sharex=True)
     for axes, (age, rows) in zip(grid, ages, strict=True):
         _models(axes, rows, "size", "value")
         axes.set_title(f"Age {age:g}" if len(ages) > 1 else "")
-    style.shared_legend(figure, grid, columns=2)
+    style.shared_legend(figure, columns=2)
     style.label(figure, "Mass in the first summer (kg)", label)
     return figure

@@ -16,6 +16,5 @@ def findings(tables: Tables) -> Findings:
         "soay_hgam.life_expectancy_two_state_hgam": Measured(lifespan[MODELS["main"]], note=CAUSE),
     }
     compared = "; ".join(f"{model}: {growth[model]:.3f} and {lifespan[model]:.2f} years" for model in MODELS.values())
-    return Findings(
-        [f"Growth rate and mean lifespan under the four models. {compared[0].upper()}{compared[1:]}."], claims
-    )
+    compared = compared[0].upper() + compared[1:]
+    return Findings([f"Growth rate and mean lifespan under the four models. {compared}."], claims)

@@ -20,13 +20,9 @@ def from_field(files: dict[str, Path]) -> Tables:
     counts = pd.DataFrame({"year": annual["obsY"].astype(str).astype(int), "count": annual["NtF"].astype(float)})
     summer, spring = raw.query(f"ageY >= 0 and obsY <= {LAST_YEAR}"), raw.query("ageY == -1 and isRecMum == 0")
     bred = summer["isReprop1"].where(summer["isSurv"] == 1)
-    ewes = {
-        "year": summer["obsY"],
-        "age": summer["ageY"],
-        "size": np.exp(summer["capWgt"]),
-        "survived": summer["isSurv"],
-    }
-    ewes |= {"next_size": np.exp(summer["capWgtp1"]), "bred": bred, "lambs": (1 + summer["isTwnp1"]).where(bred == 1)}
+    ewes = {"year": summer["obsY"], "age": summer["ageY"], "size": np.exp(summer["capWgt"])}
+    ewes |= {"survived": summer["isSurv"], "next_size": np.exp(summer["capWgtp1"])}
+    ewes |= {"bred": bred, "lambs": (1 + summer["isTwnp1"]).where(bred == 1)}
     # A lamb's row carries its mother's age and size.
     lambs = {"year": spring["obsY"] - 1, "age": spring["ageMum"] - 1, "size": np.exp(spring["capWgtMum"])}
     lambs |= {"survived": spring["isSurv"], "next_size": np.exp(spring["capWgtp1"])}
@@ -44,11 +40,8 @@ def standin(rng: np.random.Generator) -> Tables:
         drawn = pd.DataFrame({key: rates.draw(key, size) for key in study.rates})
         rows = pd.DataFrame({"year": year, "age": age, "size": np.exp(size)})
         alive, bred = drawn["survival"] == 1, drawn["survival"] * drawn["breeding"] == 1
-        ewes.append(
-            rows.assign(survived=drawn["survival"], next_size=np.exp(drawn["growth"]).where(alive)).assign(
-                bred=drawn["breeding"].where(alive), lambs=(1 + drawn["twinning"]).where(bred)
-            )
-        )
+        fates = rows.assign(survived=drawn["survival"], next_size=np.exp(drawn["growth"]).where(alive))
+        ewes.append(fates.assign(bred=drawn["breeding"].where(alive), lambs=(1 + drawn["twinning"]).where(bred)))
         grown = np.exp(drawn["lamb_size"]).where(drawn["recruitment"] == 1)
         lambs.append(rows.assign(survived=drawn["recruitment"], next_size=grown)[bred])
     uncounted = pd.DataFrame({"year": pd.concat(ewes)["year"].unique(), "count": np.nan})  # each year starts afresh

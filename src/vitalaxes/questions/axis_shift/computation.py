@@ -1,5 +1,3 @@
-"""Growth as the mean or the SD of the first axis changes."""
-
 import numpy as np
 import pandas as pd
 

@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.axis_shift.keys import AxisShift
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.axis_shift import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 AXIS_SHIFT = Plot(
     "axis_shift",
@@ -22,7 +12,7 @@ AXIS_SHIFT = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(AxisShift, computation.axis_shift, plan.counts.projection, "axis_shift", "axis_shift_mesh")
 
 

@@ -1,22 +1,17 @@
-"""Growth against the mean and the SD of the axis."""
-
-from typing import Any
-
 from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.cases import GROWTH_LABEL
-from vitalaxes.plotting.style import panels
+from vitalaxes.wording import words
 
 
-def axis_shift(tables: Tables, **_: Any) -> Figure:
+def axis_shift(tables: Tables) -> Figure:
     table = tables["axis_shift"].query("case == 0")
-    figure, (row,) = panels(1, 2, height=3, sharey=True)
-    axis = style.words(table["axis"].iloc[0])
-    for axes, part, label, now in zip(
-        row, ("mean", "sd"), ("Shift in the mean of", "Multiple of the SD of"), (0, 1), strict=True
-    ):
+    figure, (row,) = style.panels(1, 2, height=3, sharey=True)
+    axis = words(table["axis"].iloc[0])
+    parts = [("mean", "Shift in the mean of", 0), ("sd", "Multiple of the SD of", 1)]
+    for axes, (part, label, now) in zip(row, parts, strict=True):
         rows = table[table["part"] == part]
         style.band(axes, rows["value"], rows)
         style.reference(axes, x=now, y=0)

@@ -1,5 +1,3 @@
-"""The keys of `analyses.axis_shift`."""
-
 from pydantic import Field, PositiveFloat
 
 from vitalaxes.spec.analyses import LongRunAnalysis

@@ -1,6 +1,5 @@
 """Fits of yearly class counts, set beside the counts and the weather."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,11 @@ from vitalaxes.data.records import Records
 from vitalaxes.inference.class_counts.stan_data import yearly_counts
 from vitalaxes.inference.curves import rate_curve
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.weather import Window
-from vitalaxes.summaries import quantiles
+from vitalaxes.summaries import Stacks, quantiles
 
 
 def _offset(fit: Fit) -> str | None:
@@ -35,9 +33,8 @@ def class_rates(fit: Fit, census: Census) -> pd.DataFrame:
         coefficients = np.column_stack([fit.parameters[name] for name in fit.model.fixed_parameters(key)])
         predictor = coefficients @ census.yearly_design(rate.design).T
         predictor += effects[:, fit.model.varying.index(key)] if rate.year_effect else 0
-        table = pd.DataFrame(
-            {"rate": key, "year": census.years, "offset": offset, "trials": trials, **quantiles(expit(predictor))}
-        )
+        fitted = quantiles(expit(predictor))
+        table = pd.DataFrame({"rate": key, "year": census.years, "offset": offset, "trials": trials, **fitted})
         tables.append(table.assign(observed=successes / np.maximum(trials, 1))[trials > 0])
     return pd.concat(tables)
 
@@ -54,31 +51,23 @@ def weather_by_lag(windows: dict[str, Window], tables: dict[str, Records], years
     rows = []
     for key, window in windows.items():
         lags, _ = lag_matrix(window.model_copy(update={"centre": False}), tables[window.table], years)
-        rows += [
-            {
-                "window": key,
-                "lag": lag + 1,
-                "month": window.middle_month(lag),
-                "mean": values.mean(),
-                "sd": values.std(ddof=1),
-            }
-            for lag, values in enumerate(lags.T)
-        ]
+        for lag, values in enumerate(lags.T):
+            labels = {"window": key, "lag": lag + 1, "month": window.middle_month(lag)}
+            rows.append(labels | {"mean": values.mean(), "sd": values.std(ddof=1)})
     return pd.DataFrame(rows)
 
 
 def count_tables(inputs: Inputs, data: dict[str, Data]) -> Results:
     """The tables above, stacked over the variants. Each window is given once."""
-    stacks = defaultdict(list)
+    stacks = Stacks()
     windows: dict[str, Window] = {}
     for name, fit in inputs.fits.items():
         if not fit.model.explicit_axes:
             continue
         tables = inputs.read(data[name])
-        own = {"class_rates": class_rates(fit, gather_with_weather(fit.model, tables)), "rate_curves": rate_curves(fit)}
+        stacks.add("class_rates", class_rates(fit, gather_with_weather(fit.model, tables)), variant=name)
+        stacks.add("rate_curves", rate_curves(fit), variant=name)
         if new := {key: window for key, window in fit.model.windows_in_use.items() if key not in windows}:
             windows |= new
-            own["weather"] = weather_by_lag(new, tables, fit.years)
-        for key, table in own.items():
-            stacks[key].append(table.assign(variant=name))
-    return {key: pd.concat(stack, ignore_index=True) for key, stack in stacks.items()}
+            stacks.add("weather", weather_by_lag(new, tables, fit.years), variant=name)
+    return stacks.tables()

@@ -1,17 +1,7 @@
-"""Its jobs, tables and figures."""
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
-
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.class_counts import computation, figures
-else:
-    computation, figures = deferred(__package__, "computation", "figures")
 
 RATES_BY_YEAR = Plot(
     "rates_by_year", figures.rates_by_year, ["class_rates"], "Observed and fitted rates through the years."
@@ -24,7 +14,7 @@ RATES_BY_OFFSET = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     if plan.fitted and plan.study.kind == "class_counts":
         tables = plan.tables("class_rates", "rate_curves")
         if any(variant.windows_in_use for variant in plan.fitted.values()):

@@ -1,5 +1,3 @@
-"""The answer in words."""
-
 import numpy as np
 
 from vitalaxes.aliases import Tables
@@ -10,11 +8,8 @@ from vitalaxes.wording import words
 def answer(tables: Tables) -> Findings:
     parts = []
     for _, row in tables["dynamics_bifurcation"].iterrows():
-        cycles = (
-            f"cycles from a trend value of {row['first_cycle']:g}"
-            if np.isfinite(row["first_cycle"])
-            else "never cycles"
-        )
+        first = row["first_cycle"]
+        cycles = f"cycles from a trend value of {first:g}" if np.isfinite(first) else "never cycles"
         parts.append(f"{words(row['variant'])} {cycles} ({row['share_never_cycling']:.0%} of posterior draws never do)")
     ramp = tables["dynamics_variance"].query("case == 0 and group == 'total' and not demographic")
     ramp = ramp[(ramp["rising"] == ramp["rising"].iloc[0]) & (ramp["trend"] == ramp["trend"].max())]

@@ -45,10 +45,10 @@ def _only(population: Population, scales: dict[str, Any]) -> dict[str, Any]:
 
 def cycle_length(numbers: np.ndarray) -> int:
     """The shortest period of a settled series, or 0 if it has none."""
-    repeats = (
-        np.abs(numbers[n:] - numbers[:-n]).max() < SMALLEST_SWING * numbers.mean() for n in range(1, LONGEST_PERIOD + 1)
-    )
-    return next((n for n, repeated in enumerate(repeats, start=1) if repeated), 0)
+    for period in range(1, LONGEST_PERIOD + 1):
+        if np.abs(numbers[period:] - numbers[:-period]).max() < SMALLEST_SWING * numbers.mean():
+            return period
+    return 0
 
 
 def _steady_states(setting: Setting, spec: Dynamics) -> Tables:
@@ -60,22 +60,17 @@ def _steady_states(setting: Setting, spec: Dynamics) -> Tables:
         return _simulate(setting, varied, run, record, axis_scales=_only(population, {}))
 
     def first_cycle(numbers: Chunk) -> float:
-        return next(
-            (value for value, total in zip(values, numbers["total"].T, strict=True) if cycle_length(total) != 1), np.inf
-        )
+        cycling = (value for value, total in zip(values, numbers["total"].T, strict=True) if cycle_length(total) != 1)
+        return next(cycling, np.inf)
 
-    groups = groups_of(setting.population, spec)
-    (point,) = settle(
-        replace(setting.population, parameters=setting.population.parameters.summarised(np.median)), groups
-    )
+    groups, medians = groups_of(setting.population, spec), setting.population.parameters.summarised(np.median)
+    (point,) = settle(replace(setting.population, parameters=medians), groups)
     rows = []
     for lane, value in enumerate(values):
         period = cycle_length(point["total"][:, lane])
-        rows += [
-            {"trend": value, "period": period, "group": group, "number": number}
-            for group in groups
-            for number in point[group][-period:, lane]
-        ]
+        for group in groups:
+            labels = {"trend": value, "period": period, "group": group}
+            rows += [labels | {"number": number} for number in point[group][-period:, lane]]
     firsts = np.array([first_cycle(draw) for draw in settle(setting.posterior, {"total": groups["total"]})])
     shares = {"share_always_cycling": np.mean(firsts == values[0]), "share_never_cycling": np.mean(np.isinf(firsts))}
     bifurcation = {"first_cycle": first_cycle(point), **quantiles(firsts), **shares}
@@ -88,11 +83,8 @@ def _series(setting: Setting, spec: Dynamics) -> pd.DataFrame:
     for value, demographic in product(spec.shown, (False, True)):
         population = setting.population.with_values({spec.trend: value})
         numbers = _simulate(setting, population, run, total, demographic=demographic)[0]["total"][:, 0]
-        tables.append(
-            pd.DataFrame(
-                {"trend": value, "demographic": demographic, "year": np.arange(SERIES_YEARS), "number": numbers}
-            )
-        )
+        labels = {"trend": value, "demographic": demographic}
+        tables.append(pd.DataFrame({**labels, "year": np.arange(SERIES_YEARS), "number": numbers}))
     return pd.concat(tables)
 
 
@@ -121,25 +113,16 @@ def _ramps(setting: Setting, spec: Dynamics) -> Tables:
         scales = _only(population, dict.fromkeys(rising, np.append(np.zeros(run.burn_in), multiples)))
         record = groups | {rate: rate for rate in spec.rates}
         result = _simulate(setting, population, run, record, axis_scales=scales, demographic=demographic)[0]
-        labels = {
-            "trend": value,
-            "rising": rising[0] if len(rising) == 1 else "all",
-            "demographic": demographic,
-            "sd_multiple": multiples[kept],
-        }
+        which = rising[0] if len(rising) == 1 else "all"
+        labels = {"trend": value, "rising": which, "demographic": demographic, "sd_multiple": multiples[kept]}
         for key in record:
             pairs = np.stack([result[key][kept], result[key][kept + 1]], axis=2)
             pooled = pairs.reshape(len(kept), -1)
             if key in groups:
                 mean, error = pooled.mean(axis=1), pairs.mean(axis=2).std(axis=1) / np.sqrt(run.trajectories)
-                numbers.append(
-                    pd.DataFrame(
-                        {**labels, "group": key, "mean": mean, "mc_error": error, "cv": pooled.std(axis=1) / mean}
-                    )
-                )
+                cv = pooled.std(axis=1) / mean
+                numbers.append(pd.DataFrame({**labels, "group": key, "mean": mean, "mc_error": error, "cv": cv}))
             elif rising == axes[:1] and not demographic:
                 rates.append(pd.DataFrame({**labels, "rate": key, **quantiles(pooled.T)}))
-    return {
-        "dynamics_variance": pd.concat(numbers),
-        "dynamics_rates": pd.concat(rates or [pd.DataFrame({"rate": [""]})]),
-    }
+    rates = rates or [pd.DataFrame({"rate": [""]})]
+    return {"dynamics_variance": pd.concat(numbers), "dynamics_rates": pd.concat(rates)}

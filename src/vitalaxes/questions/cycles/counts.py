@@ -6,8 +6,7 @@ import pandas as pd
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 from vitalaxes.questions.cycles.computation import groups_of
@@ -42,15 +41,10 @@ def one_step_ahead(study: Study, fit: Fit, counted: pd.DataFrame) -> pd.DataFram
             covariates = {key: yearly[index] for key, yearly in fitted.covariates.items()}
             inputs = covariates | {noise_name(key): yearly[0, index] for key, yearly in fitted.noise.items()}
             following = Year(population, 0, inputs, counted.loc[year].to_numpy()[:, None]).next_numbers()[:, 0]
-            numbers = {
-                "predicted": dict(zip(counted, following, strict=True)),
-                "observed": counted.loc[year + 1].to_dict(),
-            }
-            rows += [
-                {"year": year + 1, "group": group}
-                | {key: evaluate(parse(text), states) for key, states in numbers.items()}
-                for group, text in groups_of(population, spec).items()
-            ]
+            predicted, observed = dict(zip(counted, following, strict=True)), counted.loc[year + 1].to_dict()
+            for group, text in groups_of(population, spec).items():
+                sums = {"predicted": evaluate(parse(text), predicted), "observed": evaluate(parse(text), observed)}
+                rows.append({"year": year + 1, "group": group, **sums})
     return pd.DataFrame(rows)
 
 
@@ -58,10 +52,8 @@ def counted_cycles(inputs: Inputs) -> Results:
     study, predictions = inputs.study, []
     main = counted_states(study, inputs.records)
     if main is None or len(main) < FEWEST_WAVELET_YEARS or np.diff(main.index).max() > 1:
-        raise InputError(
-            f"{study.name}: analyses.dynamics: needs a table with a column for each state, over "
-            f"{FEWEST_WAVELET_YEARS} or more consecutive years"
-        )
+        needs = f"a table with a column for each state, over {FEWEST_WAVELET_YEARS} or more consecutive years"
+        raise InputError(f"{study.name}: analyses.dynamics: needs {needs}")
     for name, fit in inputs.fits.items():
         variant = study.variant(name)
         if variant.explicit_axes and variant.asks(Dynamics):

@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 from vitalaxes.questions.cycles.keys import Dynamics
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.cycles import answer, computation, counts, figures
-else:
-    answer, computation, counts, figures = deferred(__package__, "answer", "computation", "counts", "figures")
 
 CYCLES = Plot(
     "cycles",
@@ -50,22 +40,15 @@ SPECTRA = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     runs = plan.counts.dynamics
     parts = [f"dynamics_{part}" for part in ("steady", "bifurcation", "series", "spectra", "variance", "rates")]
     yield from plan.analysis(Dynamics, computation.dynamics, runs, *parts)
     if plan.study.asks(Dynamics) and plan.fitted and plan.study.kind == "class_counts":
-        yield plan.job(
-            "counted_cycles",
-            call(counts.counted_cycles),
-            plan.tables("one_step", "observed_numbers", "observed_wavelet"),
-            plan.fits(*plan.fitted),
-            study=plan.excerpt(Dynamics, variants=plan.variants),
-            records=True,
-            seed=plan.seed("class_counts"),
-        )
+        made, needs = plan.tables("one_step", "observed_numbers", "observed_wavelet"), plan.fits(*plan.fitted)
+        study, seed = plan.excerpt(Dynamics, variants=plan.variants), plan.seed("class_counts")
+        yield plan.job("counted_cycles", call(counts.counted_cycles), made, needs, study=study, records=True, seed=seed)
 
 
-QUESTION = Question(
-    "cycles", jobs, [CYCLES, STEADY_STATES, RISING_VARIANCE, RISING_RATES, SPECTRA], answer.answer, Dynamics
-)
+FIGURES = [CYCLES, STEADY_STATES, RISING_VARIANCE, RISING_RATES, SPECTRA]
+QUESTION = Question("cycles", jobs, FIGURES, answer.answer, Dynamics)

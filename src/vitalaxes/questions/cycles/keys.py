@@ -1,5 +1,3 @@
-"""The keys of `analyses.dynamics`."""
-
 from pydantic import Field
 
 from vitalaxes.spec.analyses import Analysis

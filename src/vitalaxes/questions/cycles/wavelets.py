@@ -51,12 +51,8 @@ def wavelet_table(years: Integers, counts: Floats, rng: np.random.Generator) -> 
     for period in periods_up_to(len(counts) / 3):
         powers = power(series, period)
         means = powers.mean(axis=1)
-        columns = {"power": powers[0], "p_value": (powers >= powers[0]).mean(axis=0)}
-        columns |= {
-            "mean_power": means[0],
-            "mean_p_value": (means >= means[0]).mean(),
-            "mean_noise_95": np.quantile(means, 0.95),
-        }
+        columns = {"power": powers[0], "p_value": (powers >= powers[0]).mean(axis=0), "mean_power": means[0]}
+        columns |= {"mean_p_value": (means >= means[0]).mean(), "mean_noise_95": np.quantile(means, 0.95)}
         in_cone = edge < np.sqrt(2) * period / PERIOD_PER_SCALE
         tables.append(pd.DataFrame({"year": years, "period": period, **columns, "near_edge": in_cone}))
     return pd.concat(tables, ignore_index=True)

@@ -1,8 +1,5 @@
-"""Validate the downscaling on the later years of the observed weather."""
-
 from vitalaxes.climate.daily import validation
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.spec.data import Data
 
 

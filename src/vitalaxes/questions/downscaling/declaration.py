@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 from vitalaxes.spec.analyses import MAIN
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.downscaling import computation, figures
-else:
-    computation, figures = deferred(__package__, "computation", "figures")
 
 DOWNSCALING = Plot(
     "downscaling",
@@ -23,7 +13,7 @@ DOWNSCALING = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     if plan.study.data and any(table.downscale for table in plan.study.data.tables.values()):
         validate = call(computation.downscaling, data=plan.data_of(MAIN))
         yield plan.job("downscaling", validate, plan.tables("downscaling"), records=True)

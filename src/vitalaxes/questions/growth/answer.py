@@ -1,5 +1,3 @@
-"""The answer in words."""
-
 import numpy as np
 
 from vitalaxes.aliases import Tables
@@ -11,8 +9,5 @@ def answer(tables: Tables) -> Findings:
     text = f"The long-run growth rate is {np.exp(row['log_growth']):.3f} a year"
     if row["estimate"] != "posterior":
         return Findings([f"{text} (Monte Carlo error {row['mc_error']:.1g}; parameter uncertainty is not included)."])
-    text = (
-        f"{text} (95% interval {np.exp(row['lower_95']):.3f} to {np.exp(row['upper_95']):.3f}). "
-        f"The probability that it is above 1 is {row['persistence']:.2f}."
-    )
-    return Findings([text])
+    text += f" (95% interval {np.exp(row['lower_95']):.3f} to {np.exp(row['upper_95']):.3f})."
+    return Findings([f"{text} The probability that it is above 1 is {row['persistence']:.2f}."])

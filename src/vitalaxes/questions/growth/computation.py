@@ -1,5 +1,3 @@
-"""Long-run stochastic growth."""
-
 import pandas as pd
 
 from vitalaxes.aliases import Tables

@@ -1,5 +1,3 @@
-"""The keys of `analyses.growth`."""
-
 from vitalaxes.spec.analyses import LongRunAnalysis
 
 

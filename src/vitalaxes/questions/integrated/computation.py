@@ -11,8 +11,7 @@ from vitalaxes.data.marked import gather_surveys
 from vitalaxes.inference.integrated.fit import IntegratedFitter
 from vitalaxes.inference.integrated.structure import Structure
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.questions.integrated.forms import Comparison, spec_of
 from vitalaxes.questions.integrated.life_cycle import regression_model
 from vitalaxes.spec.analyses import MAIN

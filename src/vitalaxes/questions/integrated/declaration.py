@@ -1,20 +1,13 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 from vitalaxes.spec.analyses import MAIN
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.integrated import answer, computation, figures, projections
-else:
-    answer, computation, figures, projections = deferred(__package__, "answer", "computation", "figures", "projections")
 
+OF_FREE_RATES = ["integrated_diagnostics", "integrated_records", "integrated_parameters"]
+OF_CHOSEN_FORMS = ["density_forms", "joint_diagnostics", "joint_parameters"]
 YEARLY_NUMBERS = Plot(
     "yearly_numbers", figures.yearly_numbers, ["yearly_numbers"], "Breeding females in each year, by age and origin."
 )
@@ -57,36 +50,23 @@ CLIMATE_SERIES = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     if not (spec := plan.study.integrated):
         return
     main, joint, runs = plan.fits(MAIN), plan.fits("joint"), plan.counts.viability
     job = partial(plan.job, study=plan.excerpt(), records=True)
     fit = partial(job, sampling=plan.counts.sampling)
     yield fit(MAIN, call(computation.fit_free_rates), main, seed=plan.seed("integrated_fit"))
-    tables = ["integrated_diagnostics", "integrated_records", "integrated_parameters", "yearly_rates", "yearly_numbers"]
+    tables = [*OF_FREE_RATES, "yearly_rates", "yearly_numbers"]
     yield job("describe_main", call(computation.describe_fit), plan.tables(*tables), main)
     if spec.climate:
         yield fit("joint", call(computation.fit_chosen_forms), joint, main, seed=plan.seed("integrated_forms"))
-        tables = ["density_forms", "joint_diagnostics", "joint_parameters"]
-        yield job("describe_joint", call(computation.describe_fit), plan.tables(*tables), main + joint)
+        yield job("describe_joint", call(computation.describe_fit), plan.tables(*OF_CHOSEN_FORMS), main + joint)
         tables = ["hindcast", "hindcast_skill", "forecast", "strengths", "density_curves", "climate_series"]
         yield job("integrated_climate", call(projections.with_climate, runs=runs), plan.tables(*tables), main + joint)
     else:
         yield job("integrated_forecast", call(projections.forecast, runs=runs), plan.tables("forecast"), main)
 
 
-QUESTION = Question(
-    "integrated",
-    jobs,
-    [YEARLY_NUMBERS, YEARLY_RATES, DENSITY_CURVES, STRENGTHS, HINDCAST, FORECAST, CLIMATE_SERIES],
-    answer.answer,
-    shown=[
-        "integrated_diagnostics",
-        "integrated_records",
-        "integrated_parameters",
-        "density_forms",
-        "joint_diagnostics",
-        "joint_parameters",
-    ],
-)
+FIGURES = [YEARLY_NUMBERS, YEARLY_RATES, DENSITY_CURVES, STRENGTHS, HINDCAST, FORECAST, CLIMATE_SERIES]
+QUESTION = Question("integrated", jobs, FIGURES, answer.answer, shown=OF_FREE_RATES + OF_CHOSEN_FORMS)

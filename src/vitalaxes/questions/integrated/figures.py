@@ -1,5 +1,3 @@
-"""Plots of an integrated population model."""
-
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,8 +5,7 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.style import OBSERVED, panels
-from vitalaxes.wording import sentence
+from vitalaxes.wording import sentence, words
 
 MODELS = {
     "joint": ("Joint fit", style.BLUE, "-"),
@@ -20,64 +17,50 @@ CLIMATE = "Standardised climate"
 
 
 def _group(name: Any) -> str:
-    return GROUPS.get(name, f"Local, {style.words(name)}")
+    return GROUPS.get(name, f"Local, {words(name)}")
 
 
-def yearly_rates(tables: Tables, **_: Any) -> Figure:
-    groups = list(tables["yearly_rates"].groupby("rate", sort=False))
-    figure, grid = style.wrapped(len(groups), height=2.3)
-    for axes, (rate, rows) in zip(grid, groups, strict=True):
+def yearly_rates(tables: Tables) -> Figure:
+    figure, groups = style.by_group(tables["yearly_rates"].groupby("rate", sort=False), height=2.3)
+    for axes, rate, rows in groups:
         style.band(axes, rows["year"], rows)
         axes.set(xlabel="Year", ylabel=sentence(str(rate)), ylim=(0, None))
         style.whole_ticks(axes)
     return figure
 
 
-def yearly_numbers(tables: Tables, **_: Any) -> Figure:
+def yearly_numbers(tables: Tables) -> Figure:
     table = tables["yearly_numbers"]
     # In the first year, immigrants cannot be told from locals.
     table = table[(table["year"] > table["year"].min()) | (table["state"] == "total")]
-    groups = [pair for pair in table.groupby("state", sort=False) if pair[1]["median"].any()]
-    figure, grid = style.wrapped(len(groups), height=2.5)
-    for axes, (state, rows) in zip(grid, groups, strict=True):
+    present = [(state, rows) for state, rows in table.groupby("state", sort=False) if rows["median"].any()]
+    figure, groups = style.by_group(present, height=2.5)
+    for axes, state, rows in groups:
         style.band(axes, rows["year"], rows, label="Estimated")
-        axes.plot(rows["year"], rows["count"], "o", color=OBSERVED, markersize=3, label="Counted")
+        axes.plot(rows["year"], rows["count"], "o", color=style.OBSERVED, markersize=3, label="Counted")
         axes.set(title=_group(state), xlabel="Year", ylabel="Females", ylim=(0, None))
         style.whole_ticks(axes)
-    style.shared_legend(figure, grid)
+    style.shared_legend(figure)
     return figure
 
 
-def density_curves(tables: Tables, rates: Sequence[str] = (), **_: Any) -> Figure:
+def density_curves(tables: Tables, rates: Sequence[str] = ()) -> Figure:
     table = tables["density_curves"]
     rates = rates or [rate for rate, rows in table.groupby("rate", sort=False) if rows["value"].any()]
     figure, grid = style.wrapped(len(rates), height=2.7)
     for axes, rate in zip(grid, rates, strict=True):
         own = table[table["rate"] == rate]
         for model in ("joint", "no_interaction"):
-            for colour, (level, rows) in zip(
-                style.shades(5), own[own["model"] == model].groupby("climate"), strict=True
-            ):
-                axes.plot(
-                    rows["number"],
-                    rows["value"],
-                    MODELS[model][2],
-                    color=colour,
-                    label=f"Climate {level:+g} SD" if model == "joint" else None,
-                )
+            climates = own[own["model"] == model].groupby("climate")
+            for colour, (level, rows) in zip(style.shades(5), climates, strict=True):
+                label = f"Climate {level:+g} SD" if model == "joint" else None
+                axes.plot(rows["number"], rows["value"], MODELS[model][2], color=colour, label=label)
         points = own.query("model == 'estimates'")
-        axes.scatter(
-            points["number"],
-            points["value"],
-            12,
-            style.shades(101)[(25 * (points["climate"].clip(-2, 2) + 2)).astype(int)],
-        )
-        axes.set(
-            xlabel=GROUPS["residents" if rate == "immigrants" else "total"],
-            ylabel=sentence(rate),
-            ylim=(0, 1.5 * points["value"].max()),
-        )
-    style.shared_legend(figure, grid, columns=5)
+        colours = style.shades(101)[(25 * (points["climate"].clip(-2, 2) + 2)).astype(int)]
+        axes.scatter(points["number"], points["value"], 12, colours)
+        density = GROUPS["residents" if rate == "immigrants" else "total"]
+        axes.set(xlabel=density, ylabel=sentence(rate), ylim=(0, 1.5 * points["value"].max()))
+    style.shared_legend(figure, columns=5)
     return figure
 
 
@@ -90,50 +73,41 @@ def _draw_models(axes: Any, table: Any, x: str) -> None:
             axes.plot(rows[x], rows["median"], line, color=colour, label=label)
 
 
-def strengths(tables: Tables, **_: Any) -> Figure:
-    labels = {
-        "density": "Density dependence, -d log growth / d log N",
-        "climate": "Effect of climate, d log growth / d SD",
-    }
-    figure, (row,) = panels(1, 2, height=3.3)
+def strengths(tables: Tables) -> Figure:
+    labels = {"density": "Density dependence, -d log growth / d log N"}
+    labels["climate"] = "Effect of climate, d log growth / d SD"
+    figure, (row,) = style.panels(1, 2, height=3.3)
     for axes, (measure, label) in zip(row, labels.items(), strict=True):
         _draw_models(axes, tables["strengths"][tables["strengths"]["measure"] == measure], "climate")
         axes.set(xlabel=CLIMATE, ylabel=label)
-    style.shared_legend(figure, row)
+    style.shared_legend(figure)
     return figure
 
 
-def projection(tables: Tables, **_: Any) -> Figure:
+def projection(tables: Tables) -> Figure:
     """The forecast by origin, or the hindcast by age."""
     table = tables["hindcast"].query("group != 'residents'") if "hindcast" in tables else tables["forecast"]
-    groups = [
-        (key, rows)
-        for key, rows in table.groupby("group", sort=False)
-        if rows["mean"].any() and ("estimated" in rows or key in GROUPS)
-    ]
-    figure, grid = style.wrapped(len(groups))
-    for axes, (group, rows) in zip(grid, groups, strict=True):
+    present = [(key, rows) for key, rows in table.groupby("group", sort=False) if rows["mean"].any()]
+    figure, groups = style.by_group((key, rows) for key, rows in present if "estimated" in rows or key in GROUPS)
+    for axes, group, rows in groups:
         _draw_models(axes, rows, "year")
         if "estimated" in rows:
-            axes.plot(
-                rows["year"], rows["estimated"], "o", color=OBSERVED, markersize=2.5, label="Estimated from the records"
-            )
+            label = "Estimated from the records"
+            axes.plot(rows["year"], rows["estimated"], "o", color=style.OBSERVED, markersize=2.5, label=label)
         axes.set(title=_group(group), xlabel="Year", ylabel="Females", ylim=(0, None))
         style.whole_ticks(axes)
-    style.shared_legend(figure, grid)
+    style.shared_legend(figure)
     return figure
 
 
-def climate(tables: Tables, **_: Any) -> Figure:
+def climate(tables: Tables) -> Figure:
     table = tables["climate_series"]
-    figure, ((axes,),) = panels(1, 1, width=7.5)
+    figure, (axes,) = style.wrapped(1, width=7.5)
     for member, rows in table.groupby("member"):
-        look = (
-            {"color": style.BLUE, "linewidth": 0.5, "alpha": 0.4, "label": "Ensemble"}
-            if member
-            else {"color": OBSERVED, "label": "Records"}
-        )
-        axes.plot(rows["year"], rows["climate"], **look)
+        if member:
+            axes.plot(rows["year"], rows["climate"], color=style.BLUE, linewidth=0.5, alpha=0.4, label="Ensemble")
+        else:
+            axes.plot(rows["year"], rows["climate"], color=style.OBSERVED, label="Records")
     axes.set(xlabel="Year", ylabel=f"{sentence(table['variable'].iloc[0])} (SD)")
-    style.shared_legend(figure, [axes])
+    style.shared_legend(figure)
     return figure

@@ -47,9 +47,8 @@ class Comparison:
                 parts[kind] = [regress(form, rates, totals[1:-1], climate) for form in forms(len(names))]
             if spec.immigration:
                 residents = (totals - immigrants)[2:]
-                parts["immigration"] = [
-                    regress_immigrants(form, immigrants[2:], residents, climate) for form in get_args(ImmigrationForm)
-                ]
+                arrivals = immigrants[2:], residents, climate
+                parts["immigration"] = [regress_immigrants(form, *arrivals) for form in get_args(ImmigrationForm)]
             candidates[column] = parts
         return cls(spec, candidates)
 

@@ -44,36 +44,24 @@ def as_population(spec: Integrated, immigration: ImmigrationForm, values: Mappin
     }
     rates = {rate: {"family": family, "terms": ["climate", f"{rate}_crowding"]} for rate, family in families.items()}
     given = {f"{rate}.{term}": 0 for rate in families for term in ("intercept", "climate", f"{rate}_crowding")}
-    study = Study.model_validate(
-        {
-            "format_version": 1,
-            "name": "integrated",
-            "rates": rates | {"arrivals": {"family": "gaussian"}},
-            "given": given | {"arrivals.intercept": 0, "arrivals.sd": 1},
-            "life_cycle": {
-                "states": dict.fromkeys([*residents, "immigrant"], "discrete"),
-                "constants": dict.fromkeys(constants, 0),
-                "density": crowding,
-                "immigration": {"immigrant": arriving},
-                "transitions": transitions,
-            },
-        }
-    )
-    renamed = {f"{rate}.density": f"{rate}.{rate}_crowding" for rate in families} | {
-        "immigrants_a_year": "immigration_scale"
-    }
+    states = dict.fromkeys([*residents, "immigrant"], "discrete")
+    cycle = {"states": states, "constants": dict.fromkeys(constants, 0), "density": crowding}
+    cycle |= {"immigration": {"immigrant": arriving}, "transitions": transitions}
+    rates["arrivals"] = {"family": "gaussian"}
+    given |= {"arrivals.intercept": 0, "arrivals.sd": 1}
+    study = {"format_version": 1, "name": "integrated", "rates": rates, "given": given, "life_cycle": cycle}
+    renamed = {f"{rate}.density": f"{rate}.{rate}_crowding" for rate in families}
     renamed |= {".".join(constant.rsplit("_", 1)): constant for constant in constants}
-    return Population.build(study).with_values({renamed.get(key, key): value for key, value in values.items()})
+    renamed["immigrants_a_year"] = "immigration_scale"
+    population = Population.build(Study.model_validate(study))
+    return population.with_values({renamed.get(key, key): value for key, value in values.items()})
 
 
 def from_fit(spec: Integrated, fit: Fit, immigration: ImmigrationForm, draws: int) -> Population:
     """Rates of one kind are correlated through the year effect that they share."""
     posterior = Parameters(fit.scalars).thinned(draws).values
-    values = {
-        key: value
-        for key, value in posterior.items()
-        if ("." in key or key == "immigrants_a_year") and "recapture" not in key
-    }
+    effects = (key for key in posterior if "." in key or key == "immigrants_a_year")
+    values = {key: posterior[key] for key in effects if "recapture" not in key}
     for kind, rates in rate_names(spec).items():
         own, shared = values.pop(f"{kind}.own_sd"), values.pop(f"{kind}.shared_sd", 0)
         values |= {f"{rate}.year_sd": np.hypot(own, shared) for rate in rates}

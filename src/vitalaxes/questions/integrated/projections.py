@@ -1,7 +1,6 @@
 """Hindcasts, forecasts and equilibria of an integrated model (Gamelon et al. 2017, figures 2 to 4 and S5)."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,7 @@ from vitalaxes.aliases import Floats
 from vitalaxes.climate.ensembles import ensemble
 from vitalaxes.inference.integrated.structure import Structure, rate_names
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
@@ -22,7 +20,7 @@ from vitalaxes.questions.integrated.life_cycle import as_population, from_fit, r
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.config import Runs
-from vitalaxes.summaries import quantiles
+from vitalaxes.summaries import Stacks, quantiles
 
 SETTLING_YEARS = 400
 NUDGE = 1e-4
@@ -31,8 +29,7 @@ NUDGE = 1e-4
 def _starting(population: Population, fit: Fit, year: int) -> Population:
     """From the numbers estimated for one of the years."""
     numbers = np.round(fit.pooled("number")[:, :, year].mean(axis=0)).tolist()
-    cycle = population.cycle.model_copy(update={"start": dict(zip(population.cycle.states, numbers, strict=True))})
-    return replace(population, study=population.study.model_copy(update={"life_cycle": cycle}))
+    return population.with_cycle(start=dict(zip(population.cycle.states, numbers, strict=True)))
 
 
 def _simulate(
@@ -42,11 +39,11 @@ def _simulate(
     members = 1 if resampled else climate.shape[1]
     wanted = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     each = -(-wanted // members)
-    environment = Environment(demographic=True, weather={"climate": climate})
-    if not resampled:
-        environment = Environment(
-            demographic=True, series={"climate": np.tile(np.pad(climate, [(0, 1), (0, 0)]), each)}
-        )
+    if resampled:
+        environment = Environment(demographic=True, weather={"climate": climate})
+    else:
+        in_order = np.tile(np.pad(climate, [(0, 1), (0, 0)]), each)
+        environment = Environment(demographic=True, series={"climate": in_order})
     residents = resident_states(spec_of(inputs))
     groups = {"total": " + ".join(population.cycle.states), "residents": " + ".join(residents)}
     groups |= {state: state for state in population.cycle.states}
@@ -66,11 +63,8 @@ def forecast(inputs: Inputs, runs: Runs) -> Results:
     """Where there is no climate, the rates go on varying as they did, with no density dependence."""
     fit = inputs.fits[MAIN]
     population = _starting(from_fit(spec_of(inputs), fit, "none", runs.draws), fit, -1)
-    return {
-        "forecast": _simulate(inputs, runs, population, _forecast_years(inputs), np.zeros(1), resampled=True).assign(
-            model=JOINT
-        )
-    }
+    table = _simulate(inputs, runs, population, _forecast_years(inputs), np.zeros(1), resampled=True)
+    return {"forecast": table.assign(model=JOINT)}
 
 
 def _quiet(population: Population, climate: Floats) -> dict[str, Floats]:
@@ -91,10 +85,8 @@ def strengths(population: Population, climate: Floats) -> dict[str, Floats]:
             return np.log(year.next_numbers().sum(axis=0) / year.numbers.sum(axis=0))
 
         with np.errstate(all="ignore"):
-            slopes = [
-                (log_growth(*step) - log_growth(-step[0], -step[1])) / (2 * NUDGE)
-                for step in ((-NUDGE, 0.0), (0.0, NUDGE))
-            ]
+            steps = ((-NUDGE, 0.0), (0.0, NUDGE))
+            slopes = [(log_growth(scale, shift) - log_growth(-scale, -shift)) / (2 * NUDGE) for scale, shift in steps]
             # A population that cycles, grows without end or dies out has no equilibrium.
             results.append(np.where(np.abs(log_growth(0, 0)) < 1e-6, [numbers.sum(axis=0), *slopes], np.nan))
     return dict(zip(("equilibrium", "density", "climate"), np.swapaxes(results, 0, 1), strict=True))
@@ -113,13 +105,9 @@ def _strength_rows(population: Population) -> list[dict[str, object]]:
 def _curves(population: Population, rates: list[str], most: float) -> pd.DataFrame:
     """Each rate against the total, and immigrants against the residents, from cold years to mild."""
     climate, number = (grid.ravel() for grid in np.meshgrid(np.arange(-2.0, 3), np.linspace(0, most, 30)))
-    numbers, expressions = (
-        np.outer(np.eye(len(population.start()))[0], number),
-        [population.resolve(rate) for rate in rates],
-    )
-    years = (
-        Year(population, draw, _quiet(population, climate), numbers) for draw in range(population.parameters.draws)
-    )
+    numbers = np.outer(np.eye(len(population.start()))[0], number)
+    expressions, inputs = list(map(population.resolve, rates)), _quiet(population, climate)
+    years = (Year(population, draw, inputs, numbers) for draw in range(population.parameters.draws))
     values = np.median([[*map(year.value, expressions), year.arrivals(numbers)[-1]] for year in years], axis=0)
     return pd.concat(
         pd.DataFrame({"rate": rate, "climate": climate, "number": number, "value": own})
@@ -128,29 +116,21 @@ def _curves(population: Population, rates: list[str], most: float) -> pd.DataFra
 
 
 def _estimates(fit: Fit, rates: list[str], climate: Floats) -> pd.DataFrame:
-    numbers = fit.pooled("number").mean(axis=0)
-    pairs = [
-        (rate, numbers.sum(axis=0)[:-1], own)
-        for rate, own in zip(rates, fit.pooled("yearly_rate").mean(axis=0), strict=True)
-    ]
+    numbers, yearly = fit.pooled("number").mean(axis=0), fit.pooled("yearly_rate").mean(axis=0)
+    pairs = [(rate, numbers.sum(axis=0)[:-1], own) for rate, own in zip(rates, yearly, strict=True)]
     pairs.append(("immigrants", numbers[:-1, 1:].sum(axis=0), numbers[-1, 1:]))
     return pd.concat(pd.DataFrame({"rate": rate, "climate": climate, "number": x, "value": y}) for rate, x, y in pairs)
 
 
 def _skill(hindcast: pd.DataFrame) -> pd.DataFrame:
-    later = hindcast[hindcast["year"] > hindcast["year"].min()]
-    return pd.DataFrame(
-        {
-            "model": model,
-            "group": group,
-            "correlation": np.corrcoef(rows["mean"], rows["estimated"])[0, 1] if rows["mean"].std() else np.nan,
-        }
-        | {
-            f"coverage_{level}": rows["estimated"].between(rows[f"lower_{level}"], rows[f"upper_{level}"]).mean()
-            for level in (50, 95)
-        }
-        for (model, group), rows in later.groupby(["model", "group"], sort=False)
-    )
+    later, skill = hindcast[hindcast["year"] > hindcast["year"].min()], []
+    for (model, group), rows in later.groupby(["model", "group"], sort=False):
+        correlation = np.corrcoef(rows["mean"], rows["estimated"])[0, 1] if rows["mean"].std() else np.nan
+        row = {"model": model, "group": group, "correlation": correlation}
+        for level in (50, 95):
+            row[f"coverage_{level}"] = rows["estimated"].between(rows[f"lower_{level}"], rows[f"upper_{level}"]).mean()
+        skill.append(row)
+    return pd.DataFrame(skill)
 
 
 def with_climate(inputs: Inputs, runs: Runs) -> Results:
@@ -164,30 +144,19 @@ def with_climate(inputs: Inputs, runs: Runs) -> Results:
     rates = [rate for names in rate_names(spec).values() for rate in names]
     numbers = dict(zip(models[JOINT].cycle.states, fit.pooled("number").mean(axis=0)[:, 1:], strict=True))
     numbers |= {"total": sum(numbers.values()), "residents": sum(numbers.values()) - numbers["immigrant"]}
-    tables: dict[str, list[pd.DataFrame]] = {"hindcast": [], "forecast": [], "strengths": [], "density_curves": []}
+    stacks, coming = Stacks(), observed if members is None else members
     for name, population in models.items():
         past, now = _starting(population, fit, 1), _starting(population, fit, -1)
         hindcast = _simulate(inputs, runs, past, fit.years[1:], observed[1:, None])
-        made = {
-            "hindcast": hindcast.assign(
-                estimated=np.concatenate([numbers[group] for group in hindcast["group"].unique()])
-            ),
-            "forecast": _simulate(
-                inputs, runs, now, future, observed if members is None else members, resampled=members is None
-            ),
-            "strengths": pd.DataFrame(_strength_rows(now)),
-            "density_curves": _curves(population, rates, 1.1 * numbers["total"].max()),
-        }
-        for key, table in made.items():
-            tables[key].append(table.assign(model=name))
-    tables["density_curves"].append(_estimates(fit, rates, observed).assign(model="estimates"))
-    series = [pd.DataFrame({"member": 0, "year": fit.years[:-1], "climate": observed})]
-    series += [
-        pd.DataFrame({"member": i + 1, "year": future[:-1], "climate": own})
-        for i, own in enumerate([] if members is None else members.T)
-    ]
-    results = {key: pd.concat(parts, ignore_index=True) for key, parts in tables.items()}
-    return results | {
-        "hindcast_skill": _skill(results["hindcast"]),
-        "climate_series": pd.concat(series).assign(variable=structure.climate),
-    }
+        estimated = np.concatenate([numbers[group] for group in hindcast["group"].unique()])
+        stacks.add("hindcast", hindcast, estimated=estimated, model=name)
+        stacks.add("forecast", _simulate(inputs, runs, now, future, coming, resampled=members is None), model=name)
+        stacks.add("strengths", pd.DataFrame(_strength_rows(now)), model=name)
+        stacks.add("density_curves", _curves(population, rates, 1.1 * numbers["total"].max()), model=name)
+    stacks.add("density_curves", _estimates(fit, rates, observed), model="estimates")
+    series = [(fit.years[:-1], observed), *((future[:-1], own) for own in ([] if members is None else members.T))]
+    for member, (years, climate) in enumerate(series):
+        table = pd.DataFrame({"member": member, "year": years, "climate": climate})
+        stacks.add("climate_series", table, variable=structure.climate)
+    results = stacks.tables()
+    return results | {"hindcast_skill": _skill(results["hindcast"])}

@@ -1,5 +1,3 @@
-"""The answer in words."""
-
 import numpy as np
 import pandas as pd
 
@@ -8,12 +6,8 @@ from vitalaxes.jobs.findings import Findings
 
 
 def viable_span(limits: pd.DataFrame) -> str:
-    ends = limits.set_index("limit")["interval"]
-    return (
-        "no interval"
-        if np.isnan(ends["shortest"])
-        else f"intervals of {ends['shortest']:g} to {ends['longest']:g} years"
-    )
+    shortest, longest = limits.set_index("limit")["interval"][["shortest", "longest"]]
+    return "no interval" if np.isnan(shortest) else f"intervals of {shortest:g} to {longest:g} years"
 
 
 def answer(tables: Tables) -> Findings:

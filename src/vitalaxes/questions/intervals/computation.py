@@ -5,7 +5,6 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers, Tables
 from vitalaxes.jobs.cases import Setting
-from vitalaxes.population.environment import Regime
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.progress import track
 from vitalaxes.questions.intervals.keys import Intervals
@@ -13,29 +12,19 @@ from vitalaxes.summaries import quantiles
 
 
 def intervals(setting: Setting, spec: Intervals) -> Tables:
-    population = setting.settle_mesh(setting.under(Regime.uniform(*spec.span)))
+    population = setting.settle_mesh(setting.cycling(spec.span))
     lengths = np.arange(spec.span[0], spec.span[1] + 1)
-    estimates = [
-        stochastic_growth(population, setting.under(Regime.uniform(length, length)), setting.run)
-        for length in track(lengths.tolist(), "intervals")
-    ]
-    table = pd.DataFrame(
-        [{"interval": n, **estimate.summary()} for n, estimate in zip(lengths, estimates, strict=True)]
-    )
+    constant = (setting.cycling((length, length)) for length in track(lengths.tolist(), "intervals"))
+    estimates = [stochastic_growth(population, environment, setting.run) for environment in constant]
+    table = pd.DataFrame({"interval": n, **own.summary()} for n, own in zip(lengths, estimates, strict=True))
     central = viable_limits(lengths, table["log_growth"].to_numpy()[None])
     by_draw = viable_limits(lengths, np.column_stack([estimate.by_draw for estimate in estimates]))
     limits = []
     for key in central:
         found = by_draw[key][~np.isnan(by_draw[key])]
         spread = quantiles(found) if len(found) > 1 else {}
-        limits.append(
-            {
-                "limit": key,
-                "interval": central[key][0],
-                **spread,
-                "share_viable": len(found) / len(by_draw[key]),
-            }
-        )
+        share = len(found) / len(by_draw[key])
+        limits.append({"limit": key, "interval": central[key][0], **spread, "share_viable": share})
     return {"intervals": table, "intervals_viable": pd.DataFrame(limits)}
 
 

@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.intervals.keys import Intervals
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.intervals import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 PERSISTENCE = Plot(
     "persistence",
@@ -23,7 +13,7 @@ PERSISTENCE = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     tables = ["intervals", "intervals_viable", "intervals_mesh"]
     yield from plan.analysis(Intervals, computation.intervals, plan.counts.projection, *tables)
 

@@ -1,5 +1,3 @@
-"""The keys of `analyses.intervals`."""
-
 from vitalaxes.spec.analyses import Analysis, Span
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study

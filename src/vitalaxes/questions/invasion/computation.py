@@ -10,7 +10,6 @@ import pandas as pd
 
 from vitalaxes.aliases import Rows, Tables
 from vitalaxes.jobs.cases import Setting
-from vitalaxes.population.environment import Regime
 from vitalaxes.population.model import Population
 from vitalaxes.progress import track
 from vitalaxes.questions.invasion.contest import Contest
@@ -26,7 +25,7 @@ LANDSCAPE_POINTS = 25
 
 def invasion(setting: Setting, spec: Invasion) -> Tables:
     case = setting.case if isinstance(setting.case, InvasionCase) else InvasionCase(name="baseline")
-    environment = setting.under(Regime.uniform(*spec.interval) if spec.interval else None)
+    environment = setting.cycling(spec.interval)
     population = _settle_mesh(setting, Contest(setting.population, environment, setting.run, spec.traits))
     summaries: Rows = []
     fitness: Rows = []
@@ -62,9 +61,8 @@ def _scenarios(population: Population, case: InvasionCase) -> Iterator[tuple[dic
         shifts = {axis: point[f"{axis}.mean"] for axis in axes if f"{axis}.mean" in point}
         for rate in dict.fromkeys(rate for rate, axis in population.study.loadings if axis in shifts and case.by_rate):
             shift = sum(parameters.values.get(f"{rate}.loading.{axis}", 0) * mean for axis, mean in shifts.items())
-            alone = {f"{axis}.mean": 0.0 for axis in shifts} | {
-                f"{rate}.intercept": parameters[f"{rate}.intercept"] + shift
-            }
+            alone: dict[str, Any] = {f"{axis}.mean": 0.0 for axis in shifts}
+            alone[f"{rate}.intercept"] = parameters[f"{rate}.intercept"] + shift
             yield labels | {"only": rate, "scaled": "", "factor": 1.0}, population.with_values(point | alone)
         for key, factor in product(case.scale, case.factors):
             scenario = population.with_values(point)

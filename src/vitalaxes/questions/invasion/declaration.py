@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.invasion.keys import Invasion
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.invasion import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 FITNESS_PROFILES = Plot(
     "fitness_profiles",
@@ -23,7 +13,7 @@ FITNESS_PROFILES = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     tables = ["invasion", "invasion_fitness", "invasion_mesh"]
     yield from plan.analysis(Invasion, computation.invasion, plan.counts.invasion, *tables)
 

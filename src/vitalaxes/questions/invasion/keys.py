@@ -1,5 +1,3 @@
-"""The keys of `analyses.invasion`."""
-
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -80,6 +78,5 @@ class Invasion(LongRunAnalysis):
         for case in self.compare:
             self.require(".compare", "parameter", [*case.grid, *case.scale], known)
             if case.by_rate and not any(f"{axis}.mean" in case.grid for axis in study.axes):
-                raise ValueError(
-                    f"analyses.invasion.compare: '{case.name}' has by_rate, but no axis's mean in its grid"
-                )
+                cause = f"'{case.name}' has by_rate, but no axis's mean in its grid"
+                raise ValueError(f"analyses.invasion.compare: {cause}")

@@ -40,11 +40,8 @@ def life_history(setting: Setting, spec: LifeHistory) -> Tables:
         try:
             curves.append(_by_age(lives.history.cohort, kernels[0], kernels[1], generator(seed, "ages", draw)))
             if spec.start:
-                shares = [
-                    (spectrum.stable[rows] + 1e-300, spec.start.get(state, 0))
-                    for state, rows in population.slices.items()
-                ]
-                start = np.concatenate([share / share.sum() * number for share, number in shares])
+                shares = {state: spectrum.stable[rows] + 1e-300 for state, rows in population.slices.items()}
+                start = np.concatenate([own / own.sum() * spec.start.get(state, 0) for state, own in shares.items()])
                 groups["transient from the start"] = measure(Transients(spectrum, start[:, None]), INDICES)
         except Undefined:
             pass  # the metrics of this draw give the reason
@@ -55,15 +52,8 @@ def life_history(setting: Setting, spec: LifeHistory) -> Tables:
         known = np.array([value for value, _ in own if not np.isnan(value)] or [np.nan])
         spread = quantiles(known) if len(draws) > 1 else {"median": known[0]}
         reasons = [reason for _, reason in own if reason]
-        rows.append(
-            {
-                "kind": kind,
-                "quantity": key,
-                **spread,
-                "share_undefined": len(reasons) / len(own),
-                "reason": next(iter(reasons), None),
-            }
-        )
+        undefined = {"share_undefined": len(reasons) / len(own), "reason": next(iter(reasons), None)}
+        rows.append({"kind": kind, "quantity": key, **spread, **undefined})
     cohorts = np.concatenate(curves, axis=2) if curves else np.full((2, AGES_SHOWN, 1), np.nan)
     by_age = [
         pd.DataFrame({"measure": key, "age": np.arange(AGES_SHOWN), "mean": values.mean(axis=1), **quantiles(values.T)})

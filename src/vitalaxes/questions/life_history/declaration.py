@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.life_history.keys import LifeHistory
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.life_history import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 AGE_CURVES = Plot(
     "age_curves",
@@ -22,7 +12,7 @@ AGE_CURVES = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     tables = ["life_history", "age_curves", "life_history_mesh"]
     yield from plan.analysis(LifeHistory, computation.life_history, plan.counts.sensitivity, *tables)
 

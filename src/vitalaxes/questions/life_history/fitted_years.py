@@ -20,17 +20,12 @@ def _side_by_side(population: Population) -> tuple[list[int], Year]:
 def yearly_curves(population: Population) -> pd.DataFrame:
     """Each rate's expected value at each size of the mesh."""
     (years, together), sizes = _side_by_side(population), population.mesh.sizes
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "rate": rate,
-                "year": np.tile(years, len(sizes)),
-                "size": np.repeat(sizes, len(years)),
-                "value": np.broadcast_to(together.value(population.resolve(rate)), (len(sizes), len(years))).ravel(),
-            }
-        )
-        for rate in population.study.rates
-    )
+    grid = pd.DataFrame({"year": np.tile(years, len(sizes)), "size": np.repeat(sizes, len(years))})
+    curves = []
+    for rate in population.study.rates:
+        values = np.broadcast_to(together.value(population.resolve(rate)), (len(sizes), len(years)))
+        curves.append(pd.DataFrame({"rate": rate, **grid, "value": values.ravel()}))
+    return pd.concat(curves)
 
 
 def yearly_growth(population: Population, start: Floats) -> pd.DataFrame:

@@ -1,5 +1,3 @@
-"""The keys of `analyses.life_history`."""
-
 from vitalaxes.spec.analyses import Analysis
 from vitalaxes.spec.base import Name
 from vitalaxes.spec.life_cycle import LifeCycle

@@ -130,10 +130,8 @@ class Lives:
         }
         for age in ages:
             alive = np.linalg.matrix_power(survival, age) @ starts
-            measures["survivorship", age] = alive.sum(axis=0)
-            measures["fecundity", age] = (self.history.fecundity @ alive).sum(axis=0) / np.maximum(
-                alive.sum(axis=0), TINY
-            )
+            number, young = alive.sum(axis=0), (self.history.fecundity @ alive).sum(axis=0)
+            measures["survivorship", age], measures["fecundity", age] = number, young / np.maximum(number, TINY)
         return pd.concat(
             pd.DataFrame({"measure": key, "age": age, "size": self.sizes[born], "share": cohort[born], "value": values})
             for (key, age), values in measures.items()
@@ -145,9 +143,8 @@ class Lives:
         sized = np.isfinite(self.sizes)
         if not sized.any() or measure(self, ["lifespan"])["lifespan"].reason:
             raise Undefined("no one dies in a state with a size")
-        return float(
-            np.average(self.sizes[sized], weights=((1 - self.history.survival.sum(axis=0)) * self._visits)[sized])
-        )
+        deaths = (1 - self.history.survival.sum(axis=0)) * self._visits
+        return float(np.average(self.sizes[sized], weights=deaths[sized]))
 
 
 def lives_of(
@@ -161,13 +158,8 @@ def lives_of(
         sums.append([part.sum(axis=-1) for part in (*kernels, *_breeding(year, breeding, *kernels))])
         count, some = count + year.numbers.shape[1], some or kernels
     survival, fecundity, chance, waiting = (np.sum(parts, axis=0) / count for parts in zip(*sums, strict=True))
-    at = {
-        state: population.mesh.sizes if state in population.cycle.continuous else [np.nan]
-        for state in population.slices
-    }
-    names = [
-        state if np.isnan(size) else f"{state} of size {size:.3g}" for state, sizes in at.items() for size in sizes
-    ]
-    return Lives(
-        LifeHistory(survival, fecundity, names=names), chance, waiting, np.concatenate(list(at.values()))
-    ), some
+    continuous = population.cycle.continuous
+    rows = [(state, size) for state in population.slices for size in population.sizes_of(state)]
+    names = [f"{state} of size {size:.3g}" if state in continuous else state for state, size in rows]
+    history = LifeHistory(survival, fecundity, names=names)
+    return Lives(history, chance, waiting, np.array([size for _, size in rows])), some

@@ -7,8 +7,7 @@ import pandas as pd
 
 from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.inference.cross_validation import leave_one_year_out
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.spec.config import CrossValidation
 from vitalaxes.spec.data import Data
 
@@ -19,10 +18,10 @@ def compare_models(scores: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for variant, years in scores.groupby("variant", sort=False):
         differences = -2 * (by_year[variant] - by_year["main"])
+        row = {"variant": variant, "elpd": years["elpd"].sum(), "elpd_se": years["elpd"].std() * np.sqrt(len(years))}
+        row |= {"deviance": differences.sum(), "deviance_se": differences.std() * np.sqrt(len(years))}
         rows.append(
-            {"variant": variant, "elpd": years["elpd"].sum(), "elpd_se": years["elpd"].std() * np.sqrt(len(years))}
-            | {"deviance": differences.sum(), "deviance_se": differences.std() * np.sqrt(len(years))}
-            | {"elpd_mc_error": np.linalg.norm(years["mc_error"]), "years_refitted": years["refitted"].sum()}
+            row | {"elpd_mc_error": np.linalg.norm(years["mc_error"]), "years_refitted": years["refitted"].sum()}
         )
     return pd.DataFrame(rows)
 

@@ -22,7 +22,5 @@ def check(study: Study, path: Path) -> None:
         axes = list(model.axes.values())
         integrable = not model.with_residual and len(axes) <= 2 and not any(axis.thresholds for axis in axes[1:])
         if model.kind != study.kind or (model.explicit_axes and not integrable):
-            raise InputError(
-                f"{place}: '{name}' must have 'structure: axes', no residuals, and at most two axes, "
-                "with thresholds only on the first"
-            )
+            needs = "'structure: axes', no residuals, and at most two axes, with thresholds only on the first"
+            raise InputError(f"{place}: '{name}' must have {needs}")

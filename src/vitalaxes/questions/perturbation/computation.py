@@ -5,39 +5,27 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
 from vitalaxes.jobs.cases import Setting
-from vitalaxes.population.environment import Regime
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.progress import track
 from vitalaxes.questions.perturbation.keys import Perturbation
 
 
 def perturbation(setting: Setting, spec: Perturbation) -> Tables:
-    widest = Regime.uniform(min(low for low, _ in spec.regimes), max(high for _, high in spec.regimes))
-    population = setting.settle_mesh(setting.under(widest))
+    widest = min(low for low, _ in spec.regimes), max(high for _, high in spec.regimes)
+    population = setting.settle_mesh(setting.cycling(widest))
     base = population.parameters.value_or_default(spec.parameter)
     factors = np.sort(spec.factors)
     rows, thresholds = [], []
     for shortest, longest in spec.regimes:
         labels = {"parameter": spec.parameter, "shortest": shortest, "longest": longest}
-        environment = setting.under(Regime.uniform(shortest, longest))
-        estimates = [
-            stochastic_growth(population.with_values({spec.parameter: base * factor}), environment, setting.run)
-            for factor in track(factors.tolist(), "perturbation")
-        ]
-        summaries = [estimate.summary() for estimate in estimates]
-        rows += [
-            labels | {"factor": factor, "value": np.median(base) * factor} | summary
-            for factor, summary in zip(factors, summaries, strict=True)
-        ]
-        curves = {key: np.array([summary[key] for summary in summaries]) for key in ("log_growth", "mc_error")}
-        thresholds.append(
-            labels
-            | {
-                "factor": zero_crossing(factors, curves["log_growth"]),
-                "factor_less_mc_error": zero_crossing(factors, curves["log_growth"] - curves["mc_error"]),
-                "factor_plus_mc_error": zero_crossing(factors, curves["log_growth"] + curves["mc_error"]),
-            }
-        )
+        environment = setting.cycling((shortest, longest))
+        for factor in track(factors.tolist(), "perturbation"):
+            scaled = population.with_values({spec.parameter: base * factor})
+            estimate = stochastic_growth(scaled, environment, setting.run)
+            rows.append(labels | {"factor": factor, "value": np.median(base) * factor} | estimate.summary())
+        growth, error = pd.DataFrame(rows[-len(factors) :])[["log_growth", "mc_error"]].to_numpy().T
+        curves = {"factor": growth, "factor_less_mc_error": growth - error, "factor_plus_mc_error": growth + error}
+        thresholds.append(labels | {key: zero_crossing(factors, curve) for key, curve in curves.items()})
     return {"perturbation": pd.DataFrame(rows), "perturbation_threshold": pd.DataFrame(thresholds)}
 
 

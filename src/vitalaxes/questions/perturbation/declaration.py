@@ -1,23 +1,13 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.perturbation.keys import Perturbation
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.perturbation import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 PERTURBATION = Plot("perturbation", figures.perturbation, ["perturbation"], "Growth as one parameter is scaled.")
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     tables = ["perturbation", "perturbation_threshold", "perturbation_mesh"]
     yield from plan.analysis(Perturbation, computation.perturbation, plan.counts.projection, *tables)
 

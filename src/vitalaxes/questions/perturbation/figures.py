@@ -1,7 +1,3 @@
-"""Growth against the scaled parameter."""
-
-from typing import Any
-
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,12 +5,11 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.cases import GROWTH_LABEL
-from vitalaxes.plotting.style import PALETTE, panels
 from vitalaxes.wording import sentence, words
 
 
 def draw_perturbation(axes: Axes, table: pd.DataFrame, event: str) -> None:
-    for colour, ((shortest, longest), rows) in zip(PALETTE, table.groupby(["shortest", "longest"]), strict=False):
+    for colour, ((shortest, longest), rows) in style.coloured(table.groupby(["shortest", "longest"])):
         style.band(axes, rows["factor"], rows, colour, f"{sentence(event)} every {shortest} to {longest} years")
     style.reference(axes, x=1, y=0)
     name = words(table["parameter"].iloc[0]).replace(".", ": ")
@@ -22,7 +17,7 @@ def draw_perturbation(axes: Axes, table: pd.DataFrame, event: str) -> None:
     axes.legend()
 
 
-def perturbation(tables: Tables, event: str, **_: Any) -> Figure:
-    figure, ((axes,),) = panels(1, 1, height=3.4, width=6.5)
+def perturbation(tables: Tables, event: str) -> Figure:
+    figure, (axes,) = style.wrapped(1, height=3.4, width=6.5)
     draw_perturbation(axes, tables["perturbation"].query("case == 0"), event)
     return figure

@@ -17,7 +17,7 @@ from vitalaxes.summaries import quantiles
 
 def recovery(setting: Setting, spec: Recovery) -> Tables:
     """Number, growth and mean size of one state at each census after a disturbance."""
-    population = setting.settle_mesh(setting.under(Regime.uniform(spec.years, spec.years)))
+    population = setting.settle_mesh(setting.cycling((spec.years, spec.years)))
     # A year's census is the start of the next year.
     run = replace(setting.run, years=spec.years, burn_in=1)
     record = {"number": f"total({spec.state})", "summed_size": f"total(size * {spec.state})"}
@@ -38,7 +38,6 @@ def recovery(setting: Setting, spec: Recovery) -> Tables:
                     # Trajectories of one draw are alike, so draws are the independent units.
                     units = outcomes.mean(axis=1) if len(outcomes) > 1 else outcomes[0]
                     mean = {"mean": units.mean(), "mc_error": units.std(ddof=1) / np.sqrt(len(units))}
-                    rows.append(
-                        scenario | {"measure": measure, "years_since": year} | mean | quantiles(outcomes.ravel())
-                    )
+                    labels = scenario | {"measure": measure, "years_since": year}
+                    rows.append(labels | mean | quantiles(outcomes.ravel()))
     return {"recovery": pd.DataFrame(rows)}

@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.recovery.keys import Recovery
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.recovery import computation, figures
-else:
-    computation, figures = deferred(__package__, "computation", "figures")
 
 RECOVERY = Plot(
     "recovery",
@@ -23,7 +13,7 @@ RECOVERY = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(Recovery, computation.recovery, plan.counts.projection, "recovery", "recovery_mesh")
 
 

@@ -1,5 +1,3 @@
-"""The keys of `analyses.recovery`."""
-
 from typing import Annotated
 
 from pydantic import Field, PositiveInt

@@ -22,22 +22,19 @@ from vitalaxes.progress import track
 from vitalaxes.questions.sensitivity.keys import Sensitivity
 from vitalaxes.spec.derivative import differentiate
 from vitalaxes.spec.expression import Expr, combine
-from vitalaxes.summaries import quantiles
+from vitalaxes.summaries import Stacks, quantiles
 
 Key = tuple[str, str]  # a rate, and the state that it acts on
 MEASURES = ("sensitivity", "elasticity", "elasticity_to_mean", "elasticity_to_sd")
 
 
 def _weight_slopes(population: Population) -> list[dict[str, Expr]]:
-    weights = [combine("multiply", factors) for factors in population.events]
-    return [
-        {
-            rate: differentiate(weight, rate).substitute(population.resolve)
-            for rate in population.study.rates
-            if rate in weight.names()
-        }
-        for weight in weights
-    ]
+    slopes = []
+    for factors in population.events:
+        weight = combine("multiply", factors)
+        rates = [rate for rate in population.study.rates if rate in weight.names()]
+        slopes.append({rate: differentiate(weight, rate).substitute(population.resolve) for rate in rates})
+    return slopes
 
 
 def _backward(year: Year, value: Floats, slopes: list[dict[str, Expr]]) -> tuple[Floats, dict[Key, Floats]]:
@@ -68,9 +65,8 @@ def perturb(population: Population, environment: Environment, run: Run, draw: in
     for inputs in years[:-1]:
         following = Year(population, draw, inputs, structures[-1]).next_numbers()
         if not (following.sum(axis=0) > 0).all():
-            raise InputError(
-                f"{population.study.name}: the population can die out in one year, so it has no elasticities"
-            )
+            name = population.study.name
+            raise InputError(f"{name}: the population can die out in one year, so it has no elasticities")
         structures.append(following / following.sum(axis=0))
     value = np.ones_like(structures[0])
     sums: dict[Key, Floats] = {}
@@ -89,44 +85,32 @@ def perturb(population: Population, environment: Environment, run: Run, draw: in
 def sensitivity(setting: Setting, spec: Sensitivity) -> Tables:
     environment = setting.cycling(spec.interval)
     population = setting.settle_mesh(environment, smooth=True)
-    draws = [
-        perturb(population, environment, setting.run, draw)
-        for draw in track(range(population.parameters.draws), "draws")
-    ]
-    mesh, continuous = population.mesh, population.cycle.continuous
-    by_size, sizes = [], []
+    every_draw = track(range(population.parameters.draws), "draws")
+    draws = [perturb(population, environment, setting.run, draw) for draw in every_draw]
+    widths = defaultdict(lambda: 1.0, dict.fromkeys(population.cycle.continuous, population.mesh.step))
+    stacks = Stacks()
     totals: dict[Key, Any] = defaultdict(float)
 
     def summary(units: Floats) -> dict[str, Floats]:
         """From (draw, ..., trajectory). Intervals are over draws, or for a point estimate over trajectories."""
         units = units.mean(axis=-1) if len(units) > 1 else np.moveaxis(units[0], -1, 0)
-        return {
-            "mean": units.mean(axis=0),
-            "mc_error": units.std(axis=0, ddof=1) / np.sqrt(len(units)),
-            **quantiles(units),
-        }
+        error = units.std(axis=0, ddof=1) / np.sqrt(len(units))
+        return {"mean": units.mean(axis=0), "mc_error": error, **quantiles(units)}
 
     for rate, state in draws[0][0]:
-        at, width = (mesh.sizes, mesh.step) if state in continuous else ([np.nan], 1.0)
         for index, measure in enumerate(MEASURES):
             units = np.array([effects[rate, state][index] for effects, _ in draws])
-            labels = {"rate": rate, "state": state, "measure": measure, "size": at}
-            by_size.append(pd.DataFrame(labels | summary(units / width)))
+            labels = {"rate": rate, "state": state, "measure": measure, "size": population.sizes_of(state)}
+            stacks.add("sensitivity", pd.DataFrame(labels | summary(units / widths[state])))
             totals[rate, measure] += units.sum(axis=1)
     structures = np.concatenate([structure for _, structure in draws], axis=2)
     for state, rows in population.slices.items():
-        at, width = (mesh.sizes, mesh.step) if state in continuous else ([np.nan], 1.0)
-        share = structures[:, rows] / width
-        sizes.append(
-            pd.DataFrame({"state": state, "size": at, "mean": share.mean(axis=(0, 2)), "sd": share.std(axis=(0, 2))})
+        share, sizes = (
+            structures[:, rows] / widths[state],
+            pd.DataFrame({"state": state, "size": population.sizes_of(state)}),
         )
-    rows_of_totals = [
-        {"rate": rate, "measure": measure, "is_size": population.study.rates[rate].family == "gaussian"}
-        | summary(np.asarray(units))
-        for (rate, measure), units in totals.items()
-    ]
-    return {
-        "sensitivity": pd.concat(by_size),
-        "sensitivity_totals": pd.DataFrame(rows_of_totals),
-        "stable_sizes": pd.concat(sizes),
-    }
+        stacks.add("stable_sizes", sizes, mean=share.mean(axis=(0, 2)), sd=share.std(axis=(0, 2)))
+    for (rate, measure), units in totals.items():
+        row = {"rate": rate, "measure": measure, "is_size": population.study.rates[rate].family == "gaussian"}
+        stacks.add("sensitivity_totals", pd.DataFrame([row | summary(np.asarray(units))]))
+    return stacks.tables()

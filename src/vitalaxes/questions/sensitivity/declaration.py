@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.sensitivity.keys import Sensitivity
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.sensitivity import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 ELASTICITIES = Plot(
     "elasticities",
@@ -30,7 +20,7 @@ ELASTICITY_BY_SIZE = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     tables = ["sensitivity", "sensitivity_totals", "stable_sizes", "sensitivity_mesh"]
     yield from plan.analysis(Sensitivity, computation.sensitivity, plan.counts.sensitivity, *tables)
 

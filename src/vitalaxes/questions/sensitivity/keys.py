@@ -1,5 +1,3 @@
-"""The keys of `analyses.sensitivity`."""
-
 from vitalaxes.spec.analyses import LongRunAnalysis
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study

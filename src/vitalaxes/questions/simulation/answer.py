@@ -1,5 +1,3 @@
-"""The answer in words."""
-
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings
 

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Rows, Tables
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.jobs.replicates import count_failures, first_replicates
 from vitalaxes.questions.simulation.replicate import Replicate
 from vitalaxes.spec.analyses import MAIN
@@ -24,9 +23,8 @@ def accuracy(estimates: pd.DataFrame) -> dict[str, float]:
     error = estimates["median"] - estimates["truth"]
     measures = {"bias": error, "rmse": error**2, "width_95": estimates["upper_95"] - estimates["lower_95"]}
     for level in (50, 95):
-        measures[f"coverage_{level}"] = estimates["truth"].between(
-            estimates[f"lower_{level}"], estimates[f"upper_{level}"]
-        )
+        lower, upper = estimates[f"lower_{level}"], estimates[f"upper_{level}"]
+        measures[f"coverage_{level}"] = estimates["truth"].between(lower, upper)
     by_replicate = pd.DataFrame(measures).astype(float).groupby(estimates["replicate"]).mean()
     mean, standard_error = by_replicate.mean(), by_replicate.sem()
     mean["rmse"] = np.sqrt(mean["rmse"])
@@ -84,9 +82,7 @@ def run_replicates(inputs: Inputs, variant: str, seeds: dict[int, int], counts: 
 
 
 def combine(inputs: Inputs, replicates: int) -> Results:
-    fits, parameters = (
-        first_replicates([table for name, table in inputs.tables.items() if name.endswith(ending)], replicates)
-        for ending in ("-fits", "-parameters")
-    )
+    parts = list(inputs.tables.values())  # each job's fits, then its parameters
+    fits, parameters = first_replicates(parts[::2], replicates), first_replicates(parts[1::2], replicates)
     inputs.failures = count_failures(fits)
     return summarise(fits, parameters) | {"structure": structure_table(inputs.study)}

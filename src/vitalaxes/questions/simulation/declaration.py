@@ -1,19 +1,9 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 from vitalaxes.jobs.replicates import seeds_by_job
-from vitalaxes.jobs.study_plan import StudyPlan
 from vitalaxes.questions.simulation.keys import Simulation
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.simulation import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 REPLICATES_A_JOB = 2  # of nine fits each
 GROWTH_RATIOS = Plot(
@@ -37,7 +27,7 @@ PARAMETER_ACCURACY = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     if not (spec := plan.study.asks(Simulation)):
         return
     counts, made = plan.counts.simulation, []
@@ -49,9 +39,8 @@ def jobs(plan: StudyPlan) -> Iterator[Job]:
             files = [plan.file(f"replicates/{variant}-{index}-{table}.csv") for table in ("fits", "parameters")]
             run = call(computation.run_replicates, variant=variant, seeds=seeds, counts=each)
             study = plan.excerpt(Simulation, of=variant)
-            yield plan.job(
-                f"replicates_{variant}_{index}", run, files, study=study, sampling=counts.sampling, simulated=True
-            )
+            name = f"replicates_{variant}_{index}"
+            yield plan.job(name, run, files, study=study, sampling=counts.sampling, simulated=True)
             made += files
     tables = [f"simulation_{part}" for part in ("fits", "parameters", "accuracy", "parameter_accuracy")]
     combine = call(computation.combine, replicates=counts.replicates)

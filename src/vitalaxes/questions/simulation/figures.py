@@ -1,12 +1,9 @@
-"""Plots of simulation studies."""
-
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.style import PALETTE, panels
 from vitalaxes.wording import sentence
 
 YEARS_LABEL = "Years of records"
@@ -16,15 +13,16 @@ def _model(variant: Any, main: str) -> str:
     return f"{sentence(main if variant == 'main' else variant)} model"
 
 
-def growth_ratios(tables: Tables, main: str = "main", most: int = 25, **_: Any) -> Figure:
+def growth_ratios(tables: Tables, main: str = "main", most: int = 25) -> Figure:
     table = tables["simulation_fits"]
     table = table[table["replicate"] < most]
     bounds = style.QUANTILES
     table[bounds] = table[bounds].div(table["truth"], axis=0)
     structures = list(table["structure"].unique())
-    figure, grid = panels(table["variant"].nunique(), table["years"].nunique(), width=10.5, sharey="row", sharex=True)
+    variants, lengths = table["variant"].nunique(), table["years"].nunique()
+    figure, grid = style.panels(variants, lengths, width=10.5, sharey="row", sharex=True)
     for axes, ((variant, years), rows) in zip(grid.flat, table.groupby(["variant", "years"], sort=False), strict=True):
-        for structure, colour, offset in zip(structures, PALETTE, style.offsets(len(structures), 0.5), strict=False):
+        for structure, colour, offset in style.dodged(structures, 0.5):
             own = rows[rows["structure"] == structure]
             style.ranges(axes, own["replicate"] + 1 + offset, own, colour, sentence(structure))
             failed = own[~own["converged"]]
@@ -37,11 +35,11 @@ def growth_ratios(tables: Tables, main: str = "main", most: int = 25, **_: Any) 
     figure.supylabel("Estimated / true stochastic growth rate", fontsize=9)
     for axes in grid[-1]:
         axes.set_xlabel("Replicate")
-    style.shared_legend(figure, grid.flat)
+    style.shared_legend(figure)
     return figure
 
 
-def growth_accuracy(tables: Tables, main: str = "main", **_: Any) -> Figure:
+def growth_accuracy(tables: Tables, main: str = "main") -> Figure:
     table = tables["simulation_accuracy"]
     measures = {
         "bias": ("Bias in growth rate", 0),
@@ -51,15 +49,13 @@ def growth_accuracy(tables: Tables, main: str = "main", **_: Any) -> Figure:
         "coverage_95": ("Coverage of 95% interval", 0.95),
     }
     lengths, structures = list(table["years"].unique()), list(table["structure"].unique())
-    figure, grid = panels(table["variant"].nunique(), len(measures), height=2.4, width=11, sharey="col")
+    figure, grid = style.panels(table["variant"].nunique(), len(measures), height=2.4, width=11, sharey="col")
     for row, (variant, rows) in zip(grid, table.groupby("variant", sort=False), strict=True):
         for axes, (measure, (label, ideal)) in zip(row, measures.items(), strict=True):
-            for structure, colour, offset in zip(structures, PALETTE, style.offsets(len(structures)), strict=False):
+            for structure, colour, offset in style.dodged(structures):
                 own = rows[rows["structure"] == structure]
-                at = own["years"].map(lengths.index) + offset
-                axes.errorbar(
-                    at, own[measure], own[f"{measure}_mc_error"], fmt="o", color=colour, label=sentence(structure)
-                )
+                at, errors = own["years"].map(lengths.index) + offset, own[f"{measure}_mc_error"]
+                axes.errorbar(at, own[measure], errors, fmt="o", color=colour, label=sentence(structure))
             style.reference(axes, y=ideal)
             axes.set_xticks(range(len(lengths)), lengths)
             axes.set(xlabel=YEARS_LABEL, ylabel=label)
@@ -68,16 +64,16 @@ def growth_accuracy(tables: Tables, main: str = "main", **_: Any) -> Figure:
     return figure
 
 
-def parameter_accuracy(tables: Tables, main: str = "main", **_: Any) -> Figure:
+def parameter_accuracy(tables: Tables, main: str = "main") -> Figure:
     table = tables["simulation_parameters"]
     lengths = sorted(table["years"].unique())
     table = table[table["years"] == lengths[len(lengths) // 2]]
     kinds = {"coefficient": "intercept or slope", "year_sd": "SD between years", "correlation": "correlation"}
-    figure, grid = panels(table["variant"].nunique(), len(kinds), height=3)
+    figure, grid = style.panels(table["variant"].nunique(), len(kinds), height=3)
     for row, (variant, rows) in zip(grid, table.groupby("variant", sort=False), strict=True):
         for axes, (kind, label) in zip(row, kinds.items(), strict=True):
             for index, (structure, own) in enumerate(rows[rows["kind"] == kind].groupby("structure", sort=False)):
-                marks = {"color": PALETTE[index], "markersize": 3.5, "alpha": 0.6, "markerfacecolor": "none"}
+                marks = {"color": style.PALETTE[index], "markersize": 3.5, "alpha": 0.6, "markerfacecolor": "none"}
                 axes.plot(own["truth"], own["median"], style.MARKERS[index], label=sentence(structure), **marks)
             axes.axline((1, 1), (2, 2), color=style.GREY, linestyle=":", linewidth=0.9)
             axes.set(xlabel=f"True {label}", ylabel="Posterior median")

@@ -1,5 +1,3 @@
-"""The keys of `analyses.simulation`."""
-
 from typing import Annotated, Literal
 
 from pydantic import Field, PositiveInt

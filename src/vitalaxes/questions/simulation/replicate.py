@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 from fnmatch import filter as matching
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 import numpy as np
 import pandas as pd
@@ -112,9 +112,7 @@ class Replicate:
         data_sets = sample_records(truth, spec, counts.years, counts.burn_in, generator(self.settings.seed, "records"))
         fits: Rows = []
         parameters: Rows = []
-        for length, structure in track(
-            [(n, kind) for n in spec.lengths for kind in spec.structures], self.settings.name
-        ):
+        for length, structure in track(list(product(spec.lengths, spec.structures)), self.settings.name):
             labels = {"years": length, "structure": structure}
             row = labels | {"truth": true_growth["log_growth"], "truth_mc_error": true_growth["mc_error"]}
             study = study_to_fit(self.study, spec, structure)

@@ -1,5 +1,3 @@
-"""The answer in words."""
-
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings
 from vitalaxes.wording import words
@@ -10,6 +8,5 @@ def answer(tables: Tables) -> Findings:
         return Findings()
     rows = tables["smooth_choices"].query("chosen")
     rows = rows[rows["variant"] == rows["variant"].iloc[0]]
-    return Findings(
-        ["Chosen for each rate: " + "; ".join(f"{words(r.rate)}, {words(r.model)}" for r in rows.itertuples()) + "."]
-    )
+    chosen = "; ".join(f"{words(row.rate)}, {words(row.model)}" for row in rows.itertuples())
+    return Findings([f"Chosen for each rate: {chosen}."])

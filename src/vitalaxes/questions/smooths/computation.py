@@ -9,8 +9,7 @@ import pandas as pd
 from vitalaxes.aliases import Tables
 from vitalaxes.inference.curves import rate_curve
 from vitalaxes.inference.posterior import Fit, SmoothFit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.spec.weather import lag_names
 from vitalaxes.summaries import by_variant, quantiles
@@ -27,11 +26,9 @@ def curves(fit: SmoothFit) -> pd.DataFrame:
             at = np.linspace(rows["at"].min(), rows["at"].max(), 50)
             curve = rate_curve(fit, str(rate), medians | {variable: at}).drop(columns=list(medians))
             parts += [curve.assign(variable=variable, at=at), rows.drop(columns="overall_median")]
-    return (
-        pd.concat(parts, ignore_index=True)
-        if parts
-        else pd.DataFrame({"rate": list(fit.model.fitted), "variable": None})
-    )
+    if not parts:
+        return pd.DataFrame({"rate": list(fit.model.fitted), "variable": None})
+    return pd.concat(parts, ignore_index=True)
 
 
 def weather_curves(fit: SmoothFit) -> pd.DataFrame:

@@ -1,17 +1,7 @@
-"""Its jobs, tables and figures."""
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
-
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.smooths import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 SMOOTH_CURVES = Plot(
     "smooth_curves",
@@ -28,7 +18,7 @@ WEATHER_CURVES = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     study = plan.study
     if not study.fitted or study.kind != "smooths":
         return
@@ -43,6 +33,5 @@ def jobs(plan: StudyPlan) -> Iterator[Job]:
     yield plan.job("smooths", call(computation.describe_fits), tables, plan.fits(*plan.fitted))
 
 
-QUESTION = Question(
-    "smooths", jobs, [SMOOTH_CURVES, WEATHER_CURVES], answer.answer, shown=["smooth_fits", "smooth_choices"]
-)
+FIGURES = [SMOOTH_CURVES, WEATHER_CURVES]
+QUESTION = Question("smooths", jobs, FIGURES, answer.answer, shown=["smooth_fits", "smooth_choices"])

@@ -1,7 +1,3 @@
-"""Plots of smooth fits."""
-
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,26 +5,25 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.style import PALETTE
 from vitalaxes.wording import sentence
 
 
-def curves(tables: Tables, size_label: str, variable: str | None = None, **_: Any) -> Figure:
+def curves(tables: Tables, size_label: str, variable: str | None = None) -> Figure:
     table = tables["smooth_curves"].query("variant == 'main'")
-    groups = list(table[table["variable"] == (variable or table["variable"])].groupby(["rate", "variable"], sort=False))
-    figure, grid = style.wrapped(len(groups), height=2.6)
-    for axes, ((rate, name), rows) in zip(grid, groups, strict=True):
+    table = table[table["variable"] == variable] if variable else table
+    figure, groups = style.by_group(table.groupby(["rate", "variable"], sort=False), height=2.6)
+    for axes, (rate, name), rows in groups:
         line, points = rows.dropna(subset="median"), rows.dropna(subset="mean")
         style.band(axes, line["at"], line, label="Fitted")
         sizes = 3 + 30 * np.sqrt(points["rows"] / points["rows"].max())
         axes.scatter(points["at"], points["mean"], sizes, color=style.OBSERVED, linewidth=0, label="Observed means")
         axes.set(xlabel=size_label if name == "size" else sentence(name), ylabel=sentence(rate))
-    style.shared_legend(figure, grid)
+    style.shared_legend(figure)
     return figure
 
 
 def draw_weather_curve(axes: Axes, rows: pd.DataFrame) -> None:
-    for colour, (window, own) in zip(PALETTE, rows.groupby("window", sort=False), strict=False):
+    for colour, (window, own) in style.coloured(rows.groupby("window", sort=False)):
         style.band(axes, own["lag"], own[style.QUANTILES] * own["weather_sd"].mean(), colour, sentence(str(window)))
     if len(rows):
         axes.legend()
@@ -38,7 +33,7 @@ def draw_weather_curve(axes: Axes, rows: pd.DataFrame) -> None:
     axes.set(xlabel="Step of the window", ylabel="Effect of one SD (link scale)")
 
 
-def weather_curves(tables: Tables, **_: Any) -> Figure:
+def weather_curves(tables: Tables) -> Figure:
     table, rates = tables["weather_curves"].query("variant == 'main'"), tables["smooth_fits"]["rate"].unique()
     figure, grid = style.wrapped(len(rates), height=2.6)
     for axes, rate in zip(grid, rates, strict=True):

@@ -46,29 +46,23 @@ def beyond_sizes(long_run: LongRun) -> Iterator[Check]:
     if not cycle.continuous or not population.parameters.size_range:
         return
     lower, upper = map(float, population.parameters.size_range)
-    population = replace(population, mesh=replace(mesh, points=cycle.mesh.points or max(mesh.points, FEWEST_POINTS)))
-    births = [
-        f"({step.rate}) * {step.source}"
-        for step in cycle.transitions
-        if step.offspring and step.source in cycle.continuous
-    ]
-    parts = {f"individuals {i}": state for i, state in enumerate(cycle.continuous)} | {
-        f"offspring {i}": text for i, text in enumerate(births)
-    }
+    population = population.with_mesh(points=cycle.mesh.points or max(mesh.points, FEWEST_POINTS))
+    fertile = [step for step in cycle.transitions if step.offspring and step.source in cycle.continuous]
+    parts = {f"individuals {i}": state for i, state in enumerate(cycle.continuous)}
+    parts |= {f"offspring {i}": f"({step.rate}) * {step.source}" for i, step in enumerate(fertile)}
     record = {f"{key} all": f"total({text})" for key, text in parts.items()}
     record |= {f"{key} beyond": f"total({text} * {_outside(SIZE, lower, upper)})" for key, text in parts.items()}
     means = _means(long_run, population, long_run.environment, record)
 
     def share(kind: str) -> float:
-        beyond, whole = (
-            sum(v for k, v in means.items() if k.startswith(kind) and k.endswith(end)) for end in ("beyond", "all")
-        )
+        beyond = sum(means[f"{key} beyond"] for key in parts if key.startswith(kind))
+        whole = sum(means[f"{key} all"] for key in parts if key.startswith(kind))
         return float(np.median(beyond / np.maximum(whole, 1e-300)))
 
     individuals, offspring = share("individuals"), share("offspring")
     held = SIZE in population.held
     if held:
-        other = replace(population, mesh=replace(population.mesh, lower=lower, upper=upper, correct_eviction=True))
+        other = population.with_mesh(lower=lower, upper=upper, correct_eviction=True)
         how, edit = "Rates are held at their values at the edge. Allowing no such sizes", "bound"
     else:
         other = replace(population, held={SIZE: (lower, upper)})
@@ -77,9 +71,8 @@ def beyond_sizes(long_run: LongRun) -> Iterator[Check]:
     verdict: Level = "caution" if max(individuals, offspring) > MANY else "ok"
     if not cycle.regulated and max(individuals, offspring) > 0:
         effect = float(np.median(long_run.growth_of(other) - long_run.growth_of(population)))
-        text += (
-            f" {how} would change growth from {np.exp(long_run.median):.3f} to {np.exp(long_run.median + effect):.3f}."
-        )
+        now, then = np.exp(long_run.median), np.exp(long_run.median + effect)
+        text += f" {how} would change growth from {now:.3f} to {then:.3f}."
         verdict = long_run.judge(effect)
         if held and verdict == "alarm" and max(individuals, offspring) < MOST:
             verdict = "caution"
@@ -91,7 +84,7 @@ def beyond_sizes(long_run: LongRun) -> Iterator[Check]:
             "the rate of growth."
         )
     yield Check("beyond_sizes", verdict, individuals, text)
-    if births:
+    if fertile:
         text = f"{offspring:.1%} of the long-run population's offspring come from parents beyond the observed sizes."
         yield Check("beyond_offspring", "caution" if offspring > MANY else "ok", offspring, text)
 
@@ -99,9 +92,8 @@ def beyond_sizes(long_run: LongRun) -> Iterator[Check]:
 def _ranges(census: Census, names: list[str]) -> dict[str, tuple[float, float]]:
     ranges = {}
     for name in set(names) & set(census.covariates):
-        values = np.concatenate(
-            [census.covariates[name], *(rows.covariates.get(name, []) for rows in census.rates.values())]
-        )
+        by_row = [rows.covariates[name] for rows in census.rates.values() if name in rows.covariates]
+        values = np.concatenate([census.covariates[name], *by_row])
         slack = 1e-9 * (1 + np.abs(values).max())
         ranges[name] = (float(values.min() - slack), float(values.max() + slack))
     return dict(sorted(ranges.items()))
@@ -117,34 +109,26 @@ def beyond_covariates(long_run: LongRun, census: Census, tables: dict[str, Recor
         weather = scenario_weather(study, tables, climate, census.years)
         environments[f" in the climate '{name}'"] = replace(long_run.environment, weather=weather)
     record = {name: _outside(name, *ends) for name, ends in ranges.items()}
-    shares = {
-        (where, name): float(np.median(values))
-        for where, environment in environments.items()
-        for name, values in _means(
-            long_run, replace(population, parameters=population.parameters.thinned(4)), environment, record
-        ).items()
-    }
+    fewer = replace(population, parameters=population.parameters.thinned(4))
+    means = {where: _means(long_run, fewer, environment, record) for where, environment in environments.items()}
+    shares = {(where, name): float(np.median(means[where][name])) for where in means for name in record}
     where, name = max(shares, key=shares.__getitem__)
     if (share := shares[where, name]) == 0:
         yield Check("beyond_covariates", "ok", 0.0, "No projected year has a covariate beyond its observed range.")
         return
-    text = (
-        f"In {share:.0%} of projected years{where}, '{name}' is beyond its observed range, {ranges[name][0]:.3g} to "
-        f"{ranges[name][1]:.3g}."
-    )
+    span = "{:.3g} to {:.3g}".format(*ranges[name])
+    text = f"In {share:.0%} of projected years{where}, '{name}' is beyond its observed range, {span}."
     verdict: Level = "caution" if share > MANY else "ok"
     if not population.cycle.regulated:
         held = replace(population, held={**population.held, **ranges})
-        effect = float(
-            np.median(
-                long_run.growth_of(held, environments[where]) - long_run.growth_of(population, environments[where])
-            )
-        )
+        changes = long_run.growth_of(held, environments[where]) - long_run.growth_of(population, environments[where])
+        effect = float(np.median(changes))
         text += f" Holding the covariates within their ranges would change log growth by {effect:+.3f}."
         verdict = long_run.judge(effect)
         # To ask about another climate is to ask beyond the records.
         verdict = "caution" if where and verdict == "alarm" else verdict
-    advice = (
-        " The fitted effect may not hold there: ask about values nearer those observed, or cap the term with min()."
-    )
-    yield Check("beyond_covariates", verdict, share, text + (advice if verdict != "ok" else ""))
+    if verdict != "ok":
+        text += (
+            " The fitted effect may not hold there: ask about values nearer those observed, or cap the term with min()."
+        )
+    yield Check("beyond_covariates", verdict, share, text)

@@ -77,42 +77,31 @@ class CensusChecks:
     def _unseen(self) -> str | None:
         """What the counts cannot show, and so may explain a gap."""
         if self.counted.hidden:
-            return (
-                f"Nobody counts the state '{self.counted.hidden[0]}', which is set at its long-run share; that can "
-                "explain a gap."
-            )
+            state = self.counted.hidden[0]
+            return f"Nobody counts the state '{state}', which is set at its long-run share; that can explain a gap."
         return None
 
     def _survivors(self) -> Check:
         predicted, counted, verdict = self._compare("survivors")
-        text = (
-            f"Of 100 individuals, the model has {100 * predicted:.1f} survive a year, and {100 * counted:.1f} were "
-            "known to."
-        )
+        text = f"Of 100 individuals, the model has {100 * predicted:.1f} survive a year"
+        text += f", and {100 * counted:.1f} were known to."
         if verdict != "ok":
             text += f" {self._about_survival(predicted - counted)}"
         # Where there is a total, it decides, so that one cause raises one alarm.
-        return Check(
-            "survivors", verdict if self.counted.kind == "sample" else _milder(verdict), predicted - counted, text
-        )
+        verdict = verdict if self.counted.kind == "sample" else _milder(verdict)
+        return Check("survivors", verdict, predicted - counted, text)
 
     def _about_survival(self, gap: float) -> str:
         if 0 < gap < 2 * self.lost:
-            return (
-                f"Each year {self.lost:.1%} are never found again, and are left out of the fit. If they died, set "
-                "'absent: dead'."
-            )
-        return (
-            "Look at the 'where' of each rate of survival, and at the factors of the transitions that are not "
-            "offspring."
-        )
+            lost = f"Each year {self.lost:.1%} are never found again, and are left out of the fit."
+            return f"{lost} If they died, set 'absent: dead'."
+        factors = "the factors of the transitions that are not offspring"
+        return f"Look at the 'where' of each rate of survival, and at {factors}."
 
     def _recruits(self) -> Check:
         predicted, counted, verdict = self._compare("recruits")
-        text = (
-            f"For 100 individuals, the model gives {100 * predicted:.1f} recruits a year, and {100 * counted:.1f} "
-            "were counted."
-        )
+        text = f"For 100 individuals, the model gives {100 * predicted:.1f} recruits a year"
+        text += f", and {100 * counted:.1f} were counted."
         if verdict != "ok":
             text += f" {self._unseen() or ABOUT_RECRUITS}"
         return Check("recruits", _milder(verdict), predicted - counted, text)
@@ -161,27 +150,20 @@ class CensusChecks:
         counted = float(step.trend(step.counted["total"].to_numpy()))
         text = f"In the plots visited in both years, the counts grew by {np.exp(counted):.3f} a year"
         if self.cycle.regulated:
-            return Check(
-                "trend", "ok", np.nan, f"{text}. Density sets the model's numbers, so it has no long-run growth rate."
-            )
+            why = "Density sets the model's numbers, so it has no long-run growth rate."
+            return Check("trend", "ok", np.nan, f"{text}. {why}")
         gap = long_run.median - counted
-        span = disturbance_span(long_run.population.study)
-        regime = (
-            f", with {self.cycle.disturbance.name} every {span[0]} to {span[1]} years"
-            if span and self.cycle.disturbance
-            else ""
-        )
-        text += f"; the long-run growth rate is {np.exp(long_run.median):.3f}{regime}."
+        text += f"; the long-run growth rate is {np.exp(long_run.median):.3f}"
+        if self.cycle.disturbance and (span := disturbance_span(long_run.population.study)):
+            text += f", with {self.cycle.disturbance.name} every {span[0]} to {span[1]} years"
+        text += "."
         lower, upper = np.quantile(long_run.draws, [0.025, 0.975])
         outside = max(lower - counted, counted - upper)
         if abs(gap) <= SMALLEST_ALARM or (outside < 0 and abs(gap) <= max(long_run.limit, robust_sd(long_run.draws))):
             return Check("trend", "ok", gap, text)
         if self.cycle.disturbance:
-            why = (
-                f"The long run is over whole cycles of {self.cycle.disturbance.name}, and the census is not; that can "
-                "explain the gap."
-            )
-            return Check("trend", "caution", gap, f"{text} {why}")
+            why = f"The long run is over whole cycles of {self.cycle.disturbance.name}, and the census is not"
+            return Check("trend", "caution", gap, f"{text} {why}; that can explain the gap.")
         if unseen := self._unseen():
             return Check("trend", "caution", gap, f"{text} {unseen}")
         total = self._compare("total")

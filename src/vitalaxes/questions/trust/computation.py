@@ -1,7 +1,6 @@
-"""Make tables/trust.csv."""
-
 from collections.abc import Iterable
 from dataclasses import replace
+from math import nan
 
 import pandas as pd
 
@@ -9,8 +8,7 @@ from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.data.marked import gather_surveys
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import prepare_case
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.questions.trust.beyond import beyond_covariates, beyond_sizes
 from vitalaxes.questions.trust.census_checks import NOT_COUNTED, CensusChecks
 from vitalaxes.questions.trust.counts import count
@@ -39,17 +37,14 @@ def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
         beyond = [*beyond_sizes(long_run), *beyond_covariates(long_run, census, inputs.records)]
     except InputError as error:
         # Its own analyses may set what is lacking, or there may be none.
-        unchecked = Check(
-            "total", "caution", float("nan"), f"The life cycle cannot be checked against the counts: {error}"
-        )
+        unchecked = Check("total", "caution", nan, f"The life cycle cannot be checked against the counts: {error}")
         return {"trust": _table([*census.doubts, unchecked]), "census_check": UNCHECKED}
     draws = fit.estimate("posterior", min(PREDICTED_DRAWS, max(runs.draws, 20)))
-    population = replace(
-        long_run.population, parameters=draws.updated(study.given | long_run.population.cycle.constants)
-    )
+    given = study.given | long_run.population.cycle.constants
+    population = replace(long_run.population, parameters=draws.updated(given))
     counted = count(study, population, inputs.records)
     one_step = predict(fit, population, long_run.environment, counted, inputs.seed) if counted else None
-    against_counts, blank_fates = [Check("total", "caution", float("nan"), NOT_COUNTED)], 0.0
+    against_counts, blank_fates = [Check("total", "caution", nan, NOT_COUNTED)], 0.0
     if counted and one_step:
         comparison = CensusChecks(long_run, counted, one_step)
         sizes: Level = next((check.verdict for check in beyond if check.check == "beyond_sizes"), "ok")

@@ -71,9 +71,8 @@ def _groups(study: Study, population: Population, tables: dict[str, Records]) ->
             continue
         size = records.numbers(sized[0]) if state in cycle.continuous else np.zeros(len(records.rows))
         number = np.nan_to_num(records.numbers(first.trials)) if first.trials else np.ones(len(size))
-        rows = (
-            np.any([records.holds(study.rates[name].where) for name in fates], axis=0) & ~np.isnan(size) & (number > 0)
-        )
+        rows = np.any([records.holds(study.rates[name].where) for name in fates], axis=0)
+        rows &= ~np.isnan(size) & (number > 0)
         rows &= records.ledger["there"].to_numpy() if records.ledger is not None else True
         alike = [g for g in groups if g.records is records and np.array_equal(g.number, number) and not first.trials]
         if same := [g for g in alike if np.array_equal(g.rows, rows) and np.array_equal(g.size, size, equal_nan=True)]:
@@ -99,12 +98,10 @@ def _from_lives(groups: list[Group], continuous: list[str]) -> tuple[list[pd.Dat
     for position, group in enumerate(groups):
         records, ledger = group.records, group.records.ledger
         assert ledger is not None
-        paired = records.numbers("next_census") == 1
+        paired, survived = records.numbers("next_census") == 1, records.numbers("survived")
         starts.append(group.frame(group.rows & paired))
-        survivors.append(group.frame(group.rows & paired & (records.numbers("survived") == 1)))
-        lost.append(
-            group.frame(group.rows & paired & ledger["lost"].to_numpy() & np.isnan(records.numbers("survived")))
-        )
+        survivors.append(group.frame(group.rows & paired & (survived == 1)))
+        lost.append(group.frame(group.rows & paired & ledger["lost"].to_numpy() & np.isnan(survived)))
         first_of_table = all(other.records is not records for other in groups[:position])
         if first_of_table:
             recruits.append(group.frame(records.numbers("recruit") == 1))
@@ -118,9 +115,8 @@ def _from_lives(groups: list[Group], continuous: list[str]) -> tuple[list[pd.Dat
         if group.states[0] in continuous:
             next_sizes.append(following[-1])
     columns = {"there": starts, "survivors": survivors, "lost": lost, "recruits": recruits, "total": following}
-    outcomes = pd.DataFrame(
-        {key: _sums(frames) for key, frames in columns.items()} | (_sizes(next_sizes) if next_sizes else {})
-    )
+    sizes = _sizes(next_sizes) if next_sizes else {}
+    outcomes = pd.DataFrame({key: _sums(frames) for key, frames in columns.items()} | sizes)
     return starts, outcomes.dropna(subset="there").fillna(0)
 
 
@@ -179,9 +175,8 @@ def _from_transitions(
     outcomes["total"] = _sums([following])
     newcomers = (outcomes["total"] - outcomes["survivors"]).sum() / outcomes["there"].sum()
     if len(grown) == len(groups) and _come_back(pd.concat(grown), following) and newcomers > FEWEST_NEWCOMERS:
-        outcomes = outcomes.assign(**_sizes([following]), lost=outcomes["there"] - outcomes["known"]).dropna(
-            subset="total"
-        )
+        outcomes = outcomes.assign(**_sizes([following]), lost=outcomes["there"] - outcomes["known"])
+        outcomes = outcomes.dropna(subset="total")
         return True, starts, outcomes.assign(recruits=outcomes["total"] - outcomes["survivors"])
     sizes = _sizes(grown) if grown else {}
     return False, known, outcomes.assign(there=outcomes["known"], total=np.nan, recruits=np.nan, lost=0.0, **sizes)

@@ -1,7 +1,3 @@
-"""The model's predictions beside the census."""
-
-from typing import Any
-
 from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
@@ -10,17 +6,16 @@ from vitalaxes.plotting import style
 TITLES = {"survivors": "Survivors", "recruits": "Recruits", "total": "Total", "mean_size": "Mean size"}
 
 
-def census_check(tables: Tables, size_label: str, **_: Any) -> Figure:
+def census_check(tables: Tables, size_label: str) -> Figure:
     table = tables["census_check"]
     if "year" not in table:
-        figure, ((axes,),) = style.panels(1, 1, height=1, width=7)
-        axes.text(
-            0.5, 0.5, "The records do not give each year's individuals, so nothing can be predicted.", ha="center"
-        )
+        figure, (axes,) = style.wrapped(1, height=1, width=7)
+        text = "The records do not give each year's individuals, so nothing can be predicted."
+        axes.text(0.5, 0.5, text, ha="center")
         axes.set_axis_off()
         return figure
-    figure, grid = style.wrapped(table["quantity"].nunique(), height=2.6)
-    for axes, (quantity, rows) in zip(grid, table.groupby("quantity", sort=False), strict=True):
+    figure, groups = style.by_group(table.groupby("quantity", sort=False), height=2.6)
+    for axes, quantity, rows in groups:
         is_size = quantity == "mean_size"
         scale = 1 if is_size else rows["there"]
         style.ranges(axes, rows["year"], rows[style.QUANTILES].div(scale, axis=0), label="Predicted")
@@ -30,5 +25,5 @@ def census_check(tables: Tables, size_label: str, **_: Any) -> Figure:
         axes.set(xlabel="Year", ylabel=size_label if is_size else "For each individual")
         style.reference(axes, y=1 if quantity == "total" else None)
         style.whole_ticks(axes)
-    style.shared_legend(figure, grid)
+    style.shared_legend(figure)
     return figure

@@ -22,19 +22,14 @@ def _coefficients(posterior: xr.Dataset) -> xr.Dataset:
 def _other_growth(inputs: Inputs, long_run: LongRun, names: list[str]) -> float | None:
     """From a second fit. None if the other reading leaves nothing to fit, as when no death was recorded."""
     study, data = inputs.study, inputs.study.data_in_use()
-    other = {
-        name: data.tables[name].model_copy(
-            update={"absent": "unknown" if data.tables[name].absent == "dead" else "dead"}
-        )
-        for name in names
-    }
+    opposite = {name: "unknown" if data.tables[name].absent == "dead" else "dead" for name in names}
+    other = {name: data.tables[name].model_copy(update={"absent": absent}) for name, absent in opposite.items()}
     try:
         census = gather_with_weather(study, inputs.read(data.model_copy(update={"tables": data.tables | other})))
     except InputError:
         return None
-    fit = fit_rates(
-        study.rate_model(), census, replace(inputs.fit_settings, name="the other reading of the lost"), _coefficients
-    )
+    settings = replace(inputs.fit_settings, name="the other reading of the lost")
+    fit = fit_rates(study.rate_model(), census, settings, _coefficients)
     inputs.failures += fit.stamp.failed_fits
     population = Population.build(study, fit.estimate(study.projection.estimate, long_run.setting.draws))
     return float(np.median(long_run.growth_of(replace(population, mesh=long_run.population.mesh))))
@@ -45,9 +40,8 @@ def _still_alive(records: Records) -> float:
     assert records.ledger is not None
     ledger, year = records.ledger, records.numbers(records.year_column)
     there, paired = ledger["there"].to_numpy(), records.numbers("next_census") == 1
-    last = (
-        ledger.assign(year=np.where(there & paired, year, -np.inf)).groupby("plot")["year"].transform("max").to_numpy()
-    )
+    starts = ledger.assign(year=np.where(there & paired, year, -np.inf))
+    last = starts.groupby("plot")["year"].transform("max").to_numpy()
     missed = there & paired & ~ledger["there_next"].to_numpy() & (records.numbers("survived") == 1)
     earlier = there & paired & (year < last)
     return float((missed & earlier).sum() / max(earlier.sum(), 1) * (there & paired & (year == last)).sum())
@@ -63,10 +57,8 @@ def lost_individuals(inputs: Inputs, long_run: LongRun, lost_elsewhere: float) -
         if not lost_elsewhere:
             return Check("lost", "ok", 0.0, "No individual is known to have been lost.")
         effect = float(np.log1p(-lost_elsewhere))
-        text = (
-            f"{lost_elsewhere:.1%} of fates are blank, and are left out. If those died, growth is lower by up to as "
-            "much."
-        )
+        text = f"{lost_elsewhere:.1%} of fates are blank, and are left out."
+        text += " If those died, growth is lower by up to as much."
         verdict = long_run.judge(effect)
         advice = " To fit that, give the table 'fate' and 'absent: dead'." if verdict != "ok" else ""
         return Check("lost", "caution" if verdict == "alarm" else verdict, effect, text + advice)
@@ -74,10 +66,8 @@ def lost_individuals(inputs: Inputs, long_run: LongRun, lost_elsewhere: float) -
     records, as_dead = linked[names[0]], tables[names[0]].absent == "dead"
     years = sum(int(((r.numbers("next_census") == 1) & (r.numbers("recruit") == 0)).sum()) for r in linked.values())
     lost, alive = sum(counts.values()), _still_alive(records)
-    text = (
-        f"{lost} individuals were never found again, {lost / years:.1%} a year, and are "
-        f"{'taken as dead' if as_dead else 'left out'}."
-    )
+    reading = "taken as dead" if as_dead else "left out"
+    text = f"{lost} individuals were never found again, {lost / years:.1%} a year, and are {reading}."
     other = None if long_run.population.cycle.regulated else _other_growth(inputs, long_run, names)
     if other is None:
         effect = lost / years * (1 if as_dead else -1)

@@ -24,16 +24,13 @@ def effort_check(surveys: Surveys, stated: bool) -> Check:
     years, expected = surveys.years[1:], surveys.expected_sightings
     runs = silent_runs(surveys.seen, surveys.effort)
     silent = np.concatenate([np.zeros(0, dtype=int), *runs])
-    text = (
-        "Taken as years in which nobody looked for marked animals: "
-        f"{', '.join(map(str, surveys.without_effort)) or 'none'}."
-    )
+    unsearched = ", ".join(map(str, surveys.without_effort)) or "none"
+    text = f"Taken as years in which nobody looked for marked animals: {unsearched}."
     verdict: Level = "ok" if stated or not surveys.without_effort else "caution"
     # Single silent years are each plausible, but far more of them than chance gives are not.
     by_chance = np.exp(-expected[surveys.effort]).sum()
-    if any(expected[run].sum() >= FEWEST_EXPECTED for run in runs) or len(silent) > by_chance + 3 * np.sqrt(
-        by_chance + 1
-    ):
+    too_many = len(silent) > by_chance + 3 * np.sqrt(by_chance + 1)
+    if too_many or any(expected[run].sum() >= FEWEST_EXPECTED for run in runs):
         verdict = "alarm"
         text += (
             f" Yet none was seen again in {', '.join(map(str, years[silent]))}, when about "

@@ -38,14 +38,12 @@ class OneStep:
         return np.log(np.maximum(totals, 0.5) / self.counted["there"].to_numpy()).mean(axis=-1)
 
     def table(self) -> pd.DataFrame:
-        labels = {"year": self.counted.index, "there": self.counted["there"].to_numpy()}
-        return pd.concat(
-            pd.DataFrame(
-                {"quantity": key, **labels, "counted": self.counted[key].to_numpy(), **quantiles(self.replicated[key])}
-            )
-            for key in QUANTITIES
-            if key == "total" or self.counted[key].notna().any()
-        )
+        labels, parts = {"year": self.counted.index, "there": self.counted["there"].to_numpy()}, []
+        for key in QUANTITIES:
+            if key == "total" or self.counted[key].notna().any():
+                columns = {"counted": self.counted[key].to_numpy(), **quantiles(self.replicated[key])}
+                parts.append(pd.DataFrame({"quantity": key, **labels, **columns}))
+        return pd.concat(parts)
 
 
 def _fitted_positions(fit: Fit, population: Population, cells: pd.MultiIndex) -> np.ndarray:
@@ -78,8 +76,7 @@ def _covariates(fit: Fit, population: Population, counted: Counted, cells: pd.Mu
 def _at_observed_density(population: Population, covariates: Collection[str]) -> Population:
     """Where rates were fitted to a recorded density, they meet that, and not the density of the rows at hand."""
     density = {key: text for key, text in population.cycle.density.items() if key not in covariates}
-    cycle = population.cycle.model_copy(update={"density": density})
-    return replace(population, study=population.study.model_copy(update={"life_cycle": cycle}))
+    return population.with_cycle(density=density)
 
 
 def _on_mesh(population: Population, counted: Counted, cells: pd.MultiIndex, stable: Floats) -> Floats:
@@ -119,15 +116,10 @@ def _settled(kernel: Floats, start: Floats) -> Floats:
 
 def _pooled(counted: Counted) -> Counted:
     """Where sites have no effects of their own, a year is one cell."""
-    paired = counted.outcomes.index
-    starts = [
-        start[pd.MultiIndex.from_frame(start[["site", "year"]]).isin(paired)].assign(site="")
-        for start in counted.starts
-    ]
-    outcomes = (
-        counted.outcomes.groupby("year").sum(min_count=1).assign(site="").set_index("site", append=True).swaplevel()
-    )
-    return replace(counted, starts=starts, outcomes=outcomes)
+    paired = [pd.MultiIndex.from_frame(own[["site", "year"]]).isin(counted.outcomes.index) for own in counted.starts]
+    starts = [start[kept].assign(site="") for start, kept in zip(counted.starts, paired, strict=True)]
+    by_year = counted.outcomes.groupby("year").sum(min_count=1)
+    return replace(counted, starts=starts, outcomes=by_year.assign(site="").set_index("site", append=True).swaplevel())
 
 
 def predict(fit: Fit, population: Population, environment: Environment, counted: Counted, seed: int) -> OneStep | None:
@@ -141,22 +133,15 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
     cells = outcomes.index
     assert isinstance(cells, pd.MultiIndex)
     if population.cycle.continuous and not population.cycle.mesh.points:
-        population = replace(
-            population, mesh=replace(population.mesh, points=max(population.mesh.points, FEWEST_POINTS))
-        )
+        population = population.with_mesh(points=max(population.mesh.points, FEWEST_POINTS))
     covariates = _covariates(fit, population, counted, cells)
     population = _at_observed_density(population, covariates)
-    source = YearSource(
-        population, replace(environment, series=dict.fromkeys(covariates, 0.0)), population.inputs({}), seed
-    )
+    environment = replace(environment, series=dict.fromkeys(covariates, 0.0))
+    source = YearSource(population, environment, population.inputs({}), seed)
     observed = ~_rows_of(population, counted.hidden)
     with_size = observed & _rows_of(population, population.cycle.continuous)
-    sizes = np.concatenate(
-        [population.mesh.sizes if s in population.cycle.continuous else [0.0] for s in population.slices]
-    )
-    earlier = cells.get_indexer(
-        pd.MultiIndex.from_arrays([cells.get_level_values("site"), cells.get_level_values("year") - 1])
-    )
+    sizes = np.concatenate(list(map(population.sizes_of, population.slices)))
+    earlier = cells.get_indexer(pd.MultiIndex.from_tuples([(site, year - 1) for site, year in cells]))
     draws, stable = [], population.start() / population.start().sum()
     numbers = _on_mesh(population, counted, cells, stable)
     for draw in range(population.parameters.draws):
@@ -176,21 +161,18 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
         following += year.arrivals(following)
         survival = np.clip(staying[observed].sum(axis=0), 0, 1)
         measured = (survivors if counted.kind == "sample" else following)[with_size]
-        draws.append(
-            {
-                "survivors": survivors[observed].sum(axis=0),
-                "variance": (survival * (1 - survival) * numbers)[observed].sum(axis=0),
-                "total": following[observed].sum(axis=0),
-                "unaided": _unaided(staying + born, numbers, observed, earlier),
-                **{f"moment_{power}": sizes[with_size] ** power @ measured for power in range(3)},
-            }
-        )
+        variance = (survival * (1 - survival) * numbers)[observed].sum(axis=0)
+        own = {"survivors": survivors[observed].sum(axis=0), "variance": variance}
+        own |= {
+            "total": following[observed].sum(axis=0),
+            "unaided": _unaided(staying + born, numbers, observed, earlier),
+        }
+        draws.append(own | {f"moment_{power}": sizes[with_size] ** power @ measured for power in range(3)})
     in_year = pd.get_dummies(cells.get_level_values("year")).to_numpy(dtype=float)
     sums = {key: np.array([own[key] for own in draws]) @ in_year for key in draws[0]}
     by_year = outcomes.groupby("year").sum(min_count=1)
-    return _with_chance(
-        by_year.assign(mean_size=by_year["size_sum"] / by_year["sized"]), sums, generator(seed, "chance")
-    )
+    by_year["mean_size"] = by_year["size_sum"] / by_year["sized"]
+    return _with_chance(by_year, sums, generator(seed, "chance"))
 
 
 def _unaided(kernel: Floats, numbers: Floats, observed: np.ndarray, earlier: np.ndarray) -> Floats:

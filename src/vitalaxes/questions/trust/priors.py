@@ -63,10 +63,8 @@ def prior_influence(fit: Fit, long_run: LongRun) -> Check:
     if verdict != "ok":
         key = max(parts, key=lambda key: np.abs(reweighted(growth, parts[key], POWERS[1]) - own).max())
         rate, _, part = key.partition(".")
-        edit = (
-            f"set 'rates.{rate}.typical_year_sd' from similar populations"
-            if part == "total_year_sd"
-            else "reconsider it under 'priors'"
-        )
+        edit = "reconsider it under 'priors'"
+        if part == "total_year_sd":
+            edit = f"set 'rates.{rate}.typical_year_sd' from similar populations"
         text += f" With {len(fit.years)} years of records, the prior of {key} matters most: {edit}."
     return Check("priors", verdict, change, text)

@@ -1,5 +1,3 @@
-"""The answer in words."""
-
 from itertools import groupby
 
 import pandas as pd

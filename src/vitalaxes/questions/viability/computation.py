@@ -61,12 +61,8 @@ def _risk(extinct: NDArray[np.bool_]) -> dict[str, Any]:
     risk = by_draw.mean(axis=-1)
     if draws > 1:
         lower, upper = np.quantile(by_draw, [0.025, 0.975], axis=-1)
-        return {
-            "risk": risk,
-            "mc_error": by_draw.std(axis=-1, ddof=1) / np.sqrt(draws),
-            "lower_95": lower,
-            "upper_95": upper,
-        }
+        error = by_draw.std(axis=-1, ddof=1) / np.sqrt(draws)
+        return {"risk": risk, "mc_error": error, "lower_95": lower, "upper_95": upper}
     lost = extinct.sum(axis=(-2, -1))
     lower, upper = beta.ppf(0.025, lost, count - lost + 1), beta.ppf(0.975, lost + 1, count - lost)
     bounds = {"lower_95": np.where(lost > 0, lower, 0.0)[()], "upper_95": np.where(lost < count, upper, 1.0)[()]}
@@ -81,10 +77,9 @@ def _minimum(lowest: Floats, rng: np.random.Generator) -> dict[str, float]:
 
 
 def viability(setting: Setting, spec: Viability) -> Tables:
-    scenarios = list(_scenarios(setting, spec))
-    typical = (
-        Regime.weibull(float(np.median(spec.intervals)), 8, int(2 * max(spec.intervals))) if spec.intervals else None
-    )
+    scenarios, typical = list(_scenarios(setting, spec)), None
+    if spec.intervals:
+        typical = Regime.weibull(float(np.median(spec.intervals)), 8, int(2 * max(spec.intervals)))
     population = setting.settle_mesh(replace(scenarios[0][1], regime=typical))
     numbers = spec.numbers or [float(population.start().sum())]
     rows, over_time = [], []
@@ -93,13 +88,10 @@ def viability(setting: Setting, spec: Viability) -> Tables:
         main = environment.site is None and (not spec.intervals or labels["shape"] == spec.shapes[0])
         minimum = _minimum(lowest[-1], generator(setting.run.seed, "bootstrap"))
         for number in numbers if main else numbers[:1]:
-            rows.append(
-                labels
-                | {"number": number, "main": main and number == numbers[0], "years": spec.years}
-                | {"threshold": spec.threshold, "acceptable_risk": spec.acceptable_risk}
-                | _risk(number * lowest[-1] < spec.threshold)
-                | {key: number * value for key, value in minimum.items()}
-            )
+            row = labels | {"number": number, "main": main and number == numbers[0], "years": spec.years}
+            row |= {"threshold": spec.threshold, "acceptable_risk": spec.acceptable_risk}
+            row |= _risk(number * lowest[-1] < spec.threshold)
+            rows.append(row | {key: number * value for key, value in minimum.items()})
         if main:
             years = {"climate": labels["climate"], "interval": labels["interval"], "year": np.arange(1, spec.years + 1)}
             over_time.append(pd.DataFrame(years | _risk(numbers[0] * lowest < spec.threshold)))

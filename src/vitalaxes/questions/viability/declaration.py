@@ -1,18 +1,8 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.viability.keys import Viability
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.viability import answer, computation, figures
-else:
-    answer, computation, figures = deferred(__package__, "answer", "computation", "figures")
 
 RISK_OVER_TIME = Plot(
     "risk_over_time",
@@ -31,7 +21,7 @@ RISK_BY_INTERVAL = Plot(
 )
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     tables = ["viability", "viability_over_time", "viability_mesh"]
     yield from plan.analysis(Viability, computation.viability, plan.counts.viability, *tables)
 

@@ -1,5 +1,3 @@
-"""Plots of extinction risk."""
-
 from typing import Any
 
 import pandas as pd
@@ -9,7 +7,6 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.cases import case_label
-from vitalaxes.plotting.style import PALETTE, panels
 from vitalaxes.wording import sentence, words
 
 RISK_LABEL = "Risk of quasi-extinction"
@@ -19,23 +16,15 @@ LINES = ["-", "--", ":", "-."]
 def draw_pair(row: Any, table: pd.DataFrame, by: str, event: str, label: str = "", *, bars: bool = True) -> None:
     """Risk and mean minimum against the interval: a colour for each level of `by`, and a line for each climate."""
     levels, climates = list(table[by].unique()), list(table["climate"].unique())
-    colours = PALETTE if len(levels) <= len(PALETTE) else style.shades(len(levels))
-    shifts = style.offsets(len(levels), 0.9 * bars)
+    colours = style.PALETTE if len(levels) <= len(style.PALETTE) else style.shades(len(levels))
+    shifts = style.offsets(len(levels), 0.9 if bars else 0)
     for (level, climate), rows in table.groupby([by, table["climate"].rename(None)], sort=False):
-        index = levels.index(level)
-        look = {
-            "color": colours[index],
-            "linestyle": LINES[climates.index(climate) % 4],
-            "linewidth": 1,
-            "markersize": 2.5,
-        }
-        x = rows["interval"] + shifts[index]
+        index, line = levels.index(level), LINES[climates.index(climate) % 4]
+        x, colour = rows["interval"] + shifts[index], colours[index]
         for axes, centre, prefix in zip(row, ("risk", "minimum"), ("", "minimum_"), strict=True):
-            axes.plot(x, rows[centre], marker="o", **look)
+            axes.plot(x, rows[centre], marker="o", color=colour, linestyle=line, linewidth=1, markersize=2.5)
             if bars:
-                axes.vlines(
-                    x, rows[f"{prefix}lower_95"], rows[f"{prefix}upper_95"], color=colours[index], linewidth=0.6
-                )
+                axes.vlines(x, rows[f"{prefix}lower_95"], rows[f"{prefix}upper_95"], color=colour, linewidth=0.6)
     for level, colour in zip(levels, colours, strict=False):
         if by != "climate":
             row[0].plot([], [], color=colour, label=label.format(level))
@@ -53,13 +42,13 @@ def _draw_over_time(axes: Axes, rows: pd.DataFrame, colour: Any, label: str | No
     axes.plot(rows["year"], rows["risk"], color=colour, label=label)
 
 
-def over_time(tables: Tables, event: str, **_: Any) -> Figure:
+def over_time(tables: Tables, event: str) -> Figure:
     """The first case that has posterior draws, or else the study's own."""
     table = tables["viability_over_time"]
     drawn = table[table["estimate"] == "posterior"]
     table = table[table["case"] == (drawn["case"].min() if len(drawn) else 0)]
     count = table["climate"].nunique()
-    figure, (row,) = panels(1, count, height=3.3, width=min(9, 3 + 3 * count), sharey=True)
+    figure, (row,) = style.panels(1, count, height=3.3, width=min(9, 3 + 3 * count), sharey=True)
     for axes, (climate, rows) in zip(row, table.groupby("climate", sort=False), strict=True):
         intervals = list(rows.groupby("interval"))
         intervals = intervals[:: -(-len(intervals) // 5) or 1]
@@ -70,13 +59,13 @@ def over_time(tables: Tables, event: str, **_: Any) -> Figure:
         title = f"{sentence(str(climate))} climate" if count > 1 else ""
         axes.set(title=title, xlabel="Years from now", ylim=(-0.02, 1.02))
     row[0].set_ylabel(RISK_LABEL)
-    style.shared_legend(figure, row, columns=5)
+    style.shared_legend(figure, columns=5)
     return figure
 
 
-def by_interval(tables: Tables, event: str, where: str = "main", by: str = "label", **_: Any) -> Figure:
+def by_interval(tables: Tables, event: str, where: str = "main", by: str = "label") -> Figure:
     table = tables["viability"].query(where)
     labels = {case: case_label(rows).replace(", ", ",\n") for case, rows in table.groupby("case")}
-    figure, (row,) = panels(1, 2, height=3.2)
+    figure, (row,) = style.panels(1, 2, height=3.2)
     draw_pair(row, table.assign(label=table["case"].map(labels)), by, event, "{}")
     return figure

@@ -1,5 +1,3 @@
-"""The keys of `analyses.viability`."""
-
 from math import ceil
 from typing import Annotated
 

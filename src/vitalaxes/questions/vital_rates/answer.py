@@ -1,5 +1,3 @@
-"""The answer in words."""
-
 from collections.abc import Iterator
 
 import pandas as pd
@@ -25,14 +23,10 @@ def _misfits(checks: pd.DataFrame) -> Iterator[str]:
             yield f"Mean {words(rate)} lies outside 99% of simulations from the fit at {check} {levels}."
         else:
             row = rows.iloc[0]
-            yield (
-                f"The {check} of {words(rate)} is {row['observed']:.3g}; simulations from the fit give "
-                f"{row['lower_95']:.3g} to {row['upper_95']:.3g}."
-            )
+            span = f"{row['lower_95']:.3g} to {row['upper_95']:.3g}"
+            yield f"The {check} of {words(rate)} is {row['observed']:.3g}; simulations from the fit give {span}."
 
 
 def answer(tables: Tables) -> Findings:
-    return Findings(
-        answers=[_shares(tables)] if "variance_shares" in tables else [],
-        cautions=list(_misfits(tables["predictive_checks"])) if "predictive_checks" in tables else [],
-    )
+    misfits = list(_misfits(tables["predictive_checks"])) if "predictive_checks" in tables else []
+    return Findings([_shares(tables)] if "variance_shares" in tables else [], cautions=misfits)

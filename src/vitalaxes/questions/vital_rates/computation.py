@@ -10,8 +10,7 @@ import pandas as pd
 from vitalaxes.aliases import Rows, Tables
 from vitalaxes.inference.curves import rate_curve, size_grid
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.rates.predictors import driven_means, noise_name
 from vitalaxes.spec.weather import lag_names
 from vitalaxes.summaries import by_variant, quantiles
@@ -23,12 +22,7 @@ def parameters(fit: Fit) -> Rows:
     lags = {f"{axis}.{lag}" for axis, lag in fit.model.lag_drivers}
     fixed = {parameter for rate in fit.model.fitted for parameter in fit.model.fixed_parameters(rate)}
     return [
-        {
-            "parameter": key,
-            "kind": "fixed" if key in fixed else "year",
-            "mean": draws.mean(),
-            "sd": draws.std(ddof=1),
-        }
+        {"parameter": key, "kind": "fixed" if key in fixed else "year", "mean": draws.mean(), "sd": draws.std(ddof=1)}
         | {"mc_error": draws.std() / np.sqrt(checks.loc[key, "ess_bulk"])}
         | quantiles(draws)
         | checks.loc[key].to_dict()
@@ -70,11 +64,9 @@ def variance_shares(fit: Fit) -> Rows:
 
 def residual_covariances(fit: Fit) -> Rows:
     """Covariance over years of each pair's residual year effects. Away from zero, the axes have missed something."""
-    if fit.parameters.fitted_years is None:
+    if (fitted := fit.parameters.fitted_years) is None:
         return []
-    noise = {
-        key: values - values.mean(axis=1, keepdims=True) for key, values in fit.parameters.fitted_years.noise.items()
-    }
+    noise = {key: values - values.mean(axis=1, keepdims=True) for key, values in fitted.noise.items()}
     rows = []
     for first, second in combinations(fit.model.varying, 2):
         covariance = (noise[first] * noise[second]).sum(axis=1) / (noise[first].shape[1] - 1)
@@ -88,9 +80,8 @@ def rates(fit: Fit) -> Rows:
     for key, rate in fit.model.fitted.items():
         loads = (key, axis) in fit.model.loadings
         if rate.uses_size:
-            grids = [
-                size_grid(fit) | {noise_name(axis): level} for level in (np.arange(-2.0, 3) if loads else [np.nan])
-            ]
+            levels = np.arange(-2.0, 3) if loads else [np.nan]
+            grids = [size_grid(fit) | {noise_name(axis): level} for level in levels]
         else:
             grids = [{noise_name(axis): np.linspace(-2, 2, 21) if loads else np.nan}]
         curves += [rate_curve(fit, key, grid).rename(columns={noise_name(axis): "axis_level"}) for grid in grids]

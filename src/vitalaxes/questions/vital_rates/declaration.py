@@ -1,21 +1,9 @@
-"""Its jobs, tables and figures."""
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
-from vitalaxes.jobs.study_plan import StudyPlan
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.rates import RateModel
 
-if TYPE_CHECKING:
+with deferred():
     from vitalaxes.questions.vital_rates import answer, computation, figures, predictive_checks
-else:
-    answer, computation, figures, predictive_checks = deferred(
-        __package__, "answer", "computation", "figures", "predictive_checks"
-    )
 
 PARAMETERS = Plot("parameters", figures.parameters, ["parameters"], "Posterior of each parameter.")
 RATES = Plot(
@@ -56,6 +44,8 @@ PREDICTIVE_CHECKS = Plot(
     "The records beside records simulated from the fit: by size class in the fitted years, and by year with new year "
     "effects.",
 )
+# For published studies, which name the endings.
+BY_RATE = Plot("by_rate", figures.parameter_groups, ["parameters"], "Parameters of one kind, for each rate.")
 
 
 def fit_tables(model: RateModel, *, lagged: bool) -> list[str]:
@@ -74,7 +64,7 @@ def fit_tables(model: RateModel, *, lagged: bool) -> list[str]:
     return list(filter(exists.get, exists))
 
 
-def jobs(plan: StudyPlan) -> Iterator[Job]:
+def jobs(plan: StudyPlan) -> Jobs:
     if not plan.fitted:
         return
     tables = fit_tables(plan.study, lagged=any(variant.lag_drivers for variant in plan.fitted.values()))
@@ -85,10 +75,5 @@ def jobs(plan: StudyPlan) -> Iterator[Job]:
         yield plan.job("predictive_checks", check, plan.tables("predictive_checks"), plan.fits(MAIN), records=True)
 
 
-QUESTION = Question(
-    "vital_rates",
-    jobs,
-    [PARAMETERS, RATES, LAG_CURVES, AXES, VARIANCE_SHARES, RESIDUAL_COVARIANCES, PREDICTIVE_CHECKS],
-    answer.answer,
-    shown=["diagnostics", "rows", "parameters"],
-)
+FIGURES = [PARAMETERS, RATES, LAG_CURVES, AXES, VARIANCE_SHARES, RESIDUAL_COVARIANCES, PREDICTIVE_CHECKS]
+QUESTION = Question("vital_rates", jobs, FIGURES, answer.answer, shown=["diagnostics", "rows", "parameters"])

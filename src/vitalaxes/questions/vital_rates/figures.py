@@ -1,18 +1,14 @@
-"""Plots of a fit."""
-
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.style import PALETTE, calendar, facets, panels
 from vitalaxes.wording import sentence, words
 
 
-def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) -> Figure:
+def parameters(tables: Tables, variants: Sequence[str] = ("main",)) -> Figure:
     table = tables["parameters"][tables["parameters"]["variant"].isin(variants)]
     # A dispersion is of another order than the rest.
     logged = table["parameter"].str.endswith(".dispersion")
@@ -20,10 +16,10 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) ->
     table.loc[logged, "parameter"] += " (log)"
     kinds = dict(iter(table.groupby("kind")))
     most = max(rows["parameter"].nunique() for rows in kinds.values())
-    figure, grid = panels(1, len(kinds), height=1 + most * (0.17 + 0.07 * len(variants)))
+    figure, grid = style.panels(1, len(kinds), height=1 + most * (0.17 + 0.07 * len(variants)))
     for axes, (kind, rows) in zip(grid[0], kinds.items(), strict=True):
         names = list(rows["parameter"].unique())
-        for variant, colour, offset in zip(variants, PALETTE, style.offsets(len(variants)), strict=False):
+        for variant, colour, offset in style.dodged(variants):
             own = rows[rows["variant"] == variant]
             style.ranges(axes, own["parameter"].map(names.index) + offset, own, colour, sentence(variant), flat=True)
         axes.set_yticks(range(len(names)), [words(name).replace(".", ": ", 1).replace(".", ", ") for name in names])
@@ -31,14 +27,13 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) ->
         style.reference(axes, x=0)
         axes.set(title=f"{sentence(str(kind))} effects", xlabel="Posterior value (link scale)")
     if len(variants) > 1:
-        style.shared_legend(figure, grid[0])
+        style.shared_legend(figure)
     return figure
 
 
-def rates(tables: Tables, size_label: str, **_: Any) -> Figure:
-    groups = list(tables["rates"].query("variant == 'main'").groupby("rate", sort=False))
-    figure, grid = style.wrapped(len(groups), height=2.6)
-    for axes, (rate, rows) in zip(grid, groups, strict=True):
+def rates(tables: Tables, size_label: str) -> Figure:
+    figure, groups = style.by_group(tables["rates"].query("variant == 'main'").groupby("rate", sort=False), height=2.6)
+    for axes, rate, rows in groups:
         by_size, by_axis = "size" in rows and rows["size"].notna().all(), rows["axis_level"].notna().all()
         axis = sentence(rows["axis"].iloc[0]) if by_axis else ""
         if by_size and by_axis:
@@ -53,64 +48,60 @@ def rates(tables: Tables, size_label: str, **_: Any) -> Figure:
             seen = seen[seen["rate"] == rate]
             axes.plot(seen["level"], seen["observed"], "o", color=style.OBSERVED, label="Observed means")
         axes.set(xlabel=size_label if by_size else axis, ylabel=f"Expected {words(rate)}")
-    style.shared_legend(figure, grid, columns=6)
+    style.shared_legend(figure, columns=6)
     return figure
 
 
-def axes_by_year(tables: Tables, against: str = "year", variants: Sequence[str] = ("main",), **_: Any) -> Figure:
+def axes_by_year(tables: Tables, against: str = "year", variants: Sequence[str] = ("main",)) -> Figure:
     table = tables["axes"][tables["axes"]["variant"].isin(variants)]
-    figure, grid = panels(table["axis"].nunique(), 1, height=3.2, width=7)
+    figure, grid = style.panels(table["axis"].nunique(), 1, height=3.2, width=7)
     for axes, (axis, rows) in zip(grid[:, 0], table.groupby("axis", sort=False), strict=True):
-        for variant, colour, offset in zip(variants, PALETTE, style.offsets(len(variants)), strict=False):
+        for variant, colour, offset in style.dodged(variants):
             own = rows[rows["variant"] == variant].sort_values(against)
             style.ranges(axes, own[against] + offset, own, colour, sentence(variant))
             axes.plot(own[against], own["driven"], color=colour, linewidth=1, linestyle="--")
-        axes.set(
-            xlabel=sentence(against) + ("" if against == "year" else " (years)"),
-            ylabel=f"{sentence(str(axis))} (latent axis)",
-        )
+        xlabel = "Year" if against == "year" else f"{sentence(against)} (years)"
+        axes.set(xlabel=xlabel, ylabel=f"{sentence(str(axis))} (latent axis)")
         style.whole_ticks(axes)
     if len(variants) > 1:
-        style.shared_legend(figure, grid[:, 0])
+        style.shared_legend(figure)
     return figure
 
 
-def variance_shares(tables: Tables, **_: Any) -> Figure:
+def variance_shares(tables: Tables) -> Figure:
     table = tables["variance_shares"].query("variant == 'main'")
     rates, parts = list(table["rate"].unique()), list(table["explained_by"].unique())
-    figure, ((axes,),) = panels(1, 1, height=1 + 0.45 * len(rates), width=6.5)
+    figure, (axes,) = style.wrapped(1, height=1 + 0.45 * len(rates), width=6.5)
     labels = {"axes": "The axes, with their drivers", "drivers": "The drivers alone"}
-    for part, colour, offset in zip(parts, PALETTE, style.offsets(len(parts)), strict=False):
+    for part, colour, offset in style.dodged(parts):
         rows = table[table["explained_by"] == part]
         style.ranges(axes, rows["rate"].map(rates.index) + offset, rows, colour, labels[part], flat=True)
-    axes.set_yticks(range(len(rates)), map(sentence, rates))
-    axes.set(xlim=(0, 1), ylim=(len(rates) - 0.5, -0.5), xlabel="Share of the variance between years explained")
+    style.name_rows(axes, map(sentence, rates), xlim=(0, 1), xlabel="Share of the variance between years explained")
     if len(parts) > 1:
-        style.shared_legend(figure, [axes])
+        style.shared_legend(figure)
     return figure
 
 
-def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",), **_: Any) -> Figure:
+def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",)) -> Figure:
     table = tables["residual_covariances"]
     pairs = list(table[table["variant"] == variants[0]].groupby(["first", "second"], sort=False).groups)
     figure, grid = style.wrapped(len(pairs), height=1.2 + 0.25 * len(variants), sharey=True)
     for axes, (first, second) in zip(grid, pairs, strict=True):
         for position, variant in enumerate(variants):
             rows = table[(table["variant"] == variant) & (table["first"] == first) & (table["second"] == second)]
-            style.ranges(axes, [position], rows, PALETTE[position], flat=True)
+            style.ranges(axes, [position], rows, style.PALETTE[position], flat=True)
         style.reference(axes, x=0)
-        axes.set_yticks(range(len(variants)), map(sentence, variants))
-        axes.set(title=f"{sentence(first)} and {words(second)}", ylim=(len(variants) - 0.5, -0.5))
+        style.name_rows(axes, map(sentence, variants), title=f"{sentence(first)} and {words(second)}")
         axes.locator_params(axis="x", nbins=4)
     figure.supxlabel("Covariance of residual year effects (link scale)", fontsize=9)
     return figure
 
 
-def predictive_checks(tables: Tables, size_label: str, **_: Any) -> Figure:
+def predictive_checks(tables: Tables, size_label: str) -> Figure:
     table = tables["predictive_checks"]
     rates = list(table["rate"].unique())
     checks = {key: label for key, label in {"size": size_label, "year": "Year"}.items() if key in set(table["check"])}
-    figure, grid = panels(len(rates), len(checks), height=1.8)
+    figure, grid = style.panels(len(rates), len(checks), height=1.8)
     for row, rate in zip(grid, rates, strict=True):
         for axes, (check, label) in zip(row, checks.items(), strict=True):
             rows = table[(table["rate"] == rate) & (table["check"] == check)]
@@ -122,42 +113,40 @@ def predictive_checks(tables: Tables, size_label: str, **_: Any) -> Figure:
             axes.set(xlabel=label, ylabel=f"Mean {words(rate)}")
             if check == "year":
                 style.whole_ticks(axes)
-    style.shared_legend(figure, grid.flat)
+    style.shared_legend(figure)
     return figure
 
 
-def parameter_groups(tables: Tables, endings: dict[str, str], variants: Sequence[str] = ("main",), **_: Any) -> Figure:
+def parameter_groups(tables: Tables, endings: dict[str, str], variants: Sequence[str] = ("main",)) -> Figure:
     """A panel of rates for each ending of a parameter's name, with its axis label."""
     table = tables["parameters"][tables["parameters"]["variant"].isin(variants)]
-    table = table[table["parameter"].str.endswith(tuple(endings))].assign(
-        rate=lambda t: t["parameter"].str.split(".").str[0]
-    )
+    table = table[table["parameter"].str.endswith(tuple(endings))]
+    table = table.assign(rate=table["parameter"].str.split(".").str[0])
     rates = list(table["rate"].unique())
-    figure, (row,) = panels(1, len(endings), height=1 + 0.25 * len(rates), width=3.5 + 2.7 * len(endings), sharey=True)
+    height, width = 1 + 0.25 * len(rates), 3.5 + 2.7 * len(endings)
+    figure, (row,) = style.panels(1, len(endings), height, width, sharey=True)
     for axes, (ending, name) in zip(row, endings.items(), strict=True):
-        for variant, colour, offset in zip(variants, PALETTE, style.offsets(len(variants)), strict=False):
+        for variant, colour, offset in style.dodged(variants):
             rows = table[(table["variant"] == variant) & table["parameter"].str.endswith(ending)]
             style.ranges(axes, rows["rate"].map(rates.index) + offset, rows, colour, sentence(variant), flat=True)
         style.reference(axes, x=None if ".threshold." in ending else 0)
-        axes.set(xlabel=name, ylim=(len(rates) - 0.5, -0.5))
-    row[0].set_yticks(range(len(rates)), map(sentence, rates))
+        style.name_rows(axes, map(sentence, rates), xlabel=name)
     if len(variants) > 1:
-        style.shared_legend(figure, row)
+        style.shared_legend(figure)
     return figure
 
 
-def lag_curves(tables: Tables, variants: Sequence[str] = (), beside: Sequence[str] = (), **_: Any) -> Figure:
+def lag_curves(tables: Tables, variants: Sequence[str] = (), beside: Sequence[str] = ()) -> Figure:
     """`beside` are variants whose medians for the same window are dashed in."""
     table = tables["lag_curves"]
-    figure, groups = facets(
-        table[table["variant"].isin(variants)] if variants else table, ["variant", "window"], 3, 2.8
-    )
+    shown = table[table["variant"].isin(variants)] if variants else table
+    figure, groups = style.facets(shown, ["variant", "window"], 3, 2.8)
     for axes, rows in groups:
         style.band(axes, rows["month"], rows, centre="mean")
         alone = table[table["variant"].isin(beside) & (table["window"] == rows["window"].iloc[0])]
         axes.plot(alone["month"], alone["mean"], "--", color="black", linewidth=1)
         style.reference(axes, y=0)
-        calendar(axes, rows["month"])
+        style.calendar(axes, rows["month"])
         variant, window = rows["variant"].iloc[0], rows["window"].iloc[0]
         shared = table.loc[table["variant"] == variant, "window"].nunique() > 1 or variant == "main"
         axes.set_title(sentence(variant) + (f":\n{words(window)}" if shared else ""))

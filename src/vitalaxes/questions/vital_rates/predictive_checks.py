@@ -10,8 +10,7 @@ from vitalaxes.aliases import Floats, Integers
 from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.data.observations import Census, Observations
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.jobs.inputs import Inputs
-from vitalaxes.jobs.job import Results
+from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.rates.families import simulate
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.seeds import generator
