@@ -8,7 +8,7 @@ run: .venv/.installed
 	$(BIN)/vitalaxes run $(ARGS)
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 quick: lint
 	$(MAKE) --no-print-directory test ARGS="-m 'not workflow' $(ARGS)"

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -7,6 +8,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[variable] = "1"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each job of a workflow would compile the library again
+
+LONGEST = [
+    *("test_later_studies", "test_soay", "test_own_study", "test_tutorial", "test_thistles", "test_faults"),
+    *("test_trust", "test_simulation", "test_eryngium", "test_integrated", "test_examples", "test_fit"),
+]
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files start first, so that the workers finish together."""
+    items.sort(key=lambda item: LONGEST.index(item.path.stem) if item.path.stem in LONGEST else len(LONGEST))
+    gc.freeze()  # what has been imported need not be searched for garbage again
 
 
 @pytest.fixture(autouse=True, scope="session")

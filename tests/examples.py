@@ -21,7 +21,7 @@ SEED = int(os.environ.get("VITALAXES_TEST_SEED", 1))
 CASES = Path(__file__).parent / "cases" / "records"
 RELEASED = Path(__file__).parent / "released"
 QUICK = {
-    "sampling": {"chains": 2, "warmup": 250, "draws": 400, "attempts": 1},
+    "sampling": {"chains": 2, "warmup": 250, "draws": 400, "attempts": 1, "acceptance": 0.85},
     "projection": {"draws": 200, "years": 150, "burn_in": 50},
 }
 BY_SIZE = {"terms": ["size"]}

@@ -5,14 +5,17 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
 import yaml
 
+from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.inputs import run_job
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.planning.plan import Plan
+from vitalaxes.plotting.style import STYLE
 
 # Below even the smoke scale: these runs show that each job works, and other tests that its numbers are right.
 FEWEST = {
@@ -36,8 +39,7 @@ class Project:
         shutil.copy(WORKFLOW / "Snakefile", self.code)
 
     def variables(self, **more):
-        unset = ("VITALAXES_DATA", "PYTHONDONTWRITEBYTECODE")
-        kept = {key: value for key, value in os.environ.items() if key not in unset}
+        kept = {key: value for key, value in os.environ.items() if key != "VITALAXES_DATA"}
         return kept | {"PYTHONPATH": str(self.code / "src")} | {key: str(value) for key, value in more.items()}
 
     def start(self, *arguments, cwd=None, stdout=subprocess.PIPE, start_new_session=False, **variables):
@@ -66,6 +68,10 @@ class Project:
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(self.folder)
             patch.delenv("VITALAXES_DATA", raising=False)
+            # Embedding a font, and reading a fit again for each job, would take a quarter of the time.
+            patch.setitem(STYLE, "pdf.fonttype", 3)
+            patch.setitem(STYLE, "savefig.dpi", 40)
+            patch.setattr(Fit, "open", cache(Fit.open))
             plan = Plan(settings)
 
             def make(file):

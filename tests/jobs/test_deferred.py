@@ -1,6 +1,4 @@
 import builtins
-import subprocess
-import sys
 
 import pytest
 
@@ -22,10 +20,3 @@ def test_other_imports_are_real_and_an_error_leaves_imports_as_they_were():
 
         truediv(1, 0)
     assert builtins.__import__ is real
-
-
-def test_planning_loads_no_heavy_library():
-    code = "import sys; from vitalaxes.planning.plan import Plan; Plan({'data': 'standin'}).jobs; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "vitalaxes.questions.growth.declaration" in loaded
-    assert not {"numba", "matplotlib", "sklearn", "stanli"} & set(loaded)

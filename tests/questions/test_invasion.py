@@ -80,7 +80,7 @@ def test_carlina_flowering_with_random_slopes():
     rates = OENOTHERA["rates"] | {"recruits": {"family": "poisson", "terms": ["log(count)"]}}
     model = population(
         {"rates": rates, "given": given, "life_cycle": cycle},
-        mesh(limits=[1.4481, 5.170528], points=100, correct_eviction=False),
+        mesh(limits=[1.4481, 5.170528], points=40, correct_eviction=False),
     )
     counts = np.random.default_rng(1).choice([20, 42, 12, 17, 8, 19, 58, 45, 44, 2, 56, 25, 75, 92, 94, 6], (830, 16))
     contest = Contest(

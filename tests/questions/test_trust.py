@@ -32,6 +32,12 @@ def answers(study):
     return tables["growth"].iloc[0], tables["growth_mesh"].iloc[0], tables["trust"].set_index("check")
 
 
+def checks(study):
+    with short_chains():
+        tree = api.fit(study, counts=QUICK, seed=SEED)
+        return api.trust(study, tree, counts=QUICK, seed=SEED)["trust"].set_index("check")
+
+
 def alarms(trust):
     return set(trust.index[trust["verdict"] == "alarm"])
 
@@ -53,7 +59,7 @@ def test_five_censuses_give_an_interval_of_use_on_a_small_mesh_and_state_the_pri
     assert 0.65 < np.exp(growth["lower_95"]) < 0.969 < np.exp(growth["upper_95"]) < 1.45
     assert mesh["points"] < 40
     assert "With the priors at half their weight" in trust.loc["priors", "message"]
-    assert answers(study_of("five-censuses", {"year_effects": {"prior": "wide"}}))[2].loc["priors", "verdict"] != "ok"
+    assert checks(study_of("five-censuses", {"year_effects": {"prior": "wide"}})).loc["priors", "verdict"] != "ok"
 
 
 def rewritten(folder, case, change):
@@ -110,7 +116,7 @@ FAULTY = {
 @pytest.mark.parametrize("case", FAULTY)
 def test_each_faulty_reading_raises_an_alarm_that_names_the_edit(tmp_path, case):
     faulty, check, edit = FAULTY[case]
-    trust = answers(faulty(tmp_path))[2]
+    trust = checks(faulty(tmp_path))
     assert check in alarms(trust)
     assert re.search(edit, trust.loc[check, "message"])
 

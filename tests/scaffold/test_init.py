@@ -69,7 +69,7 @@ def test_millimetres_and_metres_give_the_same_growth_through_the_python_interfac
             {"data": {"tables": {"plants": {"file": str(tmp_path / "plants.csv")}}}, "analyses": {"growth": {}}},
         )
         tree = api.fit(spec, counts=counts, seed=SEED)
-        tables = api.project(spec, tree) | api.describe(tree)
+        tables = api.project(spec, tree, counts={"projection": {"years": 150, "burn_in": 50}}) | api.describe(tree)
         growth.append(tables["growth"].iloc[0])
     # The error of a median is 1.25 SD over the root of the effective draws, of which a converged fit projects 400.
     error = 1.25 * (growth[0]["upper_50"] - growth[0]["lower_50"]) / 1.35 / np.sqrt(400)

@@ -39,7 +39,7 @@ class Setting:
     draws: int = 1
     read: Callable[[Data], dict[str, Records]] = lambda _: {}
     first: bool = True  # the study's own case
-    keeps_mesh: bool = False  # in a rehearsal, where accuracy does not matter
+    rehearsed: set[str] | None = None  # in a rehearsal, which keeps its mesh: the settings already tried
     mesh_report: dict[str, Any] | None = None
 
     @cached_property
@@ -61,8 +61,10 @@ class Setting:
     def settle_mesh(self, environment: Environment, *, smooth: bool = False) -> Population:
         """Choose the mesh in an environment that is typical of the analysis. A `smooth` one is fine enough to plot."""
         seed = self.mesh_seed
-        if self.keeps_mesh:
-            measure_eviction(self.population, environment, seed)
+        if self.rehearsed is not None:
+            if (tried := f"{self.case} {environment}") not in self.rehearsed:
+                self.rehearsed.add(tried)
+                measure_eviction(self.population, environment, seed)
             return self.population
         choice = choose_mesh(self.population, environment, seed)
         if smooth and self.population.cycle.continuous and not self.population.cycle.mesh.points:

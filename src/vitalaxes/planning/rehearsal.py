@@ -25,6 +25,7 @@ def rehearse(study: Study, censuses: dict[str, Census], read: Callable[[Data], d
     calls = {job.name: job.call for question in QUESTIONS if question.keys for job in question.jobs(plan)}
     # Whether the years hold a whole cycle of disturbance depends on the counts of a real run.
     years = {} if study.life_cycle and study.life_cycle.disturbance else {"years": 12, "burn_in": 4}
+    tried: set[str] = set()
     for spec in study.analyses.asked:
         arguments = {} if spec.searches else calls[spec.key].arguments()
         runs = arguments.get("runs", Runs())
@@ -33,7 +34,7 @@ def rehearse(study: Study, censuses: dict[str, Census], read: Callable[[Data], d
             if plan.variants[case.variant].fitted and case.variant not in fits:
                 continue
             setting, _ = prepare_case(study, case, fits.get(case.variant), runs, seed=0)
-            setting.population, setting.read, setting.keeps_mesh = _coarse(setting.population), read, True
+            setting.population, setting.read, setting.rehearsed = _coarse(setting.population), read, tried
             if spec.searches:
                 environment = setting.cycling(next(iter(spec.spans), None))
                 next(trajectories(setting.population, environment, Run(0, 2, 3)))

@@ -1,6 +1,7 @@
 """The midpoint rule on an even mesh."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ class Mesh:
     def step(self) -> float:
         return (self.upper - self.lower) / self.points
 
-    @property
+    @cached_property
     def sizes(self) -> Floats:
         return self.lower + (np.arange(self.points) + 0.5) * self.step
 

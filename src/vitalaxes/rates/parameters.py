@@ -47,7 +47,7 @@ class Parameters:
 
     def __getitem__(self, key: str) -> Floats:
         value = self.values[key]
-        return np.broadcast_to(value, (self.draws, *value.shape[1:]))
+        return value if len(value) == self.draws else np.broadcast_to(value, (self.draws, *value.shape[1:]))
 
     def value_or_default(self, key: str) -> Floats:
         """An axis's mean and SD have no values until an analysis sets them."""

@@ -12,7 +12,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from vitalaxes.errors import suggest
 
@@ -36,7 +36,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "log10": np.log10,
     "sqrt": np.sqrt,
     "abs": np.abs,
-    "logistic": expit,
+    "logistic": lambda x: scipy.special.expit(x),  # loaded on first use, which spares the jobs that draw
     "less": _test(np.less),
     "at_most": _test(np.less_equal),
     "equal": _test(lambda left, right: left == right),

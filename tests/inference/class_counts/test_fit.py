@@ -18,7 +18,7 @@ from vitalaxes.inference.class_counts.stan_data import lay_out_axes
 from vitalaxes.inference.class_counts.year_likelihood import year_log_likelihood
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import PROGRAMS
+from vitalaxes.inference.stan.engines import PROGRAMS, translated
 from vitalaxes.questions.vital_rates import computation as fit_summaries
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.splines import cubic_regression_spline, independent_parts
@@ -98,7 +98,7 @@ def test_the_program_is_the_plain_posterior_times_a_jacobian(change):
     spec = study(MODEL, change)
     counts, census = simulate(spec, years=8)
     problem = lay_out_axes(spec, census)
-    model = stanli.Model(stan_file=str(PROGRAMS / "latent_axes.stan"), data=problem.data)
+    model = stanli.Model(mir=translated(PROGRAMS / "latent_axes.stan"), data=problem.data)
     rng, n, time, gaps = np.random.default_rng(0), model.n_unconstrained, np.arange(8), []
     for _ in range(3):
         point = rng.normal(0, 0.7, n)

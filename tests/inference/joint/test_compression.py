@@ -13,7 +13,7 @@ from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.joint.compression import gauss_rule
 from vitalaxes.inference.joint.stan_data import lay_out
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import PROGRAMS
+from vitalaxes.inference.stan.engines import PROGRAMS, translated
 from vitalaxes.spec.config import Sampling, Stan
 
 SPEC = study(
@@ -57,7 +57,7 @@ def test_the_rule_sums_polynomials_exactly(values, nodes):
 def test_log_density_agrees(case):
     census = census_of(SPEC, records(case))
     compressed, exact = (
-        stanli.Model(stan_file=str(PROGRAMS / "vital_rates.stan"), data=lay_out(SPEC, census, exact=flag).data)
+        stanli.Model(mir=translated(PROGRAMS / "vital_rates.stan"), data=lay_out(SPEC, census, exact=flag).data)
         for flag in (False, True)
     )
     # Unconstrained parameters are in rough posterior SDs, so these points are well dispersed.

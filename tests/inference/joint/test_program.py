@@ -14,7 +14,7 @@ from scipy import stats
 
 from vitalaxes.inference.joint.fit import label_draws
 from vitalaxes.inference.joint.stan_data import lay_out
-from vitalaxes.inference.stan.engines import PROGRAMS
+from vitalaxes.inference.stan.engines import PROGRAMS, translated
 
 
 def plain_log_posterior(spec, census, priors, draw):
@@ -59,7 +59,7 @@ def plain_log_posterior(spec, census, priors, draw):
 def gaps(spec, rows, *, exact):
     census = census_of(spec, rows)
     problem = lay_out(spec, census, exact=exact)
-    model = stanli.Model(stan_file=str(PROGRAMS / "vital_rates.stan"), data=problem.data)
+    model = stanli.Model(mir=translated(PROGRAMS / "vital_rates.stan"), data=problem.data)
     rng, n, step = np.random.default_rng(0), model.n_unconstrained, 1e-5
     free = [
         *spec.estimated,

@@ -4,6 +4,7 @@ import contextlib
 import io
 import re
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -82,10 +83,18 @@ def _run_cmdstan(program: Path, data: dict[str, Any], sampler: Sampler, scratch:
     return cmdstan.run(program, data, {**chains, **lengths, **steps}, scratch)
 
 
-def _run_embedded(program: Path, data: dict[str, Any], sampler: Sampler) -> tuple[dict, dict, str]:
+@cache
+def translated(program: Path) -> str:
+    """Once for all the attempts, refits and replicates of a job."""
     import stanli  # loads a 40 MB library, which only this engine needs
 
-    fit = stanli.Model(stan_file=str(program), data=data).sample(
+    return stanli.stan_to_mir(program.read_text(encoding="utf-8"), include_paths=program.parent)
+
+
+def _run_embedded(program: Path, data: dict[str, Any], sampler: Sampler) -> tuple[dict, dict, str]:
+    import stanli
+
+    fit = stanli.Model(mir=translated(program), data=data).sample(
         seed=sampler.seed,
         chains=sampler.chains,
         parallel_chains=sampler.threads,

@@ -14,6 +14,7 @@ RECORDS = Dataset(
     files=["soay-ipmbook/Soay_data.rda"],
     tidy=records.from_field,
     standin=records.standin,
+    recipe="soay_hgam",
 )
 THESIS_TABLES = [f"table_4_{number}" for number in (1, 2, 3, 4)]
 YEARLY_CURVES = Plot(
