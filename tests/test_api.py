@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 from examples import PERENNIAL, perennial_records, short_chains, study
-from workflow_runs import FEWEST, Project
+from workflow_runs import FEWEST, Project, cut_samplers_short
 
 from vitalaxes import api
 from vitalaxes.planning.in_memory import as_if_read
@@ -17,7 +17,8 @@ def assert_as_written(tables, folder):
         pd.testing.assert_frame_equal(as_if_read(table), written, check_dtype=False, rtol=1e-7)
 
 
-def test_an_integrated_model_of_a_public_data_set_gives_the_tables_of_a_run(tmp_path):
+def test_an_integrated_model_of_a_public_data_set_gives_the_tables_of_a_run(tmp_path, monkeypatch):
+    cut_samplers_short(monkeypatch)
     hoopoe = api.load_study("hoopoe")
     with short_chains(), pytest.warns(RuntimeWarning, match="STAND-IN DATA"):
         fit = api.fit(hoopoe, **CONFIG)

@@ -5,17 +5,21 @@ import re
 import shutil
 import subprocess
 import sys
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import pytest
 import yaml
+from matplotlib.figure import Figure
 
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.stan import convergence
+from vitalaxes.inference.stan.engines import Sampler
 from vitalaxes.jobs.inputs import run_job
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.planning.plan import Plan
 from vitalaxes.plotting.style import STYLE
+from vitalaxes.published.life_histories import sampler as life_history_sampler
 
 # Below even the smoke scale: these runs show that each job works, and other tests that its numbers are right.
 FEWEST = {
@@ -25,6 +29,16 @@ FEWEST = {
     "invasion": {"draws": 2},
     "cross_validation": {"draws": 50, "most_refits": 0},
 }
+
+
+def cut_samplers_short(patch):
+    """So few draws never converge, and each sampler would go on to its limit."""
+    patch.setattr(convergence, "Sampler", partial(Sampler, depth=6))
+    patch.setattr(life_history_sampler, "MOST_ROUNDS", 2)
+
+
+def png_and_blank_pdf(figure, path, save=Figure.savefig, **options):
+    save(Figure() if path.suffix == ".pdf" else figure, path, **options)
 
 
 class Project:
@@ -68,10 +82,11 @@ class Project:
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(self.folder)
             patch.delenv("VITALAXES_DATA", raising=False)
-            # Embedding a font, and reading a fit again for each job, would take a quarter of the time.
-            patch.setitem(STYLE, "pdf.fonttype", 3)
+            # Drawing each figure twice, and reading a fit again for each job, would take a third of the time.
+            patch.setattr(Figure, "savefig", png_and_blank_pdf)
             patch.setitem(STYLE, "savefig.dpi", 40)
             patch.setattr(Fit, "open", cache(Fit.open))
+            cut_samplers_short(patch)
             plan = Plan(settings)
 
             def make(file):

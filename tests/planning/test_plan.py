@@ -3,14 +3,15 @@
 import inspect
 import subprocess
 import sys
+from inspect import signature
 
 import pytest
 from examples import RELEASED
 
-from vitalaxes.jobs.deferred import load
+from vitalaxes.jobs.deferred import load, reference
 from vitalaxes.jobs.job import Job
 from vitalaxes.locations import STUDIES
-from vitalaxes.planning.catalogue import DATASETS, PUBLISHED_STUDIES, load_study
+from vitalaxes.planning.catalogue import DATASETS, PUBLISHED_STUDIES, QUESTIONS, load_study
 from vitalaxes.planning.digest import reached_files
 from vitalaxes.planning.plan import Plan
 from vitalaxes.planning.sources import Sources
@@ -78,3 +79,8 @@ def test_planning_imports_none_of_the_heavy_libraries():
     code = f"import sys, vitalaxes.planning.plan as p; p.Plan({settings}).jobs; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"matplotlib", "numba", "xarray", "sklearn", "stanli"} & set(modules)
+
+
+def test_every_option_of_a_figure_is_one_that_its_function_takes():
+    for plot in (plot for owner in QUESTIONS + PUBLISHED_STUDIES for plot in owner.figures):
+        assert set(plot.options) <= set(signature(load(reference(plot.draw))).parameters), plot.name

@@ -15,7 +15,7 @@ from workflow_runs import Project
 pytestmark = pytest.mark.workflow
 
 TABLE = "results/sedge/tables/parameters.csv"
-RUN = ("run", "study.yaml", TABLE, "--config", "scale=smoke", "counts={sampling: {draws: 4000}}")
+RUN = ("run", "study.yaml", TABLE, "--config", "scale=smoke")
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +113,7 @@ def test_the_workflow_is_a_module_of_another(project, tmp_path):
         f"module demography:\n    snakefile: {str(project.code / 'Snakefile')!r}\n    config: config['demography']\n"
         "use rule * from demography as demography_*\n"
     )
-    settings = {"study": "study.yaml", "scale": "smoke", "counts": {"sampling": {"draws": 4000}}}
+    settings = {"study": "study.yaml", "scale": "smoke"}
     (folder / "outer.yaml").write_text(yaml.safe_dump({"unrelated": 1, "demography": settings}))
     snakemake(folder, TABLE, "--cores", 1, "--configfile", "outer.yaml")
     assert (folder / TABLE).read_bytes() == project.expected

@@ -17,7 +17,7 @@ def test_every_command_of_the_tutorial_runs(tmp_path):
     vitalaxes() {{
         if [ "$1" = run ]; then
             sed -i.bak 's/^title: .*/title: "Carex <b>\\& co"/' "$2"
-            set -- "$@" --config scale=smoke
+            set -- "$@" --config scale=smoke "counts={{cross_validation: {{most_refits: 0}}}}"
         fi
         "$PYTHON" -c 'from vitalaxes.cli import app; app()' "$@"
     }}

@@ -15,10 +15,10 @@ from vitalaxes.spec.data import Table
 def explain_codes(mapping: Mapping, records: Records, column: str, measured: Mask, goes_on: Mask) -> None:
     """Words that are not known, or that the rows do not bear out, get the meaning that the rows suggest."""
     positions, texts = cell_texts(records, column)
-    rows = {text: positions == position for position, text in enumerate(texts)}
+    rows = {text: np.isin(positions, np.flatnonzero(np.array(texts) == text)) for text in texts}  # in any case
     usual = {text: meaning_of(text, Table()) for text in texts}
     said = {fate: [text for text in texts if usual[text] == fate] for fate in ("alive", "dead")}
-    living, dead = (np.isin(positions, list(map(texts.index, words))) for words in said.values())
+    living, dead = (np.isin(positions, np.flatnonzero(np.isin(texts, words))) for words in said.values())
     if set(texts) <= {"0", "1", "y", "n", "t", "f", "yes", "no", "true", "false"}:
         if living.any() and goes_on[living].mean() < 0.05 and (not dead.any() or goes_on[dead].mean() > 0.2):
             swapped = {"alive": said["dead"], "dead": said["alive"]}

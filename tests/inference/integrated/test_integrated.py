@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,8 @@ from vitalaxes.data.marked import gather_surveys
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.integrated.second_step import forms, mixed_model, regress
+from vitalaxes.inference.stan import convergence
+from vitalaxes.inference.stan.engines import Sampler
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import StudyFile, load_study
 from vitalaxes.population.environment import Environment
@@ -101,7 +105,7 @@ def test_aicc_finds_the_form_behind_precise_rates(form):
     assert (best.form.density, best.values["a.density"]) == (form, pytest.approx(-0.01, rel=0.05))
 
 
-def test_the_known_form_and_coefficients_come_back_from_many_simulated_birds(tmp_path):
+def test_the_known_form_and_coefficients_come_back_from_many_simulated_birds(tmp_path, monkeypatch):
     """The dipper's coefficients, with two ages, ten times the birds, and less noise between years."""
     quiet = {"shared_sd": 0.08, "own_sd": 0.05}
     truth = merged(
@@ -122,6 +126,7 @@ def test_the_known_form_and_coefficients_come_back_from_many_simulated_birds(tmp
     changes["integrated"]["forms"] = {"survival": "ricker", "productivity": "ricker"}
     spec = StudyFile.model_validate(merged(load_study(STUDIES / "dipper.yaml").model_dump(mode="json"), changes))
     counts = {"sampling": {"chains": 2, "warmup": 150, "draws": 150, "attempts": 1}}
+    monkeypatch.setattr(convergence, "Sampler", partial(Sampler, depth=8))  # only early warm-up would go deeper
     with short_chains():
         joint = api.describe(api.fit(spec, "joint", counts=counts, seed=SEED))
     chosen = joint["density_forms"].query("chosen").set_index("part")
