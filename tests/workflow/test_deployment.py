@@ -146,11 +146,12 @@ def test_each_job_runs_in_a_virtual_environment_made_from_its_file_alone(tmp_pat
         )
     folder = tmp_path / "study"
     _, tables = small_study(folder, "--skip-script-cleanup")
-    environment_of = {job.name: job.environment for job in Plan({"study": str(folder / "study.yaml")}).jobs.values()}
+    planned = Plan({"study": str(folder / "study.yaml")}).jobs.values()
+    environment_of = {(job.rule, job.name): job.environment for job in planned}
     jobs = sorted((folder / ".snakemake" / "scripts").glob("*.py"), key=lambda path: path.stat().st_mtime)
     shutil.rmtree(folder / "results" / "sedge")
     for job in jobs:
-        name = re.search(r'"rule":"\w+","name":"(\w+)"', job.read_text())[1]
+        name = re.search(r'"rule":"(\w+)","name":"(\w+)"', job.read_text()).groups()
         run(tmp_path / environment_of[name] / "bin" / "python", "-c", IN_ISOLATION, job, cwd=folder)
     assert {path.name: path.read_bytes() for path in (folder / "results/sedge/tables").iterdir()} == tables
 
