@@ -1,12 +1,14 @@
-"""Effective draws per CPU second of our fit, beside a plain Stan program and JAGS, on simulated records.
+"""Effective draws per CPU second of our fit, beside Stan, JAGS and lme4, on simulated records.
 
 Our time is everything from the records to a diagnosed fit, with any retries. The smallest bulk ESS is taken over the
-intercepts, slopes, SDs, loadings and year SDs, which all three programs have.
+intercepts, slopes, SDs, loadings and year SDs, which all three samplers have. lme4 does less: it gives a point estimate
+of each rate alone, with no axis.
 """
 
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 from common import MODELS, PEERS, best_times, run_r
 
@@ -20,12 +22,13 @@ from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import Sampler, sample
+from vitalaxes.inference.stan.engines import Sampler, sample, translated
 from vitalaxes.questions.simulation.replicate import sample_records, study_to_fit, true_population
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import SimulationCounts, Stan
 
 DATA_SETS = 3
+USABLE_RHAT = 1.05  # beyond it, an ESS says too little to divide by
 RATES = ["survival", "growth", "reproduction", "recruit_size"]
 
 
@@ -44,18 +47,30 @@ def fit(model: str, records: Census, attempts: int = 4) -> Fit:
     return fit_rates(study.rate_model(), records, FitSettings(1, sampling, Stan(engine="embedded")))
 
 
-def ours(model: str, records: Census) -> tuple[float, float]:
+class Sampled(NamedTuple):
+    seconds: float
+    ess: float
+    rhat: float
+    divergences: int = 0
+
+    @classmethod
+    def of(cls, seconds: float, draws: np.ndarray, divergences: int = 0) -> "Sampled":
+        """From (chain, draw, parameter)."""
+        by_parameter = np.moveaxis(draws, 2, 0)
+        ess, rhat = array_stats.ess(by_parameter, method="bulk").min(), array_stats.rhat(by_parameter).max()
+        return cls(seconds, float(ess), float(rhat), divergences)
+
+
+def ours(records: Census) -> Sampled:
+    translated.cache_clear()  # each program's time includes its translation
     start = time.process_time()
-    result = fit(model, records)
+    result = fit("simple", records)
     seconds = time.process_time() - start
-    return seconds, float(result.tree["diagnostics"]["ess_bulk"].sel(quantity=result.model.estimated).min())
+    draws = np.stack([result.tree["posterior"][key].to_numpy() for key in result.model.estimated], axis=2)
+    return Sampled.of(seconds, draws, result.verdict.divergences)
 
 
-def smallest_ess(draws: np.ndarray) -> float:
-    return float(array_stats.ess(np.moveaxis(draws, 2, 0), method="bulk").min())
-
-
-def plain_stan(records: Census) -> tuple[float, float]:
+def plain_stan(records: Census) -> Sampled:
     """With Stan's default settings, in the same engine."""
     rows = [records.rates[rate] for rate in RATES]
     data = {
@@ -68,14 +83,16 @@ def plain_stan(records: Census) -> tuple[float, float]:
         "reproduced": rows[2].response.astype(int),
         "recruit_size": rows[3].response,
     }
+    translated.cache_clear()
     start = time.process_time()
-    draws = sample(PEERS / "rows.stan", data, Sampler(seed=1, chains=2), engine="embedded", scratch=Path()).variables
+    samples = sample(PEERS / "rows.stan", data, Sampler(seed=1), engine="embedded", scratch=Path())
     seconds = time.process_time() - start
-    shared = [draws[key] for key in ("intercept", "slope", "sigma", "loading", "year_sd")]
-    return seconds, smallest_ess(np.concatenate(shared, axis=2))
+    shared = [samples.variables[key] for key in ("intercept", "slope", "sigma", "loading", "year_sd")]
+    return Sampled.of(seconds, np.concatenate(shared, axis=2), int(samples.statistics["diverging"].sum()))
 
 
-def jags(records: Census) -> tuple[float, float]:
+def in_r(records: Census) -> tuple[Sampled, float]:
+    """JAGS's draws, and lme4's seconds; NaN where either is absent."""
     parts = [
         pd.DataFrame({"rate": number, "year": part.year + 1, "size": part.size, "response": part.response})
         for number, part in enumerate((records.rates[rate] for rate in RATES), start=1)
@@ -83,23 +100,26 @@ def jags(records: Census) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         rows, draws = Path(folder) / "rows.csv", Path(folder) / "draws.csv"
         pd.concat(parts).to_csv(rows, index=False)
+        lme4 = float(run_r("lme4.R", rows) or "nan")
         if (seconds := run_r("jags.R", rows, draws)) is None:
-            return np.nan, np.nan
+            return Sampled(np.nan, np.nan, np.nan), lme4
         table = pd.read_csv(draws)
-    return float(seconds), smallest_ess(table.to_numpy().reshape(2, -1, table.shape[1]))
+    return Sampled.of(float(seconds), table.to_numpy().reshape(2, -1, table.shape[1])), lme4
 
 
 def main() -> None:
-    print("| Data set | Program | CPU seconds | Smallest bulk ESS | ESS a second | Ours is better by |")
-    print("|---" * 6 + "|")
+    print("| Data set | Program | CPU seconds | Smallest bulk ESS | R-hat | Divergences | Ours, in ESS a second |")
+    print("|---" * 7 + "|")
+    fit("simple", census("simple", 1), attempts=1)  # loads the libraries
     for seed in range(1, DATA_SETS + 1):
         records = census("simple", seed)
-        results = {"vitalaxes": ours("simple", records), "plain Stan": plain_stan(records), "JAGS": jags(records)}
-        results["vitalaxes, complex model"] = ours("complex", census("complex", seed))
-        our_rate = results["vitalaxes"][1] / results["vitalaxes"][0]
-        for program, (seconds, ess) in results.items():
-            ratio = "" if program.startswith("vitalaxes") else f"{our_rate * seconds / ess:.0f}x"
-            print(f"| {seed} | {program} | {seconds:.1f} | {ess:.0f} | {ess / seconds:.1f} | {ratio} |", flush=True)
+        own, (jags, lme4) = ours(records), in_r(records)
+        for program, result in {"vitalaxes": own, "Stan, centred": plain_stan(records), "JAGS, centred": jags}.items():
+            ratio = own.ess / own.seconds * result.seconds / result.ess
+            gain = f"{ratio:.0f}x" if result.rhat < USABLE_RHAT else "no ratio: not converged"
+            checks = f"{result.ess:.0f} | {result.rhat:.3f} | {result.divergences}"
+            print(f"| {seed} | {program} | {result.seconds:.1f} | {checks} | {gain} |")
+        print(f"| {seed} | lme4 | {lme4:.2f} | | | | {own.seconds / lme4:.0f} times as long |", flush=True)
     print("\nOne attempt with ten times the individuals, over the usual size:")
     for seed in range(1, DATA_SETS + 1):
         sizes = {times: census("simple", seed, times) for times in (1, 10)}

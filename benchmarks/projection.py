@@ -1,10 +1,11 @@
-"""Kernel-years a second through the general engine, beside NumPy and R that rebuild the kernel each year."""
+"""Kernel-years a second through the general engine, beside NumPy written for one model, on the same mesh."""
 
 import tracemalloc
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from common import MODELS, best_times, run_r
+from common import MODELS, best_times
 
 # isort: split
 import numpy as np
@@ -12,34 +13,69 @@ from scipy.special import expit
 
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.mesh import Mesh
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 
-PLAIN_YEARS = 2000
 # As the simulation study projects at thesis scale: for each draw 10,000 years, as 16 trajectories.
 DRAWS, RUN = 50, Run(seed=1, trajectories=16, years=500, burn_in=125)
-KERNEL_YEARS = DRAWS * RUN.trajectories * (RUN.years + RUN.burn_in)
+YEARS_A_DRAW = RUN.trajectories * (RUN.years + RUN.burn_in)
+YEAR_SDS = np.array([1.05, 0.04, 0.46, 0.07])
+STORED_KERNELS = 25
 
 
-def plain_numpy() -> float:
-    """The simple model as one would first write it."""
-    rng, step = np.random.default_rng(1), (4.70 - 0.89) / 100
-    z = 0.89 + (np.arange(100) + 0.5) * step
-    numbers, log_growth = np.full(100, 0.01), 0.0
+def routes(mesh: Mesh, effects: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The simple model's survivors and lambs, for (year, effect): a (year, to, from) shape, and its columns' scale."""
+    z, (e_survival, e_growth, e_breeding, e_lamb) = mesh.sizes, effects.T[:, :, None]
+    survival = expit(3.44 - 0.62 * z + e_survival)
+    lambs = survival * expit(-7.37 + 2.88 * z + e_breeding) * 0.5 * expit(1.36)
+    parts = []
+    for weight, mean, sd in ((survival, 2.38 + 0.24 * z + e_growth, 0.14), (lambs, 1.22 + 0.41 * z + e_lamb, 0.20)):
+        shape = (z / sd)[:, None] - (mean / sd)[:, None, :]
+        shape *= -0.5 * shape
+        np.exp(shape, out=shape)
+        total = np.ones(len(z)) @ shape if mesh.correct_eviction else sd * np.sqrt(2 * np.pi) / mesh.step
+        parts.append((shape, weight / total))
+    return parts
 
-    def normal(mean: np.ndarray, sd: float) -> np.ndarray:
-        return np.exp(-0.5 * ((z[:, None] - mean) / sd) ** 2) * (step / (sd * np.sqrt(2 * np.pi)))
 
-    for e in rng.standard_normal((PLAIN_YEARS, 4)) * [1.05, 0.04, 0.46, 0.07]:
-        survival = expit(3.44 - 0.62 * z + e[0])
-        lambs = survival * expit(-7.37 + 2.88 * z + e[2]) * 0.5 * expit(1.36)
-        numbers = (
-            normal(2.38 + 0.24 * z + e[1], 0.14) * survival + normal(1.22 + 0.41 * z + e[3], 0.20) * lambs
-        ) @ numbers
-        total = numbers.sum()
-        log_growth, numbers = log_growth + np.log(total), numbers / total
-    return log_growth / PLAIN_YEARS
+def project(mesh: Mesh, step: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """One draw's log growth, by trajectory."""
+    numbers, logs = np.full((RUN.trajectories, mesh.points), 1 / mesh.points), []
+    for _ in range(RUN.burn_in + RUN.years):
+        numbers = step(numbers)
+        total = numbers.sum(axis=1)
+        numbers /= total[:, None]
+        logs.append(total)
+    return np.log(logs[RUN.burn_in :]).mean(axis=0)
+
+
+def batched(mesh: Mesh) -> np.ndarray:
+    """New year effects every year, as ours has, for all the trajectories at once."""
+    rng = np.random.default_rng(1)
+
+    def step(numbers: np.ndarray) -> np.ndarray:
+        parts = routes(mesh, rng.standard_normal((len(numbers), 4)) * YEAR_SDS)
+        survivors, lambs = ((shape @ (scale * numbers)[:, :, None])[:, :, 0] for shape, scale in parts)
+        return survivors + lambs
+
+    return project(mesh, step)
+
+
+def resampled(mesh: Mesh, *, gathered: bool) -> np.ndarray:
+    """Kernels built once and drawn at random. Gathering them is quicker on a small mesh, and a loop on a large one."""
+    rng = np.random.default_rng(1)
+    parts = routes(mesh, rng.standard_normal((STORED_KERNELS, 4)) * YEAR_SDS)
+    kernels = np.sum([shape * scale[:, None, :] for shape, scale in parts], axis=0)
+
+    def step(numbers: np.ndarray) -> np.ndarray:
+        chosen = rng.integers(STORED_KERNELS, size=len(numbers))
+        if gathered:
+            return (kernels[chosen] @ numbers[:, :, None])[:, :, 0]
+        return np.array([kernels[year].dot(own) for year, own in zip(chosen.tolist(), numbers, strict=True)])
+
+    return project(mesh, step)
 
 
 def peak_memory(population: Population, years: int) -> float:
@@ -50,40 +86,34 @@ def peak_memory(population: Population, years: int) -> float:
     return peak / 1e6
 
 
-def main() -> None:
-    populations = {}
-    for name, study in MODELS.items():
-        model = Population.build(study)
-        choice = choose_mesh(model, Environment(), seed=1)
-        meshes = {
-            "100 points": replace(model.mesh, points=100, correct_eviction=False),
-            "100 points, eviction corrected": replace(model.mesh, points=100),
-            f"chosen mesh ({choice.mesh.points} points, error {choice.error:.1g})": choice.mesh,
-        }
-        # The draws are copies, but each is set up afresh, as a posterior draw is.
-        draws = model.parameters.take(np.zeros(DRAWS, dtype=int))
-        populations |= {
-            f"{name}, {label}": replace(model, mesh=mesh, parameters=draws) for label, mesh in meshes.items()
-        }
-    square = np.random.default_rng(1).random((600, 600))
-    tasks = {label: partial(stochastic_growth, model, Environment(), RUN) for label, model in populations.items()}
-    seconds = best_times(tasks | {"numpy": plain_numpy, "product": lambda: square @ square}, rounds=5)
-    plain, product_rate = seconds["numpy"] / PLAIN_YEARS, 2 * 600**3 / seconds["product"]
-    r_time = float(run_r("kernel.R") or "nan")
+def compare(model: Population, mesh: Mesh) -> float:
+    """Prints a row, and returns our seconds a year."""
+    # The draws are copies, but each is set up afresh, as a posterior draw is.
+    population = replace(model, mesh=mesh, parameters=model.parameters.take(np.zeros(DRAWS, dtype=int)))
+    tasks = {"ours": partial(stochastic_growth, population, Environment(), RUN), "batched": partial(batched, mesh)}
+    tasks |= {"gathered": partial(resampled, mesh, gathered=True), "looped": partial(resampled, mesh, gathered=False)}
+    seconds = best_times(tasks, rounds=7)
+    ours, new_years = seconds["ours"] / DRAWS / YEARS_A_DRAW, seconds["batched"] / YEARS_A_DRAW
+    stored = min(seconds["gathered"], seconds["looped"]) / YEARS_A_DRAW
+    peer = batched(mesh)
+    growth = f"{tasks['ours']().by_draw.mean():.4f} and {peer.mean():.4f} ({peer.std(ddof=1) / len(peer) ** 0.5:.4f})"
+    peers = " | ".join(f"{1e6 * own:.2f} | {own / ours:.1f}x" for own in (new_years, stored))
+    eviction = "corrected" if mesh.correct_eviction else "left"
+    print(f"| {mesh.points} | {eviction} | {1e6 * ours:.2f} | {peers} | {growth} |")
+    return ours
 
-    print(f"NumPy: {plain * 1e6:.1f} us a year, log growth {plain_numpy():.3f}.")
-    print(f"R with outer: {r_time * 1e6:.0f} us a year.")
-    print(f"Matrix-product rate of this machine (BLAS, 600 x 600): {product_rate / 1e9:.0f} GFLOP/s.\n")
-    print("| Model and mesh | us a year | x NumPy | x R | Share of the product rate | Log growth |")
-    print("|---" * 6 + "|")
-    for label, model in populations.items():
-        ours = seconds[label] / KERNEL_YEARS
-        products = len({(flow.target, flow.mean) for flow in model.flows}) * (1 + model.mesh.correct_eviction)
-        share = products * 2 * model.mesh.points**2 / ours / product_rate
-        ratios = f"{plain / ours:.0f} | {r_time / ours:.0f}" if label.startswith("simple") else "|"
-        print(f"| {label} | {ours * 1e6:.3f} | {ratios} | {share:.0%} | {tasks[label]().by_draw.mean():.4f} |")
+
+def main() -> None:
     model = Population.build(MODELS["simple"])
-    print("\nPeak memory:", "; ".join(f"{peak_memory(model, n):.1f} MB for {n:,} years" for n in (10_000, 100_000)))
+    choice = choose_mesh(model, Environment(), seed=1)
+    print("Microseconds a year. Log growth is ours and the batched peer's, with the peer's Monte Carlo error.")
+    print("| Points | Eviction | Ours | Batched | Ratio | Resampled | Ratio | Log growth |\n" + "|---" * 8 + "|")
+    compare(model, replace(model.mesh, points=100, correct_eviction=False))
+    gain = compare(model, replace(model.mesh, points=100)) / compare(model, choice.mesh)
+    print(
+        f"\nChoosing {choice.mesh.points} points in place of 100 gains {gain:.1f}x, at an error of {choice.error:.1g}."
+    )
+    print("Peak memory:", "; ".join(f"{peak_memory(model, n):.1f} MB for {n:,} years" for n in (10_000, 100_000)))
 
 
 if __name__ == "__main__":

@@ -30,7 +30,9 @@ raw = from_field(
 census = gather_with_weather(
     study, {key: prepare(Records(key, raw[key]), table) for key, table in study.data.tables.items()}
 )
-print("| Rate | Rows | Ours, s | mgcv, s | Faster by | Largest gap in the predictor |\n|---|---|---|---|---|---|")
+print(
+    "| Rate | Rows | Ours, s | Peer | Its BLAS | Peer, s | Ratio | Largest gap in the predictor |\n" + "|---" * 8 + "|"
+)
 for key, rate in study.fitted.items():
     rows = census.rates[key]
     ours = best_times({key: lambda key=key: choose(study, key, census)}, rounds=3)[key]
@@ -38,10 +40,12 @@ for key, rate in study.fitted.items():
     with tempfile.TemporaryDirectory() as folder:
         columns = {"response": rows.response, "size": rows.size, "site": rows.site, "year": rows.year}
         pd.DataFrame(columns | rows.covariates | lags).to_csv(file := Path(folder, "rows.csv"), index=False)
-        printed = run_r("mgcv.R", file, rate.family, rate.uses_size)
-    if printed is None:
-        print(f"| {key} | {len(rows.year)} | {ours:.2f} | | | |")
-        continue
-    seconds, *predictor = map(float, printed.split())
-    gap = np.abs(choose(study, key, census).solution.predictor - predictor).max()
-    print(f"| {key} | {len(rows.year)} | {ours:.2f} | {seconds:.1f} | {seconds / ours:.0f}x | {gap:.4f} |")
+        printed = {peer: run_r("mgcv.R", file, rate.family, rate.uses_size, peer) for peer in ("bam", "gam")}
+    for peer, text in printed.items():
+        compared = "absent | | |"
+        if text:
+            blas, *numbers = text.split()
+            seconds, *predictor = map(float, numbers)
+            gap = np.abs(choose(study, key, census).solution.predictor - predictor).max()
+            compared = f"{blas} | {seconds:.2f} | {seconds / ours:.1f}x | {gap:.4f}"
+        print(f"| {key} | {len(rows.year)} | {ours:.2f} | {peer} | {compared} |", flush=True)

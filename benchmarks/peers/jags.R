@@ -10,26 +10,30 @@ model <- "model {
     for (r in 1:4) { residual[r, t] ~ dnorm(0, pow(year_sd[r], -2)) }
   }
   for (r in 1:4) {
-    intercept[r] ~ dnorm(0, 1e-4)
+    level[r] ~ dnorm(0, 1e-4)
+    intercept[r] <- level[r] - slope[r] * mean_size[r]
     slope[r] ~ dnorm(0, 1e-4)
     year_sd[r] ~ dunif(0, 10)
   }
-  loading[1] ~ dunif(0, 10)
-  for (r in 2:4) { loading[r] ~ dnorm(0, 0.01) }
+  for (r in 1:4) {
+    raw_loading[r] ~ dnorm(0, 0.01)
+    loading[r] <- raw_loading[r] * (2 * step(raw_loading[1]) - 1)
+  }
   for (k in 1:2) { sigma[k] ~ dunif(0, 10) }
   for (i in 1:length(y)) {
-    predictor[i] <- intercept[rate[i]] + slope[rate[i]] * size[i] + loading[rate[i]] * quality[year[i]] +
+    predictor[i] <- level[rate[i]] + slope[rate[i]] * size[i] + raw_loading[rate[i]] * quality[year[i]] +
       residual[rate[i], year[i]]
   }
   for (i in binary) { y[i] ~ dbern(ilogit(predictor[i])) }
   for (i in normal) { y[i] ~ dnorm(predictor[i], pow(sigma[rate[i] / 2], -2)) }
 }"
 data <- with(rows, list(
-  y = response, rate = rate, year = year, size = size, n_years = max(year),
+  y = response, rate = rate, year = year, n_years = max(year),
+  size = size - ave(size, rate), mean_size = as.vector(tapply(size, rate, mean)),
   binary = which(rate %% 2 == 1), normal = which(rate %% 2 == 0)
 ))
 starts <- lapply(1:2, function(chain) {
-  list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = chain, year_sd = rep(0.3, 4), loading = rep(0.1, 4))
+  list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = chain, year_sd = rep(0.3, 4), raw_loading = rep(0.1, 4))
 })
 time <- system.time({
   sampler <- jags.model(textConnection(model), data, starts, n.chains = 2, n.adapt = 500, quiet = TRUE)
