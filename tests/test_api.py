@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from examples import PERENNIAL, perennial_records, short_chains, study
+from examples import ANNUAL, PERENNIAL, perennial_records, short_chains, study
 from workflow_runs import FEWEST, Project, cut_samplers_short
 
 from vitalaxes import api
@@ -47,3 +47,10 @@ def test_cross_validation_makes_the_fits_that_it_lacks_and_refuses_a_stale_one(t
         api.InputError, match="does not ask 'growth'; choose from: model_comparison, trust, vital_rates"
     ):
         api.ask(sedge, "growth", fit)
+
+
+def test_growth_from_given_values_is_not_called_converged():
+    annual = study(ANNUAL, {"analyses": {"growth": {}}})
+    tables = api.ask(annual, "growth", scale="smoke")
+    assert tables["growth"]["fit"].tolist() == ["not fitted"]
+    assert "NOT CONVERGED" not in api.plot(annual, tables, "growth").get_suptitle()

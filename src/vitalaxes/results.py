@@ -19,7 +19,7 @@ FORMAT_VERSION = 2
 STAMP_COLUMNS = ["data", "scale", "fit", "format_version"]
 # From version 2, a table's last column holds a hash of the whole file with this in its place.
 SEAL, UNSEALED = "checksum", "c0000000000"
-CONVERGED = "converged"
+CONVERGED, NOT_FITTED = "converged", "not fitted"
 NOT_CONVERGED = "NOT CONVERGED: "
 # A spreadsheet would run text that starts like this as a formula. The quote is the escape itself.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -32,6 +32,7 @@ class Stamp:
     data: str
     scale: str
     failed_fits: tuple[str, ...] = ()
+    fitted: bool = True  # false for what comes from given values or plain records
 
     @classmethod
     def combine(cls, stamps: Iterable["Stamp"]) -> "Stamp":
@@ -41,16 +42,18 @@ class Stamp:
             data=min((s.data for s in stamps), key=["standin", "simulated", "field"].index),
             scale=min((s.scale for s in stamps), key=["smoke", "standard", "thesis"].index),
             failed_fits=tuple(sorted({name for s in stamps for name in s.failed_fits})),
+            fitted=any(s.fitted for s in stamps),
         )
 
     @classmethod
     def from_fields(cls, fields: Any) -> "Stamp":
         fit = str(fields["fit"])
-        failed = () if fit == CONVERGED else tuple(fit.removeprefix(NOT_CONVERGED).split("; "))
-        return cls(str(fields["data"]), str(fields["scale"]), failed)
+        failed = () if fit in (CONVERGED, NOT_FITTED) else tuple(fit.removeprefix(NOT_CONVERGED).split("; "))
+        return cls(str(fields["data"]), str(fields["scale"]), failed, fit != NOT_FITTED)
 
     def fields(self) -> dict[str, str | int]:
-        fit = NOT_CONVERGED + "; ".join(self.failed_fits) if self.failed_fits else CONVERGED
+        sound = CONVERGED if self.fitted else NOT_FITTED
+        fit = NOT_CONVERGED + "; ".join(self.failed_fits) if self.failed_fits else sound
         return {"data": self.data, "scale": self.scale, "fit": fit, "format_version": FORMAT_VERSION}
 
     def warnings(self) -> list[str]:

@@ -78,6 +78,7 @@ class StudyPlan:
         local: bool = False,
     ) -> Job:
         """`sampling` is for a job that may run Stan. `simulated` marks a simulation within a study of field data."""
+        data = "simulated" if simulated and self.data != "standin" else self.data
         return Job(
             rule="fit" if makes[0].endswith(".nc") else "question",
             name=name,
@@ -87,7 +88,7 @@ class StudyPlan:
             records=self.record_files if records else {},
             study=study,
             seed=self.seed(name) if seed is None else seed,
-            stamp=Stamp("simulated" if simulated and self.data != "standin" else self.data, self.config.scale),
+            stamp=Stamp(data, self.config.scale, fitted=bool(sampling) or simulated),  # what it needs adds its own
             stan=StanRun(sampling=sampling, stan=self.config.stan, engine=self.engine) if sampling else None,
             local=local,
         )
