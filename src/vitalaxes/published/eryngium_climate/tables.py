@@ -1,5 +1,3 @@
-"""What the climate study sets beside its projections."""
-
 from itertools import product
 
 import numpy as np

@@ -1,5 +1,3 @@
-"""The figures of Rolph's chapters 2 and 3."""
-
 import numpy as np
 from matplotlib.figure import Figure
 

@@ -1,5 +1,3 @@
-"""The claims and answers of Rolph's chapters 2 and 3."""
-
 import numpy as np
 import pandas as pd
 

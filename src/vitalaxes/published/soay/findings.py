@@ -1,5 +1,3 @@
-"""Claims and answers of the Soay weather study."""
-
 import numpy as np
 
 from vitalaxes.aliases import Tables

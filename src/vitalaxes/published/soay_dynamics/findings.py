@@ -1,5 +1,3 @@
-"""The claims of the study of cycles."""
-
 import numpy as np
 
 from vitalaxes.aliases import Tables

@@ -1,5 +1,3 @@
-"""The claims of Rolph's chapter 4."""
-
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, Measured
 from vitalaxes.published.soay_hgam import MODELS

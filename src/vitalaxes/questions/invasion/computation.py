@@ -1,5 +1,3 @@
-"""The `invasion` analysis: stable strategies over scenarios and posterior draws, as tables."""
-
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product

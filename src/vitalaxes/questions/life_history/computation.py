@@ -1,5 +1,3 @@
-"""Life history and transients of a fitted model, over its draws."""
-
 import numpy as np
 import pandas as pd
 

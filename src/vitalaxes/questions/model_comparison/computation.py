@@ -1,5 +1,3 @@
-"""Models set against each other by their cross-validated scores."""
-
 from dataclasses import replace
 
 import numpy as np

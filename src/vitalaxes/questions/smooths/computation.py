@@ -1,5 +1,3 @@
-"""Tables that describe a smooth fit."""
-
 from collections.abc import Mapping
 from typing import Any
 

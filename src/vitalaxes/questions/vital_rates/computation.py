@@ -1,5 +1,3 @@
-"""Tables that describe a fit."""
-
 import json
 from collections.abc import Callable
 from itertools import combinations
