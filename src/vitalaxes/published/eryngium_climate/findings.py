@@ -24,7 +24,7 @@ def safe_ends(rows: pd.DataFrame) -> dict[str, Measured]:
 
 def findings(tables: Tables) -> Findings:
     scores = tables["smooth_choices"].query("variant == 'main'").set_index(["rate", "model"])["score"]
-    claims = {}
+    claims: dict[str, Measured] = {}
     for rate, driver in SCORED.items():
         base, own = scores[rate, "none"], scores[rate, driver]
         rank = Measured(scores[rate].rank()[driver], note=f"We choose {words(scores[rate].idxmin())}")
