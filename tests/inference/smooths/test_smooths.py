@@ -18,7 +18,7 @@ from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.smooths.design import Design
-from vitalaxes.inference.smooths.selection import choose, held_out_error, random_sd
+from vitalaxes.inference.smooths.selection import Choice, choose, held_out_error, random_sd
 from vitalaxes.inference.smooths.solver import Solution, solve
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import load_study
@@ -167,12 +167,52 @@ def test_what_a_method_cannot_fit_is_refused(change, message):
         study(DATA, {"rates": {"rate": {"family": "gaussian", "response": "y", "smooth": {"size": 5}}}}, change)
 
 
-@pytest.mark.skipif(not REFERENCE.is_file(), reason="needs the field data, and mgcv's fits beside it")
-def test_the_four_eryngium_fits_match_mgcv():
+# mgcv 1.8-41 on the same rows: its log precisions and log spread, on our scale; and how much lower its own REML score
+# is at our optimum.
+MGCV = {
+    "growth": ([7.605, 7.327, 12.054, 5.619, 3.301, -0.68463], 0.604),
+    "survival": ([5.706, 4.618, 27.472, 3.073, 0.014], 0.002),
+    "fecundity": ([5.479, 7.515, 18.707, 3.849, 1.541, 1.42836], 0.005),
+    "recruit_size": ([5.768, 14.335, 12.069, 3.199, -1.12892], 0.0),
+}
+
+
+@pytest.fixture(scope="module")
+def eryngium():
+    if not REFERENCE.is_file():
+        pytest.skip("needs the field data, and mgcv's fits beside it")
     files = {path.name: path for name in ("hindle-eryngium", "hindle-soay") for path in (Path(MIRROR) / name).iterdir()}
     spec, tables = load_study(STUDIES / "eryngium_climate.yaml").variant("thesis"), from_field(files)
     loaded = {key: prepare(Records(key, tables[key]), table) for key, table in spec.data.tables.items()}
-    fit = fit_rates(spec.rate_model(), gather_with_weather(spec, loaded), FitSettings(1))
+    return spec, gather_with_weather(spec, loaded)
+
+
+def at_mgcvs_smoothness(model, rate, census):
+    design = Design(model, rate, census)
+    return Solution(design, np.array(MGCV[rate][0]), np.zeros(design.mixing.shape[2]), np.ones(len(design.functions)))
+
+
+@pytest.mark.parametrize("rate", MGCV)
+def test_the_search_scores_as_well_as_mgcvs_and_better_where_that_stops_at_a_local_minimum(eryngium, rate):
+    spec, census = eryngium
+    theirs = at_mgcvs_smoothness(spec, rate, census)
+    ours = solve(theirs.design, "reml")
+    assert theirs.reml - ours.reml == pytest.approx(MGCV[rate][1], abs=0.01)
+    assert len(ours.minima) == (2 if rate == "growth" else 1)
+
+
+def test_a_refit_finds_the_best_minimum_that_a_fresh_search_does(eryngium):
+    spec, census = eryngium
+    full = solve(Design(spec, "growth", census), "reml")
+    for year in np.unique(census.rates["growth"].year)[::3]:
+        used = 1.0 - (census.rates["growth"].year == year)
+        assert solve(full.design, "reml", used, full).reml < solve(full.design, "reml", used).reml + 0.02
+
+
+def test_at_mgcvs_smoothness_the_four_eryngium_fits_are_mgcvs(eryngium, monkeypatch):
+    spec, census = eryngium
+    monkeypatch.setattr("vitalaxes.inference.smooths.fit.choose", lambda *given: Choice(at_mgcvs_smoothness(*given)))
+    fit = fit_rates(spec.rate_model(), census, FitSettings(1))
     point, summary = fit.estimate("mean", 1), fit.table("smooth_fits").set_index("rate")
     values = {key: value[0] for key, value in point.values.items()} | dict.fromkeys(fit.covariates, 0.0)
     columns = {
@@ -189,11 +229,11 @@ def test_the_four_eryngium_fits_match_mgcv():
                 {"size": at, "time_since_fire": 10} if "by_size" in quantity else {"size": 2.45, "time_since_fire": at}
             )
             assert in_average_year(linear_predictor(spec, rate, point.values), values | where) == pytest.approx(
-                theirs, abs=0.02
+                theirs, abs=0.001
             )
         elif quantity.startswith("climate"):
             ours = [values[f"{rate}.{list(spec.rates[rate].smooth)[-1]}_{lag:.0f}"] for lag in at]
-            assert ours == pytest.approx(theirs, abs=0.05 * np.ptp(theirs))
+            assert ours == pytest.approx(theirs, abs=0.002 * np.ptp(theirs))
         elif quantity in columns:
-            assert summary.loc[rate, columns[quantity]] == pytest.approx(theirs[0], rel=0.03)
+            assert summary.loc[rate, columns[quantity]] == pytest.approx(theirs[0], rel=0.005)
     assert (len(point.fitted_years.sites), len(point.fitted_years.years)) == (11, 116)  # Hindle (2017)

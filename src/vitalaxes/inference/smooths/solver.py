@@ -5,6 +5,7 @@ The outer parameters are the log precision of each penalty and, last, the log of
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import cho_solve, lapack
@@ -22,6 +23,8 @@ GRADIENT_TOLERANCE = 5e-3
 MOST_STEPS = 100
 LONGEST_STEP = 3.0
 REACH = 16.0  # how far a log precision may move from that of the data
+STIFFER_STARTS = (4.0, 8.0)  # rises in the log precision of every curve
+SAME_SCORE = 0.02  # searches that end nearer than this have found one minimum
 RIDGE = 1e-10  # relative; keeps a rank-deficient model solvable
 
 
@@ -43,6 +46,7 @@ class Solution:
         self.spread = float(np.exp(outer[-1])) if design.rate.spread else 1.0
         self.precision = design.membership @ self.smoothing + design.fixed_precision
         self.settled = self._maximise(start)
+        self.minima = [outer]  # once it is the end of a search: the outer parameters of each minimum found
 
     def _move_to(self, coefficients: Floats) -> float:
         design, observed = self.design, self.design.observed
@@ -182,23 +186,43 @@ def _start(design: Design) -> tuple[Floats, Floats]:
 
 
 def solve(design: Design, method: str, used: Floats | None = None, near: Solution | None = None) -> Solution:
+    """The best minimum that several starts find. A refit starts from each minimum of the fit that it is `near`."""
     used = np.ones(len(design.functions)) if used is None else used
     centre, coefficients = _start(design)
-    # From a flat end of the score there would be no way back.
-    outer = np.clip(near.outer, centre - REACH / 2, centre + REACH / 2) if near else centre
-    first = Solution(design, outer, near.coefficients if near else coefficients, used)
-    if method == "reml" and near is None:
-        # While the variances are far off, they would push the curves towards straight lines.
-        of_curves = [name not in ("site", "year") for name in design.penalty_names]
-        held = np.array([*of_curves, False] if design.rate.spread else of_curves, dtype=bool)
-        first = _by_reml(first, centre - REACH * ~held, centre + REACH * ~held)[0]
-    best, stationary = (_by_reml if method == "reml" else _by_gcv)(first, centre - REACH, centre + REACH)
-    best.converged = stationary and best.settled
+    if near:
+        # From a flat end of the score there would be no way back.
+        outers = [np.clip(outer, centre - REACH / 2, centre + REACH / 2) for outer in near.minima]
+        starts = [Solution(design, outer, near.coefficients, used) for outer in outers]
+    else:
+        starts = _from_wavy_to_straight(Solution(design, centre, coefficients, used), method)
+    found = []
+    for start in starts:
+        end, stationary = (_by_reml if method == "reml" else _by_gcv)(start, centre - REACH, centre + REACH)
+        end.converged = stationary and end.settled
+        found.append((end.reml if method == "reml" else end.gcv()[0], end))
+    found.sort(key=lambda pair: pair[0])
+    lowest, best = found[0]
+    best = next((end for score, end in found if end.converged and score < lowest + SAME_SCORE), best)
+    rivals = [end for (lower, _), (score, end) in pairwise(found) if score > lower + SAME_SCORE]
+    best.minima = [end.outer for end in (best, *rivals)]
     return best
 
 
+def _from_wavy_to_straight(first: Solution, method: str) -> list[Solution]:
+    design = first.design
+    curves = np.zeros(len(first.outer), dtype=bool)
+    curves[: len(design.penalty_names)] = [name not in ("site", "year") for name in design.penalty_names]
+    if not curves.any():
+        return [first]
+    if method == "reml":
+        # While the variances are far off, they would push every start towards straight lines.
+        first = _by_reml(first, first.outer - REACH * ~curves, first.outer + REACH * ~curves)[0]
+    stiffer = [Solution(design, first.outer + rise * curves, first.coefficients, first.used) for rise in STIFFER_STARTS]
+    return [first, *stiffer]
+
+
 def _by_reml(here: Solution, lower: Floats, upper: Floats) -> tuple[Solution, bool]:
-    """The score can have several minima. Steps start short, so that the search ends in the nearest, as mgcv's does."""
+    """Steps start short, so that each start finds the minimum nearest to it."""
     for number in range(MOST_STEPS):
         longest = min(0.5 * (number + 1), LONGEST_STEP)
         gradient, hessian = here.reml_slopes
