@@ -46,8 +46,14 @@ analyses:
     compare:
       - {name: published_slope, values: {flowering.size: 3.883}}
       - {name: varying_flowering, variant: varying_flowering}
+      - {name: book, variant: book, estimate: mean}
 
 variants:
-  varying_flowering: # as in Ellner, Childs and Rees (2016)
+  varying_flowering: &varying_flowering
     rates:
       flowering: {year_effect: true}
+  book: # as near to Ellner, Childs and Rees (2016) as a fit comes: their size slopes also vary between years
+    <<: *varying_flowering
+    year_effects: {structure: independent, correlated: [[growth, recruit_size]]}
+    life_cycle:
+      mesh: {limits: [1.4481, 5.170528], correct_eviction: false, points: 40}

@@ -12,6 +12,7 @@ data:
     counts: {}
     precipitation: {}
     nao: {}
+    winter_nao: {}
     stornoway: {}
     # Wind is not public. Give a file with the columns date and wind, and its variants run too.
     wind: {file: null, optional: true, daily: true}
@@ -42,7 +43,9 @@ rates:
 
 windows: # a year runs from one August count to the next, so its winter is at the end of the calendar year
   march_precipitation: {table: stornoway, value: rain, first: 15, length: 1}
-  winter_nao: {table: nao, value: nao, first: 12, length: 4}
+  winter_nao: {table: winter_nao, value: nao, first: 12, length: 1} # the seasonal index, for December to March
+  earlier_march: {table: stornoway, value: rain, first: 3, length: 1}
+  monthly_winter_nao: {table: nao, value: nao, first: 12, length: 4}
   precipitation: {table: precipitation, value: precipitation, step: fortnight, by_year: true, length: 41}
   nao: {table: nao, value: nao, length: 19}
   temperature: {table: stornoway, value: min_temperature, length: 19, fill: 1}
@@ -99,6 +102,8 @@ cross_validate:
   - fecundity_temperature
   - precipitation_search
   - nao_search
+  - earlier_march
+  - monthly_winter_nao
 
 variants:
   one_axis:
@@ -166,7 +171,13 @@ variants:
   fecundity_wind:
     year_effects: {axes: {fecundity: {smooth: {early_wind: 6}}}}
 
-  # Beyond the thesis: sliding windows.
+  # Beyond the thesis: the March before the count, the mean of the monthly NAO index, and sliding windows.
+  earlier_march:
+    year_effects: {axes: {pressure: {drivers: [time, earlier_march]}}}
+    priors: {pressure.earlier_march: "uniform(-0.5, 0.5)"}
+  monthly_winter_nao:
+    year_effects: {axes: {pressure: {drivers: [time, monthly_winter_nao]}}}
+    priors: {pressure.monthly_winter_nao: "uniform(-0.5, 0.5)"}
   precipitation_search:
     year_effects: {axes: {pressure: {search: precipitation}}}
   nao_search:

@@ -19,6 +19,12 @@ def quantiles(values: Floats) -> dict[str, Any]:
     return dict(zip(LEVELS, np.quantile(values, list(LEVELS.values()), axis=0, method=method), strict=True))
 
 
+def error_by_runs(statistic: Callable[[Floats], Any], draws: Floats, runs: int = 20) -> Any:
+    """The Monte Carlo error of a statistic of draws, from its spread over runs of consecutive ones."""
+    parts = np.array_split(draws, min(runs, len(draws)))
+    return np.std([statistic(part) for part in parts], axis=0, ddof=1) / np.sqrt(len(parts))
+
+
 def robust_sd(values: Floats) -> float:
     """The SD of a normal distribution with the same quartiles."""
     lower, upper = np.quantile(values, [0.25, 0.75])

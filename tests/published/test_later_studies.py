@@ -1,6 +1,5 @@
 """The smooth, life-history and bird studies, with neither data nor network."""
 
-import math
 import os
 from pathlib import Path
 
@@ -8,9 +7,8 @@ import pandas as pd
 import pytest
 from workflow_runs import Project
 
-from vitalaxes.jobs.findings import Measured
 from vitalaxes.planning.catalogue import PUBLISHED_STUDIES
-from vitalaxes.published.eryngium_climate.findings import safe_ends
+from vitalaxes.published.eryngium_climate.findings import SCORED
 
 STUDIES = ["eryngium_climate", "soay_hgam", "life_histories", "dipper", "hoopoe"]
 PUBLISHED = Path(os.environ.get("VITALAXES_DATA", "absent")).parent / "reference" / "claims.csv"
@@ -36,15 +34,10 @@ def test_every_published_claim_belongs_to_a_study():
     assert all(claim.startswith(f"{study}.") for study, claim in ours)
 
 
-def test_no_claim_of_a_gain_would_agree_with_no_gain_or_with_twice_as_much():
-    gains = [claim for study in PUBLISHED_STUDIES for claim in study.claims if ".gain_" in claim["id"]]
-    assert len(gains) == 4
-    assert all(float(claim["tolerance"]) < float(claim["published"]) / 2 for claim in gains)
-
-
-def test_the_ends_of_the_safe_intervals_say_when_chance_could_move_them():
-    risks = pd.DataFrame({"risk": [0.5, 0.01, 0.01, 0.06], "acceptable_risk": 0.05}, index=[3, 6, 9, 12])
-    ends = safe_ends(risks.assign(lower_95=risks["risk"] - 0.02, upper_95=risks["risk"] + 0.02))
-    assert ends["shortest"] == Measured(6, 6, 6)
-    assert (ends["longest"].ours, ends["longest"].upper, ends["longest"].note[:9]) == (9, 12, "Too close")
-    assert math.isnan(safe_ends(risks.assign(risk=0.9, lower_95=0.8, upper_95=1.0))["longest"].ours)
+def test_no_claim_of_the_weather_scores_would_agree_with_no_gain_or_with_twice_as_much():
+    (study,) = (study for study in PUBLISHED_STUDIES if study.name == "eryngium_climate")
+    claims = pd.DataFrame(study.claims).set_index("id")
+    for rate in SCORED:
+        own = claims.filter(regex=f"(cv|gain)_{rate}", axis=0)[["published", "tolerance"]].astype(float)
+        assert len(own) == 3
+        assert (own["tolerance"] < own.loc[f"eryngium_climate.gain_{rate}", "published"] / 2).all()

@@ -62,8 +62,9 @@ def test_oenothera_flowering():
     assert (status, intercept) == (ess.STABLE, pytest.approx(-24.925, abs=0.01))
 
 
-def test_carlina_flowering_with_random_slopes():
-    """Ellner, Childs and Rees (2016), chapters 7 and 9."""
+@pytest.mark.parametrize("slopes_vary", [True, False])
+def test_carlina_flowering_is_the_books_only_with_its_random_slopes(slopes_vary):
+    """Ellner, Childs and Rees (2016), chapters 7 and 9. Without them is the run that shows why our fit differs."""
     given = linear("survival", -2.28439, 0.9040202) | linear("flowering", -16.19, 3.883) | linear("seeds", 0, 2)
     given |= linear("growth", 1.135735, 0.734684, 0.2846671) | linear("recruit_size", 3.162432, sd=0.4988126)
     sds = {
@@ -74,6 +75,7 @@ def test_carlina_flowering_with_random_slopes():
         "growth.size": 0.132979,
         "recruit_size": 0.2706014,
     }
+    sds = {key: sd for key, sd in sds.items() if slopes_vary or not key.endswith(".size")}
     given |= {f"{key}.year_sd": sd for key, sd in sds.items()} | {"recruits.intercept": 0, "recruits.log_count": 1}
     given["correlation.growth.recruit_size"] = 0.04022101 / (sds["growth"] * sds["recruit_size"])
     cycle = load_study(STUDIES / "carlina.yaml").life_cycle.model_dump()
@@ -89,7 +91,9 @@ def test_carlina_flowering_with_random_slopes():
         Run(1, 16, 800, 30),
         {"flowering.intercept": Trait(bounds=(-25, -5))},
     )
-    assert solve(contest) == (ess.STABLE, [pytest.approx(-14.34, abs=0.3)])
+    status, (intercept,) = solve(contest)
+    assert status == ess.STABLE
+    assert intercept == pytest.approx(-14.34, abs=0.3) if slopes_vary else intercept < -15.5
 
 
 @pytest.mark.parametrize(("good_years", "seeds", "survival"), [(0.8, 20, 0.9), (0.3, 10, 0.8), (0.5, 3, 0.5)])

@@ -4,6 +4,7 @@ A year is scored by Pareto-smoothed importance sampling (Vehtari et al. 2017), o
 sampling between the fit and a fit without the year (Meng and Wong 1996).
 """
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,7 @@ from vitalaxes.inference.fitter import Likelihood, StanRateFitter
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.posterior import Fit, scalar_draws
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.progress import track
+from vitalaxes.progress import log, track
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
@@ -60,7 +61,9 @@ def bridge(with_year: Floats, without: Floats) -> tuple[float, float]:
     return score, float(np.linalg.norm([error for _, error in sides(score)]))
 
 
-def _refit(fitter: StanRateFitter, likelihood: Likelihood, year: int, settings: FitSettings) -> tuple[Floats, Stamp]:
+def _refit(
+    fitter: StanRateFitter, likelihood: Likelihood, year: int, settings: FitSettings, number: int
+) -> tuple[Floats, Stamp]:
     """The year's log likelihood in each draw of a fit without it. That is all the fit is for, so convergence is
     judged on it."""
     attempts = []
@@ -70,8 +73,8 @@ def _refit(fitter: StanRateFitter, likelihood: Likelihood, year: int, settings: 
         return xr.Dataset({"log_likelihood": (DRAWS, attempts[-1].reshape(posterior.sizes["chain"], -1))})
 
     name = f"{settings.name} without {fitter.census.years[year]}"
-    settings = replace(settings, name=name, seed=derive_seed(settings.seed, year))
-    stamp = fitter.without_year(year).fit(settings, held_out).stamp
+    seed = derive_seed(settings.seed, year, number) if number else derive_seed(settings.seed, year)
+    stamp = fitter.without_year(year).fit(replace(settings, name=name, seed=seed), held_out).stamp
     return attempts[-1], stamp
 
 
@@ -86,18 +89,27 @@ def leave_one_year_out(
     log_likelihood = likelihood(fit.parameters.thinned(counts.draws), years)
     log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
     log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
-    sampled = [log_mean(log_likelihood[:, year], log_weights[year]) for year in years]
-    unreliable = [year for year in np.argsort(-pareto_k) if counts.refit_all or not pareto_k[year] <= LARGEST_PARETO_K]
-    noisy = [year for year in np.argsort(-pareto_k) if year not in unreliable and sampled[year][1] > LARGEST_ERROR]
-    rows, stamps = [], [fit.stamp]
+    elpd, errors = np.transpose([log_mean(log_likelihood[:, year], log_weights[year]) for year in years])
+    table = pd.DataFrame({"year": census.years, "pareto_k": pareto_k, "elpd_importance": elpd.copy()})
+    held_out: dict[int, list[Floats]] = defaultdict(list)
+    refits, stamps, settings = np.zeros_like(years), [fit.stamp], replace(settings, sampling=counts.sampling)
+
+    def refit(year: int) -> None:
+        draws, stamp = _refit(fitter, likelihood, year, settings, len(held_out[year]))
+        held_out[year].append(draws)
+        refits[year] += 1
+        elpd[year], errors[year] = bridge(log_likelihood[:, year], np.concatenate(held_out[year]))
+        stamps.append(stamp)
+
+    hardest = np.argsort(-pareto_k).tolist()
+    unreliable = [year for year in hardest if counts.refit_all or not pareto_k[year] <= LARGEST_PARETO_K]
+    noisy = [year for year in hardest if year not in unreliable and errors[year] > LARGEST_ERROR]
     if skipped := len(unreliable[counts.most_refits :]):
         stamps.append(replace(fit.stamp, failed_fits=(f"{settings.name} ({skipped} years not refitted)",)))
-    for year in track(years.tolist(), f"{settings.name}, years"):
-        elpd, error = sampled[year]
-        row = {"year": census.years[year], "pareto_k": pareto_k[year], "elpd_importance": elpd}
-        if refitted := year in [*unreliable, *noisy][: counts.most_refits]:
-            held_out, stamp = _refit(fitter, likelihood, year, replace(settings, sampling=counts.sampling))
-            elpd, error = bridge(log_likelihood[:, year], held_out)
-            stamps.append(stamp)
-        rows.append(row | {"refitted": refitted, "elpd": elpd, "mc_error": error})
-    return pd.DataFrame(rows), Stamp.combine(stamps)
+    for year in track([*unreliable, *noisy][: counts.most_refits], f"{settings.name}, refits"):
+        refit(year)
+    while counts.mc_error and (error := np.linalg.norm(errors)) > counts.mc_error and refits.sum() < counts.most_refits:
+        log.info("%s: the Monte Carlo error is %.3f after %d refits", settings.name, error, refits.sum())
+        # One more fit takes about this much off a year's variance.
+        refit(int(np.argmax(errors**2 / (refits + 2))))
+    return table.assign(refitted=refits > 0, elpd=elpd, mc_error=errors), Stamp.combine(stamps)

@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Measured:
-    """Our value for a claim, with its 95% interval. NaN means that the run found no such value."""
+    """Our value for a claim, by the paper's method, with its 95% interval. NaN means that the run found none."""
 
     ours: float
     lower: float = math.nan
@@ -16,11 +16,15 @@ class Measured:
     testable: bool = True
     screened: bool = False  # fits that failed had no part in it, as the note must say
     data: str | None = None  # its source, where that is not the study's
+    mc_error: float = math.nan  # its SD over seeds
+    could_be: tuple[float, ...] = ()  # its values at two such errors, where it is bounded or moves in steps
+    preferred: "Measured | None" = None  # by the method that we would choose, where that is another
 
     @classmethod
-    def of(cls, row: Any, column: str, note: str = "") -> "Measured":
-        """From a table's row, with any interval that it has."""
-        return cls(row[column], row.get("lower_95", math.nan), row.get("upper_95", math.nan), note)
+    def of(cls, row: Any, column: str, note: str = "", preferred: "Measured | None" = None) -> "Measured":
+        """From a table's row, with any interval and error that it has."""
+        lower, upper, error = (row.get(key, math.nan) for key in ("lower_95", "upper_95", "mc_error"))
+        return cls(row[column], lower, upper, note, mc_error=error, preferred=preferred)
 
 
 @dataclass

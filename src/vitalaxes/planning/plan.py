@@ -66,8 +66,9 @@ class Plan:
 
     def _planned(self, study: Study, published: Published | None) -> StudyJobs:
         config, dataset, files = self.config, dataset_of(study, study.name), own_files(study)
-        if published and config.scale == "thesis":
-            counts = merged(published.thesis_counts, self._settings.get("counts", {}))
+        if published and config.scale != "smoke":
+            own = published.thesis_counts if config.scale == "thesis" else published.standard_counts
+            counts = merged(own, self._settings.get("counts", {}))
             config = validated(Config, self._settings | {"counts": counts}, "config")
         kind = "field" if study.data and not study.data.simulated else "simulated"
         raw_files = []

@@ -35,6 +35,7 @@ class Published(Question):
     companions: Sequence[str] = ()  # studies that its target also makes
     on_request: Sequence[Question] = ()  # made only by the target `<study>_<question>`
     credit: str = ""
+    standard_counts: dict[str, Any] = field(default_factory=dict)  # where its claims need more than the scale
     thesis_counts: dict[str, Any] = field(default_factory=dict)  # where its paper used fewer than the scale
 
     @property

@@ -65,6 +65,8 @@ class CrossValidation(Strict):
     """A cap on refits, worst years first. If it is reached, the scores are marked as not converged."""
     refit_all: bool = False
     """Refit without every year, and not just those where importance sampling fails."""
+    mc_error: float | None = Field(None, gt=0)
+    """Go on refitting the noisiest years, up to the cap, until the elpd's Monte Carlo error is this small."""
 
 
 class Replicates(Strict):

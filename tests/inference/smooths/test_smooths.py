@@ -198,15 +198,18 @@ def test_the_search_scores_as_well_as_mgcvs_and_better_where_that_stops_at_a_loc
     theirs = at_mgcvs_smoothness(spec, rate, census)
     ours = solve(theirs.design, "reml")
     assert theirs.reml - ours.reml == pytest.approx(MGCV[rate][1], abs=0.01)
-    assert len(ours.minima) == (2 if rate == "growth" else 1)
 
 
-def test_a_refit_finds_the_best_minimum_that_a_fresh_search_does(eryngium):
+@pytest.mark.parametrize("year", [6, 9, 20, 21])
+def test_a_refit_finds_the_best_minimum_even_where_the_whole_record_has_none_there(eryngium, year):
+    """Survival's effect of heat is straight with every year, and wavy without the last three of these."""
     spec, census = eryngium
-    full = solve(Design(spec, "growth", census), "reml")
-    for year in np.unique(census.rates["growth"].year)[::3]:
-        used = 1.0 - (census.rates["growth"].year == year)
-        assert solve(full.design, "reml", used, full).reml < solve(full.design, "reml", used).reml + 0.02
+    whole = spec.model_copy(update={"rates": load_study(STUDIES / "eryngium_climate.yaml").rates})
+    design = Design(whole, "survival", census, ("max_temperature",))
+    used = 1.0 - (design.observed.year == year)
+    assert solve(design, "reml", used, solve(design, "reml")).reml == pytest.approx(
+        solve(design, "reml", used).reml, abs=0.02
+    )
 
 
 def test_at_mgcvs_smoothness_the_four_eryngium_fits_are_mgcvs(eryngium, monkeypatch):

@@ -74,10 +74,11 @@ class Design:
         count = len(functions)
         self.everywhere = np.ones((len(self.groups), 1))
         self.blocks = [Block("terms", slice(0, count), np.eye(count), self.everywhere, [FREE] * count)]
+        self.windows = [name for name in (*rate.smooth, *weather) if name in model.windows]
         for name in [*rate.smooth, *weather]:
             if name == SIZE:
                 functions.append(self._add_size(count))
-            elif name in model.windows:
+            elif name in self.windows:
                 lags = lag_names(name, model.windows[name].length)
                 self._add_window(name, np.column_stack([covariates[lag] for lag in lags]))
             else:

@@ -3,11 +3,12 @@
 The outer parameters are the log precision of each penalty and, last, the log of the family's spread if it has one.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import cho_solve, lapack
 from scipy.optimize import minimize
 from scipy.special import digamma, expit, gammaln, polygamma, xlogy
@@ -46,7 +47,6 @@ class Solution:
         self.spread = float(np.exp(outer[-1])) if design.rate.spread else 1.0
         self.precision = design.membership @ self.smoothing + design.fixed_precision
         self.settled = self._maximise(start)
-        self.minima = [outer]  # once it is the end of a search: the outer parameters of each minimum found
 
     def _move_to(self, coefficients: Floats) -> float:
         design, observed = self.design, self.design.observed
@@ -186,39 +186,35 @@ def _start(design: Design) -> tuple[Floats, Floats]:
 
 
 def solve(design: Design, method: str, used: Floats | None = None, near: Solution | None = None) -> Solution:
-    """The best minimum that several starts find. A refit starts from each minimum of the fit that it is `near`."""
+    """The score can have several minima. This is the best that starts from wavy to straight curves find."""
     used = np.ones(len(design.functions)) if used is None else used
     centre, coefficients = _start(design)
     if near:
+        # A year is one whole observation of the weather, and a small part of what shapes the other curves.
+        curves = _penalties_of(design, design.windows)
         # From a flat end of the score there would be no way back.
-        outers = [np.clip(outer, centre - REACH / 2, centre + REACH / 2) for outer in near.minima]
-        starts = [Solution(design, outer, near.coefficients, used) for outer in outers]
+        outer = np.where(curves, centre, np.clip(near.outer, centre - REACH / 2, centre + REACH / 2))
+        first = Solution(design, outer, near.coefficients, used)
     else:
-        starts = _from_wavy_to_straight(Solution(design, centre, coefficients, used), method)
+        curves = _penalties_of(design, set(design.penalty_names) - {"site", "year"})
+        first = Solution(design, centre, coefficients, used)
+        if method == "reml":
+            # While the variances are far off, they would push every start towards straight lines.
+            first = _by_reml(first, centre - REACH * ~curves, centre + REACH * ~curves)[0]
+    rises = STIFFER_STARTS if curves.any() else ()
     found = []
-    for start in starts:
+    for start in (first, *(Solution(design, first.outer + rise * curves, first.coefficients, used) for rise in rises)):
         end, stationary = (_by_reml if method == "reml" else _by_gcv)(start, centre - REACH, centre + REACH)
         end.converged = stationary and end.settled
         found.append((end.reml if method == "reml" else end.gcv()[0], end))
-    found.sort(key=lambda pair: pair[0])
-    lowest, best = found[0]
-    best = next((end for score, end in found if end.converged and score < lowest + SAME_SCORE), best)
-    rivals = [end for (lower, _), (score, end) in pairwise(found) if score > lower + SAME_SCORE]
-    best.minima = [end.outer for end in (best, *rivals)]
-    return best
+    lowest = min(score for score, _ in found)
+    return min(found, key=lambda pair: (pair[0] > lowest + SAME_SCORE, not pair[1].converged, pair[0]))[1]
 
 
-def _from_wavy_to_straight(first: Solution, method: str) -> list[Solution]:
-    design = first.design
-    curves = np.zeros(len(first.outer), dtype=bool)
-    curves[: len(design.penalty_names)] = [name not in ("site", "year") for name in design.penalty_names]
-    if not curves.any():
-        return [first]
-    if method == "reml":
-        # While the variances are far off, they would push every start towards straight lines.
-        first = _by_reml(first, first.outer - REACH * ~curves, first.outer + REACH * ~curves)[0]
-    stiffer = [Solution(design, first.outer + rise * curves, first.coefficients, first.used) for rise in STIFFER_STARTS]
-    return [first, *stiffer]
+def _penalties_of(design: Design, names: Collection[str]) -> NDArray[np.bool_]:
+    """Among the outer parameters."""
+    flags = [name in names for name in design.penalty_names]
+    return np.array([*flags, False] if design.rate.spread else flags, dtype=bool)
 
 
 def _by_reml(here: Solution, lower: Floats, upper: Floats) -> tuple[Solution, bool]:

@@ -11,8 +11,8 @@ def strategy_rows(tables: Tables, name: str, quantity: str) -> pd.DataFrame:
 
 
 def measured_strategy(row: pd.Series, note: str) -> Measured:
-    value = row["value"] if row["share_found"] else np.nan
-    return Measured(value, row.get("lower_95", np.nan), row.get("upper_95", np.nan), f"Search: {row['status']}. {note}")
+    note = f"Search: {row['status']}. {note}"
+    return Measured.of(row, "value", note) if row["share_found"] else Measured(np.nan, note=note)
 
 
 def findings(tables: Tables) -> Findings:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from vitalaxes.aliases import Tables
@@ -6,20 +8,21 @@ from vitalaxes.published.carduus.findings import measured_strategy, strategy_row
 
 
 def findings(tables: Tables) -> Findings:
-    intercept = strategy_rows(tables, "baseline", "flowering.intercept").iloc[0]
+    preferred, ours = (strategy_rows(tables, name, "flowering.intercept").iloc[0] for name in ("baseline", "book"))
     size = strategy_rows(tables, "baseline", "flowering_size").iloc[0]
-    slopes = tables["parameters"].query("parameter == 'flowering.size'").set_index("variant")["median"]
-    same_slope = strategy_rows(tables, "published_slope", "flowering.intercept")["value"].iloc[0]
-    varying = strategy_rows(tables, "varying_flowering", "flowering.intercept")["value"].iloc[0]
+    slopes = tables["parameters"].query("parameter == 'flowering.size'").set_index("variant")
     note = (
-        f"The model is not the book's, whose slopes and flowering vary between years. The intercept scales with the "
-        f"flowering slope: {slopes['main']:.2f} here and 3.883 in the book. With the book's slope our ESS is "
-        f"{same_slope:.1f}; with yearly flowering (slope {slopes['varying_flowering']:.2f}) it is {varying:.1f}"
+        "Separate rates at their posterior means, yearly flowering and the book's mesh, but slopes that do not vary "
+        "between years. Preferred is the main model, over posterior draws. The intercept scales with the flowering "
+        f"slope: {slopes.loc['book', 'mean']:.2f} here, {slopes.loc['main', 'mean']:.2f} there, and 3.883 in the book"
     )
+    of_chains = ours["value"] * slopes.loc["book", "mc_error"] / slopes.loc["book", "mean"]
+    error = np.hypot(ours["mc_error"], of_chains)
+    claim = replace(measured_strategy(ours, note), mc_error=error, preferred=measured_strategy(preferred, ""))
     observed = tables["flowering_sizes"]["size"]
     answer = (
         f"At the stable strategy, plants flower at a geometric mean size of {np.exp(size['value']):.0f} mm "
         f"(95% interval {np.exp(size['lower_95']):.0f} to {np.exp(size['upper_95']):.0f}). "
         f"The {len(observed)} flowering plants in the records had {np.exp(observed.mean()):.0f} mm."
     )
-    return Findings([answer], {"carlina.ess_flowering_intercept": measured_strategy(intercept, note)})
+    return Findings([answer], {"carlina.ess_flowering_intercept": claim})

@@ -1,9 +1,10 @@
-from vitalaxes.jobs.question import deferred
+from vitalaxes.jobs.question import Jobs, StudyPlan, call, deferred
 from vitalaxes.published.study import SIX_THOUSAND_DRAWS, Dataset, Published
 from vitalaxes.questions.integrated import declaration as integrated
+from vitalaxes.spec.analyses import MAIN
 
 with deferred():
-    from vitalaxes.published.dipper import findings, standin
+    from vitalaxes.published.dipper import findings, standin, tables
 
 RECORDS = Dataset(
     "dipper",
@@ -24,11 +25,19 @@ FIGURES = [
     integrated.CLIMATE_SERIES.shown_as("gamelon_fig_S4"),
     integrated.HINDCAST.shown_as("gamelon_fig_S5"),
 ]
+
+
+def jobs(plan: StudyPlan) -> Jobs:
+    increase, made = call(tables.increase_from_few, runs=plan.counts.viability), plan.tables("increase_from_few")
+    yield plan.job("increase", increase, made, plan.fits(MAIN, "joint"), study=plan.excerpt(), records=True)
+
+
 # The paper keeps 2,000 draws.
 STUDY = Published(
     "dipper",
-    figures=FIGURES,
-    answer=findings.findings,
+    jobs,
+    FIGURES,
+    findings.findings,
     shown=["hindcast_skill"],
     dataset=RECORDS,
     thesis_counts=SIX_THOUSAND_DRAWS,

@@ -1,8 +1,11 @@
 import numpy as np
+import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, Measured
 from vitalaxes.published.recipes import read_recipe
+
+GROUPS = ["immigrant", "age_1", "age_2", "age_3", "age_4"]
 
 
 def true_values(recipe: dict) -> dict[str, float]:
@@ -15,9 +18,23 @@ def true_values(recipe: dict) -> dict[str, float]:
     return truth
 
 
+def _claims(tables: Tables) -> dict[str, Measured]:
+    """By two steps, as in the paper. The joint fit is preferred."""
+
+    def both(by_model: pd.Series, note: str = "") -> Measured:
+        return Measured(by_model["two_step"], note=note, preferred=Measured(by_model["joint"]))
+
+    skill = tables["hindcast_skill"].set_index(["group", "model"]).sort_index()
+    claims = {f"coverage_{level}": both(skill.loc["total", f"coverage_{level}"]) for level in (50, 95)}
+    claims |= {f"correlation_{group}": both(skill.loc[group, "correlation"]) for group in GROUPS}
+    numbers = tables["forecast"].query("group == 'total'").groupby("model")["mean"]
+    claims["growth_by_2050"] = both(numbers.last() / numbers.first())
+    chances = tables["increase_from_few"].groupby("model")["increased"].last()
+    note = f"The chance is {chances['two_step']:.3f} with the interaction, and {chances['no_interaction']:.3f} without"
+    return claims | {"increase_from_20": both(chances - chances["no_interaction"], note)}
+
+
 def findings(tables: Tables) -> Findings:
-    skill = tables["hindcast_skill"].query("group == 'total'").set_index("model")
-    note = f"By two steps, as in the paper; the joint fit gives {skill.loc['joint', 'coverage_95']:.3f}"
     truth = true_values(read_recipe("dipper"))
     rows = tables["joint_parameters"].assign(truth=lambda table: table["parameter"].map(truth)).dropna(subset="truth")
     forms = tables["density_forms"].query("chosen").set_index("part")["form"]
@@ -29,4 +46,4 @@ def findings(tables: Tables) -> Findings:
         f"and logistic immigration. That form was found for: {', '.join(found) or 'none'}. There, the joint fit's 95% "
         f"intervals hold {held} of the {len(rows)} true coefficients."
     ]
-    return Findings(answers, {"dipper.coverage_95": Measured(skill.loc["two_step", "coverage_95"], note=note)})
+    return Findings(answers, {f"dipper.{key}": claim for key, claim in _claims(tables).items()})

@@ -1,6 +1,8 @@
 from vitalaxes.jobs.question import Jobs, Plot, StudyPlan, call, deferred
 from vitalaxes.published.study import Dataset, Published
 from vitalaxes.questions.intervals.declaration import PERSISTENCE
+from vitalaxes.questions.intervals.keys import Intervals
+from vitalaxes.questions.perturbation.keys import Perturbation
 from vitalaxes.questions.recovery.declaration import RECOVERY
 from vitalaxes.questions.recovery.keys import Recovery
 from vitalaxes.questions.trust.declaration import CENSUS_CHECK
@@ -8,7 +10,7 @@ from vitalaxes.questions.vital_rates import declaration as vital_rates
 from vitalaxes.spec.analyses import MAIN
 
 with deferred():
-    from vitalaxes.published.eryngium import figures, findings, records, tables
+    from vitalaxes.published.eryngium import chain_errors, figures, findings, records, tables
     from vitalaxes.questions.intervals import figures as intervals_figures
 
 RECORDS = Dataset(
@@ -114,6 +116,10 @@ def jobs(plan: StudyPlan) -> Jobs:
     needs = plan.fits(MAIN, "density_dependent") + plan.tables("recovery")
     study = plan.excerpt(Recovery, variants=plan.variants)
     yield plan.job("tables", call(tables.tables), made, needs, study=study, records=True)
+    errors = call(chain_errors.chain_errors, runs=plan.counts.projection)
+    made = plan.tables("intervals_chain_error", "threshold_chain_error")
+    study = plan.excerpt(Intervals, Perturbation, variants=plan.variants)
+    yield plan.job("chain_errors", errors, made, plan.fits(MAIN), study=study)
 
 
 # The thesis's 100 populations are of one estimate. Each draw gets the 10,000 years of the simulation study, and more.

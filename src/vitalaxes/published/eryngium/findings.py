@@ -1,35 +1,48 @@
+from dataclasses import replace
+
+import numpy as np
+
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.published.measures import span_ends
 from vitalaxes.questions.intervals.answer import viable_span
 from vitalaxes.wording import words
 
 THESIS_WAY = "variant == 'main' and estimate == 'rescaled_mean'"
+BOTH_WAYS = "From posterior means with rescaled loadings, as in the thesis; preferred is from posterior draws"
+
+
+def _slopes(tables: Tables) -> dict[str, Measured]:
+    parameters, claims = tables["parameters"].set_index(["variant", "parameter"]), {}
+    for rate in ("survival", "growth", "flowering", "stems"):
+        apart, joint = (parameters.loc[variant, f"{rate}.size"] for variant in ("independent", "main"))
+        note = f"From separate mixed models, with a posterior SD of {apart['sd']:.2g}; preferred is the joint fit"
+        claims[f"{rate}_slope"] = Measured.of(apart, "mean", note, Measured.of(joint, "mean"))
+    return claims
+
+
+def _viable_ends(tables: Tables) -> dict[str, Measured]:
+    growth = tables["intervals"].query(THESIS_WAY).set_index("interval")
+    error = np.hypot(growth["mc_error"], tables["intervals_chain_error"].set_index("interval")["chain_error"])
+    drawn, claims = tables["intervals_viable"].query("case == 0").set_index("limit"), {}
+    for end, ours in span_ends(growth["log_growth"], error).items():
+        row = drawn.loc[end]
+        note = f"{BOTH_WAYS}, with bounds among the {row['share_viable']:.0%} that have a viable interval up to 30"
+        claims[f"{end}_viable_interval"] = replace(ours, note=note, preferred=Measured.of(row, "interval"))
+    return claims
+
+
+def _reduction_needed(tables: Tables) -> Measured:
+    thresholds = tables["perturbation_threshold"].query("shortest == 15")
+    ours, drawn = (thresholds.query(case).iloc[0] for case in (THESIS_WAY, "case == 0"))
+    of_years = (ours["factor_plus_mc_error"] - ours["factor_less_mc_error"]) / 2
+    error = np.hypot(of_years, tables["threshold_chain_error"].set_index("shortest").loc[15, "chain_error"])
+    return Measured(1 - ours["factor"], note=BOTH_WAYS, mc_error=error, preferred=Measured(1 - drawn["factor"]))
 
 
 def findings(tables: Tables) -> Findings:
-    claims = {}
-    parameters = tables["parameters"].query("variant == 'main'").set_index("parameter")
-    for rate in ("survival", "growth", "flowering", "stems"):
-        row = parameters.loc[f"{rate}.size"]
-        note = f"Posterior mean; the posterior SD is {row['sd']:.2g}"
-        claims[f"eryngium.{rate}_slope"] = Measured.of(row, "mean", note)
-
+    claims = _slopes(tables) | _viable_ends(tables) | {"decay_reduction_needed": _reduction_needed(tables)}
     viable = tables["intervals_viable"]
-    ours, theirs = (viable.query(case).set_index("limit") for case in ("case == 0", THESIS_WAY))
-    for limit in ("shortest", "longest"):
-        row = ours.loc[limit]
-        note = (
-            f"From the posterior median of growth; bounds are among the {row['share_viable']:.0%} of draws with any "
-            f"viable interval, and 30 is the longest tried. The thesis's method (posterior means, rescaled loadings) "
-            f"gives {theirs.loc[limit, 'interval']:g}"
-        )
-        claims[f"eryngium.{limit}_viable_interval"] = Measured.of(row, "interval", note)
-
-    thresholds = tables["perturbation_threshold"].query("shortest == 15")
-    needed, needed_by_thesis = (1 - thresholds.query(case)["factor"].iloc[0] for case in ("case == 0", THESIS_WAY))
-    note = f"From the posterior median of growth. The thesis's method gives {needed_by_thesis:.2f}"
-    claims["eryngium.decay_reduction_needed"] = Measured(needed, note=note)
-
     ways = {
         "posterior means": "variant == 'main' and estimate == 'mean'",
         "posterior means with rescaled loadings, as in the thesis": THESIS_WAY,
@@ -51,4 +64,4 @@ def findings(tables: Tables) -> Findings:
         f"(RMSE {best['rmse']:.2f}; the worst has {scores['rmse'].max():.2f}). The seed bank was not measured, so "
         "no interval above includes its uncertainty.",
     ]
-    return Findings(answers, claims)
+    return Findings(answers, {f"eryngium.{key}": claim for key, claim in claims.items()})

@@ -4,5 +4,4 @@ from vitalaxes.jobs.findings import Findings, Measured
 
 def findings(tables: Tables) -> Findings:
     rows = tables["integrated_parameters"].set_index("parameter")
-    rates = ("juvenile_survival", "adult_survival")
-    return Findings(claims={f"hoopoe.{rate}": Measured.of(rows.loc[rate], "mean") for rate in rates})
+    return Findings(claims={f"hoopoe.{key}": Measured.of(row, "mean") for key, row in rows.iterrows()})

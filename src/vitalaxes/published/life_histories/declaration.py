@@ -106,7 +106,7 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield simulation("sample", call(sampler.sample, counts=counts), strategies + tables("sampler", "diagnostics"))
     made = tables("simulated", "metrics", "scores", "loadings")
     yield simulation("trait_axes", call(trait_axes.trait_axes), made, strategies + structures)
-    made = tables("transient", "metrics", "scores", "loadings") + tables("discretisation", "errors")
+    made = tables("transient", "metrics", "scores", "loadings", "shares") + tables("discretisation", "errors")
     made += tables("latent", "skill", "predictions", "correlations") + tables("table_3", "1", "2")
     yield simulation("transients", call(transients.transients), made, strategies)
 
@@ -116,6 +116,13 @@ STUDY = Published(
     jobs,
     FIGURES,
     findings.findings,
-    shown=["compadre_filters", "compadre_undefined", "sampler_diagnostics", "table_3_1", "table_3_2"],
+    shown=[
+        "compadre_filters",
+        "compadre_undefined",
+        "sampler_diagnostics",
+        "transient_shares",
+        "table_3_1",
+        "table_3_2",
+    ],
     dataset=RECORDS,
 )

@@ -1,33 +1,45 @@
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, Measured
-from vitalaxes.matrices.life_history import CHAPTER_3
+from vitalaxes.wording import words
 
 COMPADRE_CLAIM = "life_histories.compadre_two_axes"
-UNSTATED = "The thesis does not give its mesh, its SD of log growth, or the ages over which two of the metrics run"
 
 
 def _two_axes(loadings: pd.DataFrame) -> float:
     return float(loadings.drop_duplicates("axis")["share"].sum())
 
 
-def _unscaled(tables: Tables) -> str:
-    """In the thesis only the three measures of longevity load, as they would if nothing had been scaled."""
-    metrics = tables["transient_metrics"].query("set == 'continuous'")
-    variances = np.linalg.eigvalsh(metrics[list(CHAPTER_3)].cov())
-    return f"With neither logs nor scaling it is {variances[-2:].sum() / variances.sum():.3f}. {UNSTATED}"
+def _simulated(tables: Tables) -> dict[str, Measured]:
+    shares = tables["transient_shares"].set_index(["set", "axes"])
+    raw, logs = shares.loc["unscaled", 2], shares.loc["scaled logs", 2]
+    scaling = (
+        "The thesis's text has scaled logs, but three of its six metrics hardly load on axes that hold 98%, which no "
+        "scaled metrics allow. So ours has neither logs nor scaling, and preferred has both. The three that load least "
+        f"hold {raw['least_three_hold']:.1%} of the two axes ({words(raw['least_three'])}), and in scaled logs "
+        f"{logs['least_three_hold']:.0%}"
+    )
+    claims = {}
+    for axes, name in ((1, "first_axis"), (2, "two_axes")):
+        claims[f"transient_{name}"] = Measured.of(shares.loc["transients", axes], "share")
+        scaled = Measured.of(shares.loc["scaled logs", axes], "share")
+        claims[f"trait_{name}"] = Measured.of(shares.loc["unscaled", axes], "share", scaling, scaled)
+    skill = tables["latent_skill"].query("set == 'continuous'").set_index(["quantity", "latent"])
+    for quantity, (latent, name) in product(("magnitude", "tendency"), enumerate(("one", "two", "three"), start=1)):
+        claims[f"{quantity}_r2_{name}_latent"] = Measured.of(skill.loc[quantity, latent], "r2")
+    of_matrices = tables["latent_skill"].query("set == 'four classes' and quantity == 'magnitude'")
+    claims["magnitude_r2_of_matrices"] = Measured.of(of_matrices.sort_values("r2").iloc[-1], "r2")
+    return {f"life_histories.{key}": replace(claim, data="simulated") for key, claim in claims.items()}
 
 
 def findings(tables: Tables) -> Findings:
     skill = tables["latent_skill"].query("quantity == 'magnitude' and latent == 2").set_index("set")["r2"]
-    shares = {name: _two_axes(rows) for name, rows in tables["transient_loadings"].groupby("set")}
-    claims = {
-        "life_histories.transient_two_axes": Measured(shares["Transients"], note=UNSTATED, data="simulated"),
-        "life_histories.trait_two_axes": Measured(shares["Life history"], note=_unscaled(tables), data="simulated"),
-        "life_histories.magnitude_r2_two_latent": Measured(skill["continuous"], note=UNSTATED, data="simulated"),
-    }
+    claims = _simulated(tables)
     answers = [
         f"Among SIMULATED life histories that only share a constraint on growth, two axes hold "
         f"{_two_axes(tables['simulated_loadings'].query('analogue')):.0%} of the variance in nine metrics.",

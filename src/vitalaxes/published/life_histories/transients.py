@@ -1,5 +1,6 @@
 """How well life history predicts transient dynamics (Rolph 2021, chapter 3)."""
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
@@ -16,13 +17,14 @@ from vitalaxes.matrices.transients import AMPLIFICATION, INDICES
 from vitalaxes.population.model import Population
 from vitalaxes.published.life_histories.kernels import even_cuts, kernels
 from vitalaxes.seeds import generator
-from vitalaxes.summaries import quantiles
+from vitalaxes.summaries import error_by_runs, quantiles
 
 CONSTRAINED = (0.0, 0.01)  # mean and SD of log growth
 FOLDS = 10
 SIZE_CLASSES = [1, 4, 8]
 SCORES = ["magnitude", "tendency"]
 LATENT_SHOWN = 2
+RUNS = 10  # of consecutive life histories, for Monte Carlo errors
 
 
 def _measured(inputs: Inputs) -> Tables:
@@ -58,11 +60,26 @@ def _cross_validated(traits: dict[str, Floats], indices: dict[str, Floats], resp
         predicted = np.hstack([predicted, responses.scores(predicted)])
         for name, true, guess in zip([*INDICES, *SCORES], truth.T, predicted.T, strict=True):
             errors = {"r2": r2_score(true, guess), "rmsep": root_mean_squared_error(true, guess)}
+            errors["mc_error"] = error_by_runs(lambda pairs: r2_score(*pairs.T), np.column_stack([true, guess]), RUNS)
             skill.append({"set": key, "latent": latent, "quantity": name, **errors})
             if latent == LATENT_SHOWN and name in SCORES:
                 predictions.append(pd.DataFrame({"set": key, "quantity": name, "true": true, "predicted": guess}))
     in_order = pd.concat(predictions).sort_values("quantity", kind="stable")
     return {"latent_skill": pd.DataFrame(skill), "latent_predictions": in_order}
+
+
+def axis_shares(table: Floats, columns: Sequence[str], *, scaled: bool) -> pd.DataFrame:
+    """The variance in one axis and in two, and the part of those two that the three least columns hold."""
+
+    def axes(rows: Floats) -> tuple[Floats, Floats]:
+        variances, rotation = np.linalg.eigh(np.corrcoef(rows.T) if scaled else np.cov(rows.T))
+        return variances[:-3:-1] / variances.sum(), rotation[:, :-3:-1]
+
+    shares, rotation = axes(table)
+    held = pd.Series(rotation**2 @ shares / shares.sum(), columns).nsmallest(3)
+    errors = error_by_runs(lambda rows: axes(rows)[0].cumsum(), table, RUNS)
+    least = {"least_three": ", ".join(held.index), "least_three_hold": held.sum()}
+    return pd.DataFrame({"axes": [1, 2], "share": shares.cumsum(), "mc_error": errors, **least})
 
 
 def transients(inputs: Inputs) -> Results:
@@ -83,7 +100,14 @@ def transients(inputs: Inputs) -> Results:
     skill = validated["latent_skill"].query("set == 'continuous'")
     explained = skill.pivot_table("r2", "quantity", "latent", sort=False)
     explained.loc["life history"] = np.cumsum(np.mean(correlations[: x.shape[1]] ** 2, axis=0))
+    shares = {
+        "transients": axis_shares(y, INDICES, scaled=True),
+        "scaled logs": axis_shares(x, CHAPTER_3, scaled=True),
+        "logs": axis_shares(x, CHAPTER_3, scaled=False),
+        "unscaled": axis_shares(10**x, CHAPTER_3, scaled=False),
+    }
     return validated | {
+        "transient_shares": pd.concat(table.assign(set=key) for key, table in shares.items()),
         "transient_metrics": pd.concat(table.assign(set=key) for key, table in sets.items()),
         "transient_scores": pd.concat(own["scores"] for own in ordinations),
         "transient_loadings": pd.concat(own["loadings"] for own in ordinations),

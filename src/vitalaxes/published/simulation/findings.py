@@ -1,31 +1,56 @@
+import warnings
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from vitalaxes.aliases import Tables
+from vitalaxes.aliases import Floats, Tables
 from vitalaxes.jobs.findings import Findings, Measured
 
 MODELS = {"simple": "main", "complex": "complex"}
+RESAMPLES = 200
+
+
+def _error(statistic: Callable[[pd.DataFrame], float], by_replicate: pd.DataFrame) -> float:
+    """By a bootstrap of the replicates."""
+    rng = np.random.default_rng(0)
+    resampled = [statistic(by_replicate.sample(frac=1, replace=True, random_state=rng)) for _ in range(RESAMPLES)]
+    return float(pd.Series(resampled).std())
+
+
+def _error_of_extreme(values: pd.Series) -> float:
+    """A bootstrap never goes beyond the extreme, so the values are taken as normal."""
+    normal = np.random.default_rng(0).standard_normal((RESAMPLES, max(len(values), 1)))
+    return float(values.std() * normal.max(axis=1).std())
+
+
+def _correlations(medians: pd.DataFrame) -> Floats:
+    """For each length of record, from columns by structure and length."""
+    return medians["factor"].corrwith(medians["unstructured"]).to_numpy()
 
 
 def findings(tables: Tables) -> Findings:
     every_fit = tables["simulation_fits"]
-    fits = every_fit[every_fit["converged"] & (every_fit["structure"] != "independent")]
-    replicates = every_fit["replicate"].nunique()
-    basis = f"{replicates} replicates of each model, where the papers have 100; converged fits only"
+    fits = every_fit.assign(median=every_fit["median"].where(every_fit["converged"])).query(
+        "structure != 'independent'"
+    )
+    basis = (
+        f"{every_fit['replicate'].nunique()} replicates of each model, where the papers have 100; converged fits only"
+    )
     claims, screened = {}, partial(Measured, screened=True)
     for model, variant in MODELS.items():
-        truths = every_fit[every_fit["variant"] == variant].groupby("replicate")["truth"].first()
-        note = f"Bounds are the range over {len(truths)} replicates"
-        claims[f"simulation.true_growth_{model}"] = screened(truths.median(), truths.min(), truths.max(), note)
-
         own = fits[fits["variant"] == variant]
-        medians = own.pivot(index=["years", "replicate"], columns="structure", values="median")
-        medians = medians.reindex(columns=["factor", "unstructured"])
-        alike = np.array([rows.corr().iloc[0, 1] for _, rows in medians.groupby("years")] or [np.nan])
+        truths = own.groupby("replicate")["truth"].first()
+        note, error = f"Bounds are the range over {len(truths)} replicates", 1.2533 * truths.sem()
+        claims[f"true_growth_{model}"] = screened(truths.median(), truths.min(), truths.max(), note, mc_error=error)
+
+        medians = own.pivot(index="replicate", columns=["structure", "years"], values="median")
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            alike, error = _correlations(medians), _error(lambda rows: _correlations(rows).mean(), medians)
         note = f"Mean and range over the lengths of record; {basis}"
-        claims[f"simulation.method_correlation_{model}"] = screened(alike.mean(), alike.min(), alike.max(), note)
-    ratios = (fits["median"] / fits["truth"])[fits["years"] == 25]
+        claims[f"method_correlation_{model}"] = screened(alike.mean(), alike.min(), alike.max(), note, mc_error=error)
+    ratios = (fits["median"] / fits["truth"])[fits["years"] == 25].dropna()
     for end, value in (("lowest", ratios.min()), ("highest", ratios.max())):
-        claims[f"simulation.{end}_ratio_25_years"] = screened(value, note=f"From {basis}")
-    return Findings(claims=claims)
+        claims[f"{end}_ratio_25_years"] = screened(value, note=f"From {basis}", mc_error=_error_of_extreme(ratios))
+    return Findings(claims={f"simulation.{key}": claim for key, claim in claims.items()})

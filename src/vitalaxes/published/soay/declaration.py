@@ -11,7 +11,7 @@ with deferred():
 
 RECORDS = Dataset(
     "soay",
-    ["counts", "ewes", "precipitation", "nao", "stornoway"],
+    ["counts", "ewes", "precipitation", "nao", "winter_nao", "stornoway"],
     "Field records of the St Kilda Soay Sheep Project, as published with Hindle et al. (2019) and with Ellner, Childs "
     "and Rees (2016). Hurrell's station-based NAO index is from NCAR. Stornoway weather is from the UK Met Office, "
     "under the Open Government Licence 3.0.",
@@ -25,6 +25,7 @@ RECORDS = Dataset(
     tidy=records.from_field,
     standin=standin.public_tables,
 )
+ELPD_ERROR = 0.16  # twice the difference of two such scores has an error under 0.5
 UNITS = {"temperature": "Minimum temperature (°C)", "precipitation": "Precipitation (centred at source)"}
 UNITS |= {"nao": "NAO index", "wind": "Wind speed"}
 FIGURES = [
@@ -112,5 +113,6 @@ STUDY = Published(
     shown=["model_comparison", "explained"],
     dataset=RECORDS,
     options={"offset_label": "Log10 number of sheep"},
-    thesis_counts=SIX_THOUSAND_DRAWS,
+    standard_counts={"cross_validation": {"draws": 4000, "mc_error": ELPD_ERROR}},
+    thesis_counts=SIX_THOUSAND_DRAWS | {"cross_validation": {"mc_error": ELPD_ERROR}},
 )

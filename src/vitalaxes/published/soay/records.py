@@ -16,6 +16,8 @@ RATES = {
     **{f"{age}_reproduction": f"rep.{age[0].upper()}" for age in ("lamb", "yearling", "adult")},
     **{f"{age}_twinning": f"twn.{age[0].upper()}" for age in ("yearling", "adult")},
 }
+# Hurrell's station-based index for December to March (NCAR), by its December. The sheep records have it up to 2004.
+LATER_WINTERS = dict(enumerate([-1.09, 2.79, 2.10, -0.41, -4.64, -1.57, 3.17, -1.97, 3.10, 3.56], start=2005))
 # Ages at the summer census.
 FIVE_CLASSES = {"lamb": (0, 0), "yearling": (1, 1), "prime": (2, 6), "mature": (7, 9), "senescent": (10, 99)}
 MOTHERS = {"lamb": (0, 0), "yearling": (1, 1), "adult": (2, 99), "prime": (2, 6), "mature": (7, 99)}
@@ -38,11 +40,13 @@ def from_field(files: dict[str, Path]) -> Tables:
     year, lag = np.indices(rain.shape).reshape(2, -1)
     nao = pd.read_csv(files["nao_station_monthly.txt"], skiprows=1, sep=r"\s+", na_values=["-999."])
     nao.columns = range(1, 13)
+    winters = pd.Series(dict(zip(years, annual["NAO"].astype(float), strict=True)) | LATER_WINTERS, name="nao")
     return {
         "counts": with_class_sizes(counts.merge(recruitment, how="left")),
         "ewes": ewes,
         "precipitation": pd.DataFrame({"year": FIRST_YEAR + year, "fortnight": lag + 1, "precipitation": rain.ravel()}),
         "nao": nao.rename_axis("year").melt(var_name="month", value_name="nao", ignore_index=False).reset_index(),
+        "winter_nao": winters.rename_axis("year").reset_index().assign(month=12),
         "stornoway": _met_office(files["stornowaydata.txt"]),
     }
 

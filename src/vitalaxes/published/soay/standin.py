@@ -67,10 +67,13 @@ def public_tables(rng: np.random.Generator) -> Tables:
     season = np.cos(2 * np.pi * (months - 1) / 12)
     year, fortnight = np.indices((YEARS, 41)).reshape(2, -1)
     rain = rng.normal(0, 2, 26 * (YEARS + 1))[26 * year + fortnight]
+    nao = monthly.assign(nao=rng.normal(0, 1.8, len(years)))
+    winters = nao.assign(nao=nao["nao"].rolling(4).mean().shift(-3)).query("month == 12").dropna()
     return {
         "counts": with_class_sizes(full.drop(columns=full.filter(regex=older).columns)),
         "ewes": full,
         "precipitation": pd.DataFrame({"year": FIRST_YEAR + year, "fortnight": fortnight + 1, "precipitation": rain}),
-        "nao": monthly.assign(nao=rng.normal(0, 1.8, len(years))),
+        "nao": nao,
+        "winter_nao": winters,
         "stornoway": monthly.assign(min_temperature=rng.normal(6 - 4 * season, 1), rain=rng.gamma(6, 17 + 6 * season)),
     }

@@ -5,7 +5,7 @@ from vitalaxes.questions.smooths.declaration import SMOOTH_CURVES
 from vitalaxes.questions.trust.declaration import CENSUS_CHECK
 
 with deferred():
-    from vitalaxes.published.soay_hgam import figures, findings, records, tables
+    from vitalaxes.published.soay_hgam import figures, findings, records, tables, thesis_way
 
 RECORDS = Dataset(
     "soay_ewes",
@@ -84,6 +84,8 @@ def jobs(plan: StudyPlan) -> Jobs:
     made = plan.tables("yearly_curves", "yearly_growth", "by_birth_size")
     study = plan.excerpt(LifeHistory, variants=plan.variants)
     yield plan.job("supplement", call(tables.supplement), made, plan.fits(*plan.fitted), study=study, records=True)
+    refit, made = call(thesis_way.thesis_way, runs=plan.counts.projection), plan.tables("table_4_4_thesis_way")
+    yield plan.job("thesis_way", refit, made, study=study, records=True, sampling=plan.counts.sampling)
 
 
 STUDY = Published("soay_hgam", jobs, FIGURES, findings.findings, shown=THESIS_TABLES, dataset=RECORDS)

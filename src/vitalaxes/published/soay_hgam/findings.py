@@ -1,18 +1,30 @@
+from itertools import product
+
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, Measured
 from vitalaxes.published.soay_hgam import MODELS
 
-CAUSE = "The public records end in 2009, and hold only animals that were caught"
+BOTH_WAYS = "From 1990 to 2008, of the thesis's 1990 to 2017; preferred has every public year, from 1985"
+BREEDING = ", and counts only ewes that survive the winter to breed"
+MODEL_IDS = {"one_state_glmm": "one_state_lines", "one_state_hgam": "one_state", "two_state_glmm": "lines"}
+MODEL_IDS |= {"two_state_hgam": "main"}
+QUANTITY_IDS = {"growth": "stochastic_growth", "life_expectancy": "lifespan", "lifespan_variance": "lifespan_variance"}
+QUANTITY_IDS |= {key: key for key in ("chance_of_breeding", "age_at_first_breeding", "size_at_death")}
 
 
 def findings(tables: Tables) -> Findings:
-    table = tables["table_4_4"].set_index("quantity")
+    table, theirs = tables["table_4_4"].set_index("quantity"), tables["table_4_4_thesis_way"]
+    theirs, claims = theirs.set_index(["quantity", "variant"]), {}
+    for (measure, quantity), (model, variant) in product(QUANTITY_IDS.items(), MODEL_IDS.items()):
+        note = BOTH_WAYS + (BREEDING if "breeding" in quantity else "")
+        preferred = Measured(table.loc[quantity, MODELS[variant]])
+        claims[f"soay_hgam.{measure}_{model}"] = Measured.of(theirs.loc[quantity, variant], "value", note, preferred)
     growth, lifespan = table.loc["stochastic_growth"], table.loc["lifespan"]
-    claims = {
-        "soay_hgam.growth_one_state_glmm": Measured(growth[MODELS["one_state_lines"]], note=CAUSE),
-        "soay_hgam.growth_two_state_hgam": Measured(growth[MODELS["main"]], note=CAUSE),
-        "soay_hgam.life_expectancy_two_state_hgam": Measured(lifespan[MODELS["main"]], note=CAUSE),
-    }
+    later = theirs.loc["lifespan", "value"]
+    gain = Measured(lifespan[MODELS["one_state_lines"]] - lifespan[MODELS["one_state"]])
+    claims["soay_hgam.lifespan_gain_of_lines"] = Measured(
+        later["one_state_lines"] - later["one_state"], note=BOTH_WAYS, preferred=gain
+    )
     compared = "; ".join(f"{model}: {growth[model]:.3f} and {lifespan[model]:.2f} years" for model in MODELS.values())
     compared = compared[0].upper() + compared[1:]
     return Findings([f"Growth rate and mean lifespan under the four models. {compared}."], claims)

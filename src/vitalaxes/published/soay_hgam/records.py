@@ -17,6 +17,7 @@ LAST_YEAR = 2008  # the year after is incomplete
 def from_field(files: dict[str, Path]) -> Tables:
     source = read_r_objects(files["Soay_data.rda"])
     raw, annual = source["demogData"].query("knowFate == 1"), source["annualData"]
+    raw = raw.where(raw.notna())  # R's NA is a signalling NaN, at which arithmetic warns
     counts = pd.DataFrame({"year": annual["obsY"].astype(str).astype(int), "count": annual["NtF"].astype(float)})
     summer, spring = raw.query(f"ageY >= 0 and obsY <= {LAST_YEAR}"), raw.query("ageY == -1 and isRecMum == 0")
     bred = summer["isReprop1"].where(summer["isSurv"] == 1)

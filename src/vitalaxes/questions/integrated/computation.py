@@ -26,6 +26,7 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
         {"parameter": key, "kind": "coefficient" if "." in key else "mean", "mean": draws.mean()}
         | quantiles(draws)
         | checks.loc[key].to_dict()
+        | {"mc_error": draws.std() / np.sqrt(checks.loc[key, "ess_bulk"])}
         for key, draws in fit.scalars.items()
     )
 

@@ -32,10 +32,10 @@ def _starting(population: Population, fit: Fit, year: int) -> Population:
     return population.with_cycle(start=dict(zip(population.cycle.states, numbers, strict=True)))
 
 
-def _simulate(
-    inputs: Inputs, runs: Runs, population: Population, years: np.ndarray, climate: Floats, *, resampled: bool = False
-) -> pd.DataFrame:
-    """With whole birds. `climate` is (step, member), or the values to resample."""
+def simulated_numbers(
+    inputs: Inputs, runs: Runs, population: Population, years: int, climate: Floats, *, resampled: bool = False
+) -> dict[str, Floats]:
+    """(trajectory, year) of each group, with whole birds. `climate` is (step, member), or the values to resample."""
     members = 1 if resampled else climate.shape[1]
     wanted = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     each = -(-wanted // members)
@@ -47,11 +47,16 @@ def _simulate(
     residents = resident_states(spec_of(inputs))
     groups = {"total": " + ".join(population.cycle.states), "residents": " + ".join(residents)}
     groups |= {state: state for state in population.cycle.states}
-    draws = list(trajectories(population, environment, Run(inputs.seed, each * members, len(years)), groups))
-    numbers = {group: np.hstack([draw[group] for draw in draws]).T for group in groups}
+    draws = list(trajectories(population, environment, Run(inputs.seed, each * members, years), groups))
+    return {group: np.hstack([draw[group] for draw in draws]).T for group in groups}
+
+
+def _simulate(
+    inputs: Inputs, runs: Runs, population: Population, years: np.ndarray, climate: Floats, *, resampled: bool = False
+) -> pd.DataFrame:
     return pd.concat(
         pd.DataFrame({"group": group, "year": years, "mean": own.mean(axis=0), **quantiles(own)})
-        for group, own in numbers.items()
+        for group, own in simulated_numbers(inputs, runs, population, len(years), climate, resampled=resampled).items()
     )
 
 
@@ -133,14 +138,22 @@ def _skill(hindcast: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(skill)
 
 
-def with_climate(inputs: Inputs, runs: Runs) -> Results:
-    spec, fit, stored = spec_of(inputs), inputs.fits[MAIN], inputs.fits[JOINT].tree.attrs
+def climate_models(inputs: Inputs, runs: Runs) -> tuple[dict[str, Population], str]:
+    """The joint posterior and the two models of the second step; and the climate variable that drives them."""
+    spec, stored = spec_of(inputs), inputs.fits[JOINT].tree.attrs
     structure = Structure(**json.loads(stored["structure"]))
-    assert spec.climate and structure.climate
+    assert structure.climate
     models = {JOINT: from_fit(spec, inputs.fits[JOINT], structure.immigration, runs.draws)}
     models |= {name: as_population(spec, *model) for name, model in json.loads(stored["regressions"]).items()}
+    return models, structure.climate
+
+
+def with_climate(inputs: Inputs, runs: Runs) -> Results:
+    spec, fit = spec_of(inputs), inputs.fits[MAIN]
+    assert spec.climate
+    models, variable = climate_models(inputs, runs)
     observed, future = inputs.fits[JOINT].tree["constant_data"]["climate"].to_numpy(), _forecast_years(inputs)
-    members = ensemble(spec.climate, structure.climate, inputs.records, future[:-1]) if spec.climate.ensemble else None
+    members = ensemble(spec.climate, variable, inputs.records, future[:-1]) if spec.climate.ensemble else None
     rates = [rate for names in rate_names(spec).values() for rate in names]
     numbers = dict(zip(models[JOINT].cycle.states, fit.pooled("number").mean(axis=0)[:, 1:], strict=True))
     numbers |= {"total": sum(numbers.values()), "residents": sum(numbers.values()) - numbers["immigrant"]}
@@ -157,6 +170,6 @@ def with_climate(inputs: Inputs, runs: Runs) -> Results:
     series = [(fit.years[:-1], observed), *((future[:-1], own) for own in ([] if members is None else members.T))]
     for member, (years, climate) in enumerate(series):
         table = pd.DataFrame({"member": member, "year": years, "climate": climate})
-        stacks.add("climate_series", table, variable=structure.climate)
+        stacks.add("climate_series", table, variable=variable)
     results = stacks.tables()
     return results | {"hindcast_skill": _skill(results["hindcast"])}

@@ -13,14 +13,15 @@ from vitalaxes.spec.data import Data
 def compare_models(scores: pd.DataFrame) -> pd.DataFrame:
     """On the deviance scale, against `main`. Standard errors are of the paired differences over years."""
     by_year = scores.pivot(index="year", columns="variant", values="elpd")
+    mc_errors = scores.groupby("variant")["mc_error"].agg(np.linalg.norm)
     rows = []
     for variant, years in scores.groupby("variant", sort=False):
         differences = -2 * (by_year[variant] - by_year["main"])
         row = {"variant": variant, "elpd": years["elpd"].sum(), "elpd_se": years["elpd"].std() * np.sqrt(len(years))}
         row |= {"deviance": differences.sum(), "deviance_se": differences.std() * np.sqrt(len(years))}
-        rows.append(
-            row | {"elpd_mc_error": np.linalg.norm(years["mc_error"]), "years_refitted": years["refitted"].sum()}
-        )
+        row |= {"elpd_mc_error": mc_errors[variant], "years_refitted": years["refitted"].sum()}
+        row["deviance_mc_error"] = 0.0 if variant == "main" else 2 * np.hypot(mc_errors[variant], mc_errors["main"])
+        rows.append(row)
     return pd.DataFrame(rows)
 
 

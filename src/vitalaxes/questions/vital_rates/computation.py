@@ -11,7 +11,7 @@ from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.rates.predictors import driven_means, noise_name
 from vitalaxes.spec.weather import lag_names
-from vitalaxes.summaries import by_variant, quantiles
+from vitalaxes.summaries import by_variant, error_by_runs, quantiles
 
 
 def parameters(fit: Fit) -> Rows:
@@ -91,7 +91,10 @@ def explained(fit: Fit) -> Rows:
     values = fit.pooled("axis_value")
     noise = values - driven_means(fit.model, fit.covariates, fit.parameters, len(fit.years))
     shares = 1 - noise.var(axis=2) / values.var(axis=2)
-    return [{"axis": axis, **quantiles(shares[:, index])} for index, axis in enumerate(fit.model.axes)]
+    return [
+        {"axis": axis, **quantiles(own), "mc_error": error_by_runs(np.median, own)}
+        for axis, own in zip(fit.model.axes, shares.T, strict=True)
+    ]
 
 
 def lag_curves(fit: Fit) -> Rows:
