@@ -10,6 +10,7 @@ from vitalaxes.aliases import Floats, Rows, Tables
 
 Item = TypeVar("Item")
 LEVELS = {"lower_95": 0.025, "lower_50": 0.25, "median": 0.5, "upper_50": 0.75, "upper_95": 0.975}
+SHORTEST_RUN = 20
 
 
 def quantiles(values: Floats) -> dict[str, Any]:
@@ -21,7 +22,7 @@ def quantiles(values: Floats) -> dict[str, Any]:
 
 def error_by_runs(statistic: Callable[[Floats], Any], draws: Floats, runs: int = 20) -> Any:
     """The Monte Carlo error of a statistic of draws, from its spread over runs of consecutive ones."""
-    parts = np.array_split(draws, min(runs, len(draws)))
+    parts = np.array_split(draws, max(2, min(runs, len(draws) // SHORTEST_RUN)))
     return np.std([statistic(part) for part in parts], axis=0, ddof=1) / np.sqrt(len(parts))
 
 

@@ -19,7 +19,7 @@ def test_they_finish_labelled_and_say_what_was_left_out(tmp_path):
     project = Project(tmp_path)
     output = project.run("run", *project.prepare(*STUDIES))
     claims = pd.concat(pd.read_csv(project.results / study / "replication.csv") for study in STUDIES)
-    assert (len(claims), set(claims["verdict"])) == (33, {"not_testable"})
+    assert (len(claims), set(claims["verdict"])) == (63, {"not_testable"})
     assert all(f"{study}: STAND-IN DATA" in output for study in STUDIES if study != "life_histories")
     assert "life_histories: LEFT OUT" in output
     assert "Left out: figure 2.1" in (project.results / "life_histories" / "report.html").read_text()

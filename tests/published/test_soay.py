@@ -20,7 +20,7 @@ def test_the_soay_studies_run_and_wind_joins_when_it_is_supplied(tmp_path):
     project = Project(tmp_path)
     project.run("run", *project.prepare("soay", "results/soay_dynamics/report.html"))
     claims = pd.concat(pd.read_csv(project.results / study / "replication.csv") for study in ("soay", "soay_dynamics"))
-    assert (len(claims), set(claims["verdict"]), set(claims["data"])) == (17, {"not_testable"}, {"standin"})
+    assert (len(claims), set(claims["verdict"]), set(claims["data"])) == (24, {"not_testable"}, {"standin"})
     assert not list((project.results / "soay" / "fits").glob("*wind*"))
 
     days = pd.date_range("1985-01-01", "2015-12-31")
@@ -40,4 +40,9 @@ def test_the_two_sources_of_sheep_agree_on_years_and_the_standin_has_their_table
         shares = [table[rate] / table[f"{rate}_trials"] for table in (counts, ewes)]
         correlations = {lag: shares[0].corr(shares[1].shift(lag)) for lag in (-1, 0, 1)}
         assert correlations[0] > 0.7 > max(correlations[-1], correlations[1]), rate
+    monthly = tables["nao"].set_index(["year", "month"])["nao"].sort_index().rolling(4).mean().shift(-3).xs(12, level=1)
+    seasonal = tables["winter_nao"].set_index("year")["nao"]
+    assert seasonal.index.equals(counts.index)
+    # The index of the records and that of the later winters are both December to March, and neither is a year out.
+    assert min(part.corr(monthly) for part in (seasonal.loc[:2004], seasonal.loc[2005:])) > 0.9
     assert set(public_tables(np.random.default_rng(1))) == set(tables)

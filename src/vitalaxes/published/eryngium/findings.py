@@ -55,7 +55,10 @@ def findings(tables: Tables) -> Findings:
     best = scores.loc[scores["rmse"].idxmin()]
     scenario = ", ".join(f"{words(key)} {best[key]:g}" for key in scores.columns[1 : scores.columns.get_loc("measure")])
     decline = tables["yearly_decline"].query("rate == 'survival'").set_index("estimate")["decline"]
+    seen = tables["axes"].query("variant == 'main'")["time_since_fire"]
     answers = [
+        f"The records are from {seen.min():g} to {seen.max():g} years after a single fire. The first years of every "
+        "cycle are extrapolated, and the effect of fire cannot be told from any other trend.",
         f"The viable intervals depend on choices of method: {spans}.",
         f"The log odds of survival fall by {decline['posterior']:.3f} with each year since fire (posterior mean). "
         f"That fall is a loading times a driver, and the product of their two means is {decline['mean']:.3f}; "

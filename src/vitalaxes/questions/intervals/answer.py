@@ -22,6 +22,7 @@ def answer(tables: Tables) -> Findings:
     if best["estimate"] == "posterior":
         text += (
             f" The probability of long-run growth is {best['persistence']:.2f} at that interval, "
-            f"and {last['persistence']:.2f} at {last['interval']} years."
+            f"and {last['persistence']:.2f} at {last['interval']} years. An interval counts as growing if that "
+            "probability is above one half."
         )
     return Findings([text])
