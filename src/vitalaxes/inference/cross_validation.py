@@ -10,14 +10,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.optimize import brentq
-from scipy.special import log_expit, logsumexp
 
 from vitalaxes.aliases import Floats
 from vitalaxes.data.observations import Census
 from vitalaxes.inference.fit import fitter_for
-from vitalaxes.inference.fitter import Likelihood, StanRateFitter
+from vitalaxes.inference.fitter import StanRateFitter
 from vitalaxes.inference.labelling import DRAWS
+from vitalaxes.inference.log_scores import LogScore, bridge, by_importance, total_error
 from vitalaxes.inference.posterior import Fit, scalar_draws
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.progress import log, track
@@ -28,88 +27,98 @@ from vitalaxes.spec.config import CrossValidation
 
 LARGEST_PARETO_K = 0.7
 LARGEST_ERROR = 0.1  # of a year's log score by importance sampling
-BATCHES = 20
+WHOLE_FIT_COST = 3.0  # in refits, because every year's likelihood is needed
 
 
-def log_mean(log_values: Floats, log_weights: Floats) -> tuple[float, float]:
-    """The log of a weighted mean, and its delta-method error. Draws are summed in runs, as neighbours are alike."""
-    mean = logsumexp(log_values + log_weights)
-    influence = np.exp(log_values + log_weights - mean) - np.exp(log_weights)
-    runs = [run.sum() for run in np.array_split(influence, BATCHES)]
-    return mean, np.sqrt(BATCHES) * np.std(runs, ddof=1)
+class YearScores:
+    """The score of each year, from all the fits made so far."""
 
+    def __init__(self, fit: Fit, census: Census, counts: CrossValidation, settings: FitSettings) -> None:
+        fitter = fitter_for(fit.model, census)
+        assert isinstance(fitter, StanRateFitter)
+        self.fitter, self.likelihood, self.counts = fitter, fitter.year_likelihood(), counts
+        self.settings, self.stamps = replace(settings, sampling=counts.sampling), [fit.stamp]
+        self.years = list(range(len(census.years)))
+        self.with_all = self.likelihood(fit.parameters.thinned(counts.draws), np.array(self.years))
+        self.without: dict[int, list[Floats]] = defaultdict(list)
+        self._score_all()
 
-def bridge(with_year: Floats, without: Floats) -> tuple[float, float]:
-    """A year's log score and its error, from its log likelihood in the draws of the fits with and without it.
+    def _score_all(self) -> None:
+        self.sampled, self.pareto_k = by_importance(self.with_all)
+        self.scores = [self._score(year) for year in self.years]
 
-    Importance sampling from the first misses the draws where the year is unlikely, and scores it too high. The mean
-    over the second misses those where it is likely, and scores it too low. The bridge needs only their overlap.
-    """
-    even = [np.full(len(values), -np.log(len(values))) for values in (with_year, without)]
-    offset = np.log(len(with_year) / len(without))
+    def _score(self, year: int) -> LogScore:
+        held_out = self.without[year]
+        return bridge(self.with_all[:, year], np.concatenate(held_out)) if held_out else self.sampled[year]
 
-    def sides(score: float) -> list[tuple[float, float]]:
-        chances = log_expit(score - with_year - offset), log_expit(without - score + offset)
-        return [log_mean(values, weights) for values, weights in zip(chances, even, strict=True)]
+    def _sample(self, fitter: StanRateFitter, years: list[int], name: str, seed: int) -> Floats:
+        """(draw, year) of log likelihood. That is all the fit is for, so convergence is judged on it."""
+        attempts = []
 
-    def imbalance(score: float) -> float:
-        (first, _), (second, _) = sides(score)
-        return first + offset - second
+        def focus(posterior: xr.Dataset) -> xr.Dataset:
+            attempts.append(self.likelihood(Parameters(scalar_draws(posterior)), np.array(years)))
+            total = attempts[-1].sum(axis=1).reshape(posterior.sizes["chain"], -1)
+            return xr.Dataset({"log_likelihood": (DRAWS, total)})
 
-    both = np.concatenate([with_year, without])
-    score = brentq(imbalance, both[np.isfinite(both)].min() - 50, both.max() + 50)
-    return score, float(np.linalg.norm([error for _, error in sides(score)]))
+        settings = replace(self.settings, name=f"{self.settings.name} {name}", seed=seed)
+        self.stamps.append(fitter.fit(settings, focus).stamp)
+        return attempts[-1]
 
+    @property
+    def fits(self) -> int:
+        return len(self.stamps) - 1
 
-def _refit(
-    fitter: StanRateFitter, likelihood: Likelihood, year: int, settings: FitSettings, number: int
-) -> tuple[Floats, Stamp]:
-    """The year's log likelihood in each draw of a fit without it. That is all the fit is for, so convergence is
-    judged on it."""
-    attempts = []
+    def refit(self, year: int) -> None:
+        again = [len(self.without[year])] if self.without[year] else []
+        name, seed = f"without {self.fitter.census.years[year]}", derive_seed(self.settings.seed, year, *again)
+        self.without[year].append(self._sample(self.fitter.without_year(year), [year], name, seed)[:, 0])
+        self.scores[year] = self._score(year)
 
-    def held_out(posterior: xr.Dataset) -> xr.Dataset:
-        attempts.append(likelihood(Parameters(scalar_draws(posterior)), np.array([year]))[:, 0])
-        return xr.Dataset({"log_likelihood": (DRAWS, attempts[-1].reshape(posterior.sizes["chain"], -1))})
+    def unreliable(self) -> list[int]:
+        """The years that need a refit and have had none, hardest first."""
+        needy = self.counts.refit_all | ~(self.pareto_k <= LARGEST_PARETO_K)
+        return [year for year in np.argsort(-self.pareto_k).tolist() if needy[year] and not self.without[year]]
 
-    name = f"{settings.name} without {fitter.census.years[year]}"
-    seed = derive_seed(settings.seed, year, number) if number else derive_seed(settings.seed, year)
-    stamp = fitter.without_year(year).fit(replace(settings, name=name, seed=seed), held_out).stamp
-    return attempts[-1], stamp
+    def sharpen(self) -> None:
+        """Make the one further fit that takes most off the variance of the total, for its cost."""
+        more = self.counts.sampling.chains * self.counts.sampling.draws
+        shared = total_error([replace(score, own_error=0.0) for score in self.scores]) ** 2
+        gains = [score.error**2 / (len(self.without[year]) + 2) for year, score in enumerate(self.scores)]
+        if max(gains) > shared * more / (more + len(self.with_all)) / WHOLE_FIT_COST:
+            self.refit(int(np.argmax(gains)))
+            return
+        seed = derive_seed(self.settings.seed, "whole", self.fits)
+        self.with_all = np.vstack([self.with_all, self._sample(self.fitter, self.years, "again", seed)])
+        self._score_all()
+
+    def table(self) -> pd.DataFrame:
+        rows = [
+            {"year": label, "pareto_k": self.pareto_k[year], "elpd_importance": self.sampled[year].value}
+            | {"refitted": bool(self.without[year]), "elpd": score.value, "mc_error": score.error}
+            for year, (label, score) in enumerate(zip(self.fitter.census.years, self.scores, strict=True))
+        ]
+        return pd.DataFrame(rows).assign(total_mc_error=total_error(self.scores))
 
 
 def leave_one_year_out(
     fit: Fit, census: Census, counts: CrossValidation, settings: FitSettings
 ) -> tuple[pd.DataFrame, Stamp]:
-    from arviz_stats.base import array_stats  # slow to import
-
-    fitter = fitter_for(fit.model, census)
-    assert isinstance(fitter, StanRateFitter)
-    years, likelihood = np.arange(len(census.years)), fitter.year_likelihood()
-    log_likelihood = likelihood(fit.parameters.thinned(counts.draws), years)
-    log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
-    log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
-    elpd, errors = np.transpose([log_mean(log_likelihood[:, year], log_weights[year]) for year in years])
-    table = pd.DataFrame({"year": census.years, "pareto_k": pareto_k, "elpd_importance": elpd.copy()})
-    held_out: dict[int, list[Floats]] = defaultdict(list)
-    refits, stamps, settings = np.zeros_like(years), [fit.stamp], replace(settings, sampling=counts.sampling)
-
-    def refit(year: int) -> None:
-        draws, stamp = _refit(fitter, likelihood, year, settings, len(held_out[year]))
-        held_out[year].append(draws)
-        refits[year] += 1
-        elpd[year], errors[year] = bridge(log_likelihood[:, year], np.concatenate(held_out[year]))
-        stamps.append(stamp)
-
-    hardest = np.argsort(-pareto_k).tolist()
-    unreliable = [year for year in hardest if counts.refit_all or not pareto_k[year] <= LARGEST_PARETO_K]
-    noisy = [year for year in hardest if year not in unreliable and errors[year] > LARGEST_ERROR]
-    if skipped := len(unreliable[counts.most_refits :]):
-        stamps.append(replace(fit.stamp, failed_fits=(f"{settings.name} ({skipped} years not refitted)",)))
-    for year in track([*unreliable, *noisy][: counts.most_refits], f"{settings.name}, refits"):
-        refit(year)
-    while counts.mc_error and (error := np.linalg.norm(errors)) > counts.mc_error and refits.sum() < counts.most_refits:
-        log.info("%s: the Monte Carlo error is %.3f after %d refits", settings.name, error, refits.sum())
-        # One more fit takes about this much off a year's variance.
-        refit(int(np.argmax(errors**2 / (refits + 2))))
-    return table.assign(refitted=refits > 0, elpd=elpd, mc_error=errors), Stamp.combine(stamps)
+    scored = YearScores(fit, census, counts, settings)
+    needed = scored.unreliable()
+    hardest = np.argsort(-scored.pareto_k).tolist()
+    noisy = [year for year in hardest if year not in needed and scored.scores[year].error > LARGEST_ERROR]
+    for year in track([*needed, *noisy][: counts.most_refits], f"{settings.name}, refits"):
+        scored.refit(year)
+    while counts.mc_error and scored.fits < counts.most_refits:
+        # Further draws of the whole fit can show a year's weights to have a heavier tail.
+        if needed := scored.unreliable():
+            scored.refit(needed[0])
+        elif (error := total_error(scored.scores)) > counts.mc_error:
+            log.info("%s: the Monte Carlo error is %.3f after %d further fits", settings.name, error, scored.fits)
+            scored.sharpen()
+        else:
+            break
+    stamps = scored.stamps
+    if skipped := len(scored.unreliable()):
+        stamps = [*stamps, replace(fit.stamp, failed_fits=(f"{settings.name} ({skipped} years not refitted)",))]
+    return scored.table(), Stamp.combine(stamps)

@@ -66,7 +66,7 @@ class CrossValidation(Strict):
     refit_all: bool = False
     """Refit without every year, and not just those where importance sampling fails."""
     mc_error: float | None = Field(None, gt=0)
-    """Go on refitting the noisiest years, up to the cap, until the elpd's Monte Carlo error is this small."""
+    """Go on fitting, up to the cap on refits, until the Monte Carlo error of the elpd is this small."""
 
 
 class Replicates(Strict):

@@ -4,8 +4,8 @@ from examples import PERENNIAL, PERENNIAL_TRUTH, census_of, perennial_records, s
 from scipy import stats
 from scipy.special import expit, logsumexp
 
-from vitalaxes.inference.cross_validation import bridge, log_mean
 from vitalaxes.inference.joint.year_likelihood import YearLikelihood
+from vitalaxes.inference.log_scores import bridge, log_mean
 from vitalaxes.rates.parameters import Parameters
 
 
@@ -43,7 +43,7 @@ def test_the_error_of_a_years_score_is_its_spread_between_runs(repeats):
     """A chain that stays put for ten draws holds a tenth of the information."""
     rng, weights = np.random.default_rng(1), np.full(2000, -np.log(2000))
     runs = [log_mean(np.repeat(rng.normal(-20, 0.7, 2000 // repeats), repeats), weights) for _ in range(300)]
-    means, errors = np.transpose(runs)
+    means, errors = np.transpose([(run.value, run.error) for run in runs])
     assert means.mean() == pytest.approx(-20 + 0.7**2 / 2, abs=0.02)
     assert errors.mean() == pytest.approx(means.std(), rel=0.15)
 
@@ -56,7 +56,8 @@ def test_the_bridge_scores_an_outlying_year_where_either_fit_alone_is_far_out():
         with_year = stats.norm.logpdf(5, rng.normal(5 * variance / 0.49, variance**0.5, 4000), 0.7)
         without = stats.norm.logpdf(5, rng.normal(0, 1, 2000), 0.7)
         alone = np.log(4000) - logsumexp(-with_year), logsumexp(without) - np.log(2000)
-        runs.append([*bridge(with_year, without), *alone])
+        score = bridge(with_year, without)
+        runs.append([score.value, score.error, *alone])
     scores, errors, *alone = np.transpose(runs)
     assert scores.mean() == pytest.approx(exact, abs=4 * scores.std() / 10)
     assert errors.mean() == pytest.approx(scores.std(), rel=0.25)

@@ -13,7 +13,7 @@ RECORDS = Dataset(
     "soay",
     ["counts", "ewes", "precipitation", "nao", "winter_nao", "stornoway"],
     "Field records of the St Kilda Soay Sheep Project, as published with Hindle et al. (2019) and with Ellner, Childs "
-    "and Rees (2016). Hurrell's station-based NAO index is from NCAR. Stornoway weather is from the UK Met Office, "
+    "and Rees (2016). Hurrell's station-based NAO indices are from NCAR. Stornoway weather is from the UK Met Office, "
     "under the Open Government Licence 3.0.",
     files=[
         "hindle-soay/SoayData.rda",

@@ -13,7 +13,7 @@ from vitalaxes.spec.data import Data
 def compare_models(scores: pd.DataFrame) -> pd.DataFrame:
     """On the deviance scale, against `main`. Standard errors are of the paired differences over years."""
     by_year = scores.pivot(index="year", columns="variant", values="elpd")
-    mc_errors = scores.groupby("variant")["mc_error"].agg(np.linalg.norm)
+    mc_errors = scores.groupby("variant")["total_mc_error"].first()
     rows = []
     for variant, years in scores.groupby("variant", sort=False):
         differences = -2 * (by_year[variant] - by_year["main"])
