@@ -77,7 +77,7 @@ class Replicates(Strict):
     life_histories: int = Field(1000, ge=40)
     """Life histories kept from each run of the Metropolis sampler."""
     metropolis_steps: int = Field(4000, ge=16)
-    """Steps of each of its four chains, repeated up to 30 times until they have converged."""
+    """Steps of each of its four chains, repeated up to 60 times until they have converged."""
     bootstraps: int = Field(1000, ge=10)
     """Resamples of the COMPADRE subset."""
 

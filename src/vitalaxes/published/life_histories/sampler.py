@@ -20,7 +20,7 @@ from vitalaxes.progress import track
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import Replicates
 
-ADAPTING_CHAINS, CHAINS, MOST_ROUNDS = 48, 4, 30
+ADAPTING_CHAINS, CHAINS, MOST_ROUNDS = 48, 4, 60
 # The mean and SD of log growth in each run.
 TARGETS = [(0.0, sd) for sd in (0.01, 0.04, 0.07, 0.1, 0.2)] + [(mean, 0.1) for mean in (-0.5, -0.25, 0.25, 0.5)]
 # Bounds, and the mean and SD of a normal prior where there is one.
