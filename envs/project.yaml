@@ -1,28 +1,26 @@
+# Downloads, records and projections.
+# After an edit, run `python make.py pins`.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
-  - python=3.11
-  - pip
-  - pip:
-      - h5netcdf==1.9.0
-      - h5py==3.16.0
-      - numba==0.68.1
-      - numpy==2.4.6
-      - pandas==3.1.2
-      - pooch==1.9.0
-      - pydantic==2.14.4
-      - PyYAML==6.0.5
-      - rdata==1.1.0
-      - requests==2.34.2
-      - scipy==1.17.1
-      - threadpoolctl==3.8.0
-      - xarray==2026.9.0
-      - scikit-learn==1.9.1
-      - arviz-stats==0.8.0
-      - python-calamine==0.11.0
-      - charset-normalizer==3.5.3
-      - cmdstanpy==2.0.0
-      - filelock==4.7.0
-      - platformdirs==4.16.0
-      - stanli==0.24.0
+  - python=3.12
+  - arviz-stats-core=1.3.2
+  - charset-normalizer=3.5.2
+  - filelock=4.2.0
+  - h5netcdf=1.8.1
+  - h5py=3.16.0
+  - numba=0.68.0
+  - numpy=2.4.6
+  - pandas=3.0.6
+  - platformdirs=4.13.0
+  - pooch=1.9.0
+  - pydantic=2.14.1
+  - python-calamine=0.6.1
+  - pyyaml=6.0.3
+  - rdata=1.1.0
+  - requests=2.34.2
+  - scikit-learn=1.9.1
+  - scipy=1.17.1
+  - tenacity=9.2.1
+  - threadpoolctl=3.7.0
+  - xarray=2026.9.0

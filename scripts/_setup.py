@@ -13,6 +13,7 @@ from typing import Any
 # Sums split over threads round differently, and results must not depend on the number of cores.
 for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ[_variable] = "1"
+os.environ["VECLIB_MAXIMUM_THREADS"] = "1"  # Apple's, which threadpoolctl cannot reach
 
 
 def _load_library() -> None:
@@ -36,9 +37,11 @@ def logged(snakemake: Any) -> Iterator[None]:
     from vitalaxes.progress import log
 
     log_file = Path(snakemake.log[0])
-    log.setLevel(logging.INFO)
+    log.setLevel(logging.DEBUG)
     log.propagate = False
-    for handler in (logging.FileHandler(log_file, "w", encoding="utf-8"), logging.StreamHandler()):
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.INFO)
+    for handler in (logging.FileHandler(log_file, "w", encoding="utf-8"), terminal):
         handler.setFormatter(
             logging.Formatter("[%(job)s] %(message)s", defaults={"job": f"{log_file.parent.name}/{log_file.stem}"})
         )

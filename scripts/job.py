@@ -12,4 +12,4 @@ with logged(snakemake):
         "needs": list(snakemake.input.needs),
         "records": dict(zip(job.records, snakemake.input.records, strict=True)),
     }
-    run_job(job.model_copy(update=files), snakemake.threads)
+    run_job(job.model_copy(update=files), snakemake.threads, snakemake.input.executables)

@@ -1,7 +1,6 @@
 """The `vitalaxes` command."""
 
 import json
-import shlex
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ import typer
 from vitalaxes import __version__
 from vitalaxes.errors import InputError
 from vitalaxes.locations import WORKFLOW
+from vitalaxes.shell import quoted
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -92,7 +92,7 @@ def init(
 
     with _plain_errors():
         lines = write_study(study, template, data, sheet)
-    typer.echo("\n".join([*lines, f"Next: vitalaxes check {shlex.quote(str(study))}"]))
+    typer.echo("\n".join([*lines, f"Next: vitalaxes check {quoted(str(study))}"]))
 
 
 @app.command()

@@ -4,6 +4,8 @@ import time
 from pathlib import Path
 
 from vitalaxes.data.download import manifest
+from vitalaxes.inference.stan.toolchain import EXTENSION
+from vitalaxes.locations import COMPILED, ENVS, SCRIPTS
 from vitalaxes.planning.digest import code_digest
 from vitalaxes.planning.notices import notices
 
@@ -15,6 +17,15 @@ CORES = (workflow.resource_settings.cores or 1) if workflow.is_main_process else
 
 def one_of(names):
     return "|".join(map(re.escape, names))
+
+
+def environment(name):
+    """This and the scripts are the package's, so that they are found when the rules are fetched as a remote module."""
+    return str(ENVS / f"{name}.yaml")
+
+
+def script_file(name):
+    return str(SCRIPTS / f"{name}.py")
 
 
 def announce(fits=True):
@@ -61,7 +72,9 @@ def inputs_for(pattern):
 
     def files(wildcards):
         job = job_making(pattern)(wildcards)
-        return {"needs": job.needs, "records": list(job.records.values())}
+        # Building one again changes no draw. Its name changes with all that would.
+        executables = [ancient(file) for file in plan.executables(job)]
+        return {"needs": job.needs, "records": list(job.records.values()), "executables": executables}
 
     return unpack(files)
 

@@ -14,9 +14,9 @@ rule figure:
         "results/logs/{study}/figure_{figure}.log",
     localrule: True
     conda:
-        "../../envs/plot.yaml"
+        environment("plot")
     params:
         **params_for("results/{study}/figures/{figure}.png"),
         caption=lambda wildcards: plan.studies[wildcards.study].captions[wildcards.figure],
     script:
-        "../../scripts/job.py"
+        script_file("job")

@@ -14,10 +14,10 @@ for study, job in plan.question_jobs():
         cache: True
         localrule: job.local
         conda:
-            f"../../envs/{job.environment}.yaml"
+            environment(job.environment)
         resources:
             **requests(minutes=15, megabytes=1400),
         params:
             **params_for(job.makes[0]),
         script:
-            "../../scripts/job.py"
+            script_file("job")

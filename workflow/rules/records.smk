@@ -8,11 +8,11 @@ rule download:
         path=one_of(manifest()),
     localrule: True
     conda:
-        "../../envs/project.yaml"
+        environment("project")
     params:
         sha256=lambda wildcards: manifest()[wildcards.path].sha256,
     script:
-        "../../scripts/download.py"
+        script_file("download")
 
 
 rule records:
@@ -24,10 +24,10 @@ rule records:
     log:
         "results/logs/records/{dataset}.log",
     conda:
-        "../../envs/project.yaml"
+        environment("project")
     resources:
         **requests(minutes=5, megabytes=1400),
     params:
         **params_for("results/records/{dataset}"),
     script:
-        "../../scripts/job.py"
+        script_file("job")

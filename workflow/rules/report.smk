@@ -8,11 +8,11 @@ rule provenance:
         "results/logs/{study}/provenance.log",
     localrule: True
     conda:
-        "../../envs/plot.yaml"
+        environment("plot")
     params:
         **params_for("results/{study}/run.json"),
     script:
-        "../../scripts/job.py"
+        script_file("job")
 
 
 rule summary:
@@ -25,11 +25,11 @@ rule summary:
         "results/logs/{study}/summary.log",
     localrule: True
     conda:
-        "../../envs/plot.yaml"
+        environment("plot")
     params:
         **params_for("results/{study}/summary.json"),
     script:
-        "../../scripts/job.py"
+        script_file("job")
 
 
 rule study_report:
@@ -43,11 +43,11 @@ rule study_report:
         "results/logs/{study}/report.log",
     localrule: True
     conda:
-        "../../envs/plot.yaml"
+        environment("plot")
     params:
         **params_for("results/{study}/report.html"),
     script:
-        "../../scripts/job.py"
+        script_file("job")
 
 
 rule report:
@@ -61,11 +61,11 @@ rule report:
         "results/logs/report.log",
     localrule: True
     conda:
-        "../../envs/plot.yaml"
+        environment("plot")
     params:
         **params_for("results/report.html"),
     script:
-        "../../scripts/job.py"
+        script_file("job")
 
 
 for target, files in plan.targets().items():

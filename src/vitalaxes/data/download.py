@@ -2,21 +2,19 @@
 
 import csv
 import shutil
-from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from threading import Thread
 from urllib.parse import quote
 
 import pooch
 import requests
 
+from vitalaxes.data.network import Garbled, cause_of, patiently
 from vitalaxes.errors import InputError
 from vitalaxes.locations import RESOURCES
 from vitalaxes.results import checksum, writing
 
-PROBE_SECONDS = 4.0
 STALL_SECONDS = 30.0
 
 
@@ -49,24 +47,6 @@ def public_source(file: str) -> Source | None:
     return None if Path(file).is_file() else manifest().get("/".join(Path(file).parts[-2:]))
 
 
-def reachable(url: str) -> bool:
-    """Whether the file is served. Asked in a thread, because a name look-up ignores time-outs."""
-    answer: Future[bool] = Future()
-
-    def ask() -> None:
-        try:
-            with requests.get(url, timeout=PROBE_SECONDS, stream=True) as response:
-                answer.set_result(response.ok)
-        except requests.RequestException:
-            answer.set_result(False)
-
-    Thread(target=ask, daemon=True).start()
-    try:
-        return answer.result(timeout=PROBE_SECONDS)
-    except TimeoutError:
-        return False
-
-
 def where_to_put(source: Source) -> str:
     return f"Get {source.url}, save it as <folder>/{source.path}, and set VITALAXES_DATA=<folder>."
 
@@ -75,16 +55,32 @@ def fetch(source: Source, target: Path, mirror: Path | None = None, base_url: st
     """Put the verified file at `target`. On any failure nothing is left there."""
     with writing(target) as scratch:
         if mirror and (mirror / source.path).is_file():
+            shutil.copyfile(mirror / source.path, scratch)
+            fault = _mismatch(source, scratch)
             origin = str(mirror / source.path)
-            shutil.copyfile(origin, scratch)
         else:
             origin = source.address(base_url)
-            try:
-                pooch.HTTPDownloader(timeout=STALL_SECONDS)(origin, str(scratch), None)
-            except requests.RequestException as error:
-                raise InputError(f"{origin}: the download failed ({error}). {where_to_put(source)}") from None
-        if (found := checksum(scratch)) != source.sha256:
-            raise InputError(
-                f"{origin}: wrong checksum: SHA-256 is {found}, expected {source.sha256}. "
-                f"The file is damaged or is another version. {where_to_put(source)}"
-            )
+            fault = _download(source, origin, scratch)
+        if fault:
+            raise InputError(f"{origin}: {fault}. {where_to_put(source)}")
+
+
+def _mismatch(source: Source, file: Path) -> str | None:
+    if (found := checksum(file)) == source.sha256:
+        return None
+    return f"wrong checksum: SHA-256 is {found}, expected {source.sha256}. The file is damaged or is another version"
+
+
+def _download(source: Source, url: str, file: Path) -> str | None:
+    """What went wrong in the end, if anything. A server that states no length can cut a file short with no error."""
+    try:
+        for attempt in patiently(url):
+            with attempt:
+                pooch.HTTPDownloader(timeout=STALL_SECONDS)(url, str(file), None)
+                if fault := _mismatch(source, file):
+                    raise Garbled(fault)
+    except Garbled as error:
+        return str(error)
+    except requests.RequestException as error:
+        return f"the download failed ({cause_of(error)})"
+    return None

@@ -8,7 +8,7 @@ from vitalaxes.spec.config import Sampling, Stan
 
 @dataclass(frozen=True)
 class FitSettings:
-    """The last three are written on the fit."""
+    """`name`, `data` and `scale` are written on the fit."""
 
     seed: int
     sampling: Sampling = field(default_factory=Sampling)
@@ -18,6 +18,7 @@ class FitSettings:
     name: str = "fit"
     data: str = "field"
     scale: str = "standard"
+    executables: tuple[Path, ...] = ()  # those that the workflow has compiled with CmdStan
 
     def labels(self) -> dict[str, str]:
         return {"name": self.name, "data": self.data, "scale": self.scale}

@@ -1,6 +1,6 @@
 """Run a job: read what it needs, call its function, and write what it makes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -28,8 +28,9 @@ Results = dict[str, Any]  # of a job: tables, fits or JSON content, by the stem 
 class Inputs:
     """What a job's function is given. Each part is read when it is first used, unless it has been set."""
 
-    def __init__(self, job: Job, threads: int = 1, scratch: Path = Path()) -> None:
+    def __init__(self, job: Job, threads: int = 1, scratch: Path = Path(), executables: Iterable[str] = ()) -> None:
         self.job, self.seed, self._threads, self._scratch = job, job.seed, threads, scratch
+        self._executables = tuple(map(Path, executables))
         self._read: dict[str, dict[str, Records]] = {}
 
     @cached_property
@@ -69,7 +70,7 @@ class Inputs:
         job, stamp = self.job, self.job.stamp
         assert job.stan is not None
         how = job.stan.sampling, job.stan.stan, self._threads, self._scratch
-        return FitSettings(self.seed, *how, job.name, stamp.data, stamp.scale)
+        return FitSettings(self.seed, *how, job.name, stamp.data, stamp.scale, self._executables)
 
     @cached_property
     def _inherited(self) -> Stamp:
@@ -90,8 +91,8 @@ class Inputs:
         return load(self.job.call.function)(self, **self.job.call.arguments())
 
 
-def run_job(job: Job, threads: int = 1) -> None:
-    inputs = Inputs(job, threads, scratch=Path(job.makes[0]).parent)
+def run_job(job: Job, threads: int = 1, executables: Iterable[str] = ()) -> None:
+    inputs = Inputs(job, threads, Path(job.makes[0]).parent, executables)
     if not (results := inputs.compute()):
         return  # it wrote its files itself, as those of figures and pages do
     for path in map(Path, job.makes):

@@ -56,8 +56,9 @@ class Excerpt(Strict):
 
 class StanRun(Strict):
     sampling: Sampling
-    stan: Stan
-    engine: str  # its version: another gives other draws
+    stan: Stan  # with `auto` settled
+    engine: str  # with its version: another gives other draws
+    kinds: list[str]  # of the fits that it may make with Stan, whose programs it needs
 
 
 class Job(Strict):

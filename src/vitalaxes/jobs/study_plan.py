@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from vitalaxes.inference.stan.programs import PROGRAM_OF
 from vitalaxes.jobs.deferred import deferred, reference
 from vitalaxes.jobs.job import Call, Excerpt, Job, Jobs, StanRun, call
 from vitalaxes.results import Stamp
@@ -24,7 +25,7 @@ class StudyPlan:
     data: str = "field"  # the source of its records, as results are stamped
     record_files: dict[str, str] = field(default_factory=dict)
     has_records: bool = True  # false where an optional data set cannot be had
-    engine: str = ""
+    engine: str = "embedded"  # and its version
 
     @property
     def counts(self) -> Counts:
@@ -63,6 +64,13 @@ class StudyPlan:
         tables = {key: table.model_copy(update={"file": None}) for key, table in data.tables.items()}
         return data.model_copy(update={"tables": tables})
 
+    def stan(self, *kinds: str, sampling: Sampling | None = None) -> StanRun:
+        """For a job that may make fits of these kinds."""
+        sampled = sorted(set(kinds) & set(PROGRAM_OF))
+        settled = self.config.stan.model_copy(update={"engine": self.engine.split()[0]})
+        engine = self.engine if sampled else ""
+        return StanRun(sampling=sampling or self.counts.sampling, stan=settled, engine=engine, kinds=sampled)
+
     def job(
         self,
         name: str,
@@ -72,12 +80,12 @@ class StudyPlan:
         *,
         study: Excerpt | None = None,
         records: bool = False,
-        sampling: Sampling | None = None,
+        stan: StanRun | None = None,
         seed: int | None = None,
         simulated: bool = False,
         local: bool = False,
     ) -> Job:
-        """`sampling` is for a job that may run Stan. `simulated` marks a simulation within a study of field data."""
+        """`stan` is for a job that may fit. `simulated` marks a simulation within a study of field data."""
         data = "simulated" if simulated and self.data != "standin" else self.data
         return Job(
             rule="fit" if makes[0].endswith(".nc") else "question",
@@ -88,16 +96,16 @@ class StudyPlan:
             records=self.record_files if records else {},
             study=study,
             seed=self.seed(name) if seed is None else seed,
-            stamp=Stamp(data, self.config.scale, fitted=bool(sampling) or simulated),  # what it needs adds its own
-            stan=StanRun(sampling=sampling, stan=self.config.stan, engine=self.engine) if sampling else None,
+            stamp=Stamp(data, self.config.scale, fitted=bool(stan) or simulated),  # what it needs adds its own
+            stan=stan,
             local=local,
         )
 
     def fit_jobs(self) -> Jobs:
-        sampling = self.counts.sampling
         for name, variant in self.fitted.items():
             fit = call(fits.fit_variant, model=variant.rate_model(), data=self.data_of(name))
-            yield self.job(name, fit, self.fits(name), records=True, sampling=sampling, seed=self.seed("fit", name))
+            stan = self.stan(variant.kind)
+            yield self.job(name, fit, self.fits(name), records=True, stan=stan, seed=self.seed("fit", name))
 
     def analysis(
         self, kind: type[AnyAnalysis], analyse: "cases.Analyse[AnyAnalysis]", runs: Runs, *tables: str

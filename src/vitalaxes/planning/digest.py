@@ -1,66 +1,17 @@
-"""Fingerprints of library code. Snakemake sees a script change, but not what the script imports."""
+"""The code that a job runs. Snakemake sees a script change, but not what the script imports."""
 
-import ast
-import hashlib
-from collections.abc import Iterable, Iterator
-from functools import cache
 from pathlib import Path
 
+from vitalaxes.fingerprints import fingerprint, imported_files, module_file
 from vitalaxes.jobs.inputs import modules_run_by
 from vitalaxes.jobs.job import Job
-from vitalaxes.locations import PACKAGE, WORKFLOW
-
-SCRIPTS = [WORKFLOW / "scripts" / name for name in ("job.py", "_setup.py")]
-# Files that a module reads, beside it.
-COMPANIONS = {"engines.py": "**/*.stan", "page.py": "page.html"}
-
-
-@cache
-def module_file(module: str) -> Path | None:
-    """The source of a module of this package, or None for any other name."""
-    first, *rest = module.split(".")
-    base = PACKAGE.joinpath(*rest)
-    files = (base / "__init__.py", base.with_suffix(".py")) if first == "vitalaxes" else ()
-    return next((file for file in files if file.is_file()), None)
-
-
-def imports_of(tree: ast.Module) -> Iterator[str]:
-    """What may be a module among the names that it imports when it runs."""
-    blocks = (node for node in tree.body if isinstance(node, ast.If | ast.With))
-    not_run = [block for block in blocks if ast.unparse(block).startswith(("if TYPE_CHECKING:", "with deferred():"))]
-    run = [node for node in tree.body if node not in not_run]
-    for node in ast.walk(ast.Module(run, [])):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
-
-
-@cache
-def _read(file: Path) -> tuple[str, set[Path]]:
-    """A hash of the syntax tree, so that comments and layout do not count, and the files imported."""
-    tree = ast.parse(file.read_bytes())
-    digest = hashlib.sha256(ast.dump(tree).encode())
-    for companion in sorted(file.parent.glob(COMPANIONS[file.name])) if file.name in COMPANIONS else []:
-        digest.update(companion.read_bytes())
-    return digest.hexdigest(), set(filter(None, map(module_file, imports_of(tree))))
-
-
-def imported_files(files: Iterable[Path]) -> set[Path]:
-    """These, and all of the package that they import."""
-    waiting = list(files)
-    seen: set[Path] = set()
-    while waiting:
-        if (file := waiting.pop()) not in seen:
-            seen.add(file)
-            waiting += _read(file)[1]
-    return seen
+from vitalaxes.locations import SCRIPTS
 
 
 def reached_files(job: Job) -> set[Path]:
-    return imported_files([*SCRIPTS, *filter(None, map(module_file, modules_run_by(job)))])
+    modules = filter(None, map(module_file, modules_run_by(job)))
+    return imported_files([SCRIPTS / "job.py", SCRIPTS / "_setup.py", *modules])
 
 
 def code_digest(job: Job) -> str:
-    digests = sorted(_read(file)[0] for file in reached_files(job))
-    return hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
+    return fingerprint(reached_files(job))

@@ -23,6 +23,8 @@ class InMemory:
         for file in job.needs:
             if file not in self.fits and file not in self.tables:
                 self.run(self.plan.jobs[file])
+        if self.plan.executables(job):
+            self.plan.software.check()
         inputs = Inputs(self._with_local_records(job), scratch=self.scratch)
         inputs.fits = {Path(file).stem: self.fits[file] for file in job.needs if file in self.fits}
         inputs.stamped_tables = {

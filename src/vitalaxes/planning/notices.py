@@ -16,6 +16,9 @@ def notices(plan: Plan, names: list[str], *, fits: bool = True) -> list[str]:
     plans = {name: plan.studies[name].plan for name in names}
     lines = [f"{name}: {line}" for name, own in plans.items() for line in Stamp(own.data, "standard").warnings()]
     lines += [f"{name}: LEFT OUT: all that needs the field data" for name, own in plans.items() if not own.has_records]
+    for name in names:
+        if (dataset := plan.studies[name].dataset) and (why := plan.sources.unreached.get(dataset.name)):
+            lines.append(f"{name}: its field data is in no mirror and could not be downloaded ({why})")
     lines += Stamp("field", plan.config.scale).warnings()
     for name, own in plans.items() if fits else []:
         study = plan.studies[name]

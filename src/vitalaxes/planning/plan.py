@@ -1,20 +1,21 @@
 """The validated config and studies of a run, and the job that makes each of its files."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from vitalaxes.data.download import public_source
 from vitalaxes.errors import InputError
-from vitalaxes.inference.stan.cmdstan import installation
+from vitalaxes.inference.stan.programs import PROGRAM_OF, built_name
+from vitalaxes.inference.stan.toolchain import EXTENSION
 from vitalaxes.jobs.deferred import deferred
 from vitalaxes.jobs.job import DATASET, Job, call
 from vitalaxes.jobs.study_plan import StudyPlan
-from vitalaxes.locations import DOWNLOADS, STUDIES
+from vitalaxes.locations import COMPILED, DOWNLOADS, STUDIES
 from vitalaxes.planning.catalogue import DATASETS, FIGURES, PUBLISHED_STUDIES, load_study
+from vitalaxes.planning.software import Software
 from vitalaxes.planning.sources import Sources, dataset_of, own_files
 from vitalaxes.planning.study_jobs import StudyJobs, report_job
 from vitalaxes.published.recipes import recipe_file
@@ -29,7 +30,10 @@ with deferred():
     from vitalaxes.jobs import records
 
 # Folders and rules of the workflow's own.
-TAKEN_NAMES = "downloads records logs all download fit figure provenance summary report study_report".split()  # noqa: SIM905
+TAKEN_NAMES = [
+    *("downloads", "records", "logs", "all", "download", "compile_stan", "fit", "figure"),
+    *("provenance", "summary", "report", "study_report"),
+]
 
 
 def runnable_study(file: Path) -> Study:
@@ -46,11 +50,18 @@ def runnable_study(file: Path) -> Study:
 
 class Plan:
     def __init__(
-        self, settings: dict[str, Any], studies: Sequence[tuple[Study, Published | None]] = (), kind: str | None = None
+        self,
+        settings: dict[str, Any],
+        studies: Sequence[tuple[Study, Published | None]] = (),
+        kind: str | Mapping[str, str] | None = None,
+        *,
+        conda: bool = False,
     ) -> None:
-        """The studies are by default those that the config asks for. `kind` settles where data sets come from."""
+        """The studies are by default those that the config asks for. `kind` settles where all data sets, or each, come
+        from. With `conda`, each job will run in its rule's environment."""
         self.config = validated(Config, settings, "config")
         self.sources, self._settings = Sources.from_config(self.config), settings
+        self.software = Software(self.config.stan.engine, conda)
         if not studies:
             self.sources.check_mirror()
             if self.config.study:
@@ -58,9 +69,10 @@ class Plan:
             else:
                 studies = [(runnable_study(STUDIES / f"{entry.name}.yaml"), entry) for entry in PUBLISHED_STUDIES]
         datasets = list(dict.fromkeys(own.name for study, _ in studies if (own := dataset_of(study, study.name))))
+        settled = dict.fromkeys(datasets, kind) if isinstance(kind, str) else kind or {}
         # Side by side, because each may have to wait for the network.
         with ThreadPoolExecutor(len(datasets) + 1) as pool:
-            kinds = pool.map(lambda name: kind or self.sources.kind(name), datasets)
+            kinds = pool.map(lambda name: settled.get(name) or self.sources.kind(name), datasets)
             self.kinds = dict(zip(datasets, kinds, strict=True))
         self.studies = {study.name: self._planned(study, published) for study, published in studies}
 
@@ -76,13 +88,8 @@ class Plan:
             tidying = self._records_job(dataset)
             files[DATASET], raw_files = tidying.makes[0], list(tidying.records.values())
         has_records = kind != "absent"
-        plan = StudyPlan(study, config, kind if has_records else "simulated", files, has_records, self._engine)
-        return StudyJobs(plan, published, dataset, raw_files)
-
-    @cached_property
-    def _engine(self) -> str:
-        cmdstan = installation() if self.config.stan.engine != "embedded" else None
-        return cmdstan.name if cmdstan else version("stanli")
+        plan = StudyPlan(study, config, kind if has_records else "simulated", files, has_records, self.software.engine)
+        return StudyJobs(plan, published, dataset, raw_files, self.software.versions)
 
     def _records_job(self, dataset: Dataset) -> Job:
         if (kind := self.kinds[dataset.name]) == "standin":
@@ -108,6 +115,15 @@ class Plan:
         """Each with the name of its study."""
         asked = [(name, jobs) for name, study in self.studies.items() for _, jobs in study.asked + study.on_request]
         return [(name, job) for name, jobs in asked for job in jobs if job.rule == "question"]
+
+    def executables(self, job: Job) -> list[str]:
+        """Those that CmdStan must compile before it runs."""
+        kinds = job.stan.kinds if job.stan and self.software.uses_cmdstan else []
+        return [f"{COMPILED}/{built_name(PROGRAM_OF[kind], self.software.engine)}{EXTENSION}" for kind in kinds]
+
+    def check_engine(self) -> None:
+        if any(map(self.executables, self.jobs.values())):
+            self.software.check()
 
     def fit_threads(self, cores: int) -> int:
         """With many fits, running them side by side wastes less than sharing each one's chains out."""

@@ -1,10 +1,11 @@
 """Where records come from: decided before any job starts."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from vitalaxes.data.download import Source, fetch, manifest, public_source, reachable, where_to_put
+from vitalaxes.data.download import Source, fetch, manifest, public_source, where_to_put
+from vitalaxes.data.network import why_unreachable
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.locations import DOWNLOADS
 from vitalaxes.planning.catalogue import DATASETS
@@ -20,6 +21,7 @@ class Sources:
     mirror: Path | None
     base_url: str | None
     mirror_key: str
+    unreached: dict[str, str] = field(default_factory=dict)  # why, by data set
 
     @classmethod
     def from_config(cls, config: Config) -> "Sources":
@@ -44,11 +46,12 @@ class Sources:
         if self.setting == "standin" or dataset.tidy is None:
             return fallback
         absent = [manifest()[path] for path in dataset.files if not self._copies(manifest()[path])]
-        if not absent or reachable(absent[0].address(self.base_url)):
+        if not absent or not (why := why_unreachable(absent[0].address(self.base_url))):
             return "field"
+        self.unreached[name] = why
         if self.setting == "field":
             advice = "\n".join(map(where_to_put, absent))
-            cause = f"the records of '{name}' are in no mirror and cannot be downloaded"
+            cause = f"the records of '{name}' are in no mirror and cannot be downloaded ({why})"
             raise InputError(f"data: field: {cause}.\n{advice}")
         return fallback
 

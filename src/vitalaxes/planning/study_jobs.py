@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib.metadata import version
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +22,6 @@ from vitalaxes.verdicts import TRUST
 with deferred():
     from vitalaxes.jobs import figures
     from vitalaxes.report import page, summary
-
-RECORDED_PACKAGES = "vitalaxes snakemake stanli cmdstanpy numpy scipy numba pandas arviz-stats"
-_version = cache(version)
 
 
 def report_job(folder: str, studies: Iterable[str]) -> Job:
@@ -48,6 +44,7 @@ class StudyJobs:
     published: Published | None
     dataset: Dataset | None  # the one that it names, even if that cannot be had
     raw_files: list[str]  # of that data set, or of its stand-in
+    versions: dict[str, str]  # of the libraries that its jobs have
 
     @cached_property
     def asked(self) -> list[tuple[Question, list[Job]]]:
@@ -114,7 +111,8 @@ class StudyJobs:
             "data": plan.data,
             "config": plan.config.model_dump(mode="json", exclude={"data_mirror", "data_url"}),
             "study": plan.study.model_dump(mode="json"),
-            "versions": {package: _version(package) for package in RECORDED_PACKAGES.split()},
+            "versions": self.versions,
+            "stan_engine": plan.engine if any(job.stan and job.stan.kinds for job in self.computations) else None,
         }
         files = {file: file for file in (*own_files(plan.study).values(), *self.raw_files)}
         record, makes, needs = call(summary.record_run, run=run), [plan.file("run.json")], plan.tables(*self.tables)

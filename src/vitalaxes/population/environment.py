@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from vitalaxes.aliases import Floats, Integers
+from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
+from vitalaxes.population.disturbances import years_since
 from vitalaxes.population.model import Population
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.seeds import generator
@@ -140,22 +140,10 @@ class YearSource:
                 yearly_scale = np.broadcast_to(scale, years)[first : first + shape[0], None]
                 values[noise_name(axis)] = values[noise_name(axis)] * yearly_scale
             if self.disturbance and regime:
-                elapsed = _years_since(np.array(regime.hazard), events.random(shape), since)
+                elapsed = years_since(np.array(regime.hazard), events.random(shape), since)
                 values |= {self.disturbance.since: elapsed, self.disturbance.name: (elapsed == 0).astype(float)}
             for key, series in self.environment.series.items():
                 part = series[first : first + shape[0]] if np.ndim(series) else np.full(shape[0], series)
                 values[key] = np.asarray(part, dtype=float).reshape(shape[0], -1)
             blocks = {key: np.broadcast_to(values[key], shape) for key in self.names}
             yield shape[0], {key: np.tile(block, copies) for key, block in blocks.items()} if copies > 1 else blocks
-
-
-@njit(cache=True)
-def _years_since(hazard: Floats, uniform: Floats, since: Integers) -> Floats:
-    """`since` carries each trajectory's count from one chunk to the next; -1 starts with an event."""
-    elapsed = np.empty(uniform.shape)
-    for year in range(uniform.shape[0]):
-        for i in range(uniform.shape[1]):
-            struck = since[i] < 0 or uniform[year, i] < hazard[min(since[i], len(hazard) - 1)]
-            since[i] = 0 if struck else since[i] + 1
-            elapsed[year, i] = since[i]
-    return elapsed

@@ -145,7 +145,7 @@ class Stan(Strict):
     """How Stan is run."""
 
     engine: Literal["auto", "cmdstan", "embedded"] = "auto"
-    """`auto` takes CmdStan where one is installed, and the embedded engine otherwise."""
+    """`auto` is CmdStan under `--sdm conda`, in the rule's own environment, and the embedded engine elsewhere."""
     likelihood: Literal["compressed", "exact"] = "compressed"
     """`exact` keeps a row for each individual, in place of the checked Gauss rule."""
 

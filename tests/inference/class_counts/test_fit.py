@@ -18,7 +18,8 @@ from vitalaxes.inference.class_counts.stan_data import lay_out_axes
 from vitalaxes.inference.class_counts.year_likelihood import year_log_likelihood
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import PROGRAMS, translated
+from vitalaxes.inference.stan.engines import translated
+from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.questions.vital_rates import computation as fit_summaries
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.splines import cubic_regression_spline, independent_parts

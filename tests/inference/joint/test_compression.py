@@ -13,7 +13,8 @@ from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.joint.compression import gauss_rule
 from vitalaxes.inference.joint.stan_data import lay_out
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import PROGRAMS, translated
+from vitalaxes.inference.stan.engines import translated
+from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.spec.config import Sampling, Stan
 
 SPEC = study(

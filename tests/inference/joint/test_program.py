@@ -14,7 +14,8 @@ from scipy import stats
 
 from vitalaxes.inference.joint.fit import label_draws
 from vitalaxes.inference.joint.stan_data import lay_out
-from vitalaxes.inference.stan.engines import PROGRAMS, translated
+from vitalaxes.inference.stan.engines import translated
+from vitalaxes.inference.stan.programs import PROGRAMS
 
 
 def plain_log_posterior(spec, census, priors, draw):

@@ -21,7 +21,8 @@ from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan import cmdstan
-from vitalaxes.inference.stan.engines import PROGRAMS, Sampler, choose_engine, sample
+from vitalaxes.inference.stan.engines import Sampler, choose_engine, sample
+from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.spec.config import Stan
 
 PROPHET = Path(importlib.util.find_spec("prophet").origin).parent / "stan_model"

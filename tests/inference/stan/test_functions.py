@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.special import gammaln
 
 from vitalaxes.inference.priors import prior_row
-from vitalaxes.inference.stan.engines import PROGRAMS
+from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.rates.families import NORMAL_NODES, NORMAL_WEIGHTS
 from vitalaxes.spec.priors import Prior
 

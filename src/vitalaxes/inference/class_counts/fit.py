@@ -16,7 +16,8 @@ from vitalaxes.inference.labelling import labelled, pool_chains
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.convergence import Focus, sample_until_converged
-from vitalaxes.inference.stan.engines import PROGRAMS, Samples
+from vitalaxes.inference.stan.engines import Samples
+from vitalaxes.inference.stan.programs import PROGRAM_OF
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.seeds import generator
@@ -30,7 +31,7 @@ class ClassCountFitter(StanRateFitter):
         def label(samples: Samples) -> xr.Dataset:
             return label_axes_draws(model, census, problem, samples.variables, generator(settings.seed, "axes"))
 
-        made = sample_until_converged(PROGRAMS / "latent_axes.stan", problem.data, label, settings, 0.9, focus)
+        made = sample_until_converged(PROGRAM_OF["class_counts"], problem.data, label, settings, 0.9, focus)
         priors = {key: str(prior) for key, prior in problem.priors.items()}
         return Fit(self._tree(*made, {"priors": priors, "compression": {}}))
 

@@ -17,7 +17,8 @@ from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.convergence import sample_until_converged
-from vitalaxes.inference.stan.engines import PROGRAMS, Samples
+from vitalaxes.inference.stan.engines import Samples
+from vitalaxes.inference.stan.programs import PROGRAM_OF
 from vitalaxes.spec.integrated import Integrated
 
 IMMIGRATION_CODES = {"none": 1, "additive": 2, "logistic": 3}
@@ -148,7 +149,7 @@ class IntegratedFitter(Fitter):
             labels |= {key: np.arange(size) for key, size in zip(DRAWS, rates.shape, strict=False)}
             return xr.Dataset(variables, labels)
 
-        groups, attributes = sample_until_converged(PROGRAMS / "integrated.stan", data, label, settings, 0.9)
+        groups, attributes = sample_until_converged(PROGRAM_OF["integrated"], data, label, settings, 0.9)
         groups["constant_data"] = xr.Dataset({"count": ("year", surveys.counts), "climate": ("step", climate)}, times)
         attributes |= {"integrated": spec.model_dump_json(), "structure": json.dumps(asdict(structure))}
         return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))

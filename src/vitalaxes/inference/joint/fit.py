@@ -16,7 +16,8 @@ from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.convergence import Focus, sample_until_converged
-from vitalaxes.inference.stan.engines import PROGRAMS, Samples
+from vitalaxes.inference.stan.engines import Samples
+from vitalaxes.inference.stan.programs import PROGRAM_OF
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.seeds import generator
@@ -34,7 +35,7 @@ class JointFitter(StanRateFitter):
         def label(samples: Samples) -> xr.Dataset:
             return label_draws(self.model, self.census, problem, samples.variables, generator(settings.seed, "axes"))
 
-        made = sample_until_converged(PROGRAMS / "vital_rates.stan", problem.data, label, settings, 0.95, focus)
+        made = sample_until_converged(PROGRAM_OF["joint"], problem.data, label, settings, 0.95, focus)
         details = {
             "priors": {key: str(prior) for key, prior in problem.priors.items()},
             "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in problem.rows.items()},

@@ -1,77 +1,98 @@
 """The CmdStan engine: a shared cache of executables, and sampling through cmdstanpy."""
 
-import hashlib
-import os
+import logging
 import platform
-import shutil
-import subprocess
 import tempfile
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from filelock import FileLock
-from platformdirs import user_cache_path
 
+from vitalaxes.caches import cache_folder
 from vitalaxes.errors import InputError
+from vitalaxes.inference.stan.programs import built_name, whole_text
+from vitalaxes.inference.stan.toolchain import EXTENSION, installation, require, version_of
+from vitalaxes.progress import log
 from vitalaxes.results import checksum
 
 
-def installation() -> Path | None:
+class _ToOurLog(logging.Handler):
+    """At a level that reaches a job's log and not the terminal. What matters to the result, our diagnostics report."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            log.debug("CmdStan %s: %s", record.levelname.lower(), record.getMessage())
+
+
+@cache
+def _cmdstanpy() -> Any:
+    logging.getLogger("cmdstanpy").addHandler(_ToOurLog())  # first, or it adds a handler for the terminal
     import cmdstanpy
 
-    try:
-        return Path(cmdstanpy.cmdstan_path())
-    except ValueError:
-        return None
+    return cmdstanpy
 
 
-def cache_folder(fallback: Path) -> Path:
-    """The first place that can be written to. The package's own folder may be read-only."""
-    chosen = os.environ.get("VITALAXES_CACHE")
-    for folder in (Path(chosen) if chosen else user_cache_path("vitalaxes"), fallback / ".vitalaxes-cache"):
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    raise InputError("no writable folder for compiled Stan programs: set VITALAXES_CACHE to one")
-
-
-def executable(program: Path, cache: Path) -> Path:
+def executable(program: Path, scratch: Path) -> Path:
     """Build the program once for this source, CmdStan and kind of machine, even if many jobs ask at once."""
-    import cmdstanpy
-
-    sources = [program, *sorted((program.parent / "functions").glob("*.stan"))]
-    identity = [str(installation()), str(cmdstanpy.cmdstan_version()), platform.platform(), *map(checksum, sources)]
-    key = hashlib.sha256("\n".join(identity).encode()).hexdigest()[:20]
-    built = cache / f"{program.stem}-{key}{'.exe' if os.name == 'nt' else ''}"
+    _cmdstanpy()
+    folder = installation() or require(None)
+    if (kept := cache_folder(scratch / ".vitalaxes-cache")) is None:
+        raise InputError("no writable folder for compiled Stan programs: set VITALAXES_CACHE to one")
+    options = checksum(local) if (local := folder / "make" / "local").is_file() else ""
+    machine = platform.system(), platform.machine(), *platform.libc_ver()
+    built = kept / (built_name(program, str(folder), version_of(folder), options, *machine) + EXTENSION)
     receipt = built.with_suffix(".sha256")
-    with FileLock(built.with_suffix(".lock")):
-        if not _intact(built, receipt):
-            with tempfile.TemporaryDirectory(dir=cache) as folder:
-                copy = Path(shutil.copyfile(program, Path(folder) / program.name))
-                options = {"include-paths": [str(program.parent)]}
-                Path(cmdstanpy.compile_stan_file(copy, stanc_options=options)).replace(built)
-            receipt.write_text(checksum(built))
+    if not _intact(built, receipt):
+        log.info("compiling %s with CmdStan, which takes 1 to 3 minutes; it is kept in %s", program.name, kept)
+        # One build at a time: each takes over 3 GB, and a CmdStan's first also writes into its own folder.
+        with FileLock(kept / "build.lock"):
+            if not _intact(built, receipt):
+                _build(program, built)
+                receipt.write_text(checksum(built), encoding="ascii")
     return built
+
+
+def _build(program: Path, built: Path) -> None:
+    with tempfile.TemporaryDirectory(dir=built.parent) as folder:
+        (copy := Path(folder) / program.name).write_text(whole_text(program), encoding="utf-8")
+        try:
+            Path(_cmdstanpy().compile_stan_file(copy)).replace(built)
+        except ValueError as error:
+            log.debug("%s", error)
+            ending = "\n".join(line[:300] for line in str(error).strip().splitlines()[-8:])
+            cause = f"CmdStan at {installation()} could not compile {program.name}, which needs 4 GB of memory"
+            raise InputError(f"{cause}. Use stan.engine 'embedded', or mend this:\n{ending}") from None
+
+
+def _starts(built: Path) -> bool:
+    """Asked through cmdstanpy, which on Windows puts CmdStan's libraries on the path."""
+    try:
+        return bool(_cmdstanpy().CmdStanModel(exe_file=built).exe_info())
+    except (ValueError, RuntimeError):
+        return False
 
 
 def _intact(built: Path, receipt: Path) -> bool:
     try:
-        unchanged = receipt.read_bytes() == checksum(built).encode()
-        return unchanged and subprocess.run([built, "info"], capture_output=True, check=False).returncode == 0
+        return receipt.read_bytes() == checksum(built).encode() and _starts(built)
     except OSError:
         return False
 
 
-def run(program: Path, data: dict[str, Any], options: dict[str, Any], scratch: Path) -> tuple[dict, dict, str]:
-    """Variables and sampler statistics as (chain, draw, ...), and the engine's name."""
-    import cmdstanpy
+def run(
+    program: Path, data: dict[str, Any], options: dict[str, Any], scratch: Path, built: Iterable[Path] = ()
+) -> tuple[dict, dict, str]:
+    """Variables and sampler statistics as (chain, draw, ...), and the engine's name.
 
+    `built` are the workflow's executables. One that was made on an unlike machine is made again here.
+    """
+    cmdstanpy = _cmdstanpy()
     scratch.mkdir(parents=True, exist_ok=True)
-    model = cmdstanpy.CmdStanModel(exe_file=executable(program, cache_folder(scratch)))
+    usable = (file for file in built if file.name.startswith(f"{program.stem}-") and _starts(file))
+    model = cmdstanpy.CmdStanModel(exe_file=next(usable, None) or executable(program, scratch))
     with tempfile.TemporaryDirectory(dir=scratch, prefix=".cmdstan-") as folder:
         data_file = str(Path(folder) / "data.json")
         cmdstanpy.write_stan_json(data_file, data)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,12 +29,13 @@ def sample_until_converged(
 ) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
     """The groups and attributes of the first attempt that converges, or else of the last."""
     history = []
-    counts, engine = settings.sampling, settings.stan.engine
+    counts = settings.sampling
+    run = partial(sample, program, data, engine=settings.stan.engine, executables=settings.executables)
     acceptance = counts.acceptance or acceptance
     sampler = Sampler(settings.seed, counts.chains, counts.warmup, counts.draws, acceptance, threads=settings.threads)
     for attempt in range(1, counts.attempts + 1):
         sampler = replace(sampler, seed=derive_seed(settings.seed, "attempt", attempt))
-        samples = sample(program, data, sampler, engine=engine, scratch=settings.scratch, label=settings.name)
+        samples = run(sampler, scratch=settings.scratch, label=settings.name)
         posterior = label(samples)
         reported = {key: (DRAWS, values) for key, values in samples.statistics.items()}
         statistics = xr.Dataset(reported, {key: posterior[key] for key in DRAWS})

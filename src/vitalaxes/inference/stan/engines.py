@@ -3,6 +3,7 @@
 import contextlib
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -12,11 +13,9 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats
-from vitalaxes.errors import InputError
 from vitalaxes.inference.stan import cmdstan
 from vitalaxes.progress import Progress
 
-PROGRAMS = Path(__file__).parent
 # Stan's names for what the sampler reports, and ArviZ's.
 SAMPLER_STATISTICS = {
     "lp__": "lp",
@@ -53,34 +52,31 @@ class Samples:
     engine: str
 
 
-def choose_engine(setting: str) -> str:
-    if setting == "embedded":
-        return setting
-    if cmdstan.installation():
-        return "cmdstan"
-    if setting == "cmdstan":
-        raise InputError("stan.engine is 'cmdstan', but none was found: set CMDSTAN to its folder, or use 'embedded'")
-    return "embedded"
-
-
 def sample(
-    program: Path, data: dict[str, Any], sampler: Sampler, *, engine: str, scratch: Path, label: str = "fit"
+    program: Path,
+    data: dict[str, Any],
+    sampler: Sampler,
+    *,
+    engine: str,
+    scratch: Path,
+    label: str = "fit",
+    executables: Iterable[Path] = (),
 ) -> Samples:
     """`scratch` is a folder with room for CmdStan's draws, which a temporary folder may lack."""
     with contextlib.redirect_stdout(_IterationLines(Progress(label))):
-        if choose_engine(engine) == "cmdstan":
-            variables, statistics, name = _run_cmdstan(program, data, sampler, scratch)
+        if engine == "cmdstan":
+            variables, statistics, name = cmdstan.run(program, data, _cmdstan_options(sampler), scratch, executables)
         else:
             variables, statistics, name = _run_embedded(program, data, sampler)
     variables = {key: values for key, values in variables.items() if values.size}
     return Samples(variables, {ours: statistics[stans] for stans, ours in SAMPLER_STATISTICS.items()}, name)
 
 
-def _run_cmdstan(program: Path, data: dict[str, Any], sampler: Sampler, scratch: Path) -> tuple[dict, dict, str]:
+def _cmdstan_options(sampler: Sampler) -> dict[str, Any]:
     chains = {"seed": sampler.seed, "chains": sampler.chains, "parallel_chains": sampler.threads}
     lengths = {"iter_warmup": sampler.warmup, "iter_sampling": sampler.draws * sampler.thin, "thin": sampler.thin}
     steps = {"adapt_delta": sampler.acceptance, "max_treedepth": sampler.depth, "inits": INITIAL_RADIUS}
-    return cmdstan.run(program, data, {**chains, **lengths, **steps}, scratch)
+    return {**chains, **lengths, **steps}
 
 
 @cache

@@ -13,9 +13,9 @@ the right-hand scaling is replaced by one over the column sums.
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from vitalaxes.aliases import Floats
+from vitalaxes.machine_code import compiled
 from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, minimum, store
 
 BLOCK = 4  # rows of the product computed together; matrices and registers are padded to a multiple
@@ -28,7 +28,7 @@ LARGEST_SCALING_EXPONENT = 250.0
 ROOT_TWO_PI = np.sqrt(2 * np.pi)
 
 
-@njit(cache=True)
+@compiled()
 def build_base(sizes: Floats, step: float, means: Floats, sd: float, base: Floats) -> None:
     """Fill base[0] with G_0, each column's peak scaled to 1, base[1] with its transpose, and base[2, 0] with
     the log of the scales."""
@@ -41,7 +41,7 @@ def build_base(sizes: Floats, step: float, means: Floats, sd: float, base: Float
             base[0, i, j] = base[1, j, i] = 0.0 if relative < SMALLEST_EXPONENT else np.exp(relative)
 
 
-@njit(cache=True, forceinline=True)
+@compiled(forceinline=True)
 def _multiply(work: Floats, target: int, base: Floats, side: int, rows: int, columns: int, source: int) -> None:
     for i in range(0, rows, BLOCK):
         row = np.uint64(i)
@@ -58,7 +58,7 @@ def _multiply(work: Floats, target: int, base: Floats, side: int, rows: int, col
         store(work, target + i + 3, d)
 
 
-@njit(cache=True, forceinline=True)
+@compiled(forceinline=True)
 def can_factor(work: Floats, shift: int, sd: float, points: int, step: float) -> bool:
     limit = min(LARGEST_SHIFT_IN_SDS * sd, LARGEST_SCALING_EXPONENT * sd * sd / (0.5 * points * step))
     within = step <= LARGEST_STEP_IN_SDS * sd
@@ -67,7 +67,7 @@ def can_factor(work: Floats, shift: int, sd: float, points: int, step: float) ->
     return within
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def move_factored(work: Floats, rows: Any, base: Floats, sizes: Floats, step: float, corrected: bool) -> None:
     target, amount, columns, mean, shift, sd, scaling, scaled = rows
     points = len(sizes)
@@ -91,7 +91,7 @@ def move_factored(work: Floats, rows: Any, base: Floats, sizes: Floats, step: fl
         store(work, target + i, load(work, target + i) * load(work, scaling + i))
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def move_in_full(work: Floats, rows: Any, sizes: Floats, step: float, corrected: bool) -> None:
     """The plain formula: for a mean whose slope varies by year, and for shifts too large to factor."""
     target, amount, columns, mean, shift, sd, column, _ = rows

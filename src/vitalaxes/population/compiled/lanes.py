@@ -10,9 +10,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+
+from vitalaxes.machine_code import compiled
 
 LANES = 16
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
@@ -115,7 +117,7 @@ _nearest_whole = _unary(_round)
 _power_of_two = _unary(_two_to_the)
 
 
-@njit(forceinline=True, cache=True)
+@compiled(forceinline=True)
 def exp(x: Any) -> Any:
     """exp(x) = 2^k exp(r) with |r| < 0.35, by a Taylor series. It is 0 below -708.8, and infinite above 709.5."""
     x = minimum(maximum(x, -709.0), 710.0)

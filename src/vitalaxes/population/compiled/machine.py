@@ -6,9 +6,9 @@ workspace and a stride, which is 0 where one number serves every size.
 """
 
 import numpy as np
-from numba import njit
 
 from vitalaxes.aliases import Floats, Integers
+from vitalaxes.machine_code import compiled
 from vitalaxes.population.compiled.gaussian import can_factor, move_factored, move_in_full
 from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, maximum, minimum, store
 
@@ -21,7 +21,7 @@ POWER, LOG, LOG10, SQRT, ABS, LESS, AT_MOST, EQUAL = range(10, 18)
 INSTRUCTION_WIDTH = 8
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _one_number(opcode: int, x: float, y: float) -> float:
     if opcode == POWER:
         return x**y
@@ -36,7 +36,7 @@ def _one_number(opcode: int, x: float, y: float) -> float:
     return 1.0 if (x < y if opcode == LESS else x <= y if opcode == AT_MOST else x == y) else 0.0
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@compiled(error_model="numpy", forceinline=True)
 def _elementwise(work: Floats, opcode: int, target: int, rows: int, a: int, a_step: int, b: int, b_step: int) -> None:
     if opcode == MULTIPLY:
         for i in range(rows):
@@ -70,7 +70,7 @@ def _elementwise(work: Floats, opcode: int, target: int, rows: int, a: int, a_st
                 work[target + i, lane] = _one_number(opcode, work[a + i * a_step, lane], work[b + i * b_step, lane])
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def run(
     code: Integers,
     work: Floats,

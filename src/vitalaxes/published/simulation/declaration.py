@@ -28,7 +28,7 @@ def calibration_jobs(plan: StudyPlan) -> Jobs:
     for index, seeds in enumerate(seeds_by_job(counts.calibration_replicates, 20, plan.config.seed, "calibration")):
         made.append(plan.file(f"replicates/calibration-{index}.csv"))
         rank = call(calibration.rank_replicates, design=design, seeds=seeds)
-        yield plan.job(f"calibration_{index}", rank, made[-1:], sampling=counts.sampling)
+        yield plan.job(f"calibration_{index}", rank, made[-1:], stan=plan.stan("joint", sampling=counts.sampling))
     combine = call(calibration.combine, replicates=counts.calibration_replicates)
     yield plan.job("ranks", combine, plan.tables("calibration"), made, local=True)
 

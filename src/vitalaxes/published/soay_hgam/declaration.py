@@ -85,7 +85,7 @@ def jobs(plan: StudyPlan) -> Jobs:
     study = plan.excerpt(LifeHistory, variants=plan.variants)
     yield plan.job("supplement", call(tables.supplement), made, plan.fits(*plan.fitted), study=study, records=True)
     refit, made = call(thesis_way.thesis_way, runs=plan.counts.projection), plan.tables("table_4_4_thesis_way")
-    yield plan.job("thesis_way", refit, made, study=study, records=True, sampling=plan.counts.sampling)
+    yield plan.job("thesis_way", refit, made, study=study, records=True, stan=plan.stan(plan.study.kind))
 
 
 STUDY = Published("soay_hgam", jobs, FIGURES, findings.findings, shown=THESIS_TABLES, dataset=RECORDS)

@@ -55,7 +55,7 @@ def jobs(plan: StudyPlan) -> Jobs:
         return
     main, joint, runs = plan.fits(MAIN), plan.fits("joint"), plan.counts.viability
     job = partial(plan.job, study=plan.excerpt(), records=True)
-    fit = partial(job, sampling=plan.counts.sampling)
+    fit = partial(job, stan=plan.stan("integrated"))
     yield fit(MAIN, call(computation.fit_free_rates), main, seed=plan.seed("integrated_fit"))
     tables = [*OF_FREE_RATES, "yearly_rates", "yearly_numbers"]
     yield job("describe_main", call(computation.describe_fit), plan.tables(*tables), main)

@@ -1,5 +1,3 @@
-from functools import partial
-
 from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 from vitalaxes.questions.model_comparison.keys import check
 
@@ -17,10 +15,10 @@ MODEL_COMPARISON = Plot(
 def jobs(plan: StudyPlan) -> Jobs:
     counts, names = plan.counts.cross_validation, [name for name in plan.study.cross_validate if name in plan.fitted]
     files = {name: plan.file(f"cross_validation/{name}.csv") for name in names}
-    job = partial(plan.job, records=True, sampling=counts.sampling)
     for name, file in files.items():
         score = call(computation.score_years, data=plan.data_of(name), counts=counts)
-        yield job(f"cross_validation_{name}", score, [file], plan.fits(name), seed=plan.seed("cross_validation", name))
+        stan, seed = plan.stan(plan.fitted[name].kind, sampling=counts.sampling), plan.seed("cross_validation", name)
+        yield plan.job(f"cross_validation_{name}", score, [file], plan.fits(name), records=True, stan=stan, seed=seed)
     if files:
         tables = plan.tables("cross_validation", "model_comparison")
         yield plan.job("model_comparison", call(computation.compare), tables, list(files.values()), local=True)

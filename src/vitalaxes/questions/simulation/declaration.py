@@ -31,6 +31,7 @@ def jobs(plan: StudyPlan) -> Jobs:
     if not (spec := plan.study.asks(Simulation)):
         return
     counts, made = plan.counts.simulation, []
+    stan = plan.stan("joint", sampling=counts.sampling)
     # A job's result must not depend on how many replicates there are in all.
     each = counts.model_copy(update={"replicates": REPLICATES_A_JOB, "calibration_replicates": 2})
     for variant in dict.fromkeys(case.variant for case in spec.cases):
@@ -40,7 +41,7 @@ def jobs(plan: StudyPlan) -> Jobs:
             run = call(computation.run_replicates, variant=variant, seeds=seeds, counts=each)
             study = plan.excerpt(Simulation, of=variant)
             name = f"replicates_{variant}_{index}"
-            yield plan.job(name, run, files, study=study, sampling=counts.sampling, simulated=True)
+            yield plan.job(name, run, files, study=study, stan=stan, simulated=True)
             made += files
     tables = [f"simulation_{part}" for part in ("fits", "parameters", "accuracy", "parameter_accuracy")]
     combine = call(computation.combine, replicates=counts.replicates)

@@ -21,13 +21,13 @@ def jobs(plan: StudyPlan) -> Jobs:
         yield plan.job(TRUST, check, plan.tables(TRUST), main, study=plan.excerpt(), records=True)
     elif study.life_cycle and MAIN in plan.fitted and plan.has_records:
         set_environments = [type(spec) for spec in study.analyses.asked if spec.spans or spec.other_climates]
-        excerpt, sampling = plan.excerpt(*set_environments, variants=plan.variants), plan.counts.sampling
+        excerpt, stan = plan.excerpt(*set_environments, variants=plan.variants), plan.stan(study.kind)
         check, made = (
             call(computation.check_life_cycle, runs=plan.counts.projection),
             plan.tables(TRUST, "census_check"),
         )
         seed = plan.seed("growth")  # so that it checks the same numbers
-        yield plan.job(TRUST, check, made, main, study=excerpt, records=True, sampling=sampling, seed=seed)
+        yield plan.job(TRUST, check, made, main, study=excerpt, records=True, stan=stan, seed=seed)
 
 
 QUESTION = Question("trust", jobs, [CENSUS_CHECK], answer.answer, shown=["trust"])
