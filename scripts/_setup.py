@@ -41,10 +41,9 @@ def logged(snakemake: Any) -> Iterator[None]:
     log.propagate = False
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.INFO)
+    job = f"{log_file.parent.name}/{log_file.stem}".removeprefix("logs/")
     for handler in (logging.FileHandler(log_file, "w", encoding="utf-8"), terminal):
-        handler.setFormatter(
-            logging.Formatter("[%(job)s] %(message)s", defaults={"job": f"{log_file.parent.name}/{log_file.stem}"})
-        )
+        handler.setFormatter(logging.Formatter("[%(job)s] %(message)s", defaults={"job": job}))
         log.addHandler(handler)
     try:
         with threadpool_limits(1):

@@ -30,6 +30,41 @@ FEWEST = {
     "cross_validation": {"draws": 50, "most_refits": 0},
 }
 
+posix_only = pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell or signals")
+
+
+def opt_in(name):
+    return pytest.mark.skipif(name not in os.environ.get("VITALAXES_TESTS", ""), reason=f"set VITALAXES_TESTS={name}")
+
+
+def run(*command, **options):
+    text = {"encoding": "utf-8", "errors": "replace"}
+    done = subprocess.run(list(map(str, command)), capture_output=True, check=False, **text, **options)
+    assert done.returncode == 0, (done.stdout + done.stderr)[-4000:]
+    return done.stdout + done.stderr
+
+
+def in_venv(venv, program):
+    return venv / ("Scripts" if os.name == "nt" else "bin") / program
+
+
+def from_conda_forge(prefix, *packages):
+    installer = next(filter(None, map(shutil.which, ["micromamba", "mamba", "conda"])), None)
+    assert installer, "this test needs micromamba, mamba or conda on the PATH"
+    run(installer, "create", "--yes", "--prefix", prefix, "--override-channels", "--channel", "conda-forge", *packages)
+    return prefix
+
+
+def install(venv, package=None):
+    """Into a new virtual environment; by default a wheel of this checkout. Returns the command."""
+    run(sys.executable, "-m", "venv", venv)
+    pip = [in_venv(venv, "python"), "-m", "pip", "--quiet"]
+    if package is None:
+        run(*pip, "wheel", "--no-deps", "--wheel-dir", venv, WORKFLOW)
+        (package,) = venv.glob("*.whl")
+    run(*pip, "install", "--constraint", WORKFLOW / "requirements.txt", package)
+    return in_venv(venv, "vitalaxes")
+
 
 def cut_samplers_short(patch):
     """So few draws never converge, and each sampler would go on to its limit."""

@@ -1,6 +1,5 @@
 """The Python interface, for notebooks. It gives the same numbers as `vitalaxes run`. See docs/api.md."""
 
-import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -18,6 +17,7 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from vitalaxes.aliases import Tables
+from vitalaxes.caches import is_writable
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.deferred import load, reference
@@ -72,7 +72,7 @@ def _running(
     fits = list(map(Fit.of, trees))
     kind = next((fit.stamp.data for fit in fits if fit.stamp.data != "simulated"), None)
     plan = Plan(config, [(study, _published(study))], kind)
-    jobs, near = plan.studies[study.name], "." if os.access(".", os.W_OK) else None
+    jobs, near = plan.studies[study.name], "." if is_writable(Path()) else None
     with threadpool_limits(1), TemporaryDirectory(prefix=".vitalaxes-", dir=near) as scratch:
         run = InMemory(plan, Path(scratch))
         run.fits = {jobs.plan.fits(fit.name)[0]: fit for fit in fits if _is_of(fit, jobs.plan)}

@@ -1,5 +1,6 @@
 """The `vitalaxes` command."""
 
+import io
 import json
 import subprocess
 import sys
@@ -33,6 +34,9 @@ def _plain_errors() -> Iterator[None]:
 @app.callback(invoke_without_command=True)
 def main(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
     """Population models from census records."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe has a code page that lacks most letters
+            stream.reconfigure(errors="backslashreplace")
     if version:
         typer.echo(__version__)
         raise typer.Exit

@@ -75,7 +75,7 @@ def test_no_job_runs_a_declaration_and_no_question_runs_a_plot(plan):
 
 
 def test_planning_imports_none_of_the_heavy_libraries():
-    settings = {"data": "standin", "stan": {"engine": "embedded"}}  # looking for CmdStan brings in xarray
+    settings = {"data": "standin"}
     code = f"import sys, vitalaxes.planning.plan as p; p.Plan({settings}).jobs; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"matplotlib", "numba", "xarray", "sklearn", "stanli"} & set(modules)

@@ -4,13 +4,12 @@ import os
 import shutil
 import signal
 import subprocess
-import sys
 import time
 
 import pytest
 import yaml
 from examples import ANNUAL, PERENNIAL, perennial_records
-from workflow_runs import Project
+from workflow_runs import Project, posix_only
 
 pytestmark = pytest.mark.workflow
 
@@ -36,6 +35,7 @@ def afresh(project, folder):
     return shutil.copytree(project.folder, folder / "study", ignore=shutil.ignore_patterns("results", ".snakemake"))
 
 
+@posix_only
 def test_a_run_killed_during_a_fit_resumes_on_one_core_to_the_same_table(project, tmp_path):
     folder = afresh(project, tmp_path)
     process = project.start(*RUN, cwd=folder, stdout=subprocess.DEVNULL, start_new_session=True)
@@ -89,31 +89,3 @@ def test_one_failing_study_lets_the_other_finish_and_is_named_in_the_report(tmp_
     assert "FAILED: broken (broken). broken: life_cycle: the population became negative" in page
     assert "The long-run growth rate is" in page
     assert "report" in own.would_run("--config", "scale=smoke")
-
-
-def snakemake(folder, *arguments):
-    done = subprocess.run(
-        [sys.executable, "-m", "snakemake", *map(str, arguments)],
-        cwd=folder,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert done.returncode == 0, (done.stdout + done.stderr)[-3000:]
-    return done.stdout + done.stderr
-
-
-def test_the_workflow_lints_clean(project, tmp_path):
-    assert "good condition" in snakemake(tmp_path, "--snakefile", project.code / "Snakefile", "--lint")
-
-
-def test_the_workflow_is_a_module_of_another(project, tmp_path):
-    folder = afresh(project, tmp_path)
-    (folder / "Snakefile").write_text(
-        f"module demography:\n    snakefile: {str(project.code / 'Snakefile')!r}\n    config: config['demography']\n"
-        "use rule * from demography as demography_*\n"
-    )
-    settings = {"study": "study.yaml", "scale": "smoke"}
-    (folder / "outer.yaml").write_text(yaml.safe_dump({"unrelated": 1, "demography": settings}))
-    snakemake(folder, TABLE, "--cores", 1, "--configfile", "outer.yaml")
-    assert (folder / TABLE).read_bytes() == project.expected

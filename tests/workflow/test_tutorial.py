@@ -4,10 +4,11 @@ import subprocess
 import sys
 
 import pytest
+from workflow_runs import posix_only
 
 from vitalaxes.locations import WORKFLOW
 
-pytestmark = pytest.mark.workflow
+pytestmark = [pytest.mark.workflow, posix_only]
 
 
 def test_every_command_of_the_tutorial_runs(tmp_path):

@@ -76,6 +76,14 @@ def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[
     return _render("own", name=name, table=table, found=mapping), said + [f"Note: {text}" for text in mapping.questions]
 
 
+def _as_seen_from(study: Path, data: Path) -> str:
+    """With forward slashes, which every system reads."""
+    try:
+        return Path(os.path.relpath(data.resolve(), study.resolve().parent)).as_posix()
+    except ValueError:  # on another drive
+        return data.resolve().as_posix()
+
+
 def write_study(
     path: Path, template: str | None = None, data: Path | None = None, sheet: str | None = None
 ) -> list[str]:
@@ -93,7 +101,7 @@ def write_study(
             raise InputError(f"{file}: exists already; choose another name, or move it")
     lines = [f"Wrote {path}" + "".join(f", {file}" for file in files.values()) + "."]
     if data:
-        text, said = _for_own_file(name, data, os.path.relpath(data.resolve(), path.resolve().parent), sheet)
+        text, said = _for_own_file(name, data, _as_seen_from(path, data), sheet)
         lines += said + (["Then fill in what is marked TODO."] if "TODO" in text else [])
     else:
         text = _render(template or TEMPLATES[0], name=name, files={key: file.name for key, file in files.items()})
