@@ -1,12 +1,15 @@
 import hashlib
 import socket
 import threading
+import time
+from collections import Counter
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
-from vitalaxes.data import download
-from vitalaxes.data.download import Source, fetch, reachable
+from vitalaxes.data import network
+from vitalaxes.data.download import Source, fetch
 from vitalaxes.errors import InputError
 from vitalaxes.planning.sources import Sources
 from vitalaxes.spec.config import Config
@@ -16,9 +19,24 @@ CLOSED = "http://127.0.0.1:9"
 SOURCE = Source("set", "a file.csv", hashlib.sha256(CONTENT).hexdigest(), f"{CLOSED}/upstream")
 
 
+ASKED = Counter()
+
+
 class Handler(BaseHTTPRequestHandler):
+    """A path that starts /busy,cut,good/ is answered in each way in turn, and then always in the last."""
+
     def do_GET(self):
-        behaviour = self.path.split("/")[1]
+        turns = (script := self.path.split("/")[1]).split(",")
+        behaviour = turns[min(ASKED[script], len(turns) - 1)]
+        ASKED[script] += 1
+        if behaviour in ("slow", "dropped"):
+            time.sleep(1.0 if behaviour == "slow" else 0)
+            return
+        if behaviour in ("busy", "limited"):
+            self.send_response(503 if behaviour == "busy" else 429)
+            self.send_header("Retry-After", "7" if behaviour == "limited" else "")
+            self.end_headers()
+            return
         if behaviour == "missing" or (behaviour != "anything" and not self.path.endswith("/set/a%20file.csv")):
             self.send_error(404)
             return
@@ -37,6 +55,38 @@ def server():
         threading.Thread(target=running.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{running.server_port}"
         running.shutdown()
+
+
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    """Noted, and not waited for."""
+    ASKED.clear()
+    monkeypatch.setattr("tenacity.nap.time", SimpleNamespace(sleep=(noted := []).append))
+    return noted
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [("busy,dropped,cut,busy,good", [0.25, 0.5, 1, 2]), ("altered,good", [0.25]), ("limited,good", [7])],
+)
+def test_a_passing_fault_is_tried_again_after_longer_and_longer_pauses(server, tmp_path, pauses, script, expected):
+    fetch(SOURCE, tmp_path / "file", base_url=f"{server}/{script}")
+    assert ((tmp_path / "file").read_bytes(), pauses) == (CONTENT, expected)
+
+
+@pytest.mark.parametrize(("script", "requests"), [("missing", 1), ("altered", 2), ("busy", 6)])
+def test_a_lasting_fault_is_given_up(server, tmp_path, script, requests):
+    with pytest.raises(InputError):
+        fetch(SOURCE, tmp_path / "file", base_url=f"{server}/{script}")
+    assert ASKED[script] == requests
+
+
+@pytest.mark.parametrize("script", ["slow,anything", "busy,dropped,anything"])
+def test_one_bad_answer_does_not_turn_a_run_to_stand_ins(server, tmp_path, monkeypatch, script):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("VITALAXES_DATA", raising=False)
+    monkeypatch.setattr(network, "ANSWER_SECONDS", 0.3)
+    assert Sources.from_config(Config(data_url=f"{server}/{script}")).kind("eryngium") == "field"
 
 
 def test_a_download_is_verified_and_kept(server, tmp_path):
@@ -71,9 +121,9 @@ def test_the_mirror_comes_first_and_is_verified_too(tmp_path):
 
 
 def test_a_server_that_never_answers_counts_as_no_network(monkeypatch):
-    monkeypatch.setattr(download, "PROBE_SECONDS", 0.2)
+    monkeypatch.setattr(network, "PROBE_SECONDS", 0.2)
     with socket.create_server(("127.0.0.1", 0)) as silent:
-        assert not reachable(f"http://127.0.0.1:{silent.getsockname()[1]}/file")
+        assert network.why_unreachable(f"http://127.0.0.1:{silent.getsockname()[1]}/file") == "no answer in time"
 
 
 def test_the_data_setting_decides_between_field_and_standin(server, tmp_path, monkeypatch):

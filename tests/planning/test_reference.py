@@ -1,7 +1,6 @@
 import re
 
 import pytest
-import yaml
 
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.planning.reference import generated_files
@@ -10,12 +9,6 @@ from vitalaxes.planning.reference import generated_files
 @pytest.mark.parametrize(("path", "text"), generated_files().items(), ids=generated_files())
 def test_generated_files_are_current(path, text):
     assert (WORKFLOW / path).read_text() == text, "run `make reference`"
-
-
-@pytest.mark.parametrize("path", sorted((WORKFLOW / "envs").glob("*.yaml")), ids=lambda path: path.stem)
-def test_conda_environments_use_the_tested_pins(path):
-    pins = yaml.safe_load(path.read_text())["dependencies"][-1]["pip"]
-    assert set(pins) <= set((WORKFLOW / "requirements.txt").read_text().splitlines())
 
 
 def test_every_rule_that_runs_a_script_has_an_environment_and_a_log():

@@ -3,6 +3,7 @@
 import ast
 import json
 import os
+import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
@@ -40,10 +41,11 @@ def code_of(environment):
     return files | imported_files(SCRIPTS / name for name in OWN_SCRIPTS[environment])
 
 
-def libraries(files):
-    """conda-forge has no stanli."""
-    names = [name for file in files for name in imports_of(ast.parse(file.read_bytes()))]
-    return {name.split(".")[0] for name in names} - {*sys.stdlib_module_names, "vitalaxes", "_setup", "stanli"}
+def libraries(environment):
+    """An engine is imported only when a job samples, and conda-forge has no stanli."""
+    names = [name for file in code_of(environment) for name in imports_of(ast.parse(file.read_bytes()))]
+    engines = {"stanli"} if environment == "fit" else {"stanli", "cmdstanpy"}
+    return {name.split(".")[0] for name in names} - {*sys.stdlib_module_names, "vitalaxes", "_setup", *engines}
 
 
 def pins(environment):
@@ -61,7 +63,7 @@ def test_an_environment_covers_its_rules_imports_and_agrees_with_its_pins_and_th
     allowed = {canonicalize_name(own.name): own.specifier for own in package if not own.marker}
     assert {name for name in listed if pinned[name] not in allowed.get(name, ())} <= {"python", "cmdstan"}
     providers = packages_distributions()
-    needed = {module: set(map(canonicalize_name, providers[module])) for module in libraries(code_of(environment))}
+    needed = {module: set(map(canonicalize_name, providers[module])) for module in libraries(environment)}
     assert [module for module, names in needed.items() if not names & set(pinned)] == []
 
 
@@ -107,16 +109,15 @@ class TestUnderConda:
         assert "cmdstanpy - " not in clone[1]
 
     @pytest.mark.parametrize("environment", ENVIRONMENTS)
-    def test_an_environment_is_its_pins_and_imports_its_rules_code_unaided(self, clone, cache, environment):
-        wanted = (ENVS / f"{environment}.yaml").read_bytes()
-        (prefix,) = (file.with_suffix("") for file in cache.glob("conda/*.yaml") if file.read_bytes() == wanted)
+    def test_an_environment_is_its_pins_and_imports_its_rules_code_unaided(self, clone, environment):
+        prefix = clone[0] / re.search(rf"/{environment}\.yaml created \(location: (.+)\)", clone[1])[1]
         if sys.platform == "linux" and os.uname().machine == "x86_64":
             installed = {file.stem for file in prefix.glob("conda-meta/*.json")}
             assert installed == {"-".join([name, *own]) for name, own in pins(environment).items()}
             assert "Failed to install conda environment from pin file" not in clone[1]
         code, source = code_of(environment), WORKFLOW / "src"
         ours = [".".join(file.relative_to(source).with_suffix("").parts) for file in code if source in file.parents]
-        run(prefix / "bin" / "python", "-c", f"import {', '.join([*ours, *libraries(code)])}", cwd=source)
+        run(prefix / "bin" / "python", "-c", f"import {', '.join([*ours, *libraries(environment)])}", cwd=source)
 
     def test_a_template_runs_from_an_installed_wheel(self, clone, tmp_path):
         command = install(tmp_path / "my tools")

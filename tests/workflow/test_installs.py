@@ -31,7 +31,10 @@ def test_all_tests_pass_at_the_oldest_and_the_newest_versions(tmp_path, python, 
     run(uv, "venv", "--python", prefix / ("python.exe" if sys.platform == "win32" else "bin/python"), venv)
     pip = [uv, "pip", "install", "--python", in_venv(venv, "python")]
     run(*pip, "--resolution", resolution, "--editable", clone)
-    run(*pip, "--editable", f"{clone}[dev]")  # which keeps what is installed
+    (kept := tmp_path / "kept.txt").write_text(run(uv, "pip", "freeze", "-q", "--exclude-editable", "--python", venv))
+    run(*pip, "--constraint", kept, "--editable", f"{clone}[dev]")
     tests = ["-m", "pytest", "--quiet", "--numprocesses", 2, "--dist", "loadfile", "--no-loadscope-reorder"]
-    print(run(in_venv(venv, "python"), "--version"), run(uv, "pip", "freeze", "--python", venv))
+    if resolution != "highest":  # old libraries use what their newest dependencies have deprecated
+        tests += ["-W", "ignore::DeprecationWarning"]
+    print(run(in_venv(venv, "python"), "--version"), kept.read_text())
     print(run(in_venv(venv, "python"), *tests, cwd=clone, env=os.environ | {"VITALAXES_TESTS": ""}))

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -71,12 +72,18 @@ def _mismatch(source: Source, file: Path) -> str | None:
     return f"wrong checksum: SHA-256 is {found}, expected {source.sha256}. The file is damaged or is another version"
 
 
+def _stream(url: str, file: Path) -> None:
+    with ExitStack() as responses:  # pooch leaves a failed one open
+        hooks = {"response": lambda response, **_: responses.enter_context(response)}
+        pooch.HTTPDownloader(timeout=STALL_SECONDS, hooks=hooks)(url, str(file), None)
+
+
 def _download(source: Source, url: str, file: Path) -> str | None:
     """What went wrong in the end, if anything. A server that states no length can cut a file short with no error."""
     try:
         for attempt in patiently(url):
             with attempt:
-                pooch.HTTPDownloader(timeout=STALL_SECONDS)(url, str(file), None)
+                _stream(url, file)
                 if fault := _mismatch(source, file):
                     raise Garbled(fault)
     except Garbled as error:

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from vitalaxes.inference.posterior import Fit
@@ -50,4 +49,4 @@ class InMemory:
 
 def as_if_read(table: pd.DataFrame) -> pd.DataFrame:
     """A file keeps neither an index nor empty text."""
-    return table.replace("", np.nan).reset_index(drop=True)
+    return table.mask(table.isin([""])).reset_index(drop=True)

@@ -24,7 +24,6 @@ def plan_run(workflow: Any, config: dict[str, Any]) -> Plan:
     if conda:
         # conda installs no pin file while it has no channel, although each pin names its own.
         os.environ.setdefault("CONDA_CHANNELS", "conda-forge")
-    if conda and plan.software.uses_cmdstan:
         deployment.conda_prefix = spaces.conda_prefix(deployment.conda_prefix)
     os.environ[SETTLED_SOURCES] = json.dumps(plan.kinds)
     return plan

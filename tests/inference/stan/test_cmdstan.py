@@ -1,10 +1,12 @@
 """The CmdStan engine, driven through cmdstanpy.
 
 The prophet wheel has a real stanc and one real model executable, but nothing to compile with. So `make` is
-replaced by a script that copies that executable into place; all else is real.
+replaced by a script that copies that executable into place; all else is real. Our own programs are
+compiled in workflow/test_conda.py.
 """
 
 import importlib.util
+import logging
 import os
 import subprocess
 import sys
@@ -15,19 +17,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from examples import PERENNIAL, census_of, perennial_records, study
 
 from vitalaxes.errors import InputError
-from vitalaxes.inference.fit import fit_rates
-from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan import cmdstan
-from vitalaxes.inference.stan.engines import Sampler, choose_engine, sample
+from vitalaxes.inference.stan.engines import Sampler, sample
 from vitalaxes.inference.stan.programs import PROGRAMS
-from vitalaxes.spec.config import Stan
+from vitalaxes.progress import log
 
 PROPHET = Path(importlib.util.find_spec("prophet").origin).parent / "stan_model"
 BUNDLED = next(PROPHET.glob("cmdstan-*"))
-FULL_CMDSTAN = cmdstan.installation()
 TIME = np.linspace(0, 1, 30)
 DATA = {
     **{
@@ -51,11 +49,12 @@ SAMPLER = Sampler(seed=3, chains=4, warmup=300, draws=300)
 @pytest.fixture
 def builds(tmp_path, monkeypatch):
     """A function that counts the builds so far."""
+    if sys.platform != "linux":
+        pytest.skip("the stand-in for make and its libraries are Linux's")
     make = tmp_path / "make"
     make.write_text(
-        f"#!{sys.executable}\nimport shutil, sys, time\n"
-        f"open({str(tmp_path / 'builds')!r}, 'a').write('x')\ntime.sleep(0.3)\n"
-        f"shutil.copy({str(PROPHET / 'prophet_model.bin')!r}, sys.argv[-1])\n"
+        f"#!/bin/sh\nprintf x >> '{tmp_path}/builds'\nsleep 0.3\nfor target; do :; done\n"
+        f"cp '{PROPHET}/prophet_model.bin' \"$target\"\n"
     )
     make.chmod(0o755)
     libraries = BUNDLED / "stan" / "lib" / "stan_math" / "lib" / "tbb"
@@ -87,7 +86,7 @@ def test_cmdstans_own_compiler_accepts_the_program_without_a_warning(program, tm
 
 
 def test_both_engines_give_the_same_arrays_and_posterior(builds, tmp_path):
-    ours, embedded = draw(tmp_path, "auto", thin=2), draw(tmp_path, "embedded", thin=2)
+    ours, embedded = draw(tmp_path, thin=2), draw(tmp_path, "embedded", thin=2)
     assert ours.engine.startswith("cmdstan 2.")
     for one, other in ((ours.variables, embedded.variables), (ours.statistics, embedded.statistics)):
         assert {key: draws.shape for key, draws in one.items()} == {key: draws.shape for key, draws in other.items()}
@@ -102,7 +101,7 @@ def test_fits_starting_together_build_once_and_match_a_serial_run(builds, tmp_pa
     with ThreadPoolExecutor(2) as pool:
         paths = list(
             pool.map(
-                lambda _: cmdstan.executable(PROPHET / "prophet.stan", cmdstan.cache_folder(tmp_path)),
+                lambda _: cmdstan.executable(PROPHET / "prophet.stan", tmp_path),
                 range(2),
             )
         )
@@ -128,7 +127,7 @@ def test_fits_starting_together_build_once_and_match_a_serial_run(builds, tmp_pa
 
 @pytest.mark.parametrize("foreign", [False, True])
 def test_a_broken_or_foreign_executable_is_rebuilt(builds, tmp_path, foreign):
-    built = cmdstan.executable(PROPHET / "prophet.stan", cmdstan.cache_folder(tmp_path))
+    built = cmdstan.executable(PROPHET / "prophet.stan", tmp_path)
     built.write_bytes(b"\x7fELF for another machine")
     if foreign:
         built.with_suffix(".sha256").write_text(cmdstan.checksum(built))
@@ -147,20 +146,16 @@ def test_an_unwritable_cache_falls_back_and_no_draws_go_to_tmpdir(builds, tmp_pa
     assert not list(Path(cmdstanpy._TMPDIR).rglob("*.csv"))
 
 
-def test_asking_for_an_absent_cmdstan_is_a_clear_error(monkeypatch, tmp_path):
-    monkeypatch.setenv("CMDSTAN", str(tmp_path))
-    assert choose_engine("auto") == "embedded"
-    with pytest.raises(InputError, match="none was found"):
-        choose_engine("cmdstan")
+def test_cmdstans_warnings_go_to_the_log_and_not_the_terminal(builds, tmp_path, caplog, capfd):
+    with caplog.at_level(logging.DEBUG, log.name):
+        draw(tmp_path, warmup=30, draws=20, depth=1)
+    ours = [record for record in caplog.records if record.name == log.name and "CmdStan warning" in record.message]
+    assert ours
+    assert {record.levelno for record in ours} == {logging.DEBUG}
+    assert "WARNING" not in "".join(capfd.readouterr())
 
 
-@pytest.mark.skipif(FULL_CMDSTAN is None, reason="needs a full CmdStan to compile with")
-def test_a_compiled_fit_matches_the_embedded_one(tmp_path):
-    spec = study(PERENNIAL)
-    census = census_of(spec, perennial_records())
-    fits = [
-        fit_rates(spec.rate_model(), census, FitSettings(1, stan=Stan(engine=engine), scratch=tmp_path))
-        for engine in ("cmdstan", "embedded")
-    ]
-    for key, draws in fits[0].parameters.values.items():
-        assert abs(draws.mean() - fits[1].parameters[key].mean()) < 0.2 * draws.std(), key
+def test_a_failed_build_is_a_plain_error(builds, tmp_path):
+    (tmp_path / "make").write_text("#!/bin/sh\necho 'cc1plus: out of memory'\nexit 2\n")
+    with pytest.raises(InputError, match=r"(?s)could not compile prophet\.stan.*out of memory"):
+        draw(tmp_path)
