@@ -88,6 +88,13 @@ def clone(cache, tmp_path_factory):
     return folder, output
 
 
+def monte_carlo_error(draws, summary):
+    """ArviZ's error of an SD takes the ESS of the draws. NUTS mixes their squares about half as well, or worse."""
+    if summary == "mean":
+        return arviz_stats.mcse(draws, method="mean").to_array()
+    return (arviz_stats.mcse((draws - draws.mean()) ** 2, method="mean") / (2 * draws.std())).to_array()
+
+
 def make_run(folder, *arguments):
     return run(sys.executable, folder / "make.py", "run", *arguments)
 
@@ -143,17 +150,9 @@ class TestUnderConda:
         free = [key for key, draws in fits[0].scalars.items() if np.ptp(draws) > 0]
         one, other = (posterior[free] for posterior in posteriors)
         spread = one.std().to_array()
-        for method, summary in (("mean", "mean"), ("sd", "std")):
+        for summary in ("mean", "std"):
             gap = abs(getattr(one, summary)() - getattr(other, summary)()).to_array()
-            error = np.hypot(*(arviz_stats.mcse(draws, method=method).to_array() for draws in (one, other)))
-            print(
-                study,
-                len(free),
-                method,
-                "in SDs:",
-                float((gap / spread).max()),
-                "in errors:",
-                float((gap / error).max()),
-            )
+            error = np.hypot(monte_carlo_error(one, summary), monte_carlo_error(other, summary))
+            print(study, len(free), summary, f"{(gap / spread).max():.3f} SDs, {(gap / error).max():.1f} errors")
             assert (gap / error).max() < 4.5  # by chance, once in a thousand for 150 parameters
             assert (error / spread).median() < 0.05
