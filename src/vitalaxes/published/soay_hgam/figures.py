@@ -136,7 +136,8 @@ def yearly_growth(tables: Tables) -> Figure:
 
 
 def by_birth_size(tables: Tables, measure: str, label: str) -> Figure:
-    ages = list(tables["by_birth_size"][tables["by_birth_size"]["measure"] == measure].groupby("age", dropna=False))
+    table = tables["by_birth_size"]
+    ages = list(iter(table[table["measure"] == measure].groupby("age", dropna=False)))  # pandas 2 has no len() here
     figure, grid = style.wrapped(len(ages), sharex=True)
     for axes, (age, rows) in zip(grid, ages, strict=True):
         _models(axes, rows, "size", "value")
