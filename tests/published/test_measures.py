@@ -13,13 +13,17 @@ from vitalaxes.summaries import error_by_runs
 def test_the_ends_of_a_span_say_where_chance_could_move_them():
     margin = pd.Series([-0.45, 0.04, 0.04, -0.01], index=[3, 6, 9, 12])
     ends = span_ends(margin, margin * 0 + 0.01)
-    assert ends == {"shortest": Measured(6, could_be=(6, 6)), "longest": Measured(9, could_be=(9, 12))}
+    assert {key: (end.ours, end.could_be) for key, end in ends.items()} == {
+        "shortest": (6, (6, 6)),
+        "longest": (9, (9, 12)),
+    }
     assert math.isnan(span_ends(margin - 1, margin * 0)["longest"].ours)
 
 
 def test_a_rank_could_change_only_among_near_scores():
     scores = pd.Series({"a": 1.0, "b": 1.2, "c": 5.0})
-    assert rank(scores, scores * 0 + 0.1, "b") == Measured(2, could_be=(1, 2))
+    second = rank(scores, scores * 0 + 0.1, "b")
+    assert (second.ours, second.could_be) == (2, (1, 2))
     assert rank(scores, scores * 0 + 0.1, "c") == Measured(3, could_be=(3, 3))
 
 
