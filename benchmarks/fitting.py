@@ -17,7 +17,8 @@ import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 
-from vitalaxes.data.observations import Census, gather
+from vitalaxes.data.census import Census
+from vitalaxes.data.observations import gather
 from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.posterior import Fit

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vitalaxes.climate.dates import read_dates
 from vitalaxes.climate.windows import lag_matrix
+from vitalaxes.data.dates import read_dates
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.spec.weather import Window

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from vitalaxes.climate.dates import read_dates
 from vitalaxes.climate.downscaling import downscale, ks_distance
 from vitalaxes.climate.drought import keetch_byram
+from vitalaxes.data.dates import read_dates
 from vitalaxes.data.records import Records
 from vitalaxes.data.tables import load_tables
 from vitalaxes.errors import InputError

@@ -5,13 +5,15 @@ Every value is placed by its own date, so neither the order of rows nor a gap ca
 
 import calendar
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers
-from vitalaxes.climate.dates import read_dates
-from vitalaxes.data.observations import Census, gather
+from vitalaxes.data.census import Census
+from vitalaxes.data.dates import read_dates
+from vitalaxes.data.observations import gather
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.spec.rates import RateModel
@@ -23,15 +25,28 @@ DATES_NAMED = 5
 def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
     """The records of every rate, with the covariates that the model's windows give."""
 
-    def weather(years: Integers) -> tuple[dict[str, Floats], dict[str, int]]:
-        covariates: dict[str, Floats] = {}
+    def weather(years: Integers) -> tuple[dict[str, Floats | pd.DataFrame], dict[str, int]]:
+        covariates: dict[str, Floats | pd.DataFrame] = {}
         filled = {}
         for key, window in model.windows_in_use.items():
+            site = tables[window.table].site_column
+            if site and model.kind == "joint" and len(set(tables[window.table].labels(site))) > 1:
+                covariates[key], filled[key] = _by_site(window, tables[window.table], site, years)
+                continue
             lags, filled[key] = lag_matrix(window, tables[window.table], years)
             covariates |= _covariates(key, lags)
         return covariates, filled
 
     return gather(model, tables, weather)
+
+
+def _by_site(window: Window, records: Records, column: str, years: Integers) -> tuple[pd.DataFrame, int]:
+    """The window's mean, (site, year). It is centred on all sites together, which keeps their differences."""
+    sites, raw = np.char.lower(records.labels(column)), window.model_copy(update={"centre": False})
+    own = {site: replace(records.keep(sites == site), source=f"{records.source}: {site}") for site in np.unique(sites)}
+    lags = {site: lag_matrix(raw, rows, years) for site, rows in own.items()}
+    means = pd.DataFrame({site: matrix.mean(axis=1) for site, (matrix, _) in lags.items()}, years.astype(float)).T
+    return means - means.to_numpy().mean() * window.centre, sum(filled for _, filled in lags.values())
 
 
 def _steps_a_year(window: Window) -> int:

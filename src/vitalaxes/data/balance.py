@@ -16,7 +16,11 @@ def yearly_balance(records: Records) -> pd.DataFrame:
     columns["recruited"] = records.numbers("recruit") == 1
     books = pd.DataFrame(columns)[paired].groupby(year[paired]).sum()
     # Yearly records have next year's individuals in rows of their own.
-    arrivals = year[ledger["census_before"].to_numpy()] - 1 if "census_before" in ledger else year[there_next & paired]
+    arrivals = (
+        year[ledger["census_before"].to_numpy()] - records.step
+        if "census_before" in ledger
+        else year[there_next & paired]
+    )
     following = pd.Series(np.ones(len(arrivals), dtype=int)).groupby(arrivals).sum().reindex(books.index, fill_value=0)
     accounted = books["there"] - books["died"] - books["not found"] + books["recruited"]
     return books.assign(**{"entered otherwise": following - accounted, "next year": following}).rename_axis("year")

@@ -24,6 +24,7 @@ class Sightings:
 
     status: Floats
     fate: Floats
+    dormant: Mask | None = None
 
 
 def measure_columns(records: Records, table: Table) -> list[str]:
@@ -117,7 +118,7 @@ def read_sightings(records: Records, table: Table, tag: NDArray[np.intp]) -> tup
     for column, values in ((None if is_size else table.alive, status), (table.fate, fate)):
         if column and fold(column) in followed:
             records = records.with_column(str(records.find(column)), values)
-    return records, Sightings(status, fate)
+    return records, Sightings(status, fate, meanings == "dormant")
 
 
 def _holds_sizes(records: Records, table: Table) -> bool:

@@ -69,6 +69,9 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     year before it was first seen. `next_census` is 0 where its plot was not visited a year later."""
     measures = [name for name in dict.fromkeys([*table.wide, *table.follow, *table.columns]) if records.has(name)]
     measures = [name for name in measures if name.removeprefix("next_") not in set(measures) - {name}]
+    if seen.dormant is not None and seen.dormant.any() and not records.has("dormant"):
+        records = records.with_column("dormant", np.where(seen.status == 1, seen.dormant, np.nan))
+        measures.append("dormant")
     wanted = [f"next_{name}" for name in measures]
     refuse_built_names(records, table, [*BUILT, *(name for name in wanted if name not in table.columns)])
     records, individual, visits = _individuals(records, table, tag, seen)
@@ -112,7 +115,8 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     linked = replace(kept, rows=pd.concat([kept.rows, recruits]), ledger=pd.concat([ledger[alive], entries]))
     first_rows, visit = rows[new].drop(columns=[*built, *later]), numbered([visits.plot, year], len(year))
     lasting = _lasting_columns(first_rows, rows[alive], individual[alive], visit[alive])
-    filtered = replace(linked, first_rows=first_rows).where(None if filters_whole_lives(table) else table.where)
+    linked = replace(linked, first_rows=first_rows).in_calendar_years()
+    filtered = linked.where(None if filters_whole_lives(table) else table.where)
     assert filtered.first_rows is not None
     return replace(filtered, first_rows=filtered.first_rows[lasting])
 

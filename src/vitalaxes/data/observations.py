@@ -1,7 +1,7 @@
 """From tables to the numbers that each vital rate is fitted to."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,63 +10,22 @@ from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.blanks import events_before, reconcile
+from vitalaxes.data.census import Census, Observations
+from vitalaxes.data.information import check_information
+from vitalaxes.data.labels import Labels, joined_labels, place_columns, read_labels, shared_between_sites
 from vitalaxes.data.records import Records
+from vitalaxes.data.schedule import INTERVAL, spacing_advice
 from vitalaxes.data.sums import by_site_where_needed
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.spec.expression import Expr, evaluate
 from vitalaxes.spec.rates import RateModel
-from vitalaxes.spec.vital_rate import SIZE, Rate
+from vitalaxes.spec.vital_rate import Rate
 from vitalaxes.verdicts import Check
 
-FEWEST_YEARS = 3
 MOST_YEARS = 1000
 
 
-@dataclass(frozen=True)
-class Observations:
-    """The complete rows of one rate. `year` is a position in the study's years, not a calendar year."""
-
-    year: NDArray[np.intp]
-    size: Floats
-    response: Floats
-    trials: Floats
-    # For smooth fits, whose covariates may differ between the rows of a year.
-    site: NDArray[np.str_] | None = None
-    covariates: dict[str, Floats] = field(default_factory=dict)
-
-    def subset(self, wanted: NDArray[np.bool_]) -> "Observations":
-        site = None if self.site is None else self.site[wanted]
-        own = {key: values[wanted] for key, values in self.covariates.items()}
-        return Observations(self.year[wanted], self.size[wanted], self.response[wanted], self.trials[wanted], site, own)
-
-
-@dataclass(frozen=True)
-class Census:
-    """Everything that is fitted, with an account of the rows that are not."""
-
-    years: Integers
-    covariates: dict[str, Floats]
-    rates: dict[str, Observations]
-    row_counts: pd.DataFrame
-    doubts: tuple[Check, ...] = ()
-
-    def design(self, terms: dict[str, Expr], year: NDArray[np.intp], size: Floats) -> Floats:
-        values = {SIZE: size, **{key: yearly[year] for key, yearly in self.covariates.items()}}
-        with np.errstate(all="ignore"):
-            columns = [np.broadcast_to(evaluate(term, values), year.shape) for term in terms.values()]
-        return np.column_stack(columns)
-
-    def yearly_design(self, terms: dict[str, Expr]) -> Floats:
-        """(year, term), for terms without size."""
-        return self.design(terms, np.arange(len(self.years)), np.zeros(len(self.years)))
-
-    def yearly(self, term: Expr) -> Floats:
-        """A function of the covariates, for each year."""
-        with np.errstate(all="ignore"):
-            return evaluate(term, self.covariates)
-
-
-Weather = Callable[[Integers], tuple[dict[str, Floats], dict[str, int]]]
+# A covariate is by year, or a table of site by year.
+Weather = Callable[[Integers], tuple[dict[str, Floats | pd.DataFrame], dict[str, int]]]
 
 
 def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lambda _: ({}, {})) -> Census:
@@ -75,10 +34,15 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     tables = reconcile(model, by_site_where_needed(model, tables))
     selected, counts = {}, []
     by_row: dict[str, list[str]] = {}
+    places = place_columns(model, tables)
+    columns = _labelling(model, tables, places)
     for key, rate in model.fitted.items():
         table = tables[rate.table_among(tables)]
         by_row[key] = [name for name in model.covariates({key: rate}) if model.method != "stan" and table.has(name)]
-        selected[key], reasons = _complete_rows(key, rate, _less_zero_sizes(model, tables, key), by_row[key])
+        by_row[key] += sorted(rate.variables & set(model.local) - {*by_row[key], *model.windows})
+        selected[key], reasons = _complete_rows(
+            model, key, _less_zero_sizes(model, tables, key), by_row[key], columns[key]
+        )
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
     notes = {(Path(own.source).name, note): len(own.rows) for own in reversed(tables.values()) for note in own.notes}
     counts += [{"rate": file, "outcome": f"rows in use; {note}", "rows": rows} for (file, note), rows in notes.items()]
@@ -88,6 +52,17 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
         source = next(iter(selected.values())).source
         raise InputError(f"{source}: the years run from {years[0]} to {years[-1]}; the limit is {MOST_YEARS} years")
     lagged, filled = weather(years)
+    labels = {key: {name: read_labels(model, selected[key], name) for name in columns[key]} for key in selected}
+    for key, rate in model.fitted.items():
+        made = _by_site(key, rate, selected[key], lagged)
+        marks = {name: model.indicators[name] for name in sorted(rate.variables & set(model.indicators))}
+        made |= {name: (labels[key][factor] == level).astype(float) for name, (factor, level) in marks.items()}
+        selected[key] = replace(selected[key], rows=selected[key].rows.assign(**made))
+        by_row[key] += [name for name in made if name not in by_row[key]]
+    by_year = {key: own.mean().to_numpy() if isinstance(own, pd.DataFrame) else own for key, own in lagged.items()}
+    for driver in (name for term in model.drivers.values() for name in term.names()):
+        if isinstance(lagged.get(driver), pd.DataFrame):
+            raise InputError(f"the window '{driver}' differs between sites, so it can be a term but not a driver")
     counts += [{"rate": key, "outcome": "weather filled in", "rows": rows} for key, rows in filled.items() if rows]
     unfitted = {window.table for window in model.windows.values()}
     own = {rate.table_among(tables) for rate in model.fitted.values()}
@@ -103,16 +78,19 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
 
     census = Census(
         years=years,
-        covariates={key: lagged[key] if key in lagged else yearly(key) for key in model.covariates(model.fitted)},
+        covariates={key: by_year[key] if key in lagged else yearly(key) for key in model.covariates(model.fitted)},
         rates={
-            key: _observations(model.rates[key], records, np.searchsorted(years, calendar[key]), by_row[key])
+            key: _observations(
+                model.rates[key], records, np.searchsorted(years, calendar[key]), by_row[key], labels[key]
+            )
             for key, records in selected.items()
         },
         row_counts=pd.DataFrame(counts),
-        doubts=tuple(dict.fromkeys(doubt for records in tables.values() for doubt in records.doubts)),
+        doubts=_doubts(model, tables, selected, labels),
+        place_columns=tuple(places),
     )
     for key, records in selected.items():
-        _check_information(key, model.rates[key], records, census)
+        check_information(model, key, records, census)
     for (axis, driver), term in model.drivers.items():
         values = census.yearly(term)
         if not np.isfinite(values).all() or np.ptp(values) == 0:
@@ -120,11 +98,56 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     return census
 
 
+def _labelling(model: RateModel, tables: dict[str, Records], places: list[str]) -> dict[str, list[str]]:
+    """The columns of labels that each rate reads. The first rate of individuals reads all that make a place."""
+    columns = {key: model.labelling(rate) for key, rate in model.fitted.items()}
+    own = {key: tables[rate.table_among(tables)] for key, rate in model.fitted.items()}
+    complete = sorted(
+        (key for key in own if all(map(own[key].has, places))), key=lambda key: own[key].parts is not None
+    )
+    if not complete:
+        for key, records in own.items():
+            list(map(records.column, columns[key]))
+        raise InputError(f"no table has all of {', '.join(places)}, so the places are unknown; add them with 'join'")
+    for key, records in own.items():
+        local = model.rates[key].variables & {*model.local, *model.windows}
+        columns[key] += [name for name in places if key == complete[0] or (local and records.has(name))]
+    return {key: list(dict.fromkeys(names)) for key, names in columns.items()}
+
+
+def _by_site(key: str, rate: Rate, records: Records, weather: dict[str, Floats | pd.DataFrame]) -> dict[str, Floats]:
+    """Each row's weather, for the windows that differ between sites."""
+    columns = {}
+    for name in sorted(rate.variables & set(weather)):
+        if isinstance(table := weather[name], pd.DataFrame):
+            if records.site_column is None:
+                raise InputError(
+                    f"{records.source}: '{name}' differs between sites, so the table of '{key}' needs 'site'"
+                )
+            site = table.index.get_indexer(np.char.lower(records.labels(records.site_column)))
+            records.fault(site < 0, records.site_column, f"has no weather for the window '{name}'")
+            columns[name] = table.to_numpy()[site, table.columns.get_indexer(records.numbers(records.year_column))]
+    return columns
+
+
+def _doubts(
+    model: RateModel, tables: dict[str, Records], selected: dict[str, Records], labels: dict[str, dict[str, Labels]]
+) -> tuple[Check, ...]:
+    doubts = [doubt for records in tables.values() for doubt in records.doubts]
+    if any(INTERVAL in rate.variables for rate in model.fitted.values()):
+        doubts = [doubt for doubt in doubts if doubt.check != INTERVAL]
+    groups = {group.columns: key for key, rate in reversed(model.fitted.items()) for group in rate.groupings}
+    for columns, key in groups.items():
+        level = joined_labels([labels[key][column] for column in columns], len(selected[key].rows))
+        doubts += shared_between_sites(key, columns, selected[key], level)
+    return tuple(dict.fromkeys(doubts))
+
+
 def _less_zero_sizes(model: RateModel, tables: dict[str, Records], key: str) -> Records:
     """A size of 0 on every row where another rate's event failed, such as survival, stands for no size at all."""
     rate = model.rates[key]
     records = tables[rate.table_among(tables)]
-    if rate.family != "gaussian" or records.linked:
+    if not rate.is_size or records.linked:
         return records
     wanted = records.where(rate.where)
     if not (zero := wanted.numbers(str(rate.response)) == 0).any():
@@ -134,8 +157,26 @@ def _less_zero_sizes(model: RateModel, tables: dict[str, Records], key: str) -> 
     return records.keep(~placeholder, f"a {rate.response} of 0 where there was nothing to measure")
 
 
-def _complete_rows(key: str, rate: Rate, table: Records, covariates: list[str]) -> tuple[Records, dict[str, int]]:
-    records = table.where(rate.where)
+def _with_recruits_covariates(records: Records, covariates: list[str]) -> Records:
+    """A recruit had no row in the year before it was seen, so it takes the mean of its plot in that year."""
+    if records.ledger is None:
+        return records
+    recruit, visit = (
+        records.numbers("recruit") == 1,
+        [records.ledger["plot"].to_numpy(), records.numbers(records.year_column)],
+    )
+    for name in covariates:
+        values = records.numbers(name)
+        typical = pd.Series(values).groupby(visit).transform("mean").to_numpy()
+        records = records.with_column(str(records.find(name)), np.where(recruit & np.isnan(values), typical, values))
+    return records
+
+
+def _complete_rows(
+    model: RateModel, key: str, table: Records, covariates: list[str], labelling: list[str]
+) -> tuple[Records, dict[str, int]]:
+    rate = model.rates[key]
+    records = (_with_recruits_covariates(table, covariates) if model.method == "stan" else table).where(rate.where)
     reasons = {f"left out: {reason}": rows for reason, rows in records.left_out}
     if records.linked and (rate.response == "survived" or str(rate.response).startswith("next_")):
         visited = (records.numbers("next_census") != 0) | ~np.isnan(records.numbers(str(rate.response)))
@@ -147,22 +188,29 @@ def _complete_rows(key: str, rate: Rate, table: Records, covariates: list[str]) 
         present = ~np.isnan(records.numbers(column))
         reasons[f"left out: no {column}"] = int((~present).sum())
         records = records.keep(present)
+    for column in labelling:
+        present = read_labels(model, records, column) != ""
+        reasons[f"left out: no {column}"], records = int((~present).sum()), records.keep(present)
     if rate.trials and rate.response:
         empty = (records.numbers(rate.trials) == 0) & (records.numbers(rate.response) == 0)
         reasons["left out: no trials"] = int(empty.sum())
         records = records.keep(~empty)
     if records.rows.empty:
-        raise InputError(f"{table.source}: no row is left to fit '{key}'")
+        raise InputError(f"{table.source}: no row is left to fit '{key}'{spacing_advice(table)}")
     return records, {"fitted": len(records.rows), **reasons}
 
 
-def _observations(rate: Rate, records: Records, year: NDArray[np.intp], covariates: list[str]) -> Observations:
+def _observations(
+    rate: Rate, records: Records, year: NDArray[np.intp], covariates: list[str], labels: dict[str, Labels]
+) -> Observations:
     column = str(rate.response)
     response = records.numbers(column)
     trials = records.numbers(rate.trials) if rate.trials else np.ones(len(year))
     if rate.family == "bernoulli":
         records.fault(~np.isin(response, [0, 1]), column, "must be 0 or 1")
-    elif rate.family != "gaussian":
+    elif rate.family in ("lognormal", "gamma"):
+        records.fault(response <= 0, column, f"must be above zero in the family {rate.family}")
+    elif not rate.is_size:
         records.fault((response < 0) | (response != np.round(response)), column, "is not a count")
     if rate.trials and rate.family == "poisson":
         records.fault(trials <= 0, rate.trials, f"must be above zero where '{column}' is")
@@ -173,28 +221,7 @@ def _observations(rate: Rate, records: Records, year: NDArray[np.intp], covariat
         records.fault(response == 0, column, "cannot be zero in a zero-truncated rate")
     size = records.numbers(rate.size) if rate.uses_size else np.zeros(len(year))
     site = records.labels(records.site_column) if records.site_column else None
-    return Observations(year, size, response, trials, site, {key: records.numbers(key) for key in covariates})
-
-
-def _check_information(key: str, rate: Rate, records: Records, census: Census) -> None:
-    observed = census.rates[key]
-    design = census.design(rate.design, observed.year, observed.size)
-    records.fault(~np.isfinite(design.sum(axis=1)), rate.size, f"gives a term of '{key}' that is not finite")
-    shares = observed.response / observed.trials
-    # The same count, or the same share of trials, in every row still gives a rate.
-    gives_a_rate = not rate.zero_truncated and 0 < shares[0] < {"poisson": np.inf, "binomial": 1}.get(rate.family, 0)
-    if np.ptp(shares) == 0 and not gives_a_rate:
-        raise InputError(f"{records.source}: column '{rate.response}' never varies, so '{key}' cannot be fitted")
-    scaled = design / np.maximum(np.abs(design).max(axis=0), 1e-300)
-    if not observed.covariates and np.linalg.matrix_rank(scaled) < design.shape[1]:
-        raise InputError(f"{records.source}: the terms of '{key}' are constant, or repeat each other")
-    for variable, values in ({SIZE: observed.size} | census.covariates | observed.covariates).items():
-        if variable in rate.smooth and len(np.unique(values)) < 3:
-            raise InputError(f"{records.source}: '{variable}' has under 3 values, too few for a smooth in '{key}'")
-    years = len(np.unique(observed.year))
-    if rate.year_effect and years < FEWEST_YEARS:
-        cause = f"'{key}' has {years} year(s) of data, and a year effect needs {FEWEST_YEARS}"
-        raise InputError(f"{records.source}: {cause}; set 'year_effect: false'")
+    return Observations(year, size, response, trials, site, {key: records.numbers(key) for key in covariates}, labels)
 
 
 def _yearly(covariate: str, tables: dict[str, Records], years: Integers) -> Floats:
@@ -210,7 +237,7 @@ def _yearly(covariate: str, tables: dict[str, Records], years: Integers) -> Floa
         by_year = by_year.fillna(pd.Series(values).groupby(year).first())
         expected = by_year.reindex(year).to_numpy()
         differs = np.abs(values - expected) > 0
-        records.fault(differs, covariate, "differs from other rows of its year, but must be yearly")
+        records.fault(differs, covariate, "differs from other rows of its year; list it under 'local' if it should")
     if by_year.isna().any():
         absent = ", ".join(map(str, years[by_year.isna()]))
         raise InputError(f"{holders[0].source}: column '{covariate}' has no value for {absent}")

@@ -53,9 +53,9 @@ def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list
     if found < expected + 4 * error + 3 or large_rates.iloc[0] < 2 * large_rates.iloc[1:].max() or effect < 0.005:
         return []
     message = (
-        f"{found} of the recruits of {there.index[0] + 1:.0f} are larger than most of the older individuals, where "
-        f"later years would give {expected:.0f}. If they were overlooked at first, leave out the early years with "
-        "'where', or name the column that marks true recruits under 'new'."
+        f"{found} of the recruits of {records.calendar(there.index[0] + 1):.0f} are larger than most of the older "
+        f"individuals, where later years would give {expected:.0f}. If they were overlooked at first, leave out the "
+        "early years with 'where', or name the column that marks true recruits under 'new'."
     )
     return [Check("overlooked_at_first", "alarm" if effect > 0.015 else "caution", effect, message)]
 
@@ -78,7 +78,8 @@ def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, rec
         return []
     (name, first), row = odd.index[0], odd.iloc[0]
     message = (
-        f"From {first:.0f} to {first + 1:.0f}{f' in {name}' if name else ''}, only {row['stayed']:.0f} of "
+        f"From {records.calendar(first):.0f} to {records.calendar(first + 1):.0f}{f' in {name}' if name else ''}, "
+        f"only {row['stayed']:.0f} of "
         f"{row['fates']:.0f} tags go on, and {row['size']:.0f} new ones appear on individuals of the usual sizes. If "
         "they were tagged anew, or the tags are spelt another way, give each one id in the file."
     )

@@ -40,6 +40,19 @@ class Records:
     # The last rows are those added for recruits. Filters see these columns of the row on which each was first found.
     first_rows: pd.DataFrame | None = None
     parts: "Records | None" = None  # of a table of yearly sums
+    # Years between censuses. While lives are built the year column counts censuses: year = step x count + step_offset.
+    step: int = 1
+    step_offset: int = 0
+
+    def calendar(self, count: Any) -> Any:
+        return count * self.step + self.step_offset
+
+    def in_calendar_years(self) -> "Records":
+        return self.with_column(str(self.find(self.year_column)), self.calendar(self.numbers(self.year_column)))
+
+    def in_censuses(self) -> "Records":
+        count = (self.numbers(self.year_column) - self.step_offset) / self.step
+        return self.with_column(str(self.find(self.year_column)), count)
 
     @property
     def linked(self) -> bool:

@@ -8,10 +8,13 @@ import numpy as np
 from vitalaxes.aliases import Mask
 from vitalaxes.data.cells import fold
 from vitalaxes.data.fates import read_sightings
+from vitalaxes.data.joins import is_yearly, joined
 from vitalaxes.data.layouts import lengthen
 from vitalaxes.data.lives import filtered_names, filters_whole_lives, link_years
 from vitalaxes.data.observations import MOST_YEARS
 from vitalaxes.data.records import Records, read_records
+from vitalaxes.data.schedule import with_census_years, with_intervals, with_step
+from vitalaxes.data.stages import with_positions
 from vitalaxes.data.sums import summed
 from vitalaxes.data.tags import read_tags, refuse_twice_in_a_year
 from vitalaxes.data.transitions import mark_transitions, read_fates, with_years
@@ -22,19 +25,30 @@ from vitalaxes.spec.expression import parse
 Finish = Callable[[Records, Table, dict[str, Records]], Records]
 
 
-def prepare(records: Records, table: Table) -> Records:
+def prepare(records: Records, table: Table, earlier: Mapping[str, Records] | None = None) -> Records:
     """Filter the rows, add the computed columns, and build transitions where the layout has none."""
+    joins = [((earlier or {})[key], columns) for key, columns in table.join.items()]
     site, blanks = table.site or records.site_column, records.blanks | set(map(fold, table.blanks))
     records = replace(records, year_column=table.year, site_column=site, blanks=blanks)
     records = lengthen(records, table) if table.wide else records
     if table.first_year is not None:
         records = records.with_column(table.year, table.first_year + (records.rows.index - records.rows.index[0]))
     records = with_years(records, table) if table.next_year else records
+    for other, columns in joins:
+        records = records if is_yearly(records, columns) else joined(records, other, columns)
+    if table.stages:
+        records, table = with_positions(records, table)
     records = _from_transitions(records, table) if table.layout == "transitions" else _from_censuses(records, table)
+    # A recruit's row is of the year before it was seen, so what goes by the year waits for the lives.
+    for other, columns in joins:
+        records = joined(records, other, columns) if is_yearly(records, columns) else records
+    for key, text in table.outcomes.items():
+        records = records.with_column(key, records.compute(parse(text), key))
     return summed(records, table.sum_by_year) if table.sum_by_year else records
 
 
 def _from_transitions(records: Records, table: Table) -> Records:
+    records = replace(records, step=max(records.step, table.every))
     # Filter first where possible, so that rows left out cannot fail a computation.
     made = set(map(fold, [*table.columns, *table.blanks]))
     early = filters_whole_lives(table) if table.fate else not filtered_names(table) & made
@@ -54,6 +68,7 @@ def _from_transitions(records: Records, table: Table) -> Records:
 
 
 def _from_censuses(records: Records, table: Table) -> Records:
+    records = with_census_years(records, table) if table.date else records
     # An individual that a filter removed in some years would seem to have died, so most filters wait for the lives.
     records = records.where(table.where if filters_whole_lives(table) else None)
     if records.rows.empty:
@@ -63,9 +78,11 @@ def _from_censuses(records: Records, table: Table) -> Records:
     for name in table.follow:
         if name not in table.columns:
             records.column(name)
-    records, tag = read_tags(dated, table)
-    records, seen = read_sightings(records, table, tag)
-    return link_years(_computed(records, table, living=seen.status == 1, but=fold(table.year)), table, tag, seen)
+    records, tag = read_tags(with_step(dated, table), table)
+    records, seen = read_sightings(records.in_censuses(), table, tag)
+    records = _computed(records.in_calendar_years(), table, living=seen.status == 1, but=fold(table.year))
+    lives = link_years(records.in_censuses(), table, tag, seen)
+    return with_intervals(lives, records, table) if table.date else lives
 
 
 def _computed(
@@ -107,5 +124,5 @@ def load_tables(
     tables: dict[str, Records] = {}
     for key, table in data.tables.items():
         records = tables[table.source] if table.source else read_records(files[key], table)
-        tables[key] = finish(prepare(records, table), table, tables)
+        tables[key] = finish(prepare(records, table, tables), table, tables)
     return tables

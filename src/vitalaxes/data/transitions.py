@@ -25,8 +25,9 @@ NEXT_SIZE = f"next_{SIZE}"
 def with_years(records: Records, table: Table) -> Records:
     """A newcomer's row often has only the year in which it was found."""
     year, later = records.numbers(table.year), records.numbers(str(table.next_year))
-    records.fault(np.abs(later - year - 1) > 0, str(table.next_year), f"is not one year after '{table.year}'")
-    return records.with_column(str(records.find(table.year)), np.where(np.isnan(year), later - 1, year))
+    apart = "one year" if table.every == 1 else f"{table.every} years"
+    records.fault(np.abs(later - year - table.every) > 0, str(table.next_year), f"is not {apart} after '{table.year}'")
+    return records.with_column(str(records.find(table.year)), np.where(np.isnan(year), later - table.every, year))
 
 
 def read_fates(records: Records, table: Table) -> tuple[Records, Floats]:
@@ -64,7 +65,7 @@ def mark_transitions(records: Records, table: Table, fate: Floats) -> Records:
     newcomer = ~there & (records.numbers(table.new) == 1 if table.new else there_next)
     if table.id:
         records, individual = read_tags(records, table)
-        sightings = np.where(survived == 1, year + 1, np.where(there, year, np.nan))
+        sightings = np.where(survived == 1, year + table.every, np.where(there, year, np.nan))
         last_seen = over_life(sightings, individual, "max")
         found_dead = over_life(np.where(fate == 0, year, np.nan), individual, "max") >= last_seen
         survived = np.select([~np.isnan(survived), last_seen > year, found_dead], [survived, 1.0, 0.0], np.nan)

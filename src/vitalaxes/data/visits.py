@@ -63,7 +63,8 @@ def candidate_plots(records: Records, table: Table, individual: Numbers | None) 
 class _Grid:
     """Tallies by (plot, year), with a spare year at each end."""
 
-    def __init__(self, labels: np.ndarray, individual: Numbers, year: Floats, status: Floats) -> None:
+    def __init__(self, labels: np.ndarray, individual: Numbers, records: Records, status: Floats) -> None:
+        year, self.calendar = records.numbers(records.year_column), records.calendar
         self.plot, self.names = pd.factorize(labels)
         self.first_year = int(year.min()) - 1
         self.step = (year - self.first_year).astype(int)
@@ -115,7 +116,8 @@ class _Grid:
         return np.maximum(overall, (others(sure & event, year) + 5 * overall) / (others(sure, year) + 5))
 
     def described(self, cells: Mask) -> str:
-        listed = [f"{self.names[plot]} in {self.first_year + step}".strip() for plot, step in np.argwhere(cells)]
+        years = self.calendar(self.first_year + np.arange(self.shape[1]))
+        listed = [f"{self.names[plot]} in {years[step]}".strip() for plot, step in np.argwhere(cells)]
         more = f" and {len(listed) - PLOTS_NAMED} more" if len(listed) > PLOTS_NAMED else ""
         return ", ".join(listed[:PLOTS_NAMED]) + more
 
@@ -129,14 +131,13 @@ def find_visits(
     records: Records, table: Table, individual: Numbers, status: Floats, fate: Floats
 ) -> tuple[Records, Visits]:
     """A `site` or `plot` with no record was not visited. A column that only may be a plot is judged by the counts."""
-    year = records.numbers(table.year)
     declared = [*filter(None, [table.site]), *(table.plot or [])]
-    grid = _Grid(labels := plot_labels(records, declared), individual, year, status)
+    grid = _Grid(labels := plot_labels(records, declared), individual, records, status)
     visited = {shift: grid.searched[grid.plot, grid.step + shift] for shift in (-1, 0, 1)}
     notes = [grid.described(glanced)] if (glanced := grid.recorded & ~grid.searched).any() else []
     columns = list(declared)
     for column in [] if table.plot else candidate_plots(records, table, individual):
-        grid = _Grid(own_labels := plot_labels(records, [*columns, column]), individual, year, status)
+        grid = _Grid(own_labels := plot_labels(records, [*columns, column]), individual, records, status)
         if not is_plot_name(column) and (grid.newcomers > 0).sum(axis=1).max() <= 1:
             continue  # a cohort, such as the year of tagging, and not a place
         around = np.zeros(grid.shape, dtype=bool)

@@ -12,15 +12,14 @@ import pandas as pd
 import xarray as xr
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.inference.fit import fitter_for
 from vitalaxes.inference.fitter import StanRateFitter
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.log_scores import LogScore, bridge, by_importance, total_error
-from vitalaxes.inference.posterior import Fit, scalar_draws
+from vitalaxes.inference.posterior import Fit, pooled_parameters
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.progress import log, track
-from vitalaxes.rates.parameters import Parameters
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.config import CrossValidation
@@ -56,7 +55,7 @@ class YearScores:
         attempts = []
 
         def focus(posterior: xr.Dataset) -> xr.Dataset:
-            attempts.append(self.likelihood(Parameters(scalar_draws(posterior)), np.array(years)))
+            attempts.append(self.likelihood(pooled_parameters(fitter.model, posterior), np.array(years)))
             total = attempts[-1].sum(axis=1).reshape(posterior.sizes["chain"], -1)
             return xr.Dataset({"log_likelihood": (DRAWS, total)})
 

@@ -1,6 +1,6 @@
 """Fit a study's vital rates by the kind of fit that its model asks for."""
 
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.inference.class_counts.fit import ClassCountFitter
 from vitalaxes.inference.fitter import RateFitter
 from vitalaxes.inference.joint.fit import JointFitter

@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
 from vitalaxes.inference.stan.diagnostics import Verdict, judge
 from vitalaxes.rates.parameters import FittedYears, Parameters
+from vitalaxes.rates.places import Places
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.results import Stamp, check_format, writing
 from vitalaxes.spec.rates import RateModel
@@ -23,6 +24,12 @@ from vitalaxes.spec.rates import RateModel
 def scalar_draws(posterior: xr.Dataset) -> dict[str, Floats]:
     """Each variable that is one number a draw, with the chains one after another."""
     return {str(key): draws.to_numpy().ravel() for key, draws in posterior.data_vars.items() if draws.ndim == 2}
+
+
+def pooled_parameters(model: RateModel, posterior: xr.Dataset) -> Parameters:
+    """The scalars and the batches of random effects, with the chains one after another."""
+    batches = {key: posterior[key].to_numpy() for rate in model.fitted for key in model.effect_sds(rate)}
+    return Parameters(scalar_draws(posterior), effects={key: np.concatenate(own) for key, own in batches.items()})
 
 
 @dataclass(frozen=True)
@@ -106,13 +113,14 @@ class Fit:
     @cached_property
     def parameters(self) -> Parameters:
         """Every posterior draw."""
-        values, model = self.scalars, self.model
-        sizes = json.loads(self.tree.attrs["size_range"])
-        size_range = (sizes[0], sizes[1]) if sizes else None
+        model, attributes = self.model, self.tree.attrs
+        sizes = json.loads(attributes["size_range"])
+        places = Places.from_json(json.loads(attributes["places"])) if "places" in attributes else None
+        bare = pooled_parameters(model, self.tree["posterior"].to_dataset())
+        bare = replace(bare, size_range=(sizes[0], sizes[1]) if sizes else None, places=places)
         if not model.varying:
-            return Parameters(values, size_range=size_range)
-        bare, residuals = Parameters(values), self.pooled("year_effect")
-        noise = {}
+            return bare
+        residuals, noise = self.pooled("year_effect"), {}
         if model.axes:
             axes = self.pooled("axis_value")
             residuals = residuals - bare.axis_effects(model.varying, list(model.axes), axes)
@@ -120,10 +128,11 @@ class Fit:
             scores = undriven / bare.axis_sds(list(model.axes))[:, :, None]
             noise = dict(zip(model.axes, scores.swapaxes(0, 1), strict=True))
         noise |= dict(zip(model.varying, residuals.swapaxes(0, 1), strict=True))
+        noise |= {key.removesuffix(".by_year"): own for key, own in bare.effects.items() if key.endswith(".by_year")}
         seen = self.tree["constant_data"]["has_year_effect"].to_numpy().astype(bool)
         covariates = {key: yearly[seen] for key, yearly in self.covariates.items()}
         years = FittedYears(self.years[seen], covariates, {key: yearly[:, seen] for key, yearly in noise.items()})
-        return Parameters(values, years, size_range)
+        return replace(bare, fitted_years=years)
 
     def estimate(self, kind: str, draws: int) -> Parameters:
         """The parameters that `projection.estimate` names."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import logit
 
-from vitalaxes.data.observations import Census, Observations
+from vitalaxes.data.census import Census, Observations
 from vitalaxes.errors import InputError
 from vitalaxes.rates.families import is_probability, link
 from vitalaxes.spec.expression import parse
@@ -16,11 +16,21 @@ TAIL_SDS = 1000.0
 LARGEST_DISPERSION = 1e6
 # Prior means of a rate's total SD between years. docs/methods.md gives the evidence.
 PROBABILITY_YEAR_SD, COUNT_YEAR_SD, GAUSSIAN_YEAR_SHARE = 0.5, 0.75, 0.2
+# For each part of a shape: the mean and SD of its level, and the SD of its change over one SD of a term. The level of
+# the log SD is relative to that of the response. Tails run from very heavy to as good as normal.
+SHAPE_PRIORS = {
+    "log_sd": (0.0, 3.0, 2.5),
+    "skew": (0.0, 2.0, 1.0),
+    "log_df": (2.3, 1.0, 0.0),
+    "log_tau": (0.5, 1.0, 0.0),
+}
 
 
 def link_unit(rate: Rate, observed: Observations) -> float:
     """A large but plausible change in the linear predictor."""
-    return float(observed.response.std()) if rate.family == "gaussian" else 1.0
+    if rate.family in ("lognormal", "gamma"):
+        return float(np.log(observed.response).std())
+    return float(observed.response.std()) if rate.is_size else 1.0
 
 
 def mean_predictor(rate: Rate, observed: Observations) -> float:
@@ -30,7 +40,7 @@ def mean_predictor(rate: Rate, observed: Observations) -> float:
 def typical_year_sd(rate: Rate, observed: Observations) -> float:
     if rate.typical_year_sd:
         return rate.typical_year_sd
-    if rate.family == "gaussian":
+    if rate.is_size:
         return GAUSSIAN_YEAR_SHARE * link_unit(rate, observed)
     return PROBABILITY_YEAR_SD if is_probability(rate) else COUNT_YEAR_SD
 
@@ -60,17 +70,46 @@ def resolve_priors(model: RateModel, census: Census) -> dict[str, Prior]:
     return {key: find_prior(model.priors, key) or defaults[key] for key in own} | totals
 
 
-def _wide_priors(model: RateModel, census: Census) -> dict[str, Prior]:
+def _shape_priors(key: str, rate: Rate, census: Census) -> dict[str, Prior]:
     defaults = {}
-    for key, rate in model.fitted.items():
-        observed = census.rates[key]
+    for part, named in rate.shape.items():
+        level, level_sd, change = SHAPE_PRIORS[part]
+        level += np.log(link_unit(rate, census.rates[key])) if part == "log_sd" else 0
+        terms = census.design_of(named, census.rates[key])[:, 1:]
+        slope_sds = change / terms.std(axis=0)
+        sds = [np.hypot(level_sd, np.linalg.norm(slope_sds * terms.mean(axis=0))), *slope_sds]
+        for term, sd in zip(named, sds, strict=True):
+            defaults[f"{key}.{part}.{term}"] = Prior("normal", float(level) * (term == "intercept"), float(sd))
+    return defaults
+
+
+def _effect_priors(model: RateModel, key: str, census: Census) -> dict[str, Prior]:
+    """Places, and a slope over one SD of its term, are expected to differ about as much as years do."""
+    rate, observed = model.rates[key], census.rates[key]
+    unit = link_unit(rate, observed)
+    scale = 2.5 * unit if model.year_effects.prior == "wide" else np.sqrt(2) * typical_year_sd(rate, observed)
+    sds = {f"{group.name}_sd": scale for group in rate.groupings} | {f"{name}.smooth_sd": unit for name in rate.smooth}
+    for term in rate.pivots:
+        sds[f"{term}.year_sd"] = scale / census.design_of({term: model.terms_of(key)[term]}, observed).std()
+    return {f"{key}.{name}": Prior("normal", 0, float(sd)) for name, sd in sds.items()}
+
+
+def _wide_priors(model: RateModel, census: Census) -> dict[str, Prior]:
+    defaults: dict[str, Prior] = {}
+    for key, rate in model.regressions.items():
+        observed, named = census.rates[key], model.terms_of(key)
         unit = link_unit(rate, observed)
-        terms = census.design(rate.design, observed.year, observed.size)[:, 1:]
+        terms = census.design_of(named, observed)[:, 1:]
         slope_sds = 5 * unit / terms.std(axis=0)
+        # A rare level in which all survived would otherwise be given a survival of exactly 1.
+        for position, term in enumerate(list(named)[1:]):
+            if term in model.indicators and sum(term in other.names() for other in named.values()) == 1:
+                slope_sds[position] = 2.5 * unit
+        defaults |= _shape_priors(key, rate, census) | _effect_priors(model, key, census)
         # The intercept is at zero of every term, which may be far from the data.
         intercept_sd = np.hypot(10 * unit, np.linalg.norm(slope_sds * terms.mean(axis=0)))
         defaults[f"{key}.intercept"] = Prior("normal", mean_predictor(rate, observed), float(intercept_sd))
-        for term, sd in zip(list(rate.design)[1:], slope_sds, strict=True):
+        for term, sd in zip(list(named)[1:], slope_sds, strict=True):
             defaults[f"{key}.{term}"] = Prior("normal", 0, float(sd))
         defaults[f"{key}.dispersion"] = Prior("lognormal", 1, 2.5)
         for part in ["sd", "year_sd", *(f"loading.{axis}" for axis in model.axes)]:

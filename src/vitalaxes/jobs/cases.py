@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any
 
+import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Tables
+from vitalaxes.aliases import Floats, Tables
 from vitalaxes.data.records import Records
+from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.deferred import LOADED
 from vitalaxes.jobs.inputs import Inputs, Results
@@ -18,13 +20,14 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.progress import log, track
 from vitalaxes.seeds import derive_seed
-from vitalaxes.spec.analyses import AnyAnalysis, Case
+from vitalaxes.spec.analyses import MAIN, Analysis, AnyAnalysis, Case
 from vitalaxes.spec.config import Runs
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.study import Study
 from vitalaxes.summaries import Stacks
 
 SMOOTH_POINTS = 50
+Reader = Callable[[Data], dict[str, Records]]
 
 
 @dataclass
@@ -37,7 +40,7 @@ class Setting:
     case: Case
     fit: Fit | None = None
     draws: int = 1
-    read: Callable[[Data], dict[str, Records]] = lambda _: {}
+    read: Reader = lambda _: {}
     first: bool = True  # the study's own case
     rehearsed: set[str] | None = None  # in a rehearsal, which keeps its mesh: the settings already tried
     mesh_report: dict[str, Any] | None = None
@@ -79,7 +82,35 @@ class Setting:
 Analyse = Callable[[Setting, AnyAnalysis], Tables]  # given one case, and the keys of its analysis
 
 
-def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: int) -> tuple[Setting, dict[str, str]]:
+def _tabled_covariates(population: Population, read: Reader) -> dict[str, Floats]:
+    """Those that `projection.covariates` supplies, year by year."""
+    study = population.study
+    if (spec := study.projection.covariates) is None:
+        return {}
+    records, needed = read(study.data_in_use())[spec.table], population.inputs({})
+    year, names = records.numbers(records.year_column), list(filter(records.has, needed))
+    records.fault(pd.Index(year).duplicated(), records.year_column, "is given twice")
+    if not names:
+        raise InputError(f"{records.source}: projection.covariates: has no column that the life cycle needs")
+    for name in names:
+        records.fault(np.isnan(records.numbers(name)), name, "cannot be projected: fill it in, or filter the row out")
+    return {name: records.numbers(name)[np.argsort(year)] for name in names}
+
+
+def cases_of(spec: Analysis, study: Study, fit: Fit | None) -> list[Case]:
+    """With one for each level that `for_each` asks for, among the places of the study's own."""
+    cases, at = spec.cases, study.projection.at
+    if fit and spec.for_each and (places := fit.parameters.places):
+        for column in spec.for_each:
+            within = places.shares({key: level for key, level in at.items() if key != column}) > 0
+            levels = dict.fromkeys(np.array(places.labels[column])[within].tolist())
+            cases += [cases[0].model_copy(update={"at": at | {column: level}}) for level in levels]
+    return cases
+
+
+def prepare_case(
+    study: Study, case: Case, fit: Fit | None, runs: Runs, seed: int, read: Reader = lambda _: {}
+) -> tuple[Setting, dict[str, str]]:
     """The setting, and the labels of its rows."""
     variant = study.variant(case.variant)
     estimate = (case.estimate or variant.projection.estimate) if fit else "given"
@@ -87,9 +118,13 @@ def prepare_case(study: Study, case: Case, fit: Fit | None, runs: Runs, seed: in
     population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None).with_values(case.values)
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     run = Run(seed, trajectories, runs.years, runs.burn_in)
-    setting = Setting(population, Environment(selection), run, case, fit, runs.draws)
+    at = variant.projection.at if case.at is None else case.at
+    in_order = variant.projection.covariates is not None and variant.projection.covariates.in_order
+    environment = Environment(selection, at=at, weather=_tabled_covariates(population, read), weather_in_order=in_order)
+    setting = Setting(population, environment, run, case, fit, runs.draws, read)
     changed = ", ".join(f"{key} {value:g}" for key, value in case.values.items())
     changed = changed if len(case.values) <= 3 else f"{len(case.values)} values set"
+    changed = ", ".join(filter(None, [*(f"{column} {level}" for column, level in at.items()), changed]))
     return setting, {"variant": case.variant, "changed": changed, "estimate": estimate, "selection": selection}
 
 
@@ -100,14 +135,14 @@ def run_cases(
     fits: Mapping[str, Fit],
     runs: Runs,
     seed: int,
-    read: Callable[[Data], dict[str, Records]] = lambda _: {},
+    read: Reader = lambda _: {},
 ) -> Tables:
     """`case` 0 is the study's own."""
     spec = getattr(study.analyses, name)
     stacks = Stacks()
-    for number, case in enumerate(track(spec.cases, name)):
-        setting, labels = prepare_case(study, case, fits.get(case.variant), runs, seed)
-        setting.read, setting.first = read, number == 0
+    for number, case in enumerate(track(cases_of(spec, study, fits.get(MAIN)), name)):
+        setting, labels = prepare_case(study, case, fits.get(case.variant), runs, seed, read)
+        setting.first = number == 0
         # A variant may change the analysis too.
         tables = analyse(setting, getattr(setting.population.study.analyses, name))
         if setting.mesh_report:

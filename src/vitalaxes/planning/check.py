@@ -29,8 +29,10 @@ def describe_study(path: Path) -> Iterator[str]:
     yield f"Study {study.name}: the file is valid."
     for key, rate in study.rates.items():
         source = f"fitted to '{rate.response}'" if rate.response else "given"
-        terms = [*rate.design, *(f"smooth {name}" for name in rate.smooth)]
-        yield f"  rate {key}: {rate.family}, {' + '.join(terms)}; {source}"
+        terms = [*rate.design, *(f"smooth {name}" for name in rate.smooth), *(f"random {name}" for name in rate.random)]
+        terms += [f"yearly slope of {name}" for name in rate.pivots]
+        shape = "".join(f"; {part}: {' + '.join(own)}" for part, own in rate.shape.items())
+        yield f"  rate {key}: {rate.family}, {' + '.join(terms)}{shape}; {source}"
     if study.integrated:
         yield f"  integrated model: {', '.join(chain(*rate_names(study.integrated).values()))}"
     else:
@@ -47,7 +49,7 @@ def describe_study(path: Path) -> Iterator[str]:
         else:
             yield f"Records come from the data set '{study.data.dataset}', and are checked when the study runs."
     elif not study.fitted:
-        rehearse(study, {}, lambda _: {})
+        rehearse(study, {}, lambda _: read_own_files(study))
 
 
 def _surveys(study: Study) -> Iterator[str]:

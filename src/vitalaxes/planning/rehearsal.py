@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fitter_for
 from vitalaxes.jobs.cases import prepare_case
@@ -30,11 +30,11 @@ def rehearse(study: Study, censuses: dict[str, Census], read: Callable[[Data], d
         arguments = {} if spec.searches else calls[spec.key].arguments()
         runs = arguments.get("runs", Runs())
         runs = runs.model_copy(update={"draws": 2, "trajectories": 2, "point_trajectories": 2, **years})
-        for case in {case.variant: case for case in reversed(spec.cases)}.values():
+        for case in {(case.variant, str(case.at)): case for case in reversed(spec.cases)}.values():
             if plan.variants[case.variant].fitted and case.variant not in fits:
                 continue
-            setting, _ = prepare_case(study, case, fits.get(case.variant), runs, seed=0)
-            setting.population, setting.read, setting.rehearsed = _coarse(setting.population), read, tried
+            setting, _ = prepare_case(study, case, fits.get(case.variant), runs, 0, read)
+            setting.population, setting.rehearsed = _coarse(setting.population), tried
             if spec.searches:
                 environment = setting.cycling(next(iter(spec.spans), None))
                 next(trajectories(setting.population, environment, Run(0, 2, 3)))

@@ -32,8 +32,10 @@ class DemographicPath(PlainPath):
         super().__init__(population, recorded, rescale=False)
         self.rng = rng
         rates = population.study.rates
-        self.counts = {population.resolve(key) for key, rate in rates.items() if rate.family in COUNT_FAMILIES}
-        self.chains = [[factor.substitute(population.resolve) for factor in factors] for factors in population.events]
+        counts = [key for key, rate in rates.items() if rate.family in COUNT_FAMILIES]
+        self.counts = {population.resolve(key, state) for key in counts for state in population.cycle.states}
+        steps = zip(population.flows, population.events, strict=True)
+        self.chains = [[population.written_out(factor, flow.source) for factor in factors] for flow, factors in steps]
 
     def step(self, year: Year) -> Floats:
         following, rows = np.zeros_like(year.numbers), self.population.slices

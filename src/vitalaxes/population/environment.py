@@ -10,6 +10,7 @@ from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.population.disturbances import years_since
 from vitalaxes.population.model import Population
+from vitalaxes.population.place_source import PlaceSource
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.seeds import generator
 
@@ -60,6 +61,8 @@ class Environment:
     weather_in_order: bool = False
     # Each trajectory keeps the effects of one site: this one, or one drawn at random.
     site: str | None = None
+    # In a Stan fit with places, each trajectory keeps to one of those that have these levels.
+    at: Mapping[str, str] = field(default_factory=dict)
 
 
 class YearSource:
@@ -75,6 +78,10 @@ class YearSource:
         self.resample_noise = environment.selection == "kernel" or bool(environment.order)
         supplied = {*environment.series, *map(noise_name, self.axes + self.residuals)}
         supplied |= {*environment.weather, *map(noise_name, self.fitted.site_effects if self.fitted else [])}
+        self.parameters, self.places = population.parameters, population.parameters.places
+        supplied |= {*self.places.covariates, *map(noise_name, self.places.levels)} if self.places else set()
+        if environment.at and not self.places:
+            raise InputError(f"at: no fitted rate has a factor or random effect '{next(iter(environment.at))}'")
         if self.disturbance and environment.regime:
             supplied |= {self.disturbance.name, self.disturbance.since}
         # Covariates that nothing sets are resampled from the observed years.
@@ -108,11 +115,15 @@ class YearSource:
         length = max(1, TRAJECTORY_YEARS_PER_CHUNK // trajectories)
         copies = self.environment.copies
         width = trajectories // copies
-        regime, resampling = self.environment.regime, self.resample_noise or self.resampled
+        regime, resampling = self.environment.regime, self.resample_noise or self.resampled or self.places
         normal = generator(self.seed, "noise", draw)
         events = generator(self.seed, "disturbance", draw) if regime else normal
         choices = generator(self.seed, "years", draw) if resampling else normal
         since, at_sites = np.full(width, -1), self._site_effects(draw, width)
+        places = PlaceSource(self.parameters, self.environment.at, self.seed, draw) if self.places else None
+        if places:
+            place = places.spread(width)
+            at_sites |= places.lasting(place)
         weather = {key: series for key, series in self.environment.weather.items() if key in self.names}
         climate = generator(self.seed, "weather", draw) if weather else normal
         for first in range(0, years, length):
@@ -122,11 +133,14 @@ class YearSource:
             values = {noise_name(axis): axes[:, i] for i, axis in enumerate(self.axes)}
             residuals = self.factors[draw] @ noise[:, len(self.axes) :]
             values |= {noise_name(effect): residuals[:, i] for i, effect in enumerate(self.residuals)}
-            if self.fitted and resampling:
+            if (pool := self.fitted or self.places) and resampling:
                 if len(self.order):
                     chosen = self.order[np.arange(first, first + shape[0]) % len(self.order), None]
                 else:
-                    chosen = (choices.random(shape) * len(self.fitted.years)).astype(int)
+                    chosen = (choices.random(shape) * len(pool.years)).astype(int)
+            if places:
+                values |= places.yearly(place, chosen, as_fitted=self.resample_noise)
+            if self.fitted and resampling:
                 values |= {key: self.fitted.covariates[key][chosen] for key in self.resampled}
                 if self.resample_noise:
                     values |= {noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()}

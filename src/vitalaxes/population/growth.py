@@ -7,6 +7,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
+from vitalaxes.population.constant import log_eigenvalue, nothing_varies
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import GROWTH
@@ -51,11 +52,15 @@ class LogGrowth:
 
 def stochastic_growth(population: Population, environment: Environment, run: Run) -> LogGrowth:
     """Under a disturbance regime only whole cycles count: numbers swing too much within one."""
+    step = population.study.step
+    if nothing_varies(population, environment):
+        return LogGrowth(np.full((1, run.trajectories), log_eigenvalue(population) / step))
     disturbance = population.cycle.disturbance
     marks = {"mark": disturbance.name} if disturbance and environment.regime else {}
     average = _over_whole_cycles if marks else _over_years
     with np.errstate(divide="ignore", invalid="ignore"):
-        return LogGrowth(np.array([average(chunks, run) for chunks in project(population, environment, run, marks)]))
+        by_step = np.array([average(chunks, run) for chunks in project(population, environment, run, marks)])
+    return LogGrowth(by_step / step)
 
 
 def _after_burn_in(chunks: Iterator[Chunk], run: Run) -> Iterator[Chunk]:

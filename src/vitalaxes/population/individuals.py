@@ -35,8 +35,10 @@ def simulate_individuals(population: Population, number: int, rng: np.random.Gen
     """Years without end, from the first draw of the parameters. Each starts with `number` individuals, resampled
     with replacement from the last (Metcalf et al. 2015)."""
     study, cycle = population.study, population.cycle
-    if cycle.regulated or cycle.disturbance or set(study.covariates(study.rates)) - set(cycle.constants):
-        raise InputError(f"{study.name}: individuals cannot be simulated with density, disturbance or covariates")
+    unset = set(study.covariates(study.rates)) - set(cycle.constants)
+    if cycle.regulated or cycle.disturbance or unset or population.state_values:
+        parts = "density, disturbance, covariates, ages or stages"
+        raise InputError(f"{study.name}: individuals cannot be simulated with {parts}")
     rates = RateSimulator(study, {key: float(value[0]) for key, value in population.parameters.values.items()}, rng)
 
     # From near the stable distribution: an even spread of sizes would hold giants with millions of offspring.

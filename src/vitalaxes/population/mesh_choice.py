@@ -18,7 +18,7 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.plain import TINY, Year
 from vitalaxes.population.projection import Run
 from vitalaxes.rates.predictors import spread_name
-from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.spec.vital_rate import SIZE, TRANSLATED_FAMILIES
 from vitalaxes.summaries import robust_sd
 
 PILOT_DRAWS = 6
@@ -29,6 +29,7 @@ SMALLEST_TOLERANCE = 1e-5
 SMALLEST_WHEN_HELD = 1e-4  # a corner in the rates makes the error fall only with the square of the step
 SHARE_OF_SPREAD = 0.05  # about the Monte Carlo error of the median of 400 draws
 SPREAD_DRAWS = 24
+FINEST_SHAPED = 1 / 150  # of the range: an SD that changes with size may be least where hardly anyone lives
 FINEST_RESOLVED = 1 / 60  # of the range: the SD of a size at birth below which it is blurred
 
 
@@ -47,8 +48,25 @@ class MeshChoice:
 
 
 def _size_sds(population: Population) -> dict[str, Floats]:
-    rates = filter(None, (transition.size for transition in population.cycle.transitions))
-    return {rate: population.parameters[spread_name(population.study, rate)] for rate in rates}
+    """By draw, for each distribution of next size that is normal with one SD."""
+    study, sizes = population.study, filter(None, (step.size for step in population.cycle.transitions))
+    plain = [rate for rate in sizes if study.rates[rate].family == "gaussian" and study.rates[rate].spread]
+    return {rate: population.parameters[spread_name(study, rate)] for rate in plain}
+
+
+def _narrowest_shape(pilot: Population, environment: Environment, seed: int) -> float:
+    """The smallest SD of the other distributions, in one year of each draw."""
+    plain, steps = _size_sds(pilot), zip(pilot.cycle.transitions, pilot.flows, strict=True)
+    sizes = [flow.size for step, flow in steps if flow.size and step.size not in plain]
+    if not sizes:
+        return np.inf
+    source, widths = YearSource(pilot, environment, pilot.inputs({}), seed), [np.inf]
+    for draw in range(pilot.parameters.draws):
+        year = Year(pilot, draw, source.each_year(draw, 1, 1)[0], pilot.start()[:, None])
+        for size in (size for size in sizes if size.family != "observed"):
+            sd = size.spread[0] if size.family in TRANSLATED_FAMILIES else size.spread[0] * size.mean
+            widths.append(np.min(year.value(sd)))
+    return float(max(np.nanmin(widths), FINEST_SHAPED * (pilot.mesh.upper - pilot.mesh.lower)))
 
 
 def _too_narrow(population: Population) -> tuple[str, ...]:
@@ -108,6 +126,7 @@ def choose_mesh(population: Population, environment: Environment, seed: int) -> 
         return float(np.abs(growth(one) - growth(other)).max())
 
     narrowest = min((sd.min() for key, sd in _size_sds(pilot).items() if key not in mesh.blurred), default=np.inf)
+    narrowest = min(narrowest, _narrowest_shape(pilot, environment, seed))
     tolerance = _tolerance(replace(population, mesh=mesh), environment, run, narrowest)
     observed = mesh.upper - mesh.lower
     margin = 0.0 if settings.bounded else WIDENING * observed
@@ -164,7 +183,7 @@ def measure_eviction(population: Population, environment: Environment, seed: int
             for position, (flow, weight, sizes) in enumerate(Year(uncorrected, draw, inputs, numbers).parts()):
                 if weight.min() < 0:
                     raise InputError(f"{pilot.study.name}: life_cycle.transitions.{position}: the rate can be negative")
-                if flow.mean:
+                if flow.size:
                     amount, sums = weight * numbers[pilot.slices[flow.source]], sizes.sum(axis=0)
                     lost += np.sum(amount * np.maximum(1 - sums, 0))
                     invented += np.sum(amount * np.maximum(sums - 1, 0))

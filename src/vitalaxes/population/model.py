@@ -11,9 +11,9 @@ from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.population.mesh import BLUR, Mesh
 from vitalaxes.rates.parameters import Parameters
-from vitalaxes.rates.predictors import expected_response, spread_name
-from vitalaxes.spec.expression import Expr, name, parse
-from vitalaxes.spec.life_cycle import LifeCycle
+from vitalaxes.rates.predictors import expected_response, spread_terms
+from vitalaxes.spec.expression import Expr, combine, literal, name, parse
+from vitalaxes.spec.life_cycle import LifeCycle, Transition
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import SIZE
 
@@ -30,14 +30,22 @@ def resident_name(state: str) -> str:
 
 
 @dataclass(frozen=True)
+class NextSize:
+    """A distribution of rates/sizes.py."""
+
+    family: str
+    mean: Expr
+    spread: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
 class Flow:
-    """A transition, with its rates written out. `mean` and `sd` give the next size."""
+    """A transition, with its rates written out."""
 
     source: str
     target: str
     weight: Expr
-    mean: Expr | None
-    sd: Expr | None
+    size: NextSize | None
     offspring: bool
 
 
@@ -63,7 +71,8 @@ class Population:
         if not study.life_cycle.continuous:
             return cls(study, parameters)
         lower, upper = settings.limits or parameters.size_range or (0.0, 1.0)
-        held = {SIZE: parameters.size_range} if parameters.size_range and settings.holds_rates else {}
+        ends = settings.held or parameters.size_range
+        held = {SIZE: ends} if ends and settings.holds_rates else {}
         return cls(study, parameters, Mesh(lower, upper, settings.points or 100, settings.correct_eviction), held=held)
 
     def with_values(self, changes: Mapping[str, Any]) -> "Population":
@@ -73,16 +82,31 @@ class Population:
         return replace(self, mesh=replace(self.mesh, **changes))
 
     def with_cycle(self, **changes: Any) -> "Population":
-        return replace(self, study=self.study.model_copy(update={"life_cycle": self.cycle.model_copy(update=changes)}))
+        return replace(
+            self, study=self.study.model_copy(update={"life_cycle": self.declared.model_copy(update=changes)})
+        )
 
     def sizes_of(self, state: str) -> Floats:
         """Of each of its rows. A discrete state has one row, and no size."""
         return self.mesh.sizes if state in self.cycle.continuous else np.array([np.nan])
 
     @property
-    def cycle(self) -> LifeCycle:
+    def declared(self) -> LifeCycle:
         assert self.study.life_cycle is not None
         return self.study.life_cycle
+
+    @cached_property
+    def cycle(self) -> LifeCycle:
+        """With a state for each age class."""
+        return self.once("cycle", self.declared.by_age) if self.declared.age else self.declared
+
+    def classes_of(self, state: str) -> list[str]:
+        """Its age classes, or else itself."""
+        return list(self.once("ages", lambda: self.declared.age_classes).get(state, {0: state}).values())
+
+    @cached_property
+    def state_values(self) -> dict[str, dict[str, float]]:
+        return self.once("state values", lambda: self.study.state_values)
 
     @property
     def density_dependent(self) -> bool:
@@ -101,33 +125,56 @@ class Population:
             self._shared[key] = make()
         return self._shared[key]
 
-    def resolve(self, text: str) -> Expr:
-        """Write out the rates and definitions that an expression names."""
-        definitions = self.cycle.derived | ({} if self.rare else self.cycle.density)
+    def resolve(self, text: str, state: str | None = None) -> Expr:
+        """Write out the rates and definitions that an expression names, at the age or stage of `state`."""
+        return self.once(("resolved", text, state), lambda: self.written_out(parse(text), state))
 
+    def written_out(self, tree: Expr, state: str | None = None) -> Expr:
+        if tree.op == "name":
+            return self._meaning(tree.value, state)
+        if tree.op != "total" or not self.state_values:
+            return Expr(tree.op, *(self.written_out(part, state) for part in tree.args), value=tree.value)
+        # Rates within a total are those of the state that is counted, and each of its ages is counted apart.
+        counted = sorted(tree.names() & {*self.declared.states, *self.cycle.states})
+        if len(counted) != 1:
+            return Expr("total", self.written_out(tree.args[0], state))
+        parts = {
+            own: tree.args[0].substitute(lambda key: name(own if key in counted else key))  # noqa: B023
+            for own in self.classes_of(counted[0])
+        }
+        return combine("add", [Expr("total", self.written_out(part, own)) for own, part in parts.items()])
+
+    def _meaning(self, key: str, state: str | None) -> Expr:
+        if key in (settled := self.state_values.get(state or "", {})):
+            return literal(settled[key])
+        if key in self.study.rates:
+            return self._within_range(expected_response(self.study, key, self.parameters.values), state)
+        if key in self.declared.derived:
+            return self.resolve(self.declared.derived[key], state)
+        if key in self.declared.density and not self.rare:
+            return self.resolve(self.declared.density[key])
+        return combine("add", list(map(name, self.classes_of(key))))
+
+    def _within_range(self, tree: Expr, state: str | None) -> Expr:
         def lookup(key: str) -> Expr:
-            if key in self.study.rates:
-                return expected_response(self.study, key, self.parameters.values).substitute(within_range)
-            return parse(definitions[key]).substitute(lookup) if key in definitions else name(key)
+            value = self._meaning(key, state)
+            return Expr("min", Expr("max", value, self.held[key][0]), self.held[key][1]) if key in self.held else value
 
-        def within_range(key: str) -> Expr:
-            if key not in self.held:
-                return lookup(key)
-            return Expr("min", Expr("max", lookup(key), self.held[key][0]), self.held[key][1])
+        return tree.substitute(lookup)
 
-        return self.once(("resolved", text), lambda: parse(text).substitute(lookup))
-
-    def _size_sd(self, rate: str) -> Expr:
-        sd = name(spread_name(self.study, rate))
-        return Expr("max", sd, BLUR * self.mesh.step) if rate in self.mesh.blurred else sd
+    def next_size(self, rate: str, state: str) -> NextSize:
+        spread = [self._within_range(part, state) for part in spread_terms(self.study, rate, self.parameters.values)]
+        if rate in self.mesh.blurred:
+            spread[0] = Expr("max", spread[0], BLUR * self.mesh.step)
+        return NextSize(self.study.rates[rate].family, self.resolve(rate, state), tuple(spread))
 
     @cached_property
     def flows(self) -> list[Flow]:
-        flows = []
-        for step in self.cycle.transitions:
-            mean, sd = (self.resolve(step.size), self._size_sd(step.size)) if step.size else (None, None)
-            flows.append(Flow(step.source, step.target, self.resolve(step.rate), mean, sd, step.offspring))
-        return flows
+        return self.once("flows", lambda: list(map(self._flow, self.cycle.transitions)))
+
+    def _flow(self, step: Transition) -> Flow:
+        size = self.next_size(step.size, step.source) if step.size else None
+        return Flow(step.source, step.target, self.resolve(step.rate, step.source), size, step.offspring)
 
     @cached_property
     def arrivals(self) -> dict[str, Expr]:
@@ -150,9 +197,14 @@ class Population:
     def inputs(self, recorded: Mapping[str, Expr]) -> list[str]:
         """The names that the environment must supply."""
         trees = [*recorded.values(), *self.arrivals.values()]
-        trees += [tree for flow in self.flows for tree in (flow.weight, flow.mean) if tree]
+        trees += [flow.weight for flow in self.flows]
+        trees += [tree for flow in self.flows if flow.size for tree in (flow.size.mean, *flow.size.spread)]
         known = {SIZE, *self.cycle.states, *map(resident_name, self.cycle.states), *self.parameters.values}
-        return sorted({key for tree in trees for key in tree.names()} - known)
+        needed = {key for tree in trees for key in tree.names()} - known
+        if unsettled := sorted(needed & {key for values in self.state_values.values() for key in values}):
+            cause = f"a rate that depends on '{unsettled[0]}' is used where no one age or stage is meant"
+            raise InputError(f"{self.study.name}: life_cycle: {cause}; use it only from such states, or within total()")
+        return sorted(needed)
 
     @cached_property
     def slices(self) -> dict[str, slice]:

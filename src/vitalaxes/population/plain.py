@@ -1,12 +1,13 @@
 """The plain path: every year's kernel is built in full. It is the oracle for the fast path."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from vitalaxes.aliases import Floats
-from vitalaxes.population.model import Flow, Population, resident_name
+from vitalaxes.population.model import Flow, NextSize, Population, resident_name
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate
 from vitalaxes.spec.vital_rate import SIZE
@@ -31,14 +32,36 @@ class Year:
         with np.errstate(all="ignore"):
             return evaluate(expression, self.values, self.known, _OPERATIONS)
 
+    def shares(self, size: NextSize, shape: tuple[int, ...], shift: float = 0.0) -> Floats:
+        """(to, from, trajectory), with the mean moved by `shift`. What is the same for all is worked out once."""
+        mean, spread = self.value(size.mean) + shift, list(map(self.value, size.spread))
+        needed = np.broadcast_shapes((1, 1), *map(np.shape, (mean, *spread)))
+        shares = self.population.mesh.shares(size.family, np.broadcast_to(mean, needed), spread)
+        return np.broadcast_to(shares, (len(shares), *shape))
+
     def parts(self) -> Iterator[tuple[Flow, Floats, Floats]]:
         """Each flow's weight (from, trajectory) and distribution of next size (to, from, trajectory)."""
+        return iter(self._parts)
+
+    @cached_property
+    def _parts(self) -> list[tuple[Flow, Floats, Floats]]:
+        parts, shared = [], {}
         for flow in self.population.flows:
             shape = self.numbers[self.population.slices[flow.source]].shape
-            sizes = np.ones((1, *shape))
-            if flow.mean and flow.sd:
-                sizes = self.population.mesh.normal(np.broadcast_to(self.value(flow.mean), shape), self.value(flow.sd))
-            yield flow, np.broadcast_to(self.value(flow.weight), shape), sizes
+            if (key := (flow.size, shape)) not in shared:
+                shared[key] = self.shares(flow.size, shape) if flow.size else np.ones((1, *shape))
+            parts.append((flow, np.broadcast_to(self.value(flow.weight), shape), shared[key]))
+        return parts
+
+    def moved(self, numbers: Floats, *, offspring: bool | None = None, among: slice = slice(None)) -> Floats:
+        """The kernel times these numbers, of the trajectories `among`. With many states, the kernel is mostly empty."""
+        following, slices = np.zeros_like(numbers), self.population.slices
+        with np.errstate(invalid="ignore"):
+            for flow, weight, sizes in self.parts():
+                if offspring in (None, flow.offspring):
+                    amount = weight[:, among] * numbers[slices[flow.source]]
+                    following[slices[flow.target]] += np.einsum("ijt,jt->it", sizes[:, :, among], amount)
+        return following
 
     def kernel(self, *, offspring: bool | None = None) -> Floats:
         """(to, from, trajectory); only the survivors' or the offspring's part if asked."""
@@ -51,7 +74,7 @@ class Year:
         return kernel
 
     def next_numbers(self) -> Floats:
-        residents = np.einsum("ijt,jt->it", self.kernel(), self.numbers)
+        residents = self.moved(self.numbers)
         return residents + self.arrivals(residents)
 
     def arrivals(self, residents: Floats) -> Floats:

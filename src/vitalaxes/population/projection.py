@@ -28,6 +28,12 @@ class Run:
     burn_in: int = 0
 
 
+def undefined(population: Population) -> str:
+    cause = "the population became negative, infinite or undefined"
+    advice = "look for a division by zero, or a log or difference that can go below zero"
+    return f"{population.study.name}: life_cycle: {cause}; {advice}"
+
+
 def project(
     population: Population,
     environment: Environment,
@@ -57,9 +63,7 @@ def project(
         for years, inputs in source.chunks(draw, run.trajectories, run.burn_in + run.years):
             chunk = path.advance(draw, numbers, inputs, years)
             if not (chunk[GROWTH].min() >= 0 and np.isfinite(chunk[GROWTH].max())):
-                cause = "the population became negative, infinite or undefined"
-                advice = "look for a division by zero, or a log or difference that can go below zero"
-                raise InputError(f"{population.study.name}: life_cycle: {cause}; {advice}")
+                raise InputError(undefined(population))
             yield chunk
 
     progress = Progress("projection")

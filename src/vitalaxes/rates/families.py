@@ -1,4 +1,7 @@
-"""Response distributions, as functions of the linear predictor."""
+"""Response distributions, as functions of the linear predictor.
+
+`spread` is the family's second parameter; or, for a rate with a `shape`, the list that sizes.py describes.
+"""
 
 from typing import Any
 
@@ -7,8 +10,9 @@ from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import expit, gammaln, log_expit, logsumexp
 
 from vitalaxes.aliases import Floats
+from vitalaxes.rates import sizes
 from vitalaxes.spec.expression import Expr, combine
-from vitalaxes.spec.vital_rate import Rate
+from vitalaxes.spec.vital_rate import TRANSLATED_FAMILIES, Rate
 
 # A Gauss-Hermite rule for expectations over a standard normal.
 NORMAL_NODES, NORMAL_WEIGHTS = hermegauss(21)
@@ -23,17 +27,29 @@ def is_probability(rate: Rate) -> bool:
 def link(rate: Rate, mean: Any) -> Any:
     if is_probability(rate):
         return np.log(mean / (1 - mean))
-    return mean if rate.family == "gaussian" else np.log(mean)
+    return mean if rate.family in TRANSLATED_FAMILIES else np.log(mean)
+
+
+def spread_from(rate: Rate, predictors: list[Any]) -> list[Any]:
+    """From the value of each of the rate's further predictors."""
+    return [value if part == "skew" else np.exp(value) for part, value in zip(rate.shape, predictors, strict=True)]
+
+
+def _mean_and_spread(rate: Rate, predictor: Floats, spread: Any) -> tuple[Floats, list[Any]]:
+    parts = spread if isinstance(spread, list) else [spread]
+    if rate.family in ("lognormal", "gamma"):
+        return np.exp(predictor + (0.5 * parts[0] ** 2 if rate.family == "lognormal" else 0)), parts
+    return predictor, parts
 
 
 def mean_response(rate: Rate, predictor: Expr, spread: Expr) -> Expr:
     """The expected response (per trial), with zeros excluded where the count is truncated."""
-    if rate.family == "gaussian":
+    if rate.family in TRANSLATED_FAMILIES:
         return predictor
     if is_probability(rate):
         return Expr("logistic", predictor)
     median = Expr("exp", predictor)
-    mean = median * Expr("exp", spread * spread * 0.5) if rate.family == "poisson_lognormal" else median
+    mean = median * Expr("exp", spread * spread * 0.5) if rate.family.endswith("lognormal") else median
     if not rate.zero_truncated:
         return mean
     # 1 - P(0) loses its digits as the mean nears 0, where the truncated mean is 1 anyway.
@@ -50,8 +66,10 @@ def mean_response(rate: Rate, predictor: Expr, spread: Expr) -> Expr:
 
 def log_likelihood(rate: Rate, predictor: Floats, spread: Any, response: Floats, trials: Floats) -> Floats:
     """Log density of each row, without the binomial coefficient."""
-    if rate.family == "gaussian":
+    if rate.family == "gaussian" and not rate.log_sd:
         return -0.5 * ((response - predictor) / spread) ** 2 - np.log(spread * np.sqrt(2 * np.pi))
+    if rate.is_size:
+        return sizes.log_density(rate.family, response, *_mean_and_spread(rate, predictor, spread))
     if is_probability(rate):
         return response * predictor + trials * log_expit(-predictor)
     if rate.family == "poisson":
@@ -88,8 +106,8 @@ def _poisson_lognormal(predictor: Floats, sd: Any, count: Floats) -> Floats:
 
 def simulate(rate: Rate, predictor: Floats, spread: Any, rng: np.random.Generator, trials: Any = 1) -> Floats:
     """Draw a response for each value of the linear predictor."""
-    if rate.family == "gaussian":
-        return rng.normal(predictor, spread)
+    if rate.is_size:
+        return sizes.draw(rate.family, *_mean_and_spread(rate, predictor, spread), rng)
     if is_probability(rate):
         return rng.binomial(np.asarray(trials, dtype=np.int64), expit(predictor)).astype(float)
     mean = np.exp(predictor)

@@ -9,6 +9,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
+from vitalaxes.rates.places import Places
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,9 @@ class Parameters:
     values: dict[str, Floats]
     fitted_years: FittedYears | None = None
     size_range: tuple[float, float] | None = None
+    places: Places | None = None
+    effects: dict[str, Floats] = field(default_factory=dict)
+    """(draw, level) for each batch of random effects in a Stan fit, besides the year's."""
 
     @classmethod
     def given(cls, values: Mapping[str, Any]) -> "Parameters":
@@ -58,7 +62,8 @@ class Parameters:
 
     def take(self, draws: Any) -> "Parameters":
         years = self.fitted_years and self.fitted_years.changed(lambda value: value[draws])
-        return replace(self, values={key: self[key][draws] for key in self.values}, fitted_years=years)
+        effects = {key: value[draws] for key, value in self.effects.items()}
+        return replace(self, values={key: self[key][draws] for key in self.values}, fitted_years=years, effects=effects)
 
     def thinned(self, draws: int) -> "Parameters":
         """At most this many draws, evenly spaced through the chains."""
@@ -68,7 +73,8 @@ class Parameters:
         """One draw: `statistic` (np.mean or np.median) of every parameter."""
         years = self.fitted_years and self.fitted_years.changed(lambda value: statistic(value, axis=0, keepdims=True))
         values = {key: statistic(value, axis=0, keepdims=True) for key, value in self.values.items()}
-        return replace(self, values=values, fitted_years=years)
+        effects = {key: statistic(value, axis=0, keepdims=True) for key, value in self.effects.items()}
+        return replace(self, values=values, fitted_years=years, effects=effects)
 
     @property
     def residuals(self) -> list[str]:

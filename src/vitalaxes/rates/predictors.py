@@ -15,7 +15,7 @@ import numpy as np
 from vitalaxes.aliases import Floats
 from vitalaxes.rates.families import mean_response
 from vitalaxes.rates.parameters import Parameters
-from vitalaxes.spec.expression import Expr, combine, evaluate, name, parse
+from vitalaxes.spec.expression import Expr, combine, evaluate, literal, name, parse
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.weather import lag_names
 
@@ -60,18 +60,21 @@ def smooth_terms(model: RateModel, rate: str, parameters: Collection[str]) -> di
         for number in range(1, knots + 1):
             beyond = Expr("max", name(key) - name(f"{rate}.{key}.knot_{number}"), 0.0)
             terms[f"{key}.bend_{number}"] = beyond * beyond * beyond
+        terms |= {f"{key}.level": literal(1.0), f"{key}.tilt": name(key)}  # what a Stan fit's bends add to its line
     return {key: term for key, term in terms.items() if f"{rate}.{key}" in parameters}
 
 
 def linear_predictor(model: RateModel, rate: str, parameters: Collection[str]) -> Expr:
     """`parameters` are the names that have values; they decide which smooths and random effects exist."""
-    parts = [name(noise_name(f"{rate}.site"))] if f"{rate}.site_sd" in parameters else []
+    groups = [group.name for group in model.rates[rate].groupings] if model.method == "stan" else ["site"]
+    parts = [name(noise_name(f"{rate}.{key}")) for key in groups if f"{rate}.{key}_sd" in parameters]
     for key, term in (model.rates[rate].design | smooth_terms(model, rate, parameters)).items():
         effect = rate if key == "intercept" else f"{rate}.{key}"
-        coefficients = [name(f"{rate}.{key}")]
+        coefficient, noise = name(f"{rate}.{key}"), name(noise_name(effect))
+        parts.append(coefficient if key == "intercept" else coefficient * term)
         if f"{effect}.year_sd" in parameters:
-            coefficients.append(name(noise_name(effect)))
-        parts += coefficients if key == "intercept" else [coefficient * term for coefficient in coefficients]
+            about_pivot = term - name(f"{effect}.pivot") if f"{effect}.pivot" in parameters else term
+            parts.append(noise if key == "intercept" else noise * about_pivot)
     for axis in model.axes:
         if (loading := f"{rate}.loading.{axis}") in parameters:
             value = axis_value(model, axis, parameters)
@@ -85,9 +88,27 @@ def spread_name(model: RateModel, rate: str) -> str:
     return f"{rate}.{model.rates[rate].spread}"
 
 
+def spread_terms(model: RateModel, rate: str, parameters: Collection[str]) -> list[Expr]:
+    """The rate's one further parameter, or the `spread` of sizes.py."""
+    spec = model.rates[rate]
+    if spec.family == "observed":
+        count = sum(key.startswith(f"{rate}.share_") for key in parameters)
+        return [name(f"{rate}.{part}_{index + 1}") for part in ("value", "share") for index in range(count)]
+    predictors = {
+        part: combine("add", [name(f"{rate}.{part}.{key}") * term for key, term in terms.items()])
+        for part, terms in spec.shape.items()
+    }
+    shape = [predictor if part == "skew" else Expr("exp", predictor) for part, predictor in predictors.items()]
+    return shape or [name(spread_name(model, rate))]
+
+
 def expected_response(model: RateModel, rate: str, parameters: Collection[str]) -> Expr:
-    predictor = linear_predictor(model, rate, parameters)
-    return mean_response(model.rates[rate], predictor, name(spread_name(model, rate)))
+    spread = spread_terms(model, rate, parameters)
+    if model.rates[rate].family == "observed":
+        half = len(spread) // 2
+        total = combine("add", [value * share for value, share in zip(spread[:half], spread[half:], strict=True)])
+        return total / combine("add", spread[half:])
+    return mean_response(model.rates[rate], linear_predictor(model, rate, parameters), spread[0])
 
 
 def in_average_year(expression: Expr, values: Mapping[str, Any]) -> Floats:

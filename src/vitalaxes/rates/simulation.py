@@ -8,7 +8,7 @@ import numpy as np
 from vitalaxes.aliases import Floats
 from vitalaxes.rates.families import simulate
 from vitalaxes.rates.parameters import Parameters
-from vitalaxes.rates.predictors import linear_predictor, noise_name, spread_name
+from vitalaxes.rates.predictors import linear_predictor, noise_name, spread_name, spread_terms
 from vitalaxes.spec.expression import evaluate
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE
@@ -25,6 +25,7 @@ class RateSimulator:
         self.factor = parameters.residual_factor(self.residuals)[0]
         self.axis_factor = np.linalg.cholesky(parameters.residual_correlation(self.axes))[0]
         self.predictors = {rate: linear_predictor(model, rate, values) for rate in model.rates}
+        self.spreads = {rate: spread_terms(model, rate, values) for rate in model.rates if model.rates[rate].shape}
 
     def new_year(self, covariates: Mapping[str, float] | None = None) -> None:
         axes = self.axis_factor @ self.rng.standard_normal(len(self.axes))
@@ -34,5 +35,6 @@ class RateSimulator:
 
     def draw(self, rate: str, sizes: Floats, trials: Any = 1) -> Floats:
         predictor = evaluate(self.predictors[rate], self.values | {SIZE: sizes})
-        spread = self.values.get(spread_name(self.model, rate))
+        shape = [evaluate(part, self.values | {SIZE: sizes}) for part in self.spreads.get(rate, [])]
+        spread = shape or self.values.get(spread_name(self.model, rate))
         return simulate(self.model.rates[rate], np.broadcast_to(predictor, sizes.shape), spread, self.rng, trials)

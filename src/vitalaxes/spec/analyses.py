@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, TypeVar
 
-from pydantic import AfterValidator, PositiveInt
+from pydantic import AfterValidator, BeforeValidator, PositiveInt
 
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Name, Strict
@@ -24,6 +24,17 @@ MAIN = "main"
 Estimate = Literal["posterior", "mean", "median", "rescaled_mean"]
 Selection = Literal["parameter", "kernel"]
 Span = Annotated[tuple[PositiveInt, PositiveInt], AfterValidator(_ordered)]
+Level = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) is int else v, json_schema_input_type=str | int)]
+NEW = "new"
+
+
+class Covariates(Strict):
+    """A table of yearly covariates, for a projection to meet in place of any that were fitted."""
+
+    table: Name
+    """It has a row for each year, and a column for each covariate that it supplies."""
+    in_order: bool = False
+    """Go through the years in order, and then again. Otherwise they are resampled."""
 
 
 class Projection(Strict):
@@ -35,6 +46,11 @@ class Projection(Strict):
     """Draw new year effects from their distribution, or resample the fitted years."""
     path: Literal["fast", "plain"] = "fast"
     """`plain` builds every year's kernel in full. It gives the same numbers, slowly."""
+    at: dict[Name, Level] = {}
+    """Project only the places with these levels, as in `{habitat: forest}`. The level `new` of a random effect is one
+    that was never visited. By default all places, each by its share of the records."""
+    covariates: Covariates | None = None
+    """Take covariates from a table."""
 
 
 class Case(Strict):
@@ -48,14 +64,19 @@ class Case(Strict):
     """In place of `projection.selection`."""
     values: dict[str, float] = {}
     """Constants or parameters to set."""
+    at: dict[Name, Level] | None = None
+    """In place of `projection.at`."""
 
 
 class Analysis(Strict):
     key: ClassVar[str]  # under `analyses`
+    any_step: ClassVar[bool] = False  # it allows for censuses that are several years apart
     searches: ClassVar[bool] = False  # it takes long whatever the counts, so `check` tries only a projection
 
     compare: list[Case] = []
     """Further cases to run, with the same random years."""
+    for_each: list[Name] = []
+    """Factors or columns of random effects. The study's own case is also run at each of their levels."""
 
     @property
     def cases(self) -> list[Case]:

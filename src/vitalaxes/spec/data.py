@@ -116,12 +116,23 @@ class Table(Strict):
     """Reduce the table to one row a year, with the sums of these columns. A year with no values has none."""
     columns: dict[Name, Expression] = {}
     """New columns, computed in order from the others."""
+    stages: dict[Name, Words] = Field({}, max_length=1)
+    """The column of stages, with their names in order. `size` is then each one's position, from 1."""
+    outcomes: dict[Name, Expression] = {}
+    """New columns, computed after lives are built: they can use `survived`, `recruit` and `next_<column>`."""
+    join: dict[Name, Columns] = {}
+    """Earlier tables whose columns to add, each with the columns that match its rows: `plots: plot_id`."""
     where: Expression | None = None
     """Keep only the rows where this holds."""
     year: Name = "year"
     """Column with the year. Rows of the same year share their year effects."""
     next_year: Name | None = None
     """Layout `transitions`: column with the year of the second census, for rows whose first year is blank."""
+    date: Name | None = None
+    """Layout `yearly`: column with the date of the census, in place of a year. It gives the columns `year` and
+    `interval`, the years until the next census."""
+    every: int = Field(1, ge=1, le=50)
+    """Years from one census to the next. Rates are then for that step, and growth is still given for a year."""
     daily: bool = False
     """Daily weather, which has dates in place of a year."""
     first_year: int | None = None
@@ -148,6 +159,10 @@ class Table(Strict):
             raise ValueError(f"layout '{self.layout}' needs 'id', and one of 'alive', 'fate' and 'absent: dead'")
         elif self.next_year:
             raise ValueError("'next_year' is for the layout 'transitions'")
+        if self.stages and ("size" in self.columns or any(len(set(own)) < len(own) for own in self.stages.values())):
+            raise ValueError("'stages' lists each stage once, and takes the place of the column 'size'")
+        if self.date and self.layout != "yearly":
+            raise ValueError("'date' is for the layout 'yearly'; a window names the date of daily weather")
         if self.source and self.blanks:
             raise ValueError("give 'blanks' in the table that reads the file, so that all its uses agree")
         if (self.downscale or self.drought) and not self.daily:
@@ -181,11 +196,19 @@ class Data(Strict):
         """The tables that are read from files."""
         return {key: table for key, table in self.tables.items() if table.source is None and not table.lacking}
 
+    @property
+    def step(self) -> int:
+        return max(table.every for table in self.tables.values())
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if len({table.every for table in self.tables.values()} - {1}) > 1:
+            raise ValueError("tables must agree in 'every', since a life cycle has one step")
         for index, (key, table) in enumerate(self.tables.items()):
             if table.downscale and table.downscale.to not in list(self.tables)[:index]:
                 raise ValueError(f"tables.{key}.downscale: 'to' must name an earlier table")
+            if unknown := [other for other in table.join if other not in list(self.tables)[:index]]:
+                raise ValueError(f"tables.{key}.join: '{unknown[0]}' must name an earlier table")
             if table.source and (table.file or table.source not in list(self.tables)[:index]):
                 raise ValueError(f"tables.{key}: 'from' must name an earlier table, and replaces 'file'")
         return self

@@ -17,6 +17,7 @@ import scipy
 from vitalaxes.errors import suggest
 
 LONGEST_EXPRESSION = 2000
+QUOTED = r""""[^"]*"|'[^']*'"""
 
 
 def _test(compare: Callable[..., Any]) -> Callable[..., Any]:
@@ -37,11 +38,14 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "sqrt": np.sqrt,
     "abs": np.abs,
     "logistic": lambda x: scipy.special.expit(x),  # loaded on first use, which spares the jobs that draw
+    "normal_cdf": lambda x: scipy.special.ndtr(x),
+    "when": lambda condition, value: np.where(condition != 0, value, 0.0),  # 0 even where the value is undefined
     "less": _test(np.less),
     "at_most": _test(np.less_equal),
     "equal": _test(lambda left, right: left == right),
 }
-ARGUMENT_COUNTS = {"min": 2, "max": 2} | dict.fromkeys(["exp", "log", "log10", "sqrt", "abs", "logistic", "total"], 1)
+ARGUMENT_COUNTS = dict.fromkeys(["exp", "log", "log10", "sqrt", "abs", "logistic", "normal_cdf", "total"], 1)
+ARGUMENT_COUNTS |= {"min": 2, "max": 2, "if": 3, "ifelse": 3}
 _ARITHMETIC = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
 
 
@@ -140,8 +144,9 @@ def parse(text: str) -> Expr:
     """Parse arithmetic, comparisons, `and`, `or`, `not`, `in [...]` and the listed functions."""
     if len(text) > LONGEST_EXPRESSION:
         raise ValueError(f"an expression may have at most {LONGEST_EXPRESSION} characters")
-    # Ecologists write powers as R does. Quoted text is left alone.
-    source = re.sub(r"""("[^"]*"|'[^']*')|(\^)|\s""", lambda m: m[1] or ("**" if m[2] else " "), text)
+    # Ecologists write powers as R does, and `if` as spreadsheets do. Quoted text is left alone.
+    spelling = {"^": "**", "if": "ifelse"}
+    source = re.sub(rf"({QUOTED})|\^|\bif(?=\s*\()|\s", lambda found: found[1] or spelling.get(found[0], " "), text)
     try:
         return _convert(ast.parse(source.strip(), mode="eval").body)
     except (SyntaxError, RecursionError, MemoryError):
@@ -171,6 +176,9 @@ def _convert(node: ast.expr) -> Expr:
                 raise ValueError(f"unknown function '{function}'; {suggest(function, ARGUMENT_COUNTS)}")
             if len(arguments) != ARGUMENT_COUNTS[function]:
                 raise ValueError(f"{function}() takes {ARGUMENT_COUNTS[function]} argument(s)")
+            if function == "ifelse":
+                condition, yes, no = map(_convert, arguments)
+                return Expr("when", condition, yes) + Expr("when", Expr("equal", condition, 0.0), no)
             return Expr(function, *map(_convert, arguments))
     raise ValueError(f"'{ast.unparse(node)}' is not allowed in an expression")
 

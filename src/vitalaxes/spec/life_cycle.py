@@ -21,7 +21,7 @@ class Transition(Strict):
     rate: Expression
     """Expected number per individual: a product of rates and constants, in the order of events."""
     size: Name | None = None
-    """The gaussian rate that gives the next size, where the target is continuous."""
+    """The rate that gives the next size, where the target is continuous."""
     offspring: bool = False
     """These are new individuals, not survivors."""
 
@@ -35,6 +35,21 @@ class Disturbance(Strict):
     """The yearly covariate that counts years since the event, from 0."""
 
 
+class Age(Strict):
+    """Age classes. Survivors move up one a census, and all other arrivals enter the youngest."""
+
+    oldest: int = Field(ge=1, le=120)
+    """The last class."""
+    youngest: int = Field(0, ge=0)
+    """Age at the first census."""
+    oldest_survive: bool = True
+    """The last class keeps its survivors. Otherwise they die."""
+    name: Name = "age"
+    """The covariate that rates and transitions know it by."""
+    states: list[Name] | None = None
+    """The states that have an age. By default all."""
+
+
 class MeshSettings(Strict):
     """How continuous size is cut into classes for the midpoint rule."""
 
@@ -45,22 +60,26 @@ class MeshSettings(Strict):
     beyond: Literal["hold", "bound", "extrapolate"] | None = None
     """Past the smallest and largest observed size: keep each rate at its value there; allow no such size; or follow
     the fitted curves. By default `hold`, and `extrapolate` where `limits` are given."""
+    held: tuple[float, float] | None = None
+    """Sizes beyond which each rate keeps its value, in place of the smallest and largest observed."""
     tolerance: float | None = Field(None, gt=0)
     """Error allowed in log growth. By default a twentieth of its posterior SD; at least 1e-5, or 1e-4 with `hold`."""
-    correct_eviction: bool = True
-    """Rescale each size distribution to sum to 1 on the mesh."""
+    correct_eviction: bool | Literal["ends"] = True
+    """Rescale each size distribution to sum to 1 on the mesh. `ends` puts what is missing in the nearer end class."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.limits and self.limits[0] >= self.limits[1]:
+        if any(ends and ends[0] >= ends[1] for ends in (self.limits, self.held)):
             raise ValueError("the lower limit must be below the upper")
+        if self.held and self.beyond not in (None, "hold"):
+            raise ValueError(f"give either 'held' or 'beyond: {self.beyond}'")
         if self.limits and self.beyond == "bound":
             raise ValueError("give either 'limits' or 'beyond: bound'")
         return self
 
     @property
     def holds_rates(self) -> bool:
-        return self.beyond == "hold" or (self.beyond is None and self.limits is None)
+        return self.beyond == "hold" or self.held is not None or (self.beyond is None and self.limits is None)
 
     @property
     def bounded(self) -> bool:
@@ -75,6 +94,10 @@ class LifeCycle(Strict):
     """Continuous states are structured by size; discrete ones are a single number."""
     transitions: list[Transition] = Field(min_length=1)
     """Every route from one census to the next."""
+    age: Age | None = None
+    """Divide states by age too."""
+    stages: Name | None = None
+    """A factor whose levels are states. In each of them, the rates take their values at that level."""
     constants: dict[Name, float] = {}
     """Named numbers, which an analysis can vary."""
     derived: dict[Name, Expression] = {}
@@ -99,6 +122,44 @@ class LifeCycle(Strict):
         """Whether growth depends on numbers."""
         return bool(self.density or self.immigration)
 
+    @property
+    def age_classes(self) -> dict[str, dict[int, str]]:
+        """For each state that has an age, the name of each of its classes."""
+        if self.age is None:
+            return {}
+        ages = range(self.age.youngest, self.age.oldest + 1)
+        return {state: {age: f"{state}_{age}" for age in ages} for state in self.age.states or self.states}
+
+    def by_age(self) -> "LifeCycle":
+        """The same life cycle, with a state for each age class."""
+        if (age := self.age) is None:
+            return self
+        classes = {state: self.age_classes.get(state, {-1: state}) for state in self.states}
+        transitions = []
+        for step in self.transitions:
+            targets = classes[step.target]
+            for years, source in classes[step.source].items():
+                grows_older = years >= 0 and not step.offspring
+                if grows_older and years == age.oldest and not age.oldest_survive:
+                    continue
+                target = targets.get(min(years + 1, age.oldest) if grows_older else age.youngest, step.target)
+                transitions.append(step.model_copy(update={"source": source, "target": target}))
+        states = {own: kind for state, kind in self.states.items() for own in classes[state].values()}
+        start = {own: n / len(classes[key]) for key, n in self.start.items() for own in classes[key].values()}
+        return self.model_copy(update={"states": states, "transitions": transitions, "start": start, "age": None})
+
+    def _check_ages(self, rates: dict[str, Rate], taken: list[str]) -> None:
+        if (age := self.age) is None:
+            return
+        if unknown := [state for state in age.states or [] if state not in self.states]:
+            raise ValueError(f"life_cycle.age: unknown state '{unknown[0]}'; {suggest(unknown[0], self.states)}")
+        if age.youngest >= age.oldest or self.immigration or self.stages:
+            raise ValueError("life_cycle.age: needs 'youngest' below 'oldest', and no immigration or stages")
+        if twice := [own for classes in self.age_classes.values() for own in classes.values() if own in taken]:
+            raise ValueError(f"life_cycle.age: '{twice[0]}' names an age class, and something else")
+        if age.name in (*self.constants, *self.derived, *self.density, *rates):
+            raise ValueError(f"life_cycle: the name '{age.name}' stands for two things")
+
     def check_start(self, start: dict[str, float], place: str) -> None:
         for state, number in start.items():
             if state not in self.states:
@@ -111,8 +172,10 @@ class LifeCycle(Strict):
         events = [self.disturbance.name] if self.disturbance else []
         names = [SIZE, *rates, *self.states, *self.constants, *self.derived, *self.density, *events]
         yearly = {*covariates, *([self.disturbance.since] if self.disturbance else [])}
-        # A covariate may be computed from abundance, or held at a constant.
-        names += yearly - {*self.density, *self.constants}
+        yearly |= {self.age.name} if self.age else set()
+        # A covariate may be computed, or held at a constant.
+        names += yearly - {*self.density, *self.derived, *self.constants}
+        self._check_ages(rates, names)
         if twice := sorted({name for name in names if names.count(name) > 1}):
             raise ValueError(f"life_cycle: the name '{twice[0]}' stands for two things")
         self.check_start(self.start, "life_cycle.start")
@@ -138,8 +201,7 @@ class LifeCycle(Strict):
     def _check_sizes(self, rates: dict[str, Rate]) -> None:
         definitions = {key: parse(text) for key, text in (self.derived | self.density).items()}
         needs = {key: tree.names() for key, tree in definitions.items()}
-        for key, rate in rates.items():
-            needs[key] = {n for term in rate.design.values() for n in term.names()} | set(rate.smooth)
+        needs |= {key: rate.variables for key, rate in rates.items()}
         try:
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
@@ -153,6 +215,8 @@ class LifeCycle(Strict):
             return tree.op != "total" and (any(inner) or (tree.op == "name" and tree.value in sized))
 
         for key in order:
+            if key in rates and needs[key] & sized:
+                sized.add(key)
             if key in definitions and by_size(definitions[key], key):
                 if key in self.density:
                     raise ValueError(f"life_cycle.density.{key}: must be one number; sum over size with total()")
@@ -160,7 +224,7 @@ class LifeCycle(Strict):
         for state, text in self.immigration.items():
             if by_size(parse(text), f"immigration.{state}"):
                 raise ValueError(f"life_cycle.immigration.{state}: cannot depend on size")
-        gaussian = [key for key, rate in rates.items() if rate.family == "gaussian"]
+        of_sizes = [key for key, rate in rates.items() if rate.is_size]
         for index, transition in enumerate(self.transitions):
             place = f"life_cycle.transitions.{index}"
             for state in (transition.source, transition.target):
@@ -168,9 +232,9 @@ class LifeCycle(Strict):
                     raise ValueError(f"{place}: unknown state '{state}'; {suggest(state, self.states)}")
             if (transition.target in self.continuous) != (transition.size is not None):
                 raise ValueError(f"{place}: give 'size' when, and only when, the target is continuous")
-            if transition.size and transition.size not in gaussian:
-                advice = suggest(transition.size, gaussian)
-                raise ValueError(f"{place}: '{transition.size}' is not a gaussian rate; {advice}")
+            if transition.size and transition.size not in of_sizes:
+                advice = suggest(transition.size, of_sizes)
+                raise ValueError(f"{place}: '{transition.size}' is not a gaussian rate, or another size; {advice}")
             needs_size = by_size(parse(transition.rate), place) or transition.size in sized
             if needs_size and transition.source not in self.continuous:
                 raise ValueError(f"{place}: depends on size, but '{transition.source}' is discrete")

@@ -2,13 +2,14 @@
 
 from fnmatch import fnmatchcase
 from itertools import combinations
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Name, Strict
 from vitalaxes.spec.expression import Expr, name, parse
+from vitalaxes.spec.factors import Levels, indicator, written_out
 from vitalaxes.spec.priors import PriorText, find_prior
 from vitalaxes.spec.vital_rate import SIZE, Rate, named_terms
 from vitalaxes.spec.weather import Window, lag_names
@@ -20,6 +21,11 @@ class RateModel(Strict):
 
     rates: dict[Name, Rate] = {}
     """The vital rates, by name."""
+    factors: dict[Name, Levels] = {}
+    """Columns of named levels, each with its list: `habitat: [forest, edge]`. The first is the baseline. A mapping
+    merges words into levels: `{forest: forest, fragment: [one, ten]}`."""
+    local: list[Name] = []
+    """Covariates that differ between the individuals or sites of one year, and factors that belong to individuals."""
     method: Literal["stan", "reml", "gcv"] = "stan"
     """`stan` fits all rates jointly. The others fit each alone, with smooths and random effects of site and year."""
     year_effects: YearEffects = YearEffects()
@@ -28,6 +34,58 @@ class RateModel(Strict):
     """Stretches of weather, by name."""
     priors: dict[str, PriorText] = {}
     """Priors by parameter name; `*` matches any text. The defaults follow the scale of the data."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _write_out_factors(cls, content: Any) -> Any:
+        if not (isinstance(content, dict) and all(isinstance(content.get(key), dict) for key in ("factors", "rates"))):
+            return content
+
+        def expanded(rate: Any) -> Any:
+            if not isinstance(rate, dict):
+                return rate
+            lists = [key for key in ("terms", "log_sd", "skew", "year_slopes") if isinstance(rate.get(key), list)]
+            return rate | {key: written_out(rate[key], content["factors"]) for key in lists}
+
+        return content | {"rates": {key: expanded(rate) for key, rate in content["rates"].items()}}
+
+    @property
+    def indicators(self) -> dict[str, tuple[str, str]]:
+        """The factor and level that each of these covariates marks."""
+        return {indicator(key, level): (key, level) for key, levels in self.factors.items() for level in levels}
+
+    def factors_of(self, rate: Rate) -> list[str]:
+        return sorted({self.indicators[key][0] for key in rate.variables & set(self.indicators)})
+
+    def labelling(self, rate: Rate) -> list[str]:
+        """The columns of labels that a rate needs."""
+        return list(dict.fromkeys([*(key for own in rate.groupings for key in own.columns), *self.factors_of(rate)]))
+
+    @property
+    def place_columns(self) -> list[str]:
+        """Those that tell one place from another."""
+        columns = dict.fromkeys(column for rate in self.fitted.values() for column in self.labelling(rate))
+        return [column for column in columns if column not in self.local]
+
+    @property
+    def regressions(self) -> dict[str, Rate]:
+        """The fitted rates that have coefficients."""
+        return {key: rate for key, rate in self.fitted.items() if rate.family != "observed"}
+
+    def terms_of(self, rate: str) -> dict[str, Expr]:
+        """Those with a coefficient of their own. In a Stan fit, so has the straight part of each spline."""
+        spec = self.rates[rate]
+        return spec.design | {key: name(key) for key in spec.smooth if self.method == "stan"}
+
+    def shape_parameters(self, rate: str) -> list[str]:
+        return [f"{rate}.{part}.{term}" for part, terms in self.rates[rate].shape.items() for term in terms]
+
+    def effect_sds(self, rate: str) -> dict[str, str]:
+        """Each batch of random effects in a Stan fit, besides the year's, with the name of its SD."""
+        spec = self.rates[rate]
+        names = {f"{rate}.{group.name}": f"{rate}.{group.name}_sd" for group in spec.groupings}
+        names |= {f"{rate}.{key}.smooth": f"{rate}.{key}.smooth_sd" for key in spec.smooth if self.method == "stan"}
+        return names | {f"{rate}.{key}.by_year": f"{rate}.{key}.year_sd" for key in spec.pivots}
 
     @property
     def fitted(self) -> dict[str, Rate]:
@@ -102,7 +160,8 @@ class RateModel(Strict):
         return {key: window for key, window in self.windows.items() if key in used}
 
     def covariates(self, rates: dict[str, Rate]) -> list[str]:
-        terms = [*self.drivers.values(), *(term for rate in rates.values() for term in rate.design.values())]
+        parts = [part for rate in rates.values() for part in (rate.design, *rate.shape.values())]
+        terms = [*self.drivers.values(), *(term for part in parts for term in part.values())]
         terms += [*self.lag_drivers.values(), *(parse(axis.offset) for axis in self.axes.values() if axis.offset)]
         names = {covariate for term in terms for covariate in term.names()}
         for key in (key for rate in rates.values() for key in rate.splines):
@@ -111,7 +170,8 @@ class RateModel(Strict):
 
     def fixed_parameters(self, rate: str) -> list[str]:
         spec = self.rates[rate]
-        return [f"{rate}.{part}" for part in [*spec.design, spec.spread] if part]
+        parts = [] if spec.family == "observed" else [*self.terms_of(rate), spec.spread]
+        return [*(f"{rate}.{part}" for part in parts if part), *self.shape_parameters(rate)]
 
     @property
     def estimated(self) -> list[str]:
@@ -123,6 +183,7 @@ class RateModel(Strict):
             *(f"{rate}.year_sd" for rate in self.with_residual if self.rates[rate].axis_share is None),
             *(f"{rate}.threshold.{key}" for key, axis in self.axes.items() for rate in axis.thresholds if self.fitted),
             *(f"{key}.sd" for key, axis in self.axes.items() if axis.offset and self.fitted),
+            *(sd for rate in self.fitted for sd in self.effect_sds(rate).values()),
         ]
 
     @model_validator(mode="after")
@@ -144,6 +205,9 @@ class RateModel(Strict):
                 raise ValueError(f"year_effects.axes.{key}: a rate has the same name")
             if any(SIZE in term.names() for term in named_terms(axis.drivers).values()):
                 raise ValueError(f"year_effects.axes.{key}: a driver must be yearly, so it cannot use size")
+            named = {covariate for term in named_terms(axis.drivers).values() for covariate in term.names()}
+            if local := sorted(named & {*self.local, *self.factors, *self.indicators}):
+                raise ValueError(f"year_effects.axes.{key}: a driver must be yearly, and '{local[0]}' is not")
             anchors.append(axis.anchor)
         paired = [rate for pair in self.year_effects.correlated for rate in pair]
         for rate in paired:
@@ -197,8 +261,18 @@ class RateModel(Strict):
         if self.method == "reml":
             families.append("negative_binomial")
         for key, rate in self.fitted.items():
-            if self.method == "stan" and rate.splines:
-                raise ValueError(f"rates.{key}: smooths need 'method: reml' or 'gcv'")
+            others = rate.shrink or rate.weather_choices or rate.yearly_curves or set(rate.smooth) & set(self.windows)
+            if self.method == "stan" and rate.splines and (others or self.explicit_axes):
+                parts = "smooths of a window or of class counts, shrink, weather_choices and yearly_curves"
+                raise ValueError(f"rates.{key}: {parts} need 'method: reml' or 'gcv'")
+            grouped = self.labelling(rate) or rate.year_slopes or rate.log_sd
+            if self.kind != "joint" and (grouped or (self.explicit_axes and rate.variables & set(self.local))):
+                needs = "'method: stan', and a structure other than 'axes'"
+                raise ValueError(f"rates.{key}: random, factors, year_slopes, log_sd and local covariates need {needs}")
+            if bare := sorted(rate.variables & set(self.factors)):
+                raise ValueError(f"rates.{key}: '{bare[0]}' is a factor, which can only be named in a list of terms")
+            if both := [column for own in rate.groupings for column in own.columns if column in self.local]:
+                raise ValueError(f"rates.{key}.random: '{both[0]}' is listed as local, but must name a place")
             if self.method != "stan" and (rate.family not in families or rate.zero_truncated):
                 raise ValueError(f"rates.{key}: method {self.method} fits {', '.join(families)}, with no truncation")
             if unknown := sorted(set(rate.weather_choices) - set(self.windows)):
@@ -218,9 +292,10 @@ class RateModel(Strict):
                 raise ValueError(f"priors: the pattern '{key}' matches no estimated parameter")
         anchors = [f"{axis.anchor}.loading.{key}" for key, axis in self.axes.items()]
         anchors += [f"{rate}.loading.{axis}" for rate, axis in self.loadings if self.rates[rate].axis_share]
+        effect_sds = [sd for rate in self.fitted for sd in self.effect_sds(rate).values()]
         for parameter in estimated:
             prior = find_prior(self.priors, parameter)
-            spread = parameter.endswith((".sd", ".dispersion", ".year_sd"))
+            spread = parameter.endswith((".sd", ".dispersion", ".year_sd")) or parameter in effect_sds
             if prior and prior.kind == "lognormal" and not spread:
                 raise ValueError(f"priors: '{parameter}' cannot be lognormal; only SDs and dispersions can")
             if prior and prior.kind == "uniform" and prior.second <= 0 and (spread or parameter in anchors):

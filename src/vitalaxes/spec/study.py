@@ -50,7 +50,29 @@ class Study(RateModel):
 
     def rate_model(self) -> RateModel:
         rates, effects, windows = self.fitted, self.year_effects, self.windows_in_use
-        return RateModel(rates=rates, method=self.method, year_effects=effects, windows=windows, priors=self.priors)
+        settings: dict[str, Any] = {key: getattr(self, key) for key in ("method", "priors", "factors", "local")}
+        return RateModel(rates=rates, year_effects=effects, windows=windows, **settings)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _make_states_local(cls, content: Any) -> Any:
+        """Age and stage belong to individuals."""
+        cycle = content.get("life_cycle") if isinstance(content, dict) else None
+        if not isinstance(cycle, dict) or not isinstance(local := content.get("local", []), list):
+            return content
+        age = cycle["age"].get("name", "age") if isinstance(cycle.get("age"), dict) else None
+        return content | {"local": local + [key for key in (age, cycle.get("stages")) if key and key not in local]}
+
+    @property
+    def state_values(self) -> dict[str, dict[str, float]]:
+        """The covariates that each age class or stage settles."""
+        if (cycle := self.life_cycle) is None:
+            return {}
+        if cycle.age:
+            classes = [pair for own in cycle.age_classes.values() for pair in own.items()]
+            return {state: {cycle.age.name: float(years)} for years, state in classes}
+        marks = {key: level for key, (factor, level) in self.indicators.items() if factor == cycle.stages}
+        return {state: {key: float(level == state) for key, level in marks.items()} for state in marks.values()}
 
     def asks(self, kind: type[AnyAnalysis]) -> AnyAnalysis | None:
         return getattr(self.analyses, kind.key, None)
@@ -71,7 +93,7 @@ class Study(RateModel):
         base = self.model_dump(mode="json", exclude={"variants", "cross_validate"})
         # A variant has to suit only the analyses that use it.
         using = [spec.key for spec in self.analyses.asked if any(case.variant == name for case in spec.cases)]
-        base["analyses"] = {key: base["analyses"][key] | {"compare": []} for key in using}
+        base["analyses"] = {key: base["analyses"][key] | {"compare": [], "for_each": []} for key in using}
         changes = {} if name == MAIN else self.variants[name]
         if "analyses" in changes:
             kept = {key: part for key, part in (changes["analyses"] or {}).items() if getattr(self.analyses, key, True)}
@@ -84,6 +106,11 @@ class Study(RateModel):
         supplied = {key: table for key, table in self.data.tables.items() if not table.lacking}
         tables = {key: table.model_copy(update={"optional": False}) for key, table in supplied.items()}
         return self.data.model_copy(update={"tables": tables})
+
+    @property
+    def step(self) -> int:
+        """Years from one census to the next."""
+        return self.data.step if self.data else 1
 
     @property
     def can_be_fitted(self) -> bool:
@@ -105,6 +132,8 @@ class Study(RateModel):
         for key in self.integrated.tables if self.integrated else []:
             if key not in (tables := self.data.tables if self.data else {}):
                 raise ValueError(f"integrated: no table '{key}'; {suggest(key, tables)}")
+        if self.fitted and not self.regressions:
+            raise ValueError("rates: the family 'observed' needs another rate to be fitted beside it")
         if self.data is None:
             if self.fitted:
                 raise ValueError("data: required, because some rates have a response to fit")
@@ -154,11 +183,23 @@ class Study(RateModel):
             return self
         if self.projection.selection != "kernel" and any(rate.yearly_curves for rate in self.rates.values()):
             raise ValueError("projection.selection: must be 'kernel', because yearly curves can only be resampled")
-        cycle.check_against(self.rates, self.covariates(self.rates))
+        cycle.check_against(self.rates, [*self.covariates(self.rates), *self.indicators])
+        if cycle.stages and not set(cycle.states) >= set(self.factors.get(cycle.stages, [None])):
+            raise ValueError(f"life_cycle.stages: '{cycle.stages}' must be under 'factors', and each level a state")
+        if (supplied := self.projection.covariates) and supplied.table not in (self.data.tables if self.data else {}):
+            raise ValueError(f"projection.covariates: no table '{supplied.table}' under data.tables")
+        if self.step > 1 and (cycle.disturbance or cycle.age):
+            raise ValueError("life_cycle: disturbance and age count single years, so they need a census every year")
+        if unknown := [column for column in self.projection.at if column not in self.place_columns]:
+            advice = suggest(unknown[0], self.place_columns)
+            raise ValueError(f"projection.at: no rate has a factor or random effect '{unknown[0]}'; {advice}")
         for analysis in self.analyses.asked:
             for case in analysis.compare:
                 analysis.require(".compare", "variant", [case.variant], [MAIN, *self.variants])
                 analysis.require(".compare", "parameter", case.values, self.parameter_names)
+            analysis.require(".for_each", "factor or random effect", analysis.for_each, self.place_columns)
+            if self.step > 1 and not analysis.any_step:
+                raise ValueError(f"analyses.{analysis.key}: counts single years, so it needs a census every year")
             analysis.check(self, cycle)
         if cycle.continuous and not cycle.mesh.limits and not any(r.uses_size for r in self.fitted.values()):
             raise ValueError("life_cycle.mesh.limits: required, because no sizes are fitted")

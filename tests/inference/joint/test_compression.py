@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.special import expit
 
 from vitalaxes.inference.fit import fit_rates
-from vitalaxes.inference.joint.compression import gauss_rule
+from vitalaxes.inference.joint.gauss_rules import gauss_rule
 from vitalaxes.inference.joint.stan_data import lay_out
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.engines import translated

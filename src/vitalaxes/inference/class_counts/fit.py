@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.inference.class_counts.stan_data import AxesProblem, lay_out_axes
 from vitalaxes.inference.class_counts.year_likelihood import year_log_likelihood
 from vitalaxes.inference.fitter import Likelihood, StanRateFitter

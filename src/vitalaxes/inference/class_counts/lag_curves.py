@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.rates.splines import independent_parts
 from vitalaxes.spec.priors import Prior

@@ -9,7 +9,7 @@ from scipy.linalg import orth
 from scipy.special import expit
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.inference.class_counts.lag_curves import LagModel
 from vitalaxes.inference.priors import prior_moments, prior_row, resolve_priors
 from vitalaxes.spec.expression import parse

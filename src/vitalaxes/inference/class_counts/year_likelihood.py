@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.inference.class_counts.quadrature import integrate
 from vitalaxes.inference.class_counts.stan_data import yearly_counts
 from vitalaxes.rates.parameters import Parameters

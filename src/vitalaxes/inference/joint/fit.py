@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.inference.fitter import Likelihood, StanRateFitter
+from vitalaxes.inference.further_draws import with_effects
 from vitalaxes.inference.joint.stan_data import Problem, lay_out, residual_ratio
 from vitalaxes.inference.joint.year_likelihood import YearLikelihood
 from vitalaxes.inference.labelling import labelled, pool_chains
@@ -40,14 +41,15 @@ class JointFitter(StanRateFitter):
             "priors": {key: str(prior) for key, prior in problem.priors.items()},
             "compression": {key: {"nodes": rows.nodes, "error": rows.error} for key, rows in problem.rows.items()},
         }
-        return Fit(self._tree(*made, details))
+        return Fit(self._tree(*made, details | self._places(problem.designs)))
 
     def year_likelihood(self) -> Likelihood:
         return YearLikelihood(self.model, self.census)
 
     def without_year(self, year: int) -> Self:
         rates = {key: rows.subset(rows.year != year) for key, rows in self.census.rates.items()}
-        return replace(self, census=replace(self.census, rates=rates), priors=resolve_priors(self.model, self.census))
+        census = replace(self.census, rates=rates, whole=self.census)
+        return replace(self, census=census, priors=resolve_priors(self.model, self.census))
 
 
 def label_draws(
@@ -58,7 +60,8 @@ def label_draws(
     if model.varying:
         effects = pooled["year_effect"][:, [problem.varying.index(rate) for rate in model.varying]]
         axes = recover_axes(model, census.covariates, Parameters(values), effects, rng) if model.axes else None
-    return labelled(model, census, len(variables["value"]), values, effects, axes)
+    posterior = labelled(model, census, len(variables["value"]), values, effects, axes)
+    return with_effects(posterior, model, census, problem.designs, variables.get("effect", variables["value"]), rng)
 
 
 def _identified(model: RateModel, problem: Problem, pooled: dict[str, Floats]) -> dict[str, Floats]:

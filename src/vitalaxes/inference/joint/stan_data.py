@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from vitalaxes.data.observations import Census
-from vitalaxes.inference.joint.compression import Rows, compress
+from vitalaxes.data.census import Census
+from vitalaxes.inference.design import Design
+from vitalaxes.inference.joint.batch_data import batch_data, starts
+from vitalaxes.inference.joint.compression import Rows, compress, is_linear
 from vitalaxes.inference.pilot import Pilot, fit_pilot
 from vitalaxes.inference.priors import TAIL_SDS, prior_row, resolve_priors, total_name, year_parts
 from vitalaxes.rates.families import NORMAL_NODES, NORMAL_WEIGHTS
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel
 
-FAMILY_CODES = {"gaussian": 1, "bernoulli": 2, "binomial": 2, "poisson": 3}
-FAMILY_CODES |= {"negative_binomial": 4, "poisson_lognormal": 5}
+LINEAR = 1
+FAMILY_CODES = {"bernoulli": 2, "binomial": 2, "poisson": 3, "negative_binomial": 4, "poisson_lognormal": 5}
+FAMILY_CODES |= {"gaussian": 6, "lognormal": 6, "student_t": 7, "johnson_su": 8, "gamma": 9}
 
 
 @dataclass(frozen=True)
@@ -27,59 +30,67 @@ class Problem:
     varying: list[str]
     priors: dict[str, Prior]
     rows: dict[str, Rows]
+    designs: list[Design]  # in the program's order
 
 
 def lay_out(
     model: RateModel, census: Census, *, exact: bool = False, priors: dict[str, Prior] | None = None
 ) -> Problem:
     priors = priors or resolve_priors(model, census)
-    pilots = {key: fit_pilot(key, rate, census, priors) for key, rate in model.fitted.items()}
+    pilots = {key: fit_pilot(Design(model, key, census), priors) for key in model.regressions}
     # Each rate's effects are written given those of earlier rates, so the best measured go first.
-    varying = sorted(model.varying, key=lambda key: -np.median(pilots[key].year_precision) * pilots[key].year_sd ** 2)
-    order = varying + [key for key in model.fitted if key not in varying]
+    varying = sorted(model.varying, key=lambda key: -np.median(pilots[key].of_years()[0]) * pilots[key].year_sd ** 2)
+    order = varying + [key for key in pilots if key not in varying]
     pilots = {key: pilots[key] for key in order}
-    rows = {key: compress(key, model.rates[key], census, pilots[key], exact=exact) for key in order}
+    rows = {key: compress(pilots[key], exact=exact) for key in order}
     names, values = _values(model, census, pilots, priors)
     data = _rates(model, census, rows, pilots) | _year_structure(model, census, varying) | values
-    return Problem(data, names, varying, priors, rows)
-
-
-def _starts(lengths: list[int]) -> list[int]:
-    return np.cumsum([1, *lengths]).tolist()
+    return Problem(data, names, varying, priors, rows, [pilot.design for pilot in pilots.values()])
 
 
 def _rates(model: RateModel, census: Census, rows: dict[str, Rows], pilots: dict[str, Pilot]) -> dict[str, Any]:
     rates = [model.rates[key] for key in rows]
     with_spread = [key for key in rows if model.rates[key].spread]
-    columns = max(len(rate.design) for rate in rates)
-    by_term, by_year, tallies = [], [], []
+    widths, of_years = (
+        [len(pilot.coefficients) for pilot in pilots.values()],
+        list(map(Pilot.of_years, pilots.values())),
+    )
+    columns, parts = max(widths), [[*map(len, rate.shape.values()), 0, 0, 0][:3] for rate in rates]
+    shapes = [np.hstack([np.zeros((len(block.year), 0)), *block.shape]) for block in rows.values()]
+    shape_columns = max(1, *map(sum, parts))
+    responses, by_term, by_year, tallies = [], [], [], []
     for key, rate in zip(rows, rates, strict=True):
         observed = census.rates[key]
-        response = observed.response * (rate.family not in ("gaussian", "poisson_lognormal"))
-        by_term.append(response @ census.design(rate.design, observed.year, observed.size))
+        responses.append(response := observed.response * (not rate.is_size and rate.family != "poisson_lognormal"))
+        by_term.append(response @ pilots[key].design.fixed(observed))
         by_year.append(np.bincount(observed.year, response, len(census.years)))
         tallies.append(np.unique(response if rate.family == "negative_binomial" else [], return_counts=True))
 
-    def padded(matrix: np.ndarray) -> np.ndarray:
+    def padded(matrix: np.ndarray, columns: int = columns) -> np.ndarray:
         return np.pad(matrix, [(0, 0), (0, columns - matrix.shape[1])])
 
-    return {
+    sums = [np.zeros((len(block.year), 2)) if block.sums is None else block.sums for block in rows.values()]
+    return batch_data(list(pilots.values()), list(rows.values()), responses) | {
         "n_years": len(census.years),
         "n_rates": len(rates),
-        "n_coefficients": sum(len(rate.design) for rate in rates),
+        "n_coefficients": sum(widths),
         "n_spreads": len(with_spread),
-        "family": [FAMILY_CODES[rate.family] for rate in rates],
+        "family": [LINEAR if is_linear(rate) else FAMILY_CODES[rate.family] for rate in rates],
         "zero_truncated": [int(rate.zero_truncated) for rate in rates],
         "spread_of": [with_spread.index(key) + 1 if key in with_spread else 0 for key in rows],
-        "first_coefficient": _starts([len(rate.design) for rate in rates]),
-        "first_row": _starts([len(block.year) for block in rows.values()]),
-        "first_tally": _starts([len(values) for values, _ in tallies]),
+        "first_coefficient": starts(widths),
+        "first_shape": starts([width for own in parts for width in own]),
+        "first_row": starts([len(block.year) for block in rows.values()]),
+        "first_tally": starts([len(values) for values, _ in tallies]),
         "n_rows": sum(len(block.year) for block in rows.values()),
         "n_columns": columns,
         "design": np.concatenate([padded(block.design) for block in rows.values()]),
         "row_year": np.concatenate([block.year + 1 for block in rows.values()]),
         "row_count": np.concatenate([block.count for block in rows.values()]),
         "row_response": np.concatenate([block.response for block in rows.values()]),
+        "row_sums": np.concatenate(sums),
+        "n_shape_columns": shape_columns,
+        "shape_design": np.concatenate([padded(shape, shape_columns) for shape in shapes]),
         "individuals": [len(census.rates[key].year) for key in rows],
         "leftover_squares": [block.leftover_squares for block in rows.values()],
         "response_by_term": np.concatenate(by_term),
@@ -89,9 +100,9 @@ def _rates(model: RateModel, census: Census, rows: dict[str, Rows], pilots: dict
         "n_nodes": len(NORMAL_NODES),
         "normal_node": NORMAL_NODES,
         "normal_weight": NORMAL_WEIGHTS,
-        "year_precision": np.array([pilot.year_precision for pilot in pilots.values()]),
-        "year_pull": np.array([pilot.year_pull for pilot in pilots.values()]),
-        "year_design": np.array([padded(pilot.year_design) for pilot in pilots.values()]),
+        "year_precision": np.array([precision for precision, _, _ in of_years]),
+        "year_pull": np.array([pull for _, pull, _ in of_years]),
+        "year_design": np.array([padded(own[2][:, :width]) for own, width in zip(of_years, widths, strict=True)]),
     }
 
 
@@ -157,14 +168,14 @@ def _values(
         scales.append(size)
 
     for key, pilot in pilots.items():
-        for term, guess in zip(model.rates[key].design, pilot.coefficients, strict=True):
+        for term, guess in zip(pilot.design.terms, pilot.coefficients, strict=True):
             prior_rows[f"{key}.{term}"] = prior_row(priors[f"{key}.{term}"], guess)
         scales.append(np.linalg.cholesky((pilot.covariance + pilot.covariance.T) / 2))
     for key, pilot in pilots.items():
         if spread := model.rates[key].spread:
             prior_rows[f"{key}.{spread}"] = prior_row(priors[f"{key}.{spread}"], pilot.spread, positive=True)
             exact_error = (2 * len(census.rates[key].year)) ** -0.5
-            scales.append(pilot.spread * (exact_error if model.rates[key].family == "gaussian" else 0.3))
+            scales.append(pilot.spread * (exact_error if model.rates[key].is_size else 0.3))
     for rate, axis in model.loadings:
         parameter = f"{rate}.loading.{axis}"
         if model.rates[rate].axis_share:
@@ -181,6 +192,16 @@ def _values(
     for key, pilot in pilots.items():
         if (parameter := f"{key}.year_sd") in priors:
             add_magnitude(parameter, pilot.year_sd, folded=priors[parameter].folds)
+    for key, pilot in pilots.items():
+        if pilot.shape:
+            for parameter, guess in zip(model.shape_parameters(key), pilot.shape.coefficients, strict=True):
+                prior_rows[parameter] = prior_row(priors[parameter], guess)
+            scales.append(np.linalg.cholesky((pilot.shape.covariance + pilot.shape.covariance.T) / 2))
+    for pilot in pilots.values():
+        for batch, sd in zip(pilot.design.batches, pilot.batch_sds, strict=True):
+            parameter = pilot.design.sds[batch.name]
+            prior_rows[parameter] = prior_row(priors[parameter], sd, positive=True)
+            scales.append(sd * max(len(batch.levels) ** -0.5, 0.3))
     by_total = [f"{key}.year_sd" in priors and priors[f"{key}.year_sd"].folds for key in pilots if key in model.varying]
     lognormal = [i + 1 for i, parameter in enumerate(prior_rows) if priors[parameter].kind == "lognormal"]
     return list(prior_rows), {

@@ -3,16 +3,21 @@
 The integral is taken by importance sampling from the Laplace approximation, at fixed quasi-random points.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp, ndtri
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
-from vitalaxes.inference.joint.compression import compress, curved_terms
+from vitalaxes.data.census import Census
+from vitalaxes.inference.design import Design
+from vitalaxes.inference.joint.compression import curved_terms, quadrature
 from vitalaxes.inference.pilot import fit_pilot
 from vitalaxes.inference.priors import link_unit, resolve_priors
-from vitalaxes.rates.families import log_likelihood
+from vitalaxes.inference.shape_fit import part_predictors
+from vitalaxes.rates.families import log_likelihood, spread_from
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.spec.rates import RateModel
@@ -22,52 +27,84 @@ MOST_NEWTON_STEPS = 50
 VALUES_AT_ONCE = 100_000  # draws go together, as many as keep the arrays in the cache
 
 
+Curve = Callable[[Floats], Floats]  # from a year's effect to its log likelihood, both (point, draw, year)
+
+
 class _RateLikelihood:
     """Of one rate in each year, from its compressed rows."""
 
     def __init__(self, model: RateModel, key: str, census: Census) -> None:
+        self.key, self.design = key, Design(model, key, census)
         self.rate, observed, years = model.rates[key], census.rates[key], len(census.years)
         self.unit = link_unit(self.rate, observed)
-        design = census.design(self.rate.design, observed.year, observed.size)
         self.individuals = np.bincount(observed.year, minlength=years)
+        self.plain = self.rate.family == "gaussian" and not self.rate.shape and not self.design.effects
+        self.least_curvature = np.zeros(years)
         # Centred, so that the sums of squares keep their digits.
-        self.centre = observed.response.mean() if self.rate.family == "gaussian" else 0.0
-        joined = np.column_stack([design, observed.response - self.centre])
+        self.centre = observed.response.mean() if self.plain else 0.0
+        joined = np.column_stack([self.design.fixed(observed), observed.response - self.centre])
         by_year = [joined[observed.year == year] for year in range(years)]
         self.products = np.array([rows.T @ rows for rows in by_year])
-        if self.rate.family != "gaussian":
-            pilot = fit_pilot(key, self.rate, census, resolve_priors(model, census))
-            self.rows = compress(key, self.rate, census, pilot)
-            self.in_year = np.eye(years)[self.rows.year]
-            outcomes = np.column_stack([observed.year, observed.response, observed.trials])
-            alike, counts = np.unique(outcomes, axis=0, return_counts=True)
-            self.alike, self.alike_in_year = alike.T, np.eye(years)[alike[:, 0].astype(int)] * counts[:, None]
+        if self.plain:
+            return
+        pilot = fit_pilot(self.design, resolve_priors(model, census))
+        self.rows = quadrature(pilot)
+        self.in_year = np.eye(years)[self.rows.year]
+        if self.rate.is_size:
+            # Far from its peak a heavy tail is flat, and a Newton step would overshoot.
+            self.least_curvature = 0.7 * pilot.of_years()[0]
+            logs = np.log(observed.response) if self.rate.family == "lognormal" else 0 * observed.response
+            self.jacobian = -np.bincount(observed.year, logs, years).astype(float)
+            return
+        random = self.design.as_matrix(self.design.observed_slots).T
+        self.by_effect = np.array([random @ (observed.response * (observed.year == year)) for year in range(years)])
+        outcomes = np.column_stack([observed.year, observed.response, observed.trials])
+        alike, counts = np.unique(outcomes, axis=0, return_counts=True)
+        self.alike, self.alike_in_year = alike.T, np.eye(years)[alike[:, 0].astype(int)] * counts[:, None]
 
-    def _curved(self, predictor: Floats, spread: Floats) -> Floats:
-        return curved_terms(self.rate, self.rows, predictor, spread[:, None]) @ self.in_year
+    def _curved(self, predictor: Floats, spread: Any) -> Floats:
+        return curved_terms(self.rate, self.rows, predictor, spread) @ self.in_year
 
-    def constant(self, spread: Floats) -> Floats:
-        """(draw, year): what `varying` leaves out, found where the predictor is zero and the compression exact."""
-        if self.rate.family == "gaussian":
+    def _spread(self, draws: Parameters) -> Floats:
+        return draws[f"{self.key}.{self.rate.spread}"] if self.rate.spread else np.ones(draws.draws)
+
+    def constant(self, draws: Parameters) -> Floats:
+        """(draw, year): what `curve` leaves out, found where the predictor is zero and the compression exact."""
+        spread = self._spread(draws)
+        if self.plain:
             return -np.log(spread * np.sqrt(2 * np.pi))[:, None] * self.individuals
+        if self.rate.is_size:
+            return self.jacobian
         distinct, position = np.unique(spread, return_inverse=True)
         _, response, trials = self.alike
         exact = np.array([log_likelihood(self.rate, 0 * response, own, response, trials) for own in distinct])
-        curved = self._curved(np.zeros((len(distinct), len(self.rows.year))), distinct)
+        curved = self._curved(np.zeros((len(distinct), len(self.rows.year))), distinct[:, None])
         return (exact @ self.alike_in_year - curved)[position]
 
-    def varying(self, coefficients: Floats, spread: Floats, effects: Floats) -> Floats:
-        """From and to (point, draw, year), with `coefficients` as (draw, term)."""
-        if self.rate.family == "gaussian":
+    def curve(self, draws: Parameters) -> Curve:
+        coefficients = np.column_stack([draws[f"{self.key}.{term}"] for term in self.design.terms])
+        spread: Any = self._spread(draws)[:, None]
+        if self.plain:
             weights = np.column_stack([coefficients, -np.ones(len(spread))])
             weights[:, 0] -= self.centre
             sums = np.einsum("yij,dj->dyi", self.products, weights)
             at_zero = np.einsum("dyi,di->dy", sums, weights)
-            squares = at_zero + 2 * effects * sums[..., 0] + self.individuals * effects**2
-            return -0.5 * squares / spread[:, None] ** 2
-        curved = self._curved(coefficients @ self.rows.design.T + effects[..., self.rows.year], spread)
-        totals = self.products[:, -1, :-1] * (self.rate.family != "poisson_lognormal")
-        return curved + coefficients @ totals.T + totals[:, 0] * effects
+            return lambda effects: (
+                -0.5 * (at_zero + 2 * effects * sums[..., 0] + self.individuals * effects**2) / spread**2
+            )
+        random = self.design.effects_in(draws)
+        index, values = self.rows.slots
+        base = coefficients @ self.rows.design.T + np.sum(values * random[:, index], axis=2)
+        if self.rate.shape:
+            shape = np.column_stack([draws[name] for name in self.design.shape_names])
+            spread = spread_from(self.rate, part_predictors(self.rows.shape, shape))
+        if self.rate.is_size or self.rate.family == "poisson_lognormal":
+            return lambda effects: self._curved(base + effects[..., self.rows.year], spread)
+        totals = self.products[:, -1, :-1]
+        linear = coefficients @ totals.T + random @ self.by_effect.T
+        return lambda effects: (
+            self._curved(base + effects[..., self.rows.year], spread) + linear + totals[:, 0] * effects
+        )
 
 
 class YearLikelihood:
@@ -75,14 +112,17 @@ class YearLikelihood:
         from scipy.stats import qmc  # slow to import
 
         self.model, self.census = model, census
-        self.rates = {key: _RateLikelihood(model, key, census) for key in model.fitted}
+        self.rates = {key: _RateLikelihood(model, key, census) for key in model.regressions}
         half = ndtri(qmc.Sobol(len(model.varying), seed=0).random(POINTS))
         self.points = np.vstack([half, -half]) @ np.linalg.inv(np.linalg.cholesky(half.T @ half / POINTS)).T
 
     def __call__(self, draws: Parameters, years: NDArray[np.intp]) -> Floats:
         """(draw, year)."""
-        rows = max(len(own.products if own.rate.family == "gaussian" else own.rows.year) for own in self.rates.values())
-        size, bare = max(1, VALUES_AT_ONCE // (len(self.points) * rows)), Parameters(draws.values)
+        rows = max(len(own.products if own.plain else own.rows.year) for own in self.rates.values())
+        size, bare = (
+            max(1, VALUES_AT_ONCE // (len(self.points) * rows)),
+            Parameters(draws.values, effects=draws.effects),
+        )
         blocks = (bare.take(slice(first, first + size)) for first in range(0, draws.draws, size))
         return np.concatenate([self._of_block(block) for block in blocks])[:, years]
 
@@ -92,30 +132,29 @@ class YearLikelihood:
         means = loadings @ driven_means(model, self.census.covariates, draws, count)
         covariances = draws.year_covariance(model.varying, list(model.axes))
         factors = np.linalg.cholesky(covariances * (1 + 1e-9 * np.eye(len(model.varying)))).astype(np.float64)
-        values = {}
+        curves = {key: own.curve(draws) for key, own in self.rates.items()}
+        results = self._integrate(curves, means.mT, factors)
         for key, own in self.rates.items():
-            spread = draws[f"{key}.{own.rate.spread}"] if own.rate.spread else np.ones(draws.draws)
-            values[key] = np.column_stack([draws[f"{key}.{term}"] for term in own.rate.design]), spread
-        results = self._integrate(values, means.mT, factors)
-        for key, own in self.rates.items():
-            results += own.constant(values[key][1])
+            results += own.constant(draws)
             if key not in model.varying:
-                results += own.varying(*values[key], np.zeros((1, draws.draws, count)))[0]
+                results += curves[key](np.zeros((1, draws.draws, count)))[0]
         return results
 
-    def _integrate(self, values: dict[str, tuple[Floats, Floats]], means: Floats, factor: Floats) -> Floats:
+    def _integrate(self, curves: dict[str, Curve], means: Floats, factor: Floats) -> Floats:
         """Effects, (draw, year, rate), are means + factor x standard normal scores."""
         units = np.array([self.rates[key].unit for key in self.model.varying])
 
+        least = np.column_stack([self.rates[key].least_curvature for key in self.model.varying])
+
         def at(effects: Floats) -> Floats:
-            each = [self.rates[key].varying(*values[key], effects[..., r]) for r, key in enumerate(self.model.varying)]
+            each = [curves[key](effects[..., r]) for r, key in enumerate(self.model.varying)]
             return np.stack(each, axis=-1)
 
         mode = means
         for _ in range(MOST_NEWTON_STEPS):
             step = 1e-3 * units
             below, here, above = at(mode + np.array([-1, 0, 1])[:, None, None, None] * step)
-            weight = np.maximum((2 * here - above - below) / step**2, 0)
+            weight = np.maximum((2 * here - above - below) / step**2, least)
             precision = np.eye(len(units)) + factor.mT[:, None] @ (weight[..., None] * factor[:, None])
             pull = ((above - below) / (2 * step) + weight * (mode - means)) @ factor
             centre = np.linalg.solve(precision, pull[..., None])[..., 0]

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.linalg import null_space
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.priors import link_unit
 from vitalaxes.rates.splines import cubic_regression_spline, place_knots, shrinking

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.linalg import solve_triangular
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fitter import RateFitter
 from vitalaxes.inference.labelling import DRAWS

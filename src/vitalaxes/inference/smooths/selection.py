@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.smooths.design import Design
 from vitalaxes.inference.smooths.solver import Solution, solve

@@ -1,9 +1,10 @@
 // All vital rates of a study, with multivariate normal year effects (Hindle et al. 2018, figure 1).
-// The data are laid out by inference/stan_data.py; docs/methods.md explains the parameterisation.
+// The data are laid out by inference/joint/stan_data.py; docs/methods.md explains the parameterisation.
 functions {
   #include functions/priors.stan
   #include functions/year_effects.stan
   #include functions/likelihoods.stan
+  #include functions/size_likelihoods.stan
 }
 data {
   int<lower=1> n_years;
@@ -18,11 +19,13 @@ data {
   int<lower=0> n_pairs;
   int<lower=0, upper=1> unstructured;
 
-  // Rates. Families: 1 Gaussian, 2 binomial, 3 Poisson, 4 negative binomial, 5 Poisson-lognormal.
-  array[n_rates] int<lower=1, upper=5> family;
+  // Rates. Families: 1 Gaussian, 2 binomial, 3 Poisson, 4 negative binomial, 5 Poisson-lognormal;
+  // and with a shape, 6 Gaussian, 7 Student t, 8 Johnson SU, 9 gamma.
+  array[n_rates] int<lower=1, upper=9> family;
   array[n_rates] int<lower=0, upper=1> zero_truncated;
   array[n_rates] int<lower=0, upper=n_spreads> spread_of;
   array[n_rates + 1] int<lower=1> first_coefficient;
+  array[3 * n_rates + 1] int<lower=1> first_shape; // each rate's shape has three parts, which may be empty
   array[n_rates + 1] int<lower=1> first_row;
   array[n_rates + 1] int<lower=1> first_tally;
 
@@ -33,6 +36,9 @@ data {
   array[n_rows] int<lower=1, upper=n_years> row_year;
   vector[n_rows] row_count;
   vector[n_rows] row_response;
+  matrix[n_rows, 2] row_sums;
+  int<lower=1> n_shape_columns;
+  matrix[n_rows, n_shape_columns] shape_design;
   vector[n_rates] individuals;
   vector[n_rates] leftover_squares;
   vector[n_coefficients] response_by_term;
@@ -55,8 +61,22 @@ data {
   array[n_pairs] int<lower=1> pair_second;
   real<lower=0> correlation_shape;
 
-  // One vector holds coefficients, spreads, loadings, drivers and year SDs, in that order.
-  matrix[n_coefficients + n_spreads + n_loadings + n_drivers + n_year_sds, 8] prior;
+  // Batches of further random effects, by rate; see inference/joint/batch_data.py. A slot gives every row of a rate
+  // one effect, times a value.
+  int<lower=0> n_batches;
+  array[n_batches] int<lower=1> batch_rate;
+  array[n_batches] int<lower=0, upper=1> batch_yearly;
+  array[n_batches + 1] int<lower=1> first_level;
+  array[n_rates + 1] int<lower=1> first_effect;
+  array[n_rates] int<lower=0> n_lasting;
+  array[n_rates + 1] int<lower=1> first_slot;
+  array[first_slot[n_rates + 1] - 1] int<lower=1> slot_effect;
+  vector[first_slot[n_rates + 1] - 1] slot_value;
+  vector[first_effect[n_rates + 1] - 1] response_by_effect;
+
+  // One vector holds coefficients, spreads, loadings, drivers, year SDs, shapes and the batches' SDs, in that order.
+  matrix[n_coefficients + n_spreads + n_loadings + n_drivers + n_year_sds + first_shape[3 * n_rates + 1] - 1
+         + n_batches, 8] prior;
   int<lower=0> n_lognormal;
   array[n_lognormal] int<lower=1> lognormal_index;
   vector<lower=0>[n_varying] total_mean; // of the exponential prior on the total year SD; 0 where there is none
@@ -67,12 +87,22 @@ data {
   array[n_rates] vector[n_years] year_precision;
   array[n_rates] vector[n_years] year_pull;
   array[n_rates] matrix[n_years, n_columns] year_design;
+  array[4] int<lower=1> batch_sizes;
+  array[n_batches] int<lower=0, upper=1> batch_rotated;
+  vector[rows(response_by_effect)] effect_precision;
+  vector[rows(response_by_effect)] effect_pull;
+  array[n_batches] matrix[batch_sizes[1], batch_sizes[2]] effect_coupling;
+  array[n_batches] matrix[batch_sizes[3], batch_sizes[3]] effect_rotation;
+  array[n_rates] matrix[n_years, batch_sizes[4]] year_coupling;
 }
 transformed data {
   int n_values = rows(prior);
   int before_loadings = n_coefficients + n_spreads;
   int before_drivers = before_loadings + n_loadings;
   int before_year_sds = before_drivers + n_drivers;
+  int before_shapes = before_year_sds + n_year_sds;
+  int before_batch_sds = n_values - n_batches;
+  int n_effects = rows(response_by_effect);
   int n_correlated = unstructured ? n_varying : 1;
 }
 parameters {
@@ -80,10 +110,12 @@ parameters {
   vector<lower=-1, upper=1>[n_pairs] pair_correlation;
   cholesky_factor_corr[n_correlated] correlation_factor;
   array[n_varying] vector[n_years] year_raw;
+  vector[n_effects] effect_raw;
 }
 transformed parameters {
   vector[n_values] value;
   array[n_varying] vector[n_years] year_effect;
+  vector[n_effects] effect = rep_vector(0, n_effects);
   real log_prior = 0;
   {
     vector[n_values] shift = shift_scale * raw;
@@ -138,6 +170,20 @@ transformed parameters {
       log_prior += lognormal_log_density(value[lognormal_index], prior[lognormal_index]);
     }
 
+    for (b in 1 : n_batches) {
+      if (!batch_yearly[b]) {
+        int r = batch_rate[b];
+        int i = first_level[b];
+        int j = first_level[b + 1] - 1;
+        vector[j - i + 2] drawn = batch_effects(effect_raw[i : j], value[before_batch_sds + b], effect_precision[i : j],
+                                                effect_pull[i : j], effect_coupling[b], effect_rotation[b],
+                                                batch_rotated[b], value[first_coefficient[r] : (first_coefficient[r + 1] - 1)],
+                                                rep_vector(0, n_years), effect[first_effect[r] : j]);
+        effect[i : j] = drawn[2 : (j - i + 2)];
+        log_prior += drawn[1];
+      }
+    }
+
     if (n_varying > 0) {
       matrix[n_varying, n_axes] loading = rep_matrix(0, n_varying, n_axes);
       vector[n_varying] year_sd;
@@ -185,9 +231,26 @@ transformed parameters {
         vector[n_years] narrowing = year_narrowing(root[r, r], year_precision[r]);
         vector[n_years] pull = year_pull[r] - year_precision[r] .* expected
                                - year_design[r, : , 1 : k] * segment(value, first_coefficient[r], k);
+        if (n_lasting[r] > 0) {
+          pull -= year_coupling[r, : , 1 : n_lasting[r]] * segment(effect, first_effect[r], n_lasting[r]);
+        }
         innovation[r] = year_innovation(year_raw[r], root[r, r], pull, narrowing);
         year_effect[r] = expected + root[r, r] * innovation[r];
         log_prior += sum(log(narrowing)) - 0.5 * dot_self(innovation[r]);
+      }
+    }
+
+    for (b in 1 : n_batches) {
+      if (batch_yearly[b]) {
+        int r = batch_rate[b];
+        int i = first_level[b];
+        int j = first_level[b + 1] - 1;
+        vector[j - i + 2] drawn = batch_effects(effect_raw[i : j], value[before_batch_sds + b], effect_precision[i : j],
+                                                effect_pull[i : j], effect_coupling[b], effect_rotation[b],
+                                                batch_rotated[b], value[first_coefficient[r] : (first_coefficient[r + 1] - 1)],
+                                                year_effect[r], effect[first_effect[r] : j]);
+        effect[i : j] = drawn[2 : (j - i + 2)];
+        log_prior += drawn[1];
       }
     }
   }
@@ -201,6 +264,9 @@ model {
     target += (correlation_shape - 1) * sum(log1m(square(pair_correlation)));
   }
   target += dot_product(response_by_term, value[1 : n_coefficients]);
+  if (n_effects > 0) {
+    target += dot_product(response_by_effect, effect);
+  }
   for (r in 1 : n_rates) {
     int a = first_row[r];
     int b = first_row[r + 1] - 1;
@@ -215,7 +281,30 @@ model {
         target += dot_product(response_by_year[r], year_effect[r]);
       }
     }
-    if (family[r] == 1) {
+    for (slot in 1 : (first_slot[r + 1] - first_slot[r]) %/% (b - a + 1)) {
+      int i = first_slot[r] + (slot - 1) * (b - a + 1);
+      predictor += slot_value[i : (i + b - a)] .* effect[slot_effect[i : (i + b - a)]];
+    }
+    if (family[r] >= 6) {
+      // Columns of the log SD come first, and then any of the skew. The tails are one number, the last.
+      int before = before_shapes + first_shape[3 * r - 2] - 1;
+      int of_sd = first_shape[3 * r - 1] - first_shape[3 * r - 2];
+      int in_all = first_shape[3 * r + 1] - first_shape[3 * r - 2];
+      vector[b - a + 1] log_sd = shape_design[a : b, 1 : of_sd] * segment(value, before + 1, of_sd);
+      if (family[r] == 6) {
+        target += varying_normal_rows(predictor - row_response[a : b], log_sd, row_count[a : b], row_sums[a : b, 1],
+                                      row_sums[a : b, 2]);
+      } else if (family[r] == 7) {
+        target += student_t_rows(row_response[a : b] - predictor, log_sd, value[before + in_all], row_count[a : b]);
+      } else if (family[r] == 8) {
+        target += johnson_su_rows(row_response[a : b] - predictor, log_sd,
+                                  shape_design[a : b, (of_sd + 1) : (in_all - 1)]
+                                  * segment(value, before + of_sd + 1, in_all - of_sd - 1),
+                                  value[before + in_all], row_count[a : b]);
+      } else {
+        target += gamma_rows(predictor, log_sd, row_count[a : b], row_sums[a : b, 1], row_sums[a : b, 2]);
+      }
+    } else if (family[r] == 1) {
       target += gaussian_rows(row_response[a : b] - predictor, leftover_squares[r], individuals[r], value[s]);
     } else if (family[r] == 2) {
       target += binomial_rows(predictor, row_count[a : b]);

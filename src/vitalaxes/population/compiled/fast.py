@@ -10,6 +10,8 @@ from vitalaxes.population.compiled import machine
 from vitalaxes.population.compiled.gaussian import build_base
 from vitalaxes.population.compiled.lanes import LANES
 from vitalaxes.population.compiled.program import Program
+from vitalaxes.population.compiled.shaped import EVICTIONS
+from vitalaxes.population.compiled.tables import Tables, longest_reach
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import GROWTH
 from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate
@@ -28,7 +30,12 @@ class FastPath:
         self.code = np.array(program.code, dtype=np.int64)
         rows = (program.carried_rows, program.next_rows, program.input_rows, program.output_rows)
         self.wiring: Any = (*(np.array(part, dtype=np.int64) for part in rows), program.scratch)
-        self.mesh = (population.mesh.sizes, float(population.mesh.step), population.mesh.correct_eviction)
+        self.mesh = (
+            population.mesh.sizes,
+            float(population.mesh.step),
+            EVICTIONS.index(population.mesh.correct_eviction),
+        )
+        self.tables = Tables(population.mesh, len(program.tables))
         memory = np.zeros(program.length * LANES + CACHE_LINE)
         aligned = -memory.ctypes.data % CACHE_LINE // memory.itemsize
         self.work = memory[aligned : aligned + program.length * LANES].reshape(-1, LANES)
@@ -46,6 +53,24 @@ class FastPath:
             build_base(self.mesh[0], self.mesh[1], self.work[means, 0].copy(), self.work[sd, 0], base)
         self.loaded_draw = draw
 
+    def _tabulate(self, draw: int, inputs: Mapping[str, Floats], *, again: bool) -> None:
+        """Each table reaches as far as these years shift it. It is built `again` only if they go further."""
+        parameters, mesh = self.population.parameters, self.population.mesh
+        values = {key: parameters[key][draw] for key in parameters.values} | {SIZE: mesh.sizes, **inputs}
+        for table, (size, shift) in enumerate(self.program.tables):
+            reach = 0 if shift is None else longest_reach(mesh.points)
+            with np.errstate(all="ignore"):
+                if shift is not None and shift.names() <= values.keys():  # it does not depend on numbers
+                    reach = int(np.fmin(np.abs(evaluate(shift, values)).max() / mesh.step + 0.51, reach))
+                if again and reach <= self.tables.headers[table, 1]:
+                    continue
+                mean, *spread = (evaluate(part, values, None, _OPERATIONS) for part in (size.mean, *size.spread))
+            mean = np.broadcast_to(mean, np.broadcast_shapes((1,), *map(np.shape, (mean, *spread))))
+            if shift is None:
+                self.tables.build_fixed(table, size.family, mean, spread)
+            else:
+                self.tables.build(table, size.family, mean, spread, reach)
+
     def _fixed_values(self, first: int) -> Floats:
         """(draw, workspace row) for everything that is the same in every year."""
         parameters = self.population.parameters
@@ -61,6 +86,8 @@ class FastPath:
 
     def advance(self, draw: int, numbers: Floats, inputs: Mapping[str, Floats], years: int) -> dict[str, Floats]:
         """Move `numbers` on in place, and return each year's growth and recorded values."""
+        if self.program.tables:
+            self._tabulate(draw, inputs, again=draw == self.loaded_draw)
         if draw != self.loaded_draw:
             self._load(draw)
         trajectories = numbers.shape[1]
@@ -74,7 +101,7 @@ class FastPath:
         for row, values in zip(series, inputs.values(), strict=True):
             row[:, :trajectories], row[:, trajectories:] = values, values[:, -1:]
         outputs = np.empty((len(self.outputs), years, blocks * LANES))
-        in_full = machine.run(self.code, self.work, self.bases, self.mesh, self.wiring, carried, series, outputs)
-        self.kernels_built_in_full += in_full
+        setup = self.code, self.work, self.bases, self.tables.arrays, self.mesh, self.wiring
+        self.kernels_built_in_full += machine.run(*setup, carried, series, outputs)
         numbers[:] = carried.swapaxes(0, 1).reshape(-1, blocks * LANES)[: len(numbers), :trajectories]
         return dict(zip(self.outputs, outputs[:, :, :trajectories], strict=True))

@@ -5,20 +5,24 @@ An instruction is a row of integers: opcode, target, rows, then operands. An ope
 workspace and a stride, which is 0 where one number serves every size.
 """
 
+import math
+from typing import Any
+
 import numpy as np
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.machine_code import compiled
 from vitalaxes.population.compiled.gaussian import can_factor, move_factored, move_in_full
 from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, maximum, minimum, store
+from vitalaxes.population.compiled.shaped import RESCALED, move_shaped
 
 OPCODES = [
     *("multiply", "add", "odds_against", "total", "move", "exp", "subtract", "divide", "min", "max"),
-    *("power", "log", "log10", "sqrt", "abs", "less", "at_most", "equal"),
+    *("power", "log", "log10", "sqrt", "abs", "less", "at_most", "equal", "when", "normal_cdf", "move_shaped"),
 ]
 MULTIPLY, ADD, ODDS_AGAINST, TOTAL, MOVE, EXP, SUBTRACT, DIVIDE, MIN, MAX = range(10)
-POWER, LOG, LOG10, SQRT, ABS, LESS, AT_MOST, EQUAL = range(10, 18)
-INSTRUCTION_WIDTH = 8
+POWER, LOG, LOG10, SQRT, ABS, LESS, AT_MOST, EQUAL, WHEN, NORMAL_CDF, MOVE_SHAPED = range(10, 21)
+INSTRUCTION_WIDTH = 15
 
 
 @compiled(error_model="numpy")
@@ -33,6 +37,10 @@ def _one_number(opcode: int, x: float, y: float) -> float:
         return np.sqrt(x)
     if opcode == ABS:
         return abs(x)
+    if opcode == WHEN:
+        return y if x != 0 else 0.0
+    if opcode == NORMAL_CDF:
+        return 0.5 * math.erfc(-x / np.sqrt(2.0))
     return 1.0 if (x < y if opcode == LESS else x <= y if opcode == AT_MOST else x == y) else 0.0
 
 
@@ -75,7 +83,8 @@ def run(
     code: Integers,
     work: Floats,
     bases: Floats,
-    mesh: tuple[Floats, float, bool],
+    tables: Any,
+    mesh: tuple[Floats, float, int],
     wiring: tuple[Integers, Integers, Integers, Integers, int],
     carried: Floats,
     inputs: Floats,
@@ -85,9 +94,10 @@ def run(
 
     carried: (block, row, lane), the numbers by state and then the parameters that differ by trajectory.
     inputs, outputs: (name, year, block x lane).
-    wiring: workspace rows of the carried values, next year's numbers, inputs, outputs, and two scratch registers.
+    wiring: workspace rows of the carried values, next year's numbers, inputs, outputs, and scratch.
     """
-    sizes, step, corrected = mesh
+    sizes, step, eviction = mesh
+    corrected, offsets = eviction == RESCALED, np.zeros(LANES, dtype=np.int64)
     carried_rows, next_rows, input_rows, output_rows, scratch = wiring
     blocks, years, in_full = len(carried), outputs.shape[1], 0
     for block in range(blocks):
@@ -98,6 +108,9 @@ def run(
                 store(work, input_rows[i], load(inputs, (i * years + year) * blocks + block))
             for k in range(len(code)):
                 opcode, target, rows = code[k, 0], code[k, 1], code[k, 2]
+                if opcode == MOVE_SHAPED:
+                    in_full += not move_shaped(work, code[k], tables, mesh, scratch, offsets)
+                    continue
                 if opcode != MOVE:
                     _elementwise(work, opcode, target, rows, code[k, 3], code[k, 4], code[k, 5], code[k, 6])
                     continue

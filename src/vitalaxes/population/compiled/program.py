@@ -9,10 +9,12 @@ from functools import cache
 
 from vitalaxes.population.compiled.gaussian import BLOCK
 from vitalaxes.population.compiled.machine import INSTRUCTION_WIDTH, OPCODES
-from vitalaxes.population.model import Population, resident_name
+from vitalaxes.population.compiled.shaped import FAMILIES, MOST_TERMS
+from vitalaxes.population.compiled.tables import longest_reach, table_rows
+from vitalaxes.population.model import NextSize, Population, resident_name
 from vitalaxes.population.plain import GROWTH, TINY
 from vitalaxes.spec.expression import Expr, combine, literal, name
-from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.spec.vital_rate import SIZE, TRANSLATED_FAMILIES
 
 # Each factor of exp(a + b) = exp(a) exp(b) is kept finite, so that the product is never 0 x infinity.
 LARGEST_EXPONENT = 340.0
@@ -35,7 +37,11 @@ class Program:
         self.code: list[list[int]] = []
         self.fixed: dict[Expr, slice] = {}
         self.bases: list[tuple[slice, int]] = []  # the rows of each factored kernel's means, and of its SD
-        self.scratch, self.length = 0, 2 * self.padded
+        self.tables: list[tuple[NextSize, Expr | None]] = []  # a distribution in a year of no shift, and its shift
+        self.scratch, self.length = (
+            0,
+            2 * self.padded + MOST_TERMS + table_rows(self.points, longest_reach(self.points)),
+        )
         self._rows: dict[Expr, int] = {}
 
         states = population.cycle.states
@@ -72,14 +78,15 @@ class Program:
 
     def _next(self, state: str) -> Expr:
         """Flows that share a distribution of next size are added up before they are moved."""
-        amounts: dict[tuple[Expr | None, Expr | None], list[Expr]] = {}
+        amounts: dict[NextSize | None, list[Expr]] = {}
         for flow in self.population.flows:
             if flow.target == state:
                 amount = flow.weight * name(flow.source)
-                keeps_size = flow.mean is not None and self.has_size(flow.mean)
-                amounts.setdefault((flow.mean, flow.sd), []).append(amount if keeps_size else self._sum(amount))
-        sums = {key: combine("add", parts) for key, parts in amounts.items()}
-        return combine("add", [Expr("move", n, mean, sd) if mean and sd else n for (mean, sd), n in sums.items()])
+                keeps_size = flow.size is not None and any(map(self.has_size, (flow.size.mean, *flow.size.spread)))
+                amounts.setdefault(flow.size, []).append(amount if keeps_size else self._sum(amount))
+        sums = {size: combine("add", parts) for size, parts in amounts.items()}
+        moved = [Expr("move", n, size.mean, *size.spread, value=size.family) if size else n for size, n in sums.items()]
+        return combine("add", moved)
 
     def _allocate(self, rows: int) -> int:
         self.length += 1 if rows == 1 else self.padded
@@ -103,7 +110,14 @@ class Program:
                 self.fixed[node] = slice(first, first + rows)
             return first
         if node.op == "move":
-            return self._move(*node.args)
+            amount, mean, *spread = node.args
+            if (
+                node.value == "gaussian"
+                and not self.has_size(spread[0])
+                and self.population.mesh.correct_eviction != "ends"
+            ):
+                return self._move(amount, mean, spread[0])
+            return self._move_shaped(amount, NextSize(node.value, mean, tuple(spread)))
         if node.op == "total":
             return self._emit("total", self.points, [node.args[0]])
         if node.op in ("add", "multiply"):
@@ -140,20 +154,35 @@ class Program:
     def _emit(self, op: str, rows: int, operands: list[Expr]) -> int:
         pairs = [(self.place(operand), int(self.has_size(operand))) for operand in operands]
         target = self._allocate(1 if op == "total" else rows)
-        instruction = [OPCODES.index(op), target, rows, *pairs[0], *pairs[-1]]
-        self.code.append(instruction + [0] * (INSTRUCTION_WIDTH - len(instruction)))
+        return self._instruction(op, target, rows, *pairs[0], *pairs[-1])
+
+    def _instruction(self, op: str, target: int, *operands: int) -> int:
+        self.code.append([OPCODES.index(op), target, *operands] + [0] * (INSTRUCTION_WIDTH - 2 - len(operands)))
         return target
 
-    def _move(self, amount: Expr, mean: Expr, sd: Expr) -> int:
-        # The base kernel holds every fixed term, so that the shift stays small enough to factor.
+    def _base_and_shift(self, mean: Expr) -> tuple[Expr, Expr]:
+        """The base holds every fixed term, so that the shift stays small."""
         terms = mean.operands("add")
         held = [term for term in terms if self.has_size(term) or self.is_fixed(term)]
-        base, shift = combine("add", held), combine("add", [term for term in terms if term not in held])
+        return combine("add", held), combine("add", [term for term in terms if term not in held])
+
+    def _move_shaped(self, amount: Expr, size: NextSize) -> int:
+        """Operands: columns, amount, mean and stride, shift, three parts of the spread with strides, family, table."""
+        base, shift = self._base_and_shift(size.mean) if size.family in TRANSLATED_FAMILIES else (size.mean, literal(0))
+        tabled = all(map(self.is_fixed, (base, *size.spread)))
+        if tabled:
+            self.tables.append((NextSize(size.family, base, size.spread), None if self.is_fixed(shift) else shift))
+        parts = [(self.place(part), int(self.has_size(part))) for part in (base, *(size.spread * 3)[:3])]
+        operands = [self.place(amount), *parts[0], self.place(shift), *parts[1], *parts[2], *parts[3]]
+        operands += [FAMILIES.index(size.family), len(self.tables) - 1 if tabled else -1]
+        return self._instruction("move_shaped", self._allocate(self.padded), len(self._span(amount)), *operands)
+
+    def _move(self, amount: Expr, mean: Expr, sd: Expr) -> int:
+        base, shift = self._base_and_shift(mean)
         means = self._span(base)
         operands = [self.place(amount), means.start, self.place(shift), self.place(sd)]
         factored = self.is_fixed(base) and self.is_fixed(sd)
         if factored:
             self.bases.append((slice(means.start, means.stop), self.place(sd)))
         target, base_number = self._allocate(self.padded), len(self.bases) - 1 if factored else -1
-        self.code.append([OPCODES.index("move"), target, len(means), *operands, base_number])
-        return target
+        return self._instruction("move", target, len(means), *operands, base_number)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from vitalaxes.data.observations import Census, Observations
+from vitalaxes.data.census import Census, Observations
 from vitalaxes.inference.smooths.design import Design
 from vitalaxes.inference.smooths.solver import solve
 from vitalaxes.jobs.inputs import Inputs, Results

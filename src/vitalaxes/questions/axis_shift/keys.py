@@ -9,6 +9,7 @@ class AxisShift(LongRunAnalysis):
     """Stochastic growth as the mean or the SD of the first axis changes."""
 
     key = "axis_shift"
+    any_step = True
 
     means: list[float] = Field([-1, -0.5, 0, 0.5, 1], min_length=2)
     """Shifts of the mean, in the axis's units."""

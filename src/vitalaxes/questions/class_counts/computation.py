@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from vitalaxes.climate.windows import gather_with_weather, lag_matrix
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.data.records import Records
 from vitalaxes.inference.class_counts.stan_data import yearly_counts
 from vitalaxes.inference.curves import rate_curve

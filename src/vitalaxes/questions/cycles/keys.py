@@ -31,6 +31,8 @@ class Dynamics(Analysis):
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if cycle.continuous or cycle.disturbance or not cycle.density or not study.axes:
             raise ValueError("analyses.dynamics: needs discrete states, density and an axis, and no disturbance")
+        if study.place_columns or cycle.age or cycle.stages:
+            raise ValueError("analyses.dynamics: needs one place, and states without 'age' or 'stages'")
         self.require(".trend", "constant", [self.trend], cycle.constants)
         self.require(".rates", "rate", self.rates, study.rates)
         for text in self.groups.values():

@@ -5,3 +5,4 @@ class Growth(LongRunAnalysis):
     """Long-run stochastic growth."""
 
     key = "growth"
+    any_step = True

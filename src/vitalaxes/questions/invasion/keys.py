@@ -60,6 +60,8 @@ class Invasion(LongRunAnalysis):
 
     def check(self, study: Study, cycle: LifeCycle) -> None:
         super().check(study, cycle)
+        if self.for_each:
+            raise ValueError("analyses.invasion.for_each: give each place a named case under 'compare', with 'at'")
         if cycle.immigration:
             raise ValueError("analyses.invasion: needs a closed population, with no immigration")
         if not cycle.density:

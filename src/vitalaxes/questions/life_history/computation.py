@@ -38,7 +38,9 @@ def life_history(setting: Setting, spec: LifeHistory) -> Tables:
         try:
             curves.append(_by_age(lives.history.cohort, kernels[0], kernels[1], generator(seed, "ages", draw)))
             if spec.start:
-                shares = {state: spectrum.stable[rows] + 1e-300 for state, rows in population.slices.items()}
+                stable = {state: spectrum.stable[rows] + 1e-300 for state, rows in population.slices.items()}
+                classes = {state: population.classes_of(state) for state in population.declared.states}
+                shares = {state: np.concatenate([stable[own] for own in ages]) for state, ages in classes.items()}
                 start = np.concatenate([own / own.sum() * spec.start.get(state, 0) for state, own in shares.items()])
                 groups["transient from the start"] = measure(Transients(spectrum, start[:, None]), INDICES)
         except Undefined:

@@ -22,6 +22,7 @@ from vitalaxes.spec.expression import combine, literal, name
 
 LIVES = ("lifespan", "lifespan_variance", "chance_of_breeding", "age_at_first_breeding", "size_at_death")
 BATCH, BATCHES = 64, 8
+KERNEL_ENTRIES = 2**24  # at once, which bounds the memory of a model with many age classes
 RAREST_BIRTH = 0.01  # of the commonest size; the rates say little about newborns that hardly occur
 
 
@@ -38,10 +39,11 @@ def years_side_by_side(
 def _years(population: Population, environment: Environment, seed: int, draw: int) -> Iterator[Year]:
     """Each fitted year once where those are resampled, and otherwise a sample."""
     fitted, count = population.parameters.fitted_years, BATCH * BATCHES if population.inputs({}) else 1
-    if environment.selection == "kernel" and fitted and not fitted.sites:
+    if environment.selection == "kernel" and fitted and not (fitted.sites or population.parameters.places):
         environment = replace(environment, order=tuple(fitted.years.tolist()))
         count = len(fitted.years) * (1 if set(population.parameters.residuals) <= set(fitted.noise) else 16)
-    return years_side_by_side(population, environment, seed, draw, count)
+    batch = int(np.clip(KERNEL_ENTRIES // len(population.start()) ** 2, 1, BATCH))
+    return years_side_by_side(population, environment, seed, draw, count, batch)
 
 
 def _breeding(year: Year, rates: list[str], survival: Floats, fecundity: Floats) -> tuple[Floats, Floats]:
@@ -55,16 +57,16 @@ def _breeding(year: Year, rates: list[str], survival: Floats, fecundity: Floats)
         for rate in rates if flow.offspring else []:
             if name(rate) in factors and flow.source not in own:
                 own[flow.source] = rate
-                reached = combine("multiply", factors[: factors.index(name(rate)) + 1]).substitute(population.resolve)
-                chance[population.slices[flow.source]] = year.value(reached)
+                reached = combine("multiply", factors[: factors.index(name(rate)) + 1])
+                chance[population.slices[flow.source]] = year.value(population.written_out(reached, flow.source))
     if unused := [rate for rate in rates if rate not in own.values()]:
         raise InputError(f"analyses.life_history.breeding: '{unused[0]}' is not a factor of a state's offspring")
     for (flow, weight, sizes), factors in zip(year.parts(), population.events, strict=True):
         if event := own.get(flow.source):
             whole = combine("multiply", factors)
-            parts = {key: literal(0) if key == event else population.resolve(key) for key in whole.names()}
-            without = whole.substitute(parts.__getitem__)
-            weight = year.value(without * (1.0 - population.resolve(event)))
+            parts = {key: literal(0) if key == event else name(key) for key in whole.names()}
+            without = whole.substitute(parts.__getitem__) * (1.0 - name(event))
+            weight = year.value(population.written_out(without, flow.source))
         if not flow.offspring:
             waiting[population.slices[flow.target], population.slices[flow.source]] += weight * sizes
     return chance, waiting

@@ -8,7 +8,13 @@ from vitalaxes.spec.study import Study
 
 
 def _responses(study: Study) -> list[tuple[str, ...]]:
-    return sorted((str(rate.table), str(rate.response), str(rate.where)) for rate in study.fitted.values())
+    """Those that are scored. A factor of a table of sums changes what is summed."""
+    assert study.data is not None
+    summed = {key for key, table in study.data.tables.items() if table.sum_by_year}
+    return sorted(
+        (str(rate.table), str(rate.response), str(rate.where), *(study.labelling(rate) if rate.table in summed else []))
+        for rate in study.regressions.values()
+    )
 
 
 def check(study: Study, path: Path) -> None:
@@ -19,6 +25,11 @@ def check(study: Study, path: Path) -> None:
         model = study.variant(name)
         if model.method != "stan" or not model.varying or _responses(model) != _responses(study):
             raise InputError(f"{place}: '{name}' must be a Stan fit with year effects, of the responses of 'main'")
+        if within := [key for key, rate in model.fitted.items() if rate.varies_within_years]:
+            cause = (
+                f"'{name}' has year_slopes or random effects by year in '{within[0]}', which cannot be integrated out"
+            )
+            raise InputError(f"{place}: {cause}; compare the models without them")
         axes = list(model.axes.values())
         integrable = not model.with_residual and len(axes) <= 2 and not any(axis.thresholds for axis in axes[1:])
         if model.kind != study.kind or (model.explicit_axes and not integrable):

@@ -15,7 +15,7 @@ from vitalaxes.aliases import Floats, Tables
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.population.environment import Environment, YearSource
-from vitalaxes.population.model import Population
+from vitalaxes.population.model import NextSize, Population
 from vitalaxes.population.plain import Year
 from vitalaxes.population.projection import Run
 from vitalaxes.progress import track
@@ -30,11 +30,22 @@ MEASURES = ("sensitivity", "elasticity", "elasticity_to_mean", "elasticity_to_sd
 
 def _weight_slopes(population: Population) -> list[dict[str, Expr]]:
     slopes = []
-    for factors in population.events:
+    for flow, factors in zip(population.flows, population.events, strict=True):
         weight = combine("multiply", factors)
         rates = [rate for rate in population.study.rates if rate in weight.names()]
-        slopes.append({rate: differentiate(weight, rate).substitute(population.resolve) for rate in rates})
+        slopes.append({rate: population.written_out(differentiate(weight, rate), flow.source) for rate in rates})
     return slopes
+
+
+def _gain_with_mean(year: Year, size: NextSize, gain: Floats, shares: Floats, worth: Floats) -> Floats:
+    """The slope of `worth` in the mean of next size."""
+    mesh = year.population.mesh
+    if size.family == "gaussian" and mesh.correct_eviction != "ends":
+        centre = np.einsum("i,ijt->jt", mesh.sizes, shares) if mesh.correct_eviction else year.value(size.mean)
+        moment = np.einsum("it,ijt->jt", gain * mesh.sizes[:, None], shares)
+        return (moment - centre * worth) / year.value(size.spread[0]) ** 2
+    step = 1e-6 * mesh.step
+    return (np.einsum("it,ijt->jt", gain, year.shares(size, worth.shape, step)) - worth) / step
 
 
 def _backward(year: Year, value: Floats, slopes: list[dict[str, Expr]]) -> tuple[Floats, dict[Key, Floats]]:
@@ -47,10 +58,8 @@ def _backward(year: Year, value: Floats, slopes: list[dict[str, Expr]]) -> tuple
         earlier[source] += weight * worth
         for rate, slope in own.items():
             effects[rate, flow.source] += year.value(slope) * worth * year.numbers[source]
-        if step.size and flow.mean and flow.sd:
-            mesh = population.mesh.sizes
-            centre = np.einsum("i,ijt->jt", mesh, sizes) if population.mesh.correct_eviction else year.value(flow.mean)
-            shift = (np.einsum("it,ijt->jt", gain * mesh[:, None], sizes) - centre * worth) / year.value(flow.sd) ** 2
+        if step.size and flow.size:
+            shift = _gain_with_mean(year, flow.size, gain, sizes, worth)
             effects[step.size, flow.source] += weight * shift * year.numbers[source]
     total = np.sum(earlier * year.numbers, axis=0)
     return earlier / total, {key: effect / total for key, effect in effects.items()}
@@ -58,7 +67,7 @@ def _backward(year: Year, value: Floats, slopes: list[dict[str, Expr]]) -> tuple
 
 def perturb(population: Population, environment: Environment, run: Run, draw: int) -> tuple[dict[Key, Floats], Floats]:
     """For each rate and state, (measure, size, trajectory); and the structure, (year, row, trajectory)."""
-    slopes, rates = _weight_slopes(population), {rate: population.resolve(rate) for rate in population.study.rates}
+    slopes = _weight_slopes(population)
     source = YearSource(population, environment, population.inputs({}), run.seed)
     years = source.each_year(draw, run.trajectories, run.years + 2 * run.burn_in)
     structures = [np.repeat(population.start()[:, None] / population.start().sum(), run.trajectories, axis=1)]
@@ -74,11 +83,12 @@ def perturb(population: Population, environment: Environment, run: Run, draw: in
         year = Year(population, draw, years[index], structures[index])
         value, effects = _backward(year, value, slopes)
         for key, effect in effects.items() if index < run.burn_in + run.years else []:
-            level = np.broadcast_to(year.value(rates[key[0]]), effect.shape)
+            level = np.broadcast_to(year.value(population.resolve(*key)), effect.shape)
             sums[key] = sums.get(key, 0) + np.array([effect, effect * level, level]) / run.years
     results = {}
     for key, (slope, whole, level) in sums.items():
         results[key] = np.array([slope, whole, slope * level, whole - slope * level])
+        results[key] /= population.study.step  # of growth in one year
     return results, np.array(structures[run.burn_in :])
 
 
@@ -111,6 +121,6 @@ def sensitivity(setting: Setting, spec: Sensitivity) -> Tables:
         )
         stacks.add("stable_sizes", sizes, mean=share.mean(axis=(0, 2)), sd=share.std(axis=(0, 2)))
     for (rate, measure), units in totals.items():
-        row = {"rate": rate, "measure": measure, "is_size": population.study.rates[rate].family == "gaussian"}
+        row = {"rate": rate, "measure": measure, "is_size": population.study.rates[rate].is_size}
         stacks.add("sensitivity_totals", pd.DataFrame([row | summary(np.asarray(units))]))
     return stacks.tables()

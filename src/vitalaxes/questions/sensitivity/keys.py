@@ -7,6 +7,7 @@ class Sensitivity(LongRunAnalysis):
     """Stochastic sensitivities and elasticities of each rate, at each size, to its mean and to its SD."""
 
     key = "sensitivity"
+    any_step = True
 
     def check(self, study: Study, cycle: LifeCycle) -> None:
         super().check(study, cycle)

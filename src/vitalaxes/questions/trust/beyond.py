@@ -7,7 +7,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.climate.windows import scenario_weather
-from vitalaxes.data.observations import Census
+from vitalaxes.data.census import Census
 from vitalaxes.data.records import Records
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
@@ -101,13 +101,16 @@ def _ranges(census: Census, names: list[str]) -> dict[str, tuple[float, float]]:
 
 def beyond_covariates(long_run: LongRun, census: Census, tables: dict[str, Records]) -> Iterator[Check]:
     population, study = _few_draws(long_run), long_run.population.study
-    ranges = _ranges(census, study.covariates(study.fitted))
+    settled = {*study.indicators, *(key for values in population.state_values.values() for key in values)}
+    ranges = _ranges(census, [key for key in study.covariates(study.fitted) if key not in settled])
     if not ranges:
         return
     environments = {"": long_run.environment}
     for name, climate in (pair for spec in study.analyses.asked for pair in spec.other_climates.items()):
         weather = scenario_weather(study, tables, climate, census.years)
-        environments[f" in the climate '{name}'"] = replace(long_run.environment, weather=weather)
+        environments[f" in the climate '{name}'"] = replace(
+            long_run.environment, weather={**long_run.environment.weather, **weather}
+        )
     record = {name: _outside(name, *ends) for name, ends in ranges.items()}
     fewer = replace(population, parameters=population.parameters.thinned(4))
     means = {where: _means(long_run, fewer, environment, record) for where, environment in environments.items()}

@@ -44,6 +44,7 @@ class CensusChecks:
     def __init__(self, long_run: LongRun, counted: Counted, step: OneStep) -> None:
         self.long_run, self.counted, self.step = long_run, counted, step
         self.cycle = long_run.population.cycle
+        self.period = "a year" if step.step == 1 else f"in {step.step} years"
         self.lost = float(step.per_individual(step.counted["lost"].to_numpy()))
 
     def all(self, beyond: Level) -> Iterator[Check]:
@@ -83,7 +84,7 @@ class CensusChecks:
 
     def _survivors(self) -> Check:
         predicted, counted, verdict = self._compare("survivors")
-        text = f"Of 100 individuals, the model has {100 * predicted:.1f} survive a year"
+        text = f"Of 100 individuals, the model has {100 * predicted:.1f} survive {self.period.removeprefix('in ')}"
         text += f", and {100 * counted:.1f} were known to."
         if verdict != "ok":
             text += f" {self._about_survival(predicted - counted)}"
@@ -100,7 +101,7 @@ class CensusChecks:
 
     def _recruits(self) -> Check:
         predicted, counted, verdict = self._compare("recruits")
-        text = f"For 100 individuals, the model gives {100 * predicted:.1f} recruits a year"
+        text = f"For 100 individuals, the model gives {100 * predicted:.1f} recruits {self.period}"
         text += f", and {100 * counted:.1f} were counted."
         if verdict != "ok":
             text += f" {self._unseen() or ABOUT_RECRUITS}"

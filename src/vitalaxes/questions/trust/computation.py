@@ -17,6 +17,7 @@ from vitalaxes.questions.trust.lost import lost_individuals
 from vitalaxes.questions.trust.marked import counts_check, effort_check
 from vitalaxes.questions.trust.one_step import predict
 from vitalaxes.questions.trust.priors import prior_influence
+from vitalaxes.questions.trust.shapes import shapes_of_sizes
 from vitalaxes.spec.analyses import MAIN, Case
 from vitalaxes.spec.config import Runs
 from vitalaxes.verdicts import Check, Level
@@ -32,7 +33,8 @@ def _table(checks: Iterable[Check]) -> pd.DataFrame:
 def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
     study, fit = inputs.study, inputs.fits[MAIN]
     census = gather_with_weather(study, inputs.records)
-    long_run = LongRun(prepare_case(study, Case(), fit, runs, inputs.seed)[0])
+    # The counts are of all places, whichever the study projects.
+    long_run = LongRun(prepare_case(study, Case(at={}), fit, runs, inputs.seed, inputs.read)[0])
     try:
         beyond = [*beyond_sizes(long_run), *beyond_covariates(long_run, census, inputs.records)]
     except InputError as error:
@@ -49,7 +51,7 @@ def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
         comparison = CensusChecks(long_run, counted, one_step)
         sizes: Level = next((check.verdict for check in beyond if check.check == "beyond_sizes"), "ok")
         against_counts, blank_fates = list(comparison.all(sizes)), comparison.lost
-    checks = [*census.doubts, *against_counts, *beyond]
+    checks = [*census.doubts, *against_counts, *beyond, *shapes_of_sizes(long_run, census)]
     checks += [lost_individuals(inputs, long_run, blank_fates), prior_influence(fit, long_run)]
     return {"trust": _table(checks), "census_check": one_step.table() if one_step else UNCHECKED}
 

@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Floats, Mask
+from vitalaxes.aliases import Floats, Integers, Mask
 from vitalaxes.data.balance import yearly_balance
+from vitalaxes.data.labels import joined_labels, read_labels
 from vitalaxes.data.records import Records
 from vitalaxes.population.model import Population
 from vitalaxes.rates.families import is_probability
@@ -30,12 +31,13 @@ class Group:
     size: Floats  # of every row; 0 in a discrete state
     number: Floats  # of individuals in every row
     next_size: str | None
+    place: Integers  # of every row, among those of the fit
 
     def frame(self, rows: Mask) -> pd.DataFrame:
         records = self.records
         site = records.labels(records.site_column) if records.site_column else ""
         columns = {"site": site, "year": records.numbers(records.year_column).astype(int)}
-        return pd.DataFrame(columns | {"size": self.size, "number": self.number})[rows]
+        return pd.DataFrame(columns | {"size": self.size, "number": self.number, "place": self.place})[rows]
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,28 @@ class Counted:
     # By (site, year): there, survivors, recruits, total, size_sum, sized and lost. NaN where not counted.
     outcomes: pd.DataFrame
     hidden: list[str] = field(default_factory=list)  # states that nobody counts, such as a seed bank
+
+
+def _places(population: Population, records: Records) -> Integers:
+    """A row that the fit left out for want of a label is put in the commonest."""
+    places = population.parameters.places
+    if places is None or not all(map(records.has, places.labels)):
+        return np.full(len(records.rows), places.weights.argmax() if places else 0)
+    known = joined_labels([np.array(labels) for labels in places.labels.values()], len(places.weights))
+    own = joined_labels([read_labels(population.study, records, key) for key in places.labels], len(records.rows))
+    position = pd.Index(known).get_indexer(own)
+    return np.where(position < 0, places.weights.argmax(), position)
+
+
+def _in_class(population: Population, records: Records, state: str) -> Mask | bool:
+    """The rows of this state's age or stage."""
+    cycle, values = population.declared, population.state_values.get(state)
+    if values and cycle.age and records.has(cycle.age.name):
+        ages = np.clip(np.round(records.numbers(cycle.age.name)), cycle.age.youngest, cycle.age.oldest)
+        return ages == values[cycle.age.name]
+    if values and cycle.stages and records.has(cycle.stages):
+        return read_labels(population.study, records, cycle.stages) == state
+    return True
 
 
 def _groups(study: Study, population: Population, tables: dict[str, Records]) -> list[Group]:
@@ -72,7 +96,7 @@ def _groups(study: Study, population: Population, tables: dict[str, Records]) ->
         size = records.numbers(sized[0]) if state in cycle.continuous else np.zeros(len(records.rows))
         number = np.nan_to_num(records.numbers(first.trials)) if first.trials else np.ones(len(size))
         rows = np.any([records.holds(study.rates[name].where) for name in fates], axis=0)
-        rows &= ~np.isnan(size) & (number > 0)
+        rows &= ~np.isnan(size) & (number > 0) & _in_class(population, records, state)
         rows &= records.ledger["there"].to_numpy() if records.ledger is not None else True
         alike = [g for g in groups if g.records is records and np.array_equal(g.number, number) and not first.trials]
         if same := [g for g in alike if np.array_equal(g.rows, rows) and np.array_equal(g.size, size, equal_nan=True)]:
@@ -80,7 +104,8 @@ def _groups(study: Study, population: Population, tables: dict[str, Records]) ->
             continue
         for other in alike:
             rows &= ~other.rows
-        groups.append(Group([state], records, rows, size, number, study.rates[moves[0]].response if moves else None))
+        next_size = study.rates[moves[0]].response if moves else None
+        groups.append(Group([state], records, rows, size, number, next_size, _places(population, records)))
     return groups
 
 
@@ -107,7 +132,7 @@ def _from_lives(groups: list[Group], continuous: list[str]) -> tuple[list[pd.Dat
             recruits.append(group.frame(records.numbers("recruit") == 1))
         if "census_before" in ledger:
             later = group.frame(group.rows & ledger["census_before"].to_numpy())
-            following.append(later.assign(year=later["year"] - 1))
+            following.append(later.assign(year=later["year"] - records.step))
         else:
             size = records.numbers(group.next_size or "next_size")
             found = paired & ~np.isnan(size) & first_of_table
@@ -128,7 +153,7 @@ def _recorded_survival(study: Study, population: Population, group: Group, obser
     for step, factors in zip(cycle.transitions, population.events, strict=True):
         if step.source != group.states[0] or step.offspring or step.target not in observed:
             continue
-        values: dict[str, Any] = quiet | cycle.constants
+        values: dict[str, Any] = quiet | cycle.constants | population.state_values.get(step.source, {})
         for name in {name for factor in factors for name in factor.names()} - set(values):
             rate = study.fitted.get(name)
             if rate is None or not is_probability(rate) or not records.has(str(rate.response)):
@@ -170,7 +195,7 @@ def _from_transitions(
             alive = told & (survival > 0)
             grown.append(group.frame(alive).assign(size=group.records.numbers(group.next_size)[alive]))
     everyone = pd.concat(starts)
-    following = everyone.assign(year=everyone["year"] - 1)
+    following = everyone.assign(year=everyone["year"] - study.step)
     outcomes = pd.DataFrame({"there": _sums(starts), "known": _sums(known), "survivors": _sums(survivors)}).dropna()
     outcomes["total"] = _sums([following])
     newcomers = (outcomes["total"] - outcomes["survivors"]).sum() / outcomes["there"].sum()
@@ -196,7 +221,11 @@ def count(study: Study, population: Population, tables: dict[str, Records]) -> C
     groups = [group for group in _groups(study, population, tables) if group.rows.any()]
     if not groups:
         return None
-    hidden = [state for state in population.cycle.states if all(state not in group.states for group in groups)]
+    seen, classes = (
+        {state for group in groups for state in group.states},
+        map(population.classes_of, population.declared.states),
+    )
+    hidden = [state for ages in classes if not seen & set(ages) for state in ages]
     kind: Literal["census", "followed", "sample"] = "census"
     if all(map(_has_newcomers, groups)):
         starts, outcomes = _from_lives(groups, population.cycle.continuous)

@@ -10,6 +10,7 @@ from vitalaxes.aliases import Floats
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import Population
+from vitalaxes.population.place_source import PlaceSource
 from vitalaxes.population.plain import TINY, Year
 from vitalaxes.questions.trust.counts import Counted
 from vitalaxes.rates.predictors import noise_name
@@ -29,13 +30,14 @@ class OneStep:
     counted: pd.DataFrame  # by year
     predicted: dict[str, Floats]
     replicated: dict[str, Floats]
+    step: int = 1  # years between censuses
 
     def per_individual(self, values: Floats) -> Floats:
         return values.sum(axis=-1) / self.counted["there"].sum()
 
     def trend(self, totals: Floats) -> Floats:
         """Mean log growth. A year that ends with no one counts as ending with half an individual."""
-        return np.log(np.maximum(totals, 0.5) / self.counted["there"].to_numpy()).mean(axis=-1)
+        return np.log(np.maximum(totals, 0.5) / self.counted["there"].to_numpy()).mean(axis=-1) / self.step
 
     def table(self) -> pd.DataFrame:
         labels, parts = {"year": self.counted.index, "there": self.counted["there"].to_numpy()}, []
@@ -115,9 +117,9 @@ def _settled(kernel: Floats, start: Floats) -> Floats:
 
 
 def _pooled(counted: Counted) -> Counted:
-    """Where sites have no effects of their own, a year is one cell."""
+    """Counts by year alone. Those that start the year stand in the places of a Stan fit, which may be only one."""
     paired = [pd.MultiIndex.from_frame(own[["site", "year"]]).isin(counted.outcomes.index) for own in counted.starts]
-    starts = [start[kept].assign(site="") for start, kept in zip(counted.starts, paired, strict=True)]
+    starts = [start[kept].assign(site=start["place"][kept]) for start, kept in zip(counted.starts, paired, strict=True)]
     by_year = counted.outcomes.groupby("year").sum(min_count=1)
     return replace(counted, starts=starts, outcomes=by_year.assign(site="").set_index("site", append=True).swaplevel())
 
@@ -131,6 +133,10 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
     if outcomes.empty:
         return None
     cells = outcomes.index
+    if not (fitted and fitted.sites):
+        present = pd.concat(counted.starts)[["site", "year"]].drop_duplicates().sort_values(["year", "site"])
+        cells = pd.MultiIndex.from_frame(present[present["year"].isin(cells.get_level_values("year"))])
+        position = _fitted_positions(fit, population, cells)
     assert isinstance(cells, pd.MultiIndex)
     if population.cycle.continuous and not population.cycle.mesh.points:
         population = population.with_mesh(points=max(population.mesh.points, FEWEST_POINTS))
@@ -141,7 +147,9 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
     observed = ~_rows_of(population, counted.hidden)
     with_size = observed & _rows_of(population, population.cycle.continuous)
     sizes = np.concatenate(list(map(population.sizes_of, population.slices)))
-    earlier = cells.get_indexer(pd.MultiIndex.from_tuples([(site, year - 1) for site, year in cells]))
+    earlier = cells.get_indexer(
+        pd.MultiIndex.from_tuples([(site, year - population.study.step) for site, year in cells])
+    )
     draws, stable = [], population.start() / population.start().sum()
     numbers = _on_mesh(population, counted, cells, stable)
     for draw in range(population.parameters.draws):
@@ -150,39 +158,59 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
             inputs |= {noise_name(key): noise[draw][position] for key, noise in fitted.noise.items()}
             site = pd.Index(fitted.sites).get_indexer(cells.get_level_values("site"))
             inputs |= {noise_name(key): effects[draw][site] for key, effects in fitted.site_effects.items()}
+        if population.parameters.places:
+            places, place = (
+                PlaceSource(population.parameters, {}, seed, draw),
+                cells.get_level_values("site").to_numpy(),
+            )
+            inputs |= places.lasting(place) | places.yearly(place, position, as_fitted=True)
         if counted.hidden or any(len(group.states) > 1 for group in counted.groups):
-            kernel = Year(population, draw, inputs, numbers).kernel()
-            stable = _settled(np.nan_to_num(kernel, posinf=0).mean(axis=2), stable)
+            stable = _settled(_mean_kernel(Year(population, draw, inputs, numbers)), stable)
             numbers = _on_mesh(population, counted, cells, stable)
         year = Year(population, draw, inputs, numbers)
-        staying, born = year.kernel(offspring=False), year.kernel(offspring=True)
-        survivors = np.einsum("ijc,jc->ic", staying[:, observed], numbers[observed])
-        following = np.einsum("ijc,jc->ic", staying + born, numbers)
-        following += year.arrivals(following)
-        survival = np.clip(staying[observed].sum(axis=0), 0, 1)
+        survivors, following = year.moved(numbers * observed[:, None], offspring=False), year.next_numbers()
+        survival = _survival(year, counted.hidden)
         measured = (survivors if counted.kind == "sample" else following)[with_size]
         variance = (survival * (1 - survival) * numbers)[observed].sum(axis=0)
         own = {"survivors": survivors[observed].sum(axis=0), "variance": variance}
         own |= {
             "total": following[observed].sum(axis=0),
-            "unaided": _unaided(staying + born, numbers, observed, earlier),
+            "unaided": _unaided(year, numbers, observed, earlier),
         }
         draws.append(own | {f"moment_{power}": sizes[with_size] ** power @ measured for power in range(3)})
     in_year = pd.get_dummies(cells.get_level_values("year")).to_numpy(dtype=float)
     sums = {key: np.array([own[key] for own in draws]) @ in_year for key in draws[0]}
     by_year = outcomes.groupby("year").sum(min_count=1)
     by_year["mean_size"] = by_year["size_sum"] / by_year["sized"]
-    return _with_chance(by_year, sums, generator(seed, "chance"))
+    by_year = by_year.loc[np.unique(cells.get_level_values("year"))]
+    return replace(_with_chance(by_year, sums, generator(seed, "chance")), step=population.study.step)
 
 
-def _unaided(kernel: Floats, numbers: Floats, observed: np.ndarray, earlier: np.ndarray) -> Floats:
+def _mean_kernel(year: Year) -> Floats:
+    kernel, slices = np.zeros((len(year.numbers), len(year.numbers))), year.population.slices
+    with np.errstate(invalid="ignore"):
+        for flow, weight, sizes in year.parts():
+            kernel[slices[flow.target], slices[flow.source]] += np.nan_to_num(weight * sizes, posinf=0).mean(axis=2)
+    return kernel
+
+
+def _survival(year: Year, hidden: list[str]) -> Floats:
+    """(row, cell): the chance of being counted a year later."""
+    survival = np.zeros_like(year.numbers)
+    for flow, weight, sizes in year.parts():
+        if not (flow.offspring or flow.target in hidden):
+            survival[year.population.slices[flow.source]] += weight * sizes.sum(axis=0)
+    return np.clip(survival, 0, 1)
+
+
+def _unaided(year: Year, numbers: Floats, observed: np.ndarray, earlier: np.ndarray) -> Floats:
     """Each year's total, had the counted number had the structure that the model gave a year before."""
     following = np.zeros_like(numbers)
     for cell, before in enumerate(earlier):
         start = numbers[:, cell]
         if before >= 0:
             start = following[:, before] * start[observed].sum() / max(following[observed, before].sum(), TINY)
-        following[:, cell] = kernel[:, :, cell] @ start
+        following[:, cell] = year.moved(start[:, None], among=slice(cell, cell + 1))[:, 0]
     return following[observed].sum(axis=0)
 
 

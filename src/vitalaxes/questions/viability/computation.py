@@ -27,7 +27,7 @@ BOOTSTRAPS = 400
 def _scenarios(setting: Setting, spec: Viability) -> Iterator[tuple[dict[str, Any], Environment]]:
     fitted, study = setting.population.parameters.fitted_years, setting.population.study
     if spec.by_site and not (fitted and fitted.sites):
-        raise InputError(f"{study.name}: analyses.viability.by_site: needs a fit with effects of site")
+        raise InputError(f"{study.name}: analyses.viability.by_site: needs a REML fit with sites; or use for_each")
     sweeps: list[tuple[float, str | None]] = [(spec.shapes[0], None)]
     if setting.first:
         sweeps += [(shape, None) for shape in spec.shapes[1:]]
@@ -36,7 +36,9 @@ def _scenarios(setting: Setting, spec: Viability) -> Iterator[tuple[dict[str, An
         environment, climate = setting.environment, spec.climates.get(name)
         if climate and setting.fit:
             weather = scenario_weather(study, setting.read(study.data_in_use()), climate, setting.fit.years)
-            environment = replace(environment, weather=weather, weather_in_order=climate.in_order)
+            environment = replace(
+                environment, weather={**environment.weather, **weather}, weather_in_order=climate.in_order
+            )
         for shape, site in sweeps:
             for median in spec.intervals or [np.nan]:
                 regime = Regime.weibull(median, shape, spec.years) if spec.intervals else None
@@ -82,9 +84,9 @@ def viability(setting: Setting, spec: Viability) -> Tables:
         typical = Regime.weibull(float(np.median(spec.intervals)), 8, int(2 * max(spec.intervals)))
     population = setting.settle_mesh(replace(scenarios[0][1], regime=typical))
     numbers = spec.numbers or [float(population.start().sum())]
-    rows, over_time = [], []
+    rows, over_time, step = [], [], population.study.step
     for labels, environment in track(scenarios, "viability"):
-        lowest = lowest_so_far(setting, environment, spec.years)
+        lowest = lowest_so_far(setting, environment, spec.years // step)
         main = environment.site is None and (not spec.intervals or labels["shape"] == spec.shapes[0])
         minimum = _minimum(lowest[-1], generator(setting.run.seed, "bootstrap"))
         for number in numbers if main else numbers[:1]:
@@ -93,6 +95,7 @@ def viability(setting: Setting, spec: Viability) -> Tables:
             row |= _risk(number * lowest[-1] < spec.threshold)
             rows.append(row | {key: number * value for key, value in minimum.items()})
         if main:
-            years = {"climate": labels["climate"], "interval": labels["interval"], "year": np.arange(1, spec.years + 1)}
+            censuses = np.arange(step, spec.years + 1, step)
+            years = {"climate": labels["climate"], "interval": labels["interval"], "year": censuses}
             over_time.append(pd.DataFrame(years | _risk(numbers[0] * lowest < spec.threshold)))
     return {"viability": pd.DataFrame(rows), "viability_over_time": pd.concat(over_time)}

@@ -14,6 +14,7 @@ class Viability(Analysis):
     """The risk that numbers fall below a threshold, and the smallest number reached."""
 
     key = "viability"
+    any_step = True
 
     years: int = Field(50, ge=1, le=1000)
     """The horizon."""
@@ -44,6 +45,8 @@ class Viability(Analysis):
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if bool(self.intervals) != (cycle.disturbance is not None):
             raise ValueError("analyses.viability: give 'intervals' when, and only when, there is a disturbance")
+        if self.years % study.step:
+            raise ValueError(f"analyses.viability.years: must be a multiple of the {study.step} between censuses")
         if cycle.regulated and self.numbers:
             raise ValueError("analyses.viability.numbers: with density dependence, set life_cycle.start instead")
         if min(self.numbers or [sum(cycle.start.values())]) <= self.threshold:

@@ -7,6 +7,11 @@ from vitalaxes.jobs.findings import Findings
 from vitalaxes.wording import words
 
 UNUSUAL = 0.005
+SHAPE_EDITS = {
+    "spread": "More terms under 'log_sd', such as size and size^2, let it follow size.",
+    "skew": "'family: johnson_su' allows skew, and 'skew: [size]' lets it follow size.",
+    "tails": "The families student_t and johnson_su have heavier tails.",
+}
 
 
 def _shares(tables: Tables) -> str:
@@ -21,6 +26,12 @@ def _misfits(checks: pd.DataFrame) -> Iterator[str]:
         if check in ("year", "size"):
             levels = ", ".join(f"{level:.4g}" if check == "year" else f"{level:.2g}" for level in rows["level"])
             yield f"Mean {words(rate)} lies outside 99% of simulations from the fit at {check} {levels}."
+        elif check in SHAPE_EDITS:
+            if len(rows) > 1:  # one of so many classes can be odd by chance
+                classes = ((checks["rate"] == rate) & (checks["check"] == check)).sum()
+                measure = check.replace("tails", "weight of the tails")
+                found = f"In {len(rows)} of {classes} size classes, the {measure} of {words(rate)}"
+                yield f"{found} lies outside 99% of simulations from the fit. {SHAPE_EDITS[check]}"
         else:
             row = rows.iloc[0]
             span = f"{row['lower_95']:.3g} to {row['upper_95']:.3g}"
@@ -29,4 +40,6 @@ def _misfits(checks: pd.DataFrame) -> Iterator[str]:
 
 def answer(tables: Tables) -> Findings:
     misfits = list(_misfits(tables["predictive_checks"])) if "predictive_checks" in tables else []
+    if any(text.endswith(tuple(SHAPE_EDITS.values())) for text in misfits) and "trust" in tables:
+        misfits += tables["trust"].query("check == 'size_shapes' and verdict == 'ok'")["message"].tolist()
     return Findings([_shares(tables)] if "variance_shares" in tables else [], cautions=misfits)

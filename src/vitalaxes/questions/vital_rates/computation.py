@@ -18,15 +18,28 @@ def parameters(fit: Fit) -> Rows:
     priors = json.loads(fit.tree.attrs["priors"])
     checks = fit.tree["diagnostics"].to_dataset()[["rhat", "ess_bulk", "ess_tail"]].to_dataframe()
     lags = {f"{axis}.{lag}" for axis, lag in fit.model.lag_drivers}
-    fixed = {parameter for rate in fit.model.fitted for parameter in fit.model.fixed_parameters(rate)}
+    kinds = {parameter: "fixed" for rate in fit.model.fitted for parameter in fit.model.fixed_parameters(rate)}
+    kinds |= {sd: "random" for rate in fit.model.fitted for sd in fit.model.effect_sds(rate).values()}
     return [
-        {"parameter": key, "kind": "fixed" if key in fixed else "year", "mean": draws.mean(), "sd": draws.std(ddof=1)}
+        {"parameter": key, "kind": kinds.get(key, "year"), "mean": draws.mean(), "sd": draws.std(ddof=1)}
         | {"mc_error": draws.std() / np.sqrt(checks.loc[key, "ess_bulk"])}
         | quantiles(draws)
         | checks.loc[key].to_dict()
         | {"prior": priors.get(key, "")}
         for key, draws in fit.parameters.values.items()
-        if key not in lags
+        if key not in lags and key in checks.index
+    ]
+
+
+def place_effects(fit: Fit) -> Rows:
+    """Each level of the random effects that last from year to year."""
+    groups = [(key, group) for key, rate in fit.model.fitted.items() for group in rate.groupings if not group.yearly]
+    return [
+        {"rate": key, "group": ":".join(group.columns), "level": level, **quantiles(draws)}
+        for key, group in groups
+        for level, draws in zip(
+            fit.tree["posterior"][f"{key}.{group.name}.of"].to_numpy(), fit.pooled(f"{key}.{group.name}").T, strict=True
+        )
     ]
 
 
@@ -115,6 +128,7 @@ def describe(fits: dict[str, Fit], wanted: list[str]) -> Tables:
     makers: dict[str, Callable[[Fit], Rows | pd.DataFrame]] = {
         "parameters": parameters,
         "rates": rates,
+        "place_effects": place_effects,
         "axes": axes,
         "explained": explained,
         "lag_curves": lag_curves,

@@ -44,6 +44,15 @@ PREDICTIVE_CHECKS = Plot(
     "The records beside records simulated from the fit: by size class in the fitted years, and by year with new year "
     "effects.",
 )
+SIZE_SHAPES = Plot(
+    "size_shapes",
+    figures.size_shapes,
+    ["predictive_checks"],
+    "The spread, skew and tails of next size about its fitted mean, beside those of records simulated from the fit. A "
+    "normal distribution has skew 0 and tails 1.",
+    when=lambda study: any(rate.is_size and rate.uses_size for rate in study.fitted.values()),
+)
+PLACE_EFFECTS = Plot("place_effects", figures.place_effects, ["place_effects"], "What each place adds to each rate.")
 # For published studies, which name the endings.
 BY_RATE = Plot("by_rate", figures.parameter_groups, ["parameters"], "Parameters of one kind, for each rate.")
 
@@ -55,6 +64,7 @@ def fit_tables(model: RateModel, *, lagged: bool) -> list[str]:
         "rows": True,
         "parameters": stan,
         "rates": joint,
+        "place_effects": any(not group.yearly for rate in model.fitted.values() for group in rate.groupings),
         "axes": stan and model.axes,
         "variance_shares": joint and model.axes,
         "explained": model.kind == "class_counts",
@@ -76,4 +86,5 @@ def jobs(plan: StudyPlan) -> Jobs:
 
 
 FIGURES = [PARAMETERS, RATES, LAG_CURVES, AXES, VARIANCE_SHARES, RESIDUAL_COVARIANCES, PREDICTIVE_CHECKS]
+FIGURES += [SIZE_SHAPES, PLACE_EFFECTS]
 QUESTION = Question("vital_rates", jobs, FIGURES, answer.answer, shown=["diagnostics", "rows", "parameters"])

@@ -7,6 +7,8 @@ from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.wording import sentence, words
 
+NAMED_LEVELS = 40
+
 
 def parameters(tables: Tables, variants: Sequence[str] = ("main",)) -> Figure:
     table = tables["parameters"][tables["parameters"]["variant"].isin(variants)]
@@ -114,6 +116,42 @@ def predictive_checks(tables: Tables, size_label: str) -> Figure:
             if check == "year":
                 style.whole_ticks(axes)
     style.shared_legend(figure)
+    return figure
+
+
+def size_shapes(tables: Tables, size_label: str) -> Figure:
+    labels = {"spread": "SD", "skew": "Skew", "tails": "Weight of the tails"}
+    table = tables["predictive_checks"][tables["predictive_checks"]["check"].isin(labels)]
+    rates = list(table["rate"].unique())
+    figure, grid = style.panels(max(len(rates), 1), len(labels), height=2.4)
+    for row, rate in zip(grid, rates, strict=False):
+        for axes, (check, label) in zip(row, labels.items(), strict=True):
+            rows = table[(table["rate"] == rate) & (table["check"] == check)]
+            style.band(axes, rows["level"], rows, label="Simulated from the fit")
+            axes.plot(rows["level"], rows["observed"], "o", color=style.OBSERVED, label="Observed")
+            axes.set(xlabel=size_label, ylabel=f"{label} of {words(rate)}")
+    if rates:
+        style.shared_legend(figure)
+    else:
+        for axes in grid[0]:
+            axes.set_axis_off()
+        grid[0][1].set_title("No size class has enough records")
+    return figure
+
+
+def place_effects(tables: Tables) -> Figure:
+    table = tables["place_effects"].query("variant == 'main'")
+    most = table.groupby(["rate", "group"]).size().max()
+    figure, groups = style.by_group(
+        table.groupby(["rate", "group"], sort=False), height=1.2 + 0.14 * min(most, NAMED_LEVELS)
+    )
+    for axes, (rate, group), rows in groups:
+        shown = rows if len(rows) <= NAMED_LEVELS else rows.sort_values("median")
+        style.ranges(axes, range(len(rows)), shown, flat=True)
+        if len(rows) <= NAMED_LEVELS:
+            style.name_rows(axes, map(str, rows["level"]))
+        axes.set(title=sentence(rate), xlabel="Effect (link scale)", ylabel=sentence(group))
+        style.reference(axes, x=0)
     return figure
 
 

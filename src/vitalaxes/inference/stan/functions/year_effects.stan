@@ -41,3 +41,24 @@ vector year_innovation(vector raw, real scale, vector pull, vector narrowing) {
 vector year_narrowing(real scale, vector precision) {
   return inv_sqrt(1 + square(scale) * precision);
 }
+
+/**
+ * A batch of random effects with one SD, written as year_innovation() writes the years.
+ *
+ * @param pull of the records when all that comes before the batch is zero; `coupling` gives what that takes from it
+ * @param effects those of the rate up to the end of this batch, which is still zero
+ * @return the log density of the prior and the Jacobian, and then the effects
+ */
+vector batch_effects(vector raw, real scale, vector precision, vector pull, matrix coupling, matrix rotation,
+                     int rotated, vector coefficients, vector years, vector effects) {
+  int n = rows(raw);
+  int known = rows(coefficients) + rows(years) + rows(effects) - n;
+  vector[known] earlier = head(append_row(append_row(coefficients, years), effects), known);
+  vector[n] narrowing = year_narrowing(scale, precision);
+  vector[n] innovation = year_innovation(raw, scale, pull - coupling[1 : n, 1 : known] * earlier, narrowing);
+  vector[n] result = scale * innovation;
+  if (rotated) {
+    result = rotation[1 : n, 1 : n] * result;
+  }
+  return append_row(sum(log(narrowing)) - 0.5 * dot_self(innovation), result);
+}

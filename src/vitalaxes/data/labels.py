@@ -1,0 +1,57 @@
+"""The columns that name places and the levels of factors."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vitalaxes.data.records import Records
+from vitalaxes.spec.rates import RateModel
+from vitalaxes.verdicts import Check
+
+Labels = NDArray[np.str_]
+NOWHERE = "\x1f"  # between the labels of a place; no label has it
+
+
+def read_labels(model: RateModel, records: Records, column: str) -> Labels:
+    """With '' for a blank. A factor's words become its levels, and other labels are spelt as they first are."""
+    records = records.with_first_rows([column])
+    filled = records.column(column).notna().to_numpy() & ~records.says(column, ["na", "nan", "null"])
+    labels = np.full(len(filled), "", dtype=object)
+    labels[filled] = records.keep(filled).labels(column)
+    if column in model.factors:
+        level_of = {word.casefold(): level for level, words in model.factors[column].items() for word in words}
+        codes, words = pd.factorize(labels)
+        labels = np.array([level_of.get(word.casefold(), "") for word in words], dtype=object)[codes]
+        records.fault(filled & (labels == ""), column, f"is not listed under 'factors.{column}'")
+    return labels.astype(str)
+
+
+def joined_labels(parts: list[Labels], rows: int) -> Labels:
+    """One label for several columns, without case."""
+    if not parts:
+        return np.full(rows, "")
+    codes, distinct = pd.MultiIndex.from_arrays(parts).factorize()
+    return np.array([NOWHERE.join(own).casefold() for own in distinct], dtype=str)[codes]
+
+
+def place_columns(model: RateModel, tables: dict[str, Records]) -> list[str]:
+    """The model's, and the site where covariates may differ between sites."""
+    local = {key for rate in model.fitted.values() for key in rate.variables} & set(model.local) - set(model.factors)
+    by_site = local or any(tables[window.table].site_column for window in model.windows_in_use.values())
+    sites = [tables[rate.table_among(tables)].site_column for rate in model.fitted.values()]
+    site = [column for column in sites if column][:1] if by_site and model.kind == "joint" else []
+    return list(dict.fromkeys([*model.place_columns, *site]))
+
+
+def shared_between_sites(key: str, columns: tuple[str, ...], records: Records, labels: Labels) -> list[Check]:
+    """Plots are often numbered anew at each site."""
+    site = records.site_column
+    if site is None or site in columns:
+        return []
+    repeated = int((pd.Series(records.labels(site)).groupby(labels).nunique() > 1).sum())
+    name = ":".join(columns)
+    message = (
+        f"{repeated} levels of '{name}' occur at more than one site, and '{key}' gives each one effect at all of them. "
+        f"If they are different places, write '{site}:{name}' under 'random'."
+    )
+    return [Check("shared_levels", "caution", repeated, message)] if repeated else []

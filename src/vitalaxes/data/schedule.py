@@ -1,0 +1,68 @@
+"""When the censuses were: every few years, or on given dates."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.data.dates import read_dates
+from vitalaxes.data.records import Records
+from vitalaxes.data.visits import plot_labels
+from vitalaxes.spec.data import Table
+from vitalaxes.verdicts import Check
+
+INTERVAL = "interval"
+DAYS_A_YEAR = 365.25
+UNEVEN = 0.15  # of a step
+
+
+def with_census_years(records: Records, table: Table) -> Records:
+    """The year is cut in the longest season without fieldwork, so that a census may run over New Year."""
+    if records.has(table.year):
+        return records
+    dates = read_dates(records, str(table.date))
+    days = np.unique(dates.day_of_year)
+    first_day = days[(np.diff(days, append=days[0] + 366).argmax() + 1) % len(days)]
+    late = np.asarray(dates.day_of_year < first_day)
+    year = np.asarray(dates.year, dtype=float) - late + (late.mean() > 0.5)
+    return records.with_column(table.year, year)
+
+
+def with_step(records: Records, table: Table) -> Records:
+    year = records.numbers(table.year)
+    offset = int(pd.Series(year % table.every).mode()[0])
+    cause = f"is out of step with censuses every {table.every} years; leave that census out with 'where'"
+    records.fault(year % table.every != offset, table.year, cause)
+    return replace(records, step=table.every, step_offset=offset)
+
+
+def spacing_advice(records: Records) -> str:
+    """For lives in which nobody could be followed from one census to the next."""
+    if not records.linked or (records.numbers("next_census") == 1).any():
+        return ""
+    gaps = np.diff(np.unique(records.numbers(records.year_column))).astype(int)
+    apart = "a year" if records.step == 1 else f"{records.step} years"
+    edit = f". Write 'every: {pd.Series(gaps).mode()[0]}' for this table" if len(gaps) else ""
+    return f": no two censuses are {apart} apart{edit}"
+
+
+def with_intervals(lives: Records, sightings: Records, table: Table) -> Records:
+    """From the middle of one census of a site or plot to the middle of its next."""
+    columns = [*filter(None, [table.site]), *(table.plot or [])]
+    days = pd.Series((read_dates(sightings, str(table.date)) - pd.Timestamp(0)).days)
+    middle = days.groupby([plot_labels(sightings, columns), sightings.numbers(table.year)]).median()
+    plot, year = plot_labels(lives, columns), lives.numbers(table.year)
+    start, end = (
+        middle.reindex(pd.MultiIndex.from_arrays([plot, own])).to_numpy() for own in (year, year + table.every)
+    )
+    interval = (end - start) / DAYS_A_YEAR
+    lives = lives.with_column(lives.find(INTERVAL) or INTERVAL, interval)
+    if not (error := np.nan_to_num(np.abs(interval / table.every - 1)).max()) > UNEVEN:
+        return lives
+    message = (
+        f"The censuses are {np.nanmin(interval):.2f} to {np.nanmax(interval):.2f} years apart, and each gap counts as "
+        f"{table.every}. To allow for that, add 'log(interval)' to the terms of the rates, list it under 'local', "
+        f"and give the life cycle 'constants: {{interval: {table.every}}}'."
+    )
+    biased = abs(np.nanmean(interval) / table.every - 1) > UNEVEN
+    return lives.doubting(Check(INTERVAL, "alarm" if biased else "caution", error, message))
