@@ -49,11 +49,14 @@ analyses:
       - {name: book, variant: book, estimate: mean}
 
 variants:
-  varying_flowering: &varying_flowering
+  varying_flowering:
     rates:
       flowering: {year_effect: true}
-  book: # as near to Ellner, Childs and Rees (2016) as a fit comes: their size slopes also vary between years
-    <<: *varying_flowering
+  book: # the model of Ellner, Childs and Rees (2016), whose slopes vary independently of the intercepts at size 0
+    rates:
+      flowering: {year_effect: true}
+      survival: {year_slopes: {size: 0}}
+      growth: {year_slopes: {size: 0}}
     year_effects: {structure: independent, correlated: [[growth, recruit_size]]}
     life_cycle:
       mesh: {limits: [1.4481, 5.170528], correct_eviction: false, points: 40}

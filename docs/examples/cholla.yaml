@@ -4,7 +4,7 @@ format_version: 1
 name: "cholla" # results go to results/cholla/
 title: "cholla"
 question: Will this population persist, and which rates matter most?
-size_label: "Square root of height t"
+size_label: "Log height (cm)" # edit: here and under columns
 
 data:
   tables:
@@ -18,8 +18,8 @@ data:
       absent: dead # edit
       where: year_t >= 2009 # edit: in the earlier plots nobody searched for recruits
       columns:
-        size: "sqrt(height_t)"
-        next_size: "sqrt(height_t1)"
+        size: "log(height_t)"
+        next_size: "log(height_t1)"
     # Recruits cannot be traced to a parent, so each year's are set against that year's goodbuds_t.
     cohorts:
       from: records
@@ -29,9 +29,9 @@ data:
 
 rates: # each varies between years, unless it says otherwise
   survival: {family: bernoulli, response: survived, terms: [size]}
-  growth: {family: gaussian, response: next_size, terms: [size]}
+  growth: {family: gaussian, response: next_size, terms: [size], log_sd: [size, size^2]} # edit: in logs, tall plants vary less
   # A Poisson fit keeps each year's total, which the recruits are set against.
-  fecundity: {family: poisson, response: "goodbuds_t", terms: [size]}
+  fecundity: {family: poisson, response: "goodbuds_t", smooth: {size: 5}, random: [plot]}
   establishment: {family: poisson, response: recruit, trials: "goodbuds_t", table: cohorts}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
 year_effects:

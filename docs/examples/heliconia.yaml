@@ -18,6 +18,7 @@ data:
       blanks: {"infl": "zero"}
       absent: dead # edit
       where: year >= 2001 # edit: searching was incomplete before
+      join: {plots: plot_id} # edit: for the habitat
       columns:
         size: "sqrt(ht)"
     # Recruits cannot be traced to a parent, so each year's are set against that year's infl.
@@ -26,13 +27,24 @@ data:
       year: "year"
       where: next_census == 1
       sum_by_year: [recruit, "infl"]
+    plots: {file: "heliconia/HDP_plots.csv", undated: true} # edit
 
+factors: # edit: here and in each rate's terms
+  habitat: {forest: forest, fragment: [one, ten]}
 rates: # each varies between years, unless it says otherwise
-  survival: {family: bernoulli, response: survived, terms: [size]}
-  growth: {family: gaussian, response: next_size, terms: [size]}
+  # edit: the plots also have good and bad years of their own
+  survival:
+    {family: bernoulli, response: survived, smooth: {size: 5}, terms: [habitat], random: [plot_id, plot_id:year]}
+  growth:
+    family: gaussian
+    response: next_size
+    smooth: {size: 5}
+    terms: [habitat]
+    log_sd: [size, size^2]
+    random: [plot_id, plot_id:year]
   # A Poisson fit keeps each year's total, which the recruits are set against.
-  fecundity: {family: poisson, response: "infl", terms: [size]}
-  establishment: {family: poisson, response: recruit, trials: "infl", table: cohorts}
+  fecundity: {family: poisson, response: "infl", smooth: {size: 5}, terms: [habitat], random: [plot_id, plot_id:year]}
+  establishment: {family: poisson, response: recruit, trials: "infl", terms: [habitat], table: cohorts}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
 year_effects:
   axes:
@@ -45,14 +57,9 @@ life_cycle:
     - {from: individual, to: individual, rate: fecundity * establishment, size: recruit_size, offspring: true}
 
 analyses:
-  growth: {} # the long-run growth rate
+  growth: {for_each: [habitat], compare: [{at: {plot_id: new}}]} # edit: by habitat, and in a plot never visited
   viability: {numbers: [500], threshold: 20, years: 50} # the risk of falling from 500 to below 20 within 50 years
   sensitivity: {} # which rates matter most
   axis_shift: {} # what if years get worse, or more variable?
   life_history: {} # lifespan, generation time and transients
-
-# How many axes of good and bad years do the records support? Each model predicts years that it has not seen.
-cross_validate: [main, unstructured, independent]
-variants:
-  unstructured: {year_effects: {structure: unstructured}}
-  independent: {year_effects: {structure: independent}}
+# edit: no cross_validate, which cannot score effects of plot by year

@@ -28,7 +28,7 @@ data:
 
 rates: # each varies between years, unless it says otherwise
   survival: {family: bernoulli, response: survived, terms: [size]}
-  growth: {family: gaussian, response: next_size, terms: [size]}
+  growth: {family: gaussian, response: next_size, terms: [size]} # edit: a line with one SD, as in the plain model
   establishment: {family: poisson, response: recruit, trials: "parents", table: cohorts}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
 year_effects:

@@ -44,3 +44,20 @@ class_counts:
     {young_survival.intercept: 0.1, young_survival.loading.quality: 0.8, young_survival.year_sd: 0.3,
      adult_survival.intercept: 1.8, adult_survival.loading.quality: 0.5, adult_survival.year_sd: 0.25,
      breeding.intercept: 0.9, breeding.loading.quality: 0.3, breeding.year_sd: 0.25}
+
+stages:
+  stages: [seedling, juvenile, vegetative, flowering]
+  plants: 320
+  rates:
+    survival: {family: bernoulli, terms: [size]}
+    advance: {family: bernoulli, terms: [size]}
+    regress: {family: bernoulli, terms: [size]}
+    fruits: {family: poisson}
+    establishment: {family: poisson}
+  year_effects: {axes: {quality: {rates: [survival, advance, regress, establishment]}}}
+  given:
+    {survival.intercept: -0.6, survival.size: 0.8, survival.loading.quality: 0.4, survival.year_sd: 0.2,
+     advance.intercept: 1.0, advance.size: -0.7, advance.loading.quality: 0.3, advance.year_sd: 0.15,
+     regress.intercept: -4.0, regress.size: 0.8, regress.loading.quality: -0.3, regress.year_sd: 0.15,
+     fruits.intercept: 1.6, fruits.year_sd: 0.2,
+     establishment.intercept: -1.7, establishment.loading.quality: 0.3, establishment.year_sd: 0.3}

@@ -84,7 +84,7 @@ def check(study: Annotated[Path, typer.Argument(metavar="STUDY.yaml")]) -> None:
 def init(
     study: Annotated[Path, typer.Argument(metavar="[STUDY.yaml]")] = Path("study.yaml"),
     template: Annotated[
-        str | None, typer.Option(help="perennial (the default), monocarp, animal, class_counts or integrated.")
+        str | None, typer.Option(help="perennial (the default), monocarp, animal, stages, class_counts or integrated.")
     ] = None,
     data: Annotated[
         Path | None, typer.Option(help="Your census file. Its columns are mapped, and no example is written.")

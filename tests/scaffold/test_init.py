@@ -134,7 +134,7 @@ def test_recruits_of_one_nominal_size_are_given_it_and_need_no_fine_mesh(tmp_pat
     [
         ({"name": "report"}, "is taken by the workflow"),
         ({"life_cycle": {"constants": {"harvest": 2}, "derived": {"left": "1 - harvest"}}}, "negative"),
-        ({"analyses": {"viability": {"by_site": True}}}, "needs a fit with effects of site"),
+        ({"analyses": {"viability": {"by_site": True}}}, "needs a REML fit with sites"),
         ({"analyses": {"life_history": {"breeding": ["survival"]}}}, "not a factor of a state's offspring"),
     ],
 )

@@ -122,7 +122,8 @@ def load_tables(
 ) -> dict[str, Records]:
     """`finish` gets each prepared table, and the tables before it."""
     tables: dict[str, Records] = {}
-    for key, table in data.tables.items():
+    lookups = {other for table in data.tables.values() for other in table.join}
+    for key, table in sorted(data.tables.items(), key=lambda pair: pair[0] not in lookups):
         records = tables[table.source] if table.source else read_records(files[key], table)
         tables[key] = finish(prepare(records, table, tables), table, tables)
-    return tables
+    return {key: tables[key] for key in data.tables}

@@ -55,7 +55,7 @@ class YearScores:
         attempts = []
 
         def focus(posterior: xr.Dataset) -> xr.Dataset:
-            attempts.append(self.likelihood(pooled_parameters(fitter.model, posterior), np.array(years)))
+            attempts.append(self.likelihood(pooled_parameters(posterior), np.array(years)))
             total = attempts[-1].sum(axis=1).reshape(posterior.sizes["chain"], -1)
             return xr.Dataset({"log_likelihood": (DRAWS, total)})
 

@@ -26,9 +26,9 @@ def scalar_draws(posterior: xr.Dataset) -> dict[str, Floats]:
     return {str(key): draws.to_numpy().ravel() for key, draws in posterior.data_vars.items() if draws.ndim == 2}
 
 
-def pooled_parameters(model: RateModel, posterior: xr.Dataset) -> Parameters:
+def pooled_parameters(posterior: xr.Dataset) -> Parameters:
     """The scalars and the batches of random effects, with the chains one after another."""
-    batches = {key: posterior[key].to_numpy() for rate in model.fitted for key in model.effect_sds(rate)}
+    batches = {str(key): draws.to_numpy() for key, draws in posterior.items() if f"{key}.of" in draws.dims}
     return Parameters(scalar_draws(posterior), effects={key: np.concatenate(own) for key, own in batches.items()})
 
 
@@ -116,7 +116,7 @@ class Fit:
         model, attributes = self.model, self.tree.attrs
         sizes = json.loads(attributes["size_range"])
         places = Places.from_json(json.loads(attributes["places"])) if "places" in attributes else None
-        bare = pooled_parameters(model, self.tree["posterior"].to_dataset())
+        bare = pooled_parameters(self.tree["posterior"].to_dataset())
         bare = replace(bare, size_range=(sizes[0], sizes[1]) if sizes else None, places=places)
         if not model.varying:
             return bare

@@ -93,6 +93,12 @@ def find_years(columns: Columns) -> tuple[Guess, str | None]:
     return Guess(candidates[0], f"whole numbers from {np.nanmin(years):.0f} to {np.nanmax(years):.0f}"), None
 
 
+def find_step(year: Floats) -> dict[str, Guess]:
+    """The key `every`, where the censuses are always some years apart."""
+    step = int(np.gcd.reduce(np.diff(np.unique(year[~np.isnan(year)])).astype(int), initial=0))
+    return {"every": Guess(step, "the years between censuses")} if 1 < step <= 50 else {}
+
+
 @dataclass(frozen=True)
 class Identity:
     """`parts` name an individual, and `number` is that of each row. `repeats` rows share both with an earlier one."""
@@ -132,15 +138,19 @@ def find_identity(columns: Columns, year: Floats) -> Identity | None:
 class Lives:
     """The rows of each individual, in order of time."""
 
-    def __init__(self, number: Numbers, year: Floats) -> None:
-        self.number, self.year = number, year
+    def __init__(self, number: Numbers, year: Floats, step: int = 1) -> None:
+        self.number, self.year, self.step = number, year, step
 
     def extreme(self, rows: Mask, which: str) -> Floats:
         return pd.Series(np.where(rows, self.year, np.nan)).groupby(self.number).transform(which).to_numpy()
 
     def a_year_later(self, values: Floats) -> Floats:
         own = pd.Series(values, pd.MultiIndex.from_arrays([self.number, self.year]))
-        return own[~own.index.duplicated()].reindex(pd.MultiIndex.from_arrays([self.number, self.year + 1])).to_numpy()
+        return (
+            own[~own.index.duplicated()]
+            .reindex(pd.MultiIndex.from_arrays([self.number, self.year + self.step]))
+            .to_numpy()
+        )
 
 
 def _persistence(values: Floats, lives: Lives) -> float:

@@ -64,6 +64,26 @@ def _animal(rates: RateSimulator, recipe: dict[str, Any]) -> Tables:
     return {"records": pd.DataFrame(females | {"young_mass": np.exp(drawn["young_size"]).round(1).where(bred)})}
 
 
+def _stages(rates: RateSimulator, recipe: dict[str, Any]) -> Tables:
+    """A row for each plant and year. In the recipe, size is the position of the stage."""
+    names, stage, rows = np.array(recipe["stages"]), rates.rng.integers(1, 5, recipe["plants"]).astype(float), []
+    tag, tags_used = np.arange(len(stage)), len(stage)
+    for year in range(FIRST_YEAR, FIRST_YEAR + YEARS + 1):
+        rates.new_year()
+        fruits = rates.draw("fruits", stage) * (stage == len(names))
+        rows.append(
+            pd.DataFrame({"year": year, "tag": tag + 1, "stage": names[stage.astype(int) - 1], "fruits": fruits})
+        )
+        alive = rates.draw("survival", stage) == 1
+        rows.append(pd.DataFrame({"year": year + 1, "tag": tag[~alive] + 1, "stage": "dead"}))
+        up = rates.draw("advance", stage) * (stage < len(names))
+        stage = stage + up - (1 - up) * rates.draw("regress", stage) * (stage > 2)
+        recruits = int(rates.draw("establishment", np.zeros(1), fruits.sum())[0])
+        stage, tag = np.append(stage[alive], np.ones(recruits)), np.append(tag[alive], tags_used + np.arange(recruits))
+        tags_used += recruits
+    return {"records": pd.concat(rows[:-1]).sort_values(["year", "tag"])}
+
+
 def _class_counts(rates: RateSimulator, recipe: dict[str, Any]) -> Tables:
     rows = []
     for year in range(FIRST_YEAR - YEARS, FIRST_YEAR + YEARS):
@@ -85,4 +105,5 @@ def example_records(template: str) -> Tables:
     model = {key: recipe[key] for key in ("rates", "year_effects", "given")}
     study = Study.model_validate({"format_version": 1, "name": template, **model})
     simulators = {"perennial": _perennial, "monocarp": _monocarp, "animal": _animal, "class_counts": _class_counts}
+    simulators["stages"] = _stages
     return simulators[template](RateSimulator(study, study.given, rng), recipe)

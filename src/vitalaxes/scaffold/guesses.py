@@ -30,12 +30,14 @@ class Mapping:
     survivors_breed: bool = False
     counts_recruits: bool = True
     recruit_size: float | None = None  # where all recruits have the same
+    needs: dict[str, dict[str, Guess]] = field(default_factory=dict)  # further keys of each rate
     questions: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
 
     @property
     def guesses(self) -> dict[str, Guess]:
-        return self.table | self.computed | ({"offspring": self.offspring} if self.offspring else {})
+        needs = {f"{rate}.{key}": guess for rate, own in self.needs.items() for key, guess in own.items()}
+        return self.table | self.computed | ({"offspring": self.offspring} if self.offspring else {}) | needs
 
     def known(self, key: str) -> Any:
         return self.table[key].value if key in self.table else None

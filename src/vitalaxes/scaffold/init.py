@@ -6,11 +6,12 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from vitalaxes.data.cells import fold
 from vitalaxes.data.files import R_SUFFIXES, part_names
-from vitalaxes.data.records import read_records
+from vitalaxes.data.records import Records, read_records
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.locations import RESOURCES
 from vitalaxes.results import write_csv, writing
@@ -18,9 +19,11 @@ from vitalaxes.scaffold.examples import example_records
 from vitalaxes.scaffold.guesses import Guess, Mapping
 from vitalaxes.scaffold.mapping import propose
 from vitalaxes.scaffold.marked import propose_integrated
+from vitalaxes.scaffold.stage_model import stage_model
+from vitalaxes.scaffold.stages import propose_stages
 from vitalaxes.spec.data import Table
 
-TEMPLATES = ("perennial", "monocarp", "animal", "class_counts", "integrated")
+TEMPLATES = ("perennial", "monocarp", "animal", "stages", "class_counts", "integrated")
 
 
 def _render(template: str, **values: object) -> str:
@@ -28,6 +31,9 @@ def _render(template: str, **values: object) -> str:
     jinja = Environment(loader=loader, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     # JSON is YAML, and quoted like this a name or path can only ever be text.
     jinja.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
+    jinja.filters["flow"] = lambda value: yaml.safe_dump(
+        value, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6
+    ).strip()
     return jinja.get_template(f"{template}.yaml.j2").render(values)
 
 
@@ -54,6 +60,22 @@ def _best_part(data: Path, parts: list[str]) -> tuple[str, Mapping]:
     return min(proposals, key=lambda proposal: proposal[:2])[2:]
 
 
+def _for_stages(
+    name: str, records: Records, table: dict[str, object], *, simulated: bool = False
+) -> tuple[str, list[str]] | None:
+    if (proposal := propose_stages(records)) is None:
+        return None
+    mapping, lives = proposal
+    if lives is None:
+        unsettled = [f"{key}: {guess.evidence}" for key, guess in mapping.table.items() if guess.value is None]
+        cause = "; ".join([*unsettled, *mapping.questions])
+        raise InputError(f"{records.source}: has stages, but their model needs the lives to be read first: {cause}")
+    model = stage_model(mapping, lives)
+    table |= {key: own.written for key, own in mapping.table.items()}
+    text = _render("stages", name=name, table=table, model=model, simulated=simulated)
+    return text, _evidence(mapping.guesses) + [f"Note: {question}" for question in mapping.questions]
+
+
 def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[str, list[str]]:
     """The study file, and what to say of it."""
     parts = part_names(data) if sheet is None else []
@@ -67,13 +89,23 @@ def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[
         sheet, mapping = _best_part(data, parts)
         chosen = Guess(sheet, "the part most like a census; choose another with --sheet")
         mapping.table = {"sheet": chosen} | mapping.table
-    else:
-        mapping = propose(read_records(data, Table(sheet=sheet)))
+    records = read_records(data, Table(sheet=sheet))
     table: dict[str, object] = {"file": file, "sheet": sheet} if sheet else {"file": file}
+    if staged := _for_stages(name, records, table):
+        return staged[0], staged[1] + listed
+    mapping = mapping if len(parts) > 1 else propose(records)
     table |= {key: own.written for key, own in mapping.table.items()}
     unused = [f"  not used: {', '.join(mapping.unused)}"] if mapping.unused else []
     said = _evidence(mapping.guesses) + listed + unused
     return _render("own", name=name, table=table, found=mapping), said + [f"Note: {text}" for text in mapping.questions]
+
+
+def _for_template(template: str, name: str, files: dict[str, Path]) -> str:
+    if template != "stages":
+        return _render(template, name=name, files={key: file.name for key, file in files.items()})
+    staged = _for_stages(name, read_records(files["records"]), {"file": files["records"].name}, simulated=True)
+    assert staged is not None
+    return staged[0]
 
 
 def _as_seen_from(study: Path, data: Path) -> str:
@@ -104,10 +136,10 @@ def write_study(
         text, said = _for_own_file(name, data, _as_seen_from(path, data), sheet)
         lines += said + (["Then fill in what is marked TODO."] if "TODO" in text else [])
     else:
-        text = _render(template or TEMPLATES[0], name=name, files={key: file.name for key, file in files.items()})
+        for key, file in files.items():
+            write_csv(examples[key], file)
+        text = _for_template(template or TEMPLATES[0], name, files)
         lines.append("The records are simulated. Put your own in their place, and delete the line 'simulated: true'.")
-    for key, file in files.items():
-        write_csv(examples[key], file)
     with writing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
     return lines

@@ -17,6 +17,7 @@ from vitalaxes.scaffold import columns as find
 from vitalaxes.scaffold.columns import Columns, Identity, Lives
 from vitalaxes.scaffold.fates import explain_codes, place_fate
 from vitalaxes.scaffold.guesses import Guess, Mapping
+from vitalaxes.scaffold.needs import find_needs
 from vitalaxes.scaffold.scales import scale_sizes
 from vitalaxes.spec.data import Table
 
@@ -34,21 +35,27 @@ def _wide_columns(names: list[str]) -> dict[str, str]:
     return {fold(pattern.replace("{year}", "")) or "measured_size": pattern.strip("_") for pattern in found}
 
 
-def propose(records: Records) -> Mapping:
-    mapping, rows = Mapping(), records
+def in_long_form(records: Records) -> tuple[Records, dict[str, str]]:
+    """With the patterns of any columns that are named by year."""
     if wide := _wide_columns([fold(str(name)) for name in records.rows]):
-        rows = lengthen(records, Table(layout="wide", wide=wide, id=["id"], absent="dead"))
+        return lengthen(records, Table(layout="wide", wide=wide, id=["id"], absent="dead")), wide
+    return records, {}
+
+
+def propose(records: Records) -> Mapping:
+    mapping, (rows, wide) = Mapping(), in_long_form(records)
     columns = Columns(rows)
     year_guess, next_year = (Guess("year", "from the names of the columns"), None) if wide else find.find_years(columns)
     mapping.table["year"] = year_guess
     columns.take(str(year_guess.value), next_year)
     year = columns.numbers.get(str(year_guess.value), np.zeros(len(rows.rows)))
+    mapping.table |= find.find_step(year)
     if next_year and np.isnan(year).any():
         mapping.table["next_year"] = Guess(next_year, f"{np.isnan(year).sum()} rows have only this year")
         year = np.where(np.isnan(year), columns.numbers[next_year] - 1, year)
     identity = find.find_identity(columns, year) if year_guess.value else None
     columns.take(*(identity.parts if identity else []))
-    lives = Lives(identity.number, year) if identity else None
+    lives = Lives(identity.number, year, mapping.known("every") or 1) if identity else None
     young = columns.named(f"(recruit|seedling|young|offspring|lamb).*({find.SIZES})")[:1]
     columns.take(*young)
     size_guess, next_size = find.find_sizes(columns, lives)
@@ -82,7 +89,7 @@ def _has_newcomers(lives: Lives | None) -> bool:
     return bool((lives.extreme(np.ones(len(lives.year), dtype=bool), "min") > np.nanmin(lives.year)).any())
 
 
-def _name_individuals(mapping: Mapping, identity: Identity) -> None:
+def name_individuals(mapping: Mapping, identity: Identity) -> None:
     sites = [part for part in identity.parts[:-1] if re.search(find.SITES, part)][:1]
     mapping.table |= {"site": Guess(sites[0], "named like a site")} if sites else {}
     repeats, parts = identity.repeats, [part for part in identity.parts if part not in sites]
@@ -100,7 +107,7 @@ def _as_transitions(
     entries: Mask,
 ) -> None:
     if identity and not identity.repeats:
-        _name_individuals(mapping, identity)
+        name_individuals(mapping, identity)
     elif identity:
         repeated = f"{identity.repeats} rows repeat a {identity.parts[-1]} in one year"
         mapping.questions.append(f"{repeated}, so no 'id' is set. Are they copies?")
@@ -134,7 +141,7 @@ def _as_censuses(
         else:
             mapping.table["absent"] = Guess("dead", "no column of fates")
         return
-    _name_individuals(mapping, identity)
+    name_individuals(mapping, identity)
     records, name = columns.records, str(size_guess.value)
     size = columns.numbers.get(name, np.ones(len(lives.year)))
     measured = np.nan_to_num(size) != 0
@@ -218,6 +225,19 @@ def _read(mapping: Mapping, records: Records) -> Records:
     return lives
 
 
+def ask_about_the_lost(mapping: Mapping, lives: Records) -> None:
+    """And pass on any doubts about the lives."""
+    assert lives.ledger is not None
+    mapping.questions += [*lives.notes, *(doubt.message for doubt in lives.doubts if doubt.check != "tags_used_again")]
+    paired = lives.numbers("next_census") == 1
+    lost, followed = int(lives.ledger["lost"].sum()), int((paired & lives.ledger["there"].to_numpy()).sum())
+    if "absent" not in mapping.table and not (lives.numbers("survived") == 0).any():
+        mapping.table["absent"] = Guess("dead", "no death is recorded, so one that is never recorded again has died")
+    elif "absent" not in mapping.table and lost > WORTH_ASKING * followed:
+        found = f"{lost} individuals ({lost / followed:.1%} a year) are never found again"
+        mapping.table["absent"] = Guess(None, f"{found}: dead if they died, or unknown to leave them out")
+
+
 def _try_reading(mapping: Mapping, records: Records) -> None:
     """What is still in doubt shows only once the lives are built."""
     if any(own.value is None and key not in ("new", "blanks", "offspring") for key, own in mapping.guesses.items()):
@@ -227,15 +247,8 @@ def _try_reading(mapping: Mapping, records: Records) -> None:
     except InputError as error:
         mapping.questions.append(str(error))
         return
-    assert lives.ledger is not None
-    mapping.questions += [*lives.notes, *(doubt.message for doubt in lives.doubts if doubt.check != "tags_used_again")]
+    ask_about_the_lost(mapping, lives)
     paired, recruit = lives.numbers("next_census") == 1, lives.numbers("recruit") == 1
-    lost, followed = int(lives.ledger["lost"].sum()), int((paired & lives.ledger["there"].to_numpy()).sum())
-    if "absent" not in mapping.table and not (lives.numbers("survived") == 0).any():
-        mapping.table["absent"] = Guess("dead", "no death is recorded, so one that is never recorded again has died")
-    elif "absent" not in mapping.table and lost > WORTH_ASKING * followed:
-        found = f"{lost} individuals ({lost / followed:.1%} a year) are never found again"
-        mapping.table["absent"] = Guess(None, f"{found}: dead if they died, or unknown to leave them out")
     mapping.counts_recruits = bool(recruit.any())
     sizes = pd.Series(lives.numbers("next_size")[recruit]).dropna().unique()
     mapping.recruit_size = sizes[0] if len(sizes) == 1 else None
@@ -248,3 +261,4 @@ def _try_reading(mapping: Mapping, records: Records) -> None:
             mapping.table.pop("blanks", None)
     elif not mapping.counts_recruits and mapping.offspring is None:
         mapping.offspring = Guess(None, "no recruit is recorded, so name the column that counts offspring")
+    find_needs(mapping, lives)

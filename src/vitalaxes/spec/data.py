@@ -121,7 +121,7 @@ class Table(Strict):
     outcomes: dict[Name, Expression] = {}
     """New columns, computed after lives are built: they can use `survived`, `recruit` and `next_<column>`."""
     join: dict[Name, Columns] = {}
-    """Earlier tables whose columns to add, each with the columns that match its rows: `plots: plot_id`."""
+    """Tables whose columns to add, each with the columns that match its rows: `plots: plot_id`."""
     where: Expression | None = None
     """Keep only the rows where this holds."""
     year: Name = "year"
@@ -207,8 +207,11 @@ class Data(Strict):
         for index, (key, table) in enumerate(self.tables.items()):
             if table.downscale and table.downscale.to not in list(self.tables)[:index]:
                 raise ValueError(f"tables.{key}.downscale: 'to' must name an earlier table")
-            if unknown := [other for other in table.join if other not in list(self.tables)[:index]]:
-                raise ValueError(f"tables.{key}.join: '{unknown[0]}' must name an earlier table")
+            plain = [other for other, own in self.stored.items() if not (own.join or own.downscale)]
+            if unknown := [other for other in table.join if other not in plain]:
+                raise ValueError(
+                    f"tables.{key}.join: '{unknown[0]}' must name a table with a file, and no join of its own"
+                )
             if table.source and (table.file or table.source not in list(self.tables)[:index]):
                 raise ValueError(f"tables.{key}: 'from' must name an earlier table, and replaces 'file'")
         return self

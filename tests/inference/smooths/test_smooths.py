@@ -155,7 +155,8 @@ def test_the_draws_have_the_spread_of_least_squares():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"method": "stan"}, "smooths need"),
+        ({"method": "stan", "rates": {"rate": {"shrink": True}}}, "yearly_curves need"),
+        ({"rates": {"rate": {"random": ["plot"]}}}, "need 'method: stan'"),
         ({"priors": {"rate.intercept": "normal(0, 1)"}}, "takes no priors"),
         ({"rates": {"rate": {"terms": ["size"]}}}, "both a term and a smooth"),
         ({"rates": {"rate": {"weather_choices": {"rain": 5}}}}, "no window 'rain'"),

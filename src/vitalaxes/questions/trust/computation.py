@@ -16,6 +16,7 @@ from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.questions.trust.lost import lost_individuals
 from vitalaxes.questions.trust.marked import counts_check, effort_check
 from vitalaxes.questions.trust.one_step import predict
+from vitalaxes.questions.trust.places import places_against_counts
 from vitalaxes.questions.trust.priors import prior_influence
 from vitalaxes.questions.trust.shapes import shapes_of_sizes
 from vitalaxes.spec.analyses import MAIN, Case
@@ -51,6 +52,7 @@ def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
         comparison = CensusChecks(long_run, counted, one_step)
         sizes: Level = next((check.verdict for check in beyond if check.check == "beyond_sizes"), "ok")
         against_counts, blank_fates = list(comparison.all(sizes)), comparison.lost
+        against_counts += places_against_counts(long_run, counted, one_step)
     checks = [*census.doubts, *against_counts, *beyond, *shapes_of_sizes(long_run, census)]
     checks += [lost_individuals(inputs, long_run, blank_fates), prior_influence(fit, long_run)]
     return {"trust": _table(checks), "census_check": one_step.table() if one_step else UNCHECKED}

@@ -50,6 +50,7 @@ class Counted:
     # By (site, year): there, survivors, recruits, total, size_sum, sized and lost. NaN where not counted.
     outcomes: pd.DataFrame
     hidden: list[str] = field(default_factory=list)  # states that nobody counts, such as a seed bank
+    following: pd.DataFrame | None = None  # as `starts`, of those counted a year later; where lives were built
 
 
 def _places(population: Population, records: Records) -> Integers:
@@ -118,7 +119,7 @@ def _sizes(frames: list[pd.DataFrame]) -> dict[str, pd.Series]:
     return {"size_sum": _sums([rows.assign(size=rows["size"] * rows["number"])], "size"), "sized": _sums([rows])}
 
 
-def _from_lives(groups: list[Group], continuous: list[str]) -> tuple[list[pd.DataFrame], pd.DataFrame]:
+def _from_lives(groups: list[Group], continuous: list[str]) -> tuple[list[pd.DataFrame], pd.DataFrame, pd.DataFrame]:
     starts, survivors, lost, recruits, following, next_sizes = ([] for _ in range(6))
     for position, group in enumerate(groups):
         records, ledger = group.records, group.records.ledger
@@ -142,7 +143,7 @@ def _from_lives(groups: list[Group], continuous: list[str]) -> tuple[list[pd.Dat
     columns = {"there": starts, "survivors": survivors, "lost": lost, "recruits": recruits, "total": following}
     sizes = _sizes(next_sizes) if next_sizes else {}
     outcomes = pd.DataFrame({key: _sums(frames) for key, frames in columns.items()} | sizes)
-    return starts, outcomes.dropna(subset="there").fillna(0)
+    return starts, outcomes.dropna(subset="there").fillna(0), pd.concat(following)
 
 
 def _recorded_survival(study: Study, population: Population, group: Group, observed: list[str]) -> Floats | None:
@@ -227,12 +228,13 @@ def count(study: Study, population: Population, tables: dict[str, Records]) -> C
     )
     hidden = [state for ages in classes if not seen & set(ages) for state in ages]
     kind: Literal["census", "followed", "sample"] = "census"
+    following = None
     if all(map(_has_newcomers, groups)):
-        starts, outcomes = _from_lives(groups, population.cycle.continuous)
+        starts, outcomes, following = _from_lives(groups, population.cycle.continuous)
     elif found := _from_transitions(study, population, groups):
         followed, starts, outcomes = found
         kind = "followed" if followed else "sample"
     else:
         return None
     outcomes = outcomes.reindex(columns=["there", "survivors", "recruits", "total", "size_sum", "sized", "lost"])
-    return Counted(kind, groups, starts, outcomes, hidden) if len(outcomes) else None
+    return Counted(kind, groups, starts, outcomes, hidden, following) if len(outcomes) else None

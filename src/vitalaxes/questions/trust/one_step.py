@@ -31,6 +31,7 @@ class OneStep:
     predicted: dict[str, Floats]
     replicated: dict[str, Floats]
     step: int = 1  # years between censuses
+    by_place: pd.DataFrame | None = None  # by (place, year): the predicted total, and its variance by chance
 
     def per_individual(self, values: Floats) -> Floats:
         return values.sum(axis=-1) / self.counted["there"].sum()
@@ -183,7 +184,11 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
     by_year = outcomes.groupby("year").sum(min_count=1)
     by_year["mean_size"] = by_year["size_sum"] / by_year["sized"]
     by_year = by_year.loc[np.unique(cells.get_level_values("year"))]
-    return replace(_with_chance(by_year, sums, generator(seed, "chance")), step=population.study.step)
+    by_place = pd.DataFrame({key: np.median([own[key] for own in draws], axis=0) for key in draws[0]}, cells)
+    by_place = by_place.assign(variance=by_place["variance"] + by_place["total"] - by_place["survivors"])
+    return replace(
+        _with_chance(by_year, sums, generator(seed, "chance")), step=population.study.step, by_place=by_place
+    )
 
 
 def _mean_kernel(year: Year) -> Floats:

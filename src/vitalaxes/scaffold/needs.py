@@ -1,0 +1,99 @@
+"""What the records need beyond straight lines with one SD: curves, a spread that follows size, and effects of plots.
+
+Each is tried in a pilot fit, and is taken only on strong evidence.
+"""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtri
+
+from vitalaxes.data.cells import fold
+from vitalaxes.data.observations import gather
+from vitalaxes.data.records import Records
+from vitalaxes.data.visits import is_plot_name
+from vitalaxes.errors import InputError
+from vitalaxes.inference.design import Design
+from vitalaxes.inference.pilot import Pilot, fit_pilot
+from vitalaxes.inference.priors import resolve_priors
+from vitalaxes.inference.richer_shapes import better_shapes
+from vitalaxes.scaffold.guesses import Guess, Mapping
+from vitalaxes.spec.rates import RateModel
+
+FEWEST_ROWS, MOST_ROWS = 200, 100_000
+FEWEST_PLOTS, MOST_PLOTS = 4, 200
+BY_CHANCE = 1e-4  # that plots which are alike would differ so much
+KNOTS = 5
+
+
+def _plot_columns(mapping: Mapping, lives: Records) -> list[str]:
+    """The widest kind of place that has enough levels, with the site if its names repeat between sites."""
+    site = mapping.known("site")
+    names = [name for name in map(str, lives.rows) if is_plot_name(name) and fold(name).isidentifier()]
+    filled = lives.with_first_rows(names)
+    for name in sorted(names, key=lambda name: lives.column(name).nunique()):
+        if filled.column(name).isna().any():
+            continue
+        nested = site and fold(name) != site and (filled.column(site).groupby(filled.labels(name)).nunique() > 1).any()
+        columns = [site, fold(name)] if nested else [fold(name)]
+        if FEWEST_PLOTS <= len(set(zip(*map(filled.labels, columns), strict=True))) <= MOST_PLOTS:
+            return columns
+    return []
+
+
+def _model(rate: dict[str, Any]) -> RateModel:
+    return RateModel.model_validate({"rates": {"rate": rate}, "year_effects": {"structure": "independent"}})
+
+
+def _pilot(rate: dict[str, Any], lives: Records) -> Pilot:
+    census = gather(model := _model(rate), {"records": lives})
+    return fit_pilot(Design(model, "rate", census), resolve_priors(model, census))
+
+
+def _needs_of(rate: dict[str, Any], lives: Records, plots: list[str]) -> dict[str, Guess]:
+    plain, needs = _pilot(rate, lives), {}
+    rows = plain.design.observed
+    if len(rows.year) < FEWEST_ROWS:
+        return {}
+    if rate["family"] == "gaussian" and (
+        edits := better_shapes(_model(rate), "rate", plain.design.census, skewed=False)
+    ):
+        needs["log_sd"] = Guess(
+            edits[-1].keys["log_sd"], f"its spread follows size, by {edits[-1].gain:.0f} in log likelihood"
+        )
+        plain = _pilot(rate := rate | edits[-1].keys, lives)
+    # Counts vary more than a Poisson, which inflates every gain.
+    expected = (
+        np.exp(plain.design.fixed(rows) @ plain.coefficients + plain.year_effects[rows.year])
+        if rate["family"] == "poisson"
+        else None
+    )
+    excess = 1.0 if expected is None else max(float(np.sum((rows.response - expected) ** 2) / expected.sum()), 1.0)
+    curve = {"terms": [], "smooth": {"size": KNOTS}}
+    if len(np.unique(rows.size)) >= 4 * KNOTS:
+        curved = _pilot(rate | curve, lives)
+        if (gain := (curved.log_likelihood - plain.log_likelihood) / excess) > 0.5 * (KNOTS - 2) * np.log(
+            len(rows.year)
+        ):
+            needs["smooth"] = Guess(curve["smooth"], f"it curves with size, by {gain:.0f} in log likelihood")
+            plain, rate = curved, rate | curve
+    if plots:
+        grouped = _pilot(rate | {"random": [":".join(plots)]}, lives)
+        batch = next(index for index, own in enumerate(grouped.design.batches) if not own.constants)
+        levels, sd = len(grouped.design.batches[batch].levels), grouped.batch_sds[batch]
+        if 2 * (grouped.log_likelihood - plain.log_likelihood) / excess > chdtri(levels - 1, BY_CHANCE):
+            needs["random"] = Guess([":".join(plots)], f"its {levels} places differ, with an SD of {sd:.2g}")
+    return needs
+
+
+def find_needs(mapping: Mapping, lives: Records) -> None:
+    """A rate that cannot be tried is left plain, and `check` says why."""
+    responses = {"survival": ("bernoulli", "survived"), "growth": ("gaussian", "next_size")}
+    if mapping.counts_recruits and mapping.offspring and mapping.offspring.value:
+        responses["fecundity"] = ("poisson", str(mapping.offspring.value))
+    plots = _plot_columns(mapping, lives)
+    lives = lives.keep(np.arange(len(lives.rows)) % -(-len(lives.rows) // MOST_ROWS) == 0)
+    for key, (family, response) in responses.items():
+        with suppress(InputError, np.linalg.LinAlgError):
+            mapping.needs[key] = _needs_of({"family": family, "response": response, "terms": ["size"]}, lives, plots)

@@ -1,0 +1,124 @@
+"""Propose how to read records of stages: which column has them, and in what order they come."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats
+from vitalaxes.data.fate_words import cell_texts, meaning_of
+from vitalaxes.data.records import Records
+from vitalaxes.data.tables import prepare
+from vitalaxes.errors import InputError
+from vitalaxes.scaffold import columns as find
+from vitalaxes.scaffold.columns import Columns
+from vitalaxes.scaffold.guesses import Guess, Mapping
+from vitalaxes.scaffold.mapping import ask_about_the_lost, in_long_form, name_individuals
+from vitalaxes.spec.data import Table
+
+STAGE_NAMES = r"^(life_?|size_?|age_?)?(stage|class|state)(_?class)?(_?t0?|_?1)?$"
+STAGES_TOO = ("seedling", "vegetative", "flowering", "recruit", "dormant")  # among the words for fates
+MOST_STAGES, LONGEST_WAIT = 12, 200
+
+
+def _stages_in(records: Records, column: str) -> list[str]:
+    texts = dict.fromkeys(cell_texts(records, column)[1])
+    return sorted(
+        text for text in texts if text in STAGES_TOO or (text != "0" and not meaning_of(text, Table(), short=False))
+    )
+
+
+def _stage_columns(columns: Columns) -> tuple[str, str | None] | None:
+    """Now, and a census later. A file that also has sizes is read by those."""
+    records, named = columns.records, columns.named(STAGE_NAMES, numeric=False)
+    now = [name for name in named if 2 <= len(_stages_in(records, name)) <= MOST_STAGES]
+    if not now or columns.named(find.SIZES, unless="stage|class"):
+        return None
+    stages = set(_stages_in(records, now[0]))
+    others = [name for name in columns.named(f"{find.NEXT}|fate", numeric=False) if name != now[0]]
+    return now[0], next((name for name in others if len(stages & set(_stages_in(records, name))) >= 2), None)
+
+
+def _in_order(stages: list[str], now: Floats, later: Floats) -> list[str]:
+    """By how soon a newcomer first reaches each. Without newcomers, it starts in the stage that fewest move into."""
+    known, moves = ~np.isnan(later), np.zeros((len(stages), len(stages) + 1))
+    np.add.at(moves, (later[known].astype(int) - 1, np.nan_to_num(now[known]).astype(int) - 1), 1)
+    entering, moves = moves[:, -1], moves[:, :-1]
+    first = entering.argmax() if entering.any() else (moves.sum(axis=1) - np.diag(moves)).argmin()
+    chances, years = moves / np.maximum(moves.sum(axis=0), 1), np.arange(LONGEST_WAIT)
+
+    def wait(stage: int) -> float:
+        cohort, arrived = np.eye(len(stages))[first], []
+        for _ in years:
+            arrived.append(cohort[stage])
+            cohort = chances @ np.where(np.arange(len(stages)) == stage, 0, cohort)
+        return float(np.average(years, weights=arrived)) if any(arrived) else np.inf
+
+    return [stages[index] for index in sorted(range(len(stages)), key=wait)]
+
+
+def _layout(
+    mapping: Mapping, columns: Columns, year: Floats, stage: str, later: str | None, wide: dict[str, str]
+) -> None:
+    if later:
+        mapping.table["fate"] = Guess(later, "the stage at the next census, or a fate")
+        if fate := find.find_fate_column(columns):
+            mapping.table["fate"] = (
+                Guess(fate, "named like a fate") if later == f"next_{stage}" else mapping.table["fate"]
+            )
+        return
+    mapping.table["layout"] = Guess("wide" if wide else "yearly", "a stage for each individual and year")
+    mapping.table |= {"wide": Guess(wide, "three or more columns to each pattern")} if wide else {}
+    if identity := find.find_identity(columns, year):
+        name_individuals(mapping, identity)
+        columns.take(*identity.parts)
+    else:
+        mapping.table["id"] = Guess(None, f"the columns that name an individual, from {columns.choices()}")
+    if "dead" in (
+        meaning_of(text, Table()) for text in cell_texts(columns.records, stage)[1] if len(text) > 1 or text == "0"
+    ):
+        mapping.table["alive"] = Guess(stage, "it also says who is dead")
+    elif fate := find.find_fate_column(columns):
+        mapping.table["alive"] = Guess(fate, "named like a fate")
+        columns.take(fate)
+    else:
+        mapping.table["absent"] = Guess("dead", "no column of fates, so one that is never recorded again has died")
+
+
+def propose_stages(records: Records) -> tuple[Mapping, Records | None] | None:
+    """None if the file has no stages. With the lives, if they can be built."""
+    mapping, (rows, wide) = Mapping(), in_long_form(records)
+    columns = Columns(rows)
+    if (found := _stage_columns(columns)) is None:
+        return None
+    stage, later = found
+    year = Guess("year", "from the names of the columns") if wide else find.find_years(columns)[0]
+    years = columns.numbers.get(str(year.value), np.zeros(len(rows.rows)))
+    mapping.table |= {"year": year} | find.find_step(years)
+    columns.take(stage, later, str(year.value))
+    _layout(mapping, columns, years, stage, later, wide)
+    stages = sorted({*_stages_in(rows, stage), *(_stages_in(rows, later) if later else [])})
+    mapping.table["stages"] = Guess({stage: stages}, "in the order of their names")
+    counts = [name for name in columns.named(find.OFFSPRING, unless=find.NEXT) if columns.whole(name)]
+    if counts := [name for name in counts if np.nanmin(columns.numbers[name]) >= 0 < np.nanmax(columns.numbers[name])]:
+        mapping.offspring = Guess(counts[0], "named like offspring")
+        columns.take(counts[0])
+        if np.isnan(columns.numbers[counts[0]][rows.says(stage, stages)]).any():
+            meaning = "unknown" if (columns.numbers[counts[0]] == 0).any() else "zero"
+            mapping.table["blanks"] = Guess(
+                {counts[0]: meaning}, f"some are blank, and {'others are' if meaning == 'unknown' else 'none is'} 0"
+            )
+    mapping.unused, lives = columns.left, None
+    if all(guess.value is not None for guess in mapping.table.values()):
+        try:
+            lives = prepare(records, mapping.as_table())
+        except InputError as error:
+            mapping.questions.append(str(error))
+            return mapping, None
+        if not all(re.fullmatch(r"\d+", word) for word in stages):
+            ordered = _in_order(stages, lives.numbers("size"), lives.numbers("next_size"))
+            mapping.table["stages"] = Guess({stage: ordered}, "in the order that they are reached")
+        else:
+            mapping.table["stages"] = Guess({stage: sorted(stages, key=int)}, "in the order of their numbers")
+        ask_about_the_lost(mapping, lives := prepare(records, mapping.as_table()))
+    return mapping, lives
