@@ -4,6 +4,7 @@ import tracemalloc
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from common import MODELS, best_times
 
@@ -103,6 +104,53 @@ def compare(model: Population, mesh: Mesh) -> float:
     return ours
 
 
+SHAPES = {
+    "Varying SD": ({"log_sd": ["size"]}, {}),
+    "Student t": ({"family": "student_t", "log_sd": ["size"]}, {"log_df.intercept": np.log(4)}),
+    "Johnson SU": (
+        {"family": "johnson_su", "log_sd": ["size"], "skew": ["size"]},
+        {"skew.intercept": 0.6, "skew.size": -0.3, "log_tau.intercept": 0.3},
+    ),
+}
+
+
+def shaped(model: Population, keys: dict[str, Any], values: dict[str, float]) -> Population:
+    """Both distributions of size get the shape. Their SD is as before at size 3, and changes by 30% a unit."""
+    rates = model.study.rates
+    sizes = [key for key, rate in rates.items() if rate.is_size]
+    study = model.study.model_copy(update={"rates": rates | {key: rates[key].model_copy(update=keys) for key in sizes}})
+    given = {f"{key}.{part}": value for key in sizes for part, value in (values | {"log_sd.size": -0.3}).items()}
+    given |= {f"{key}.log_sd.intercept": np.log(model.parameters[f"{key}.sd"]) + 0.9 for key in sizes}
+    return replace(model.with_values(given), study=study)
+
+
+def compare_shapes(model: Population, meshes: list[Mesh]) -> None:
+    print(
+        "\nTime against a normal with one SD, on the same mesh; and the largest gap from the plain path in log growth."
+    )
+    print("| Points | " + " | ".join(SHAPES) + " |\n" + "|---" * (len(SHAPES) + 1) + "|")
+    plain = model.study.projection.model_copy(update={"path": "plain"})
+    for mesh in meshes:
+        models = {"": replace(model, mesh=mesh)}
+        models |= {name: shaped(models[""], *shape) for name, shape in SHAPES.items()}
+        copies = {
+            name: replace(own, parameters=own.parameters.take(np.zeros(DRAWS, dtype=int)))
+            for name, own in models.items()
+        }
+        seconds = best_times(
+            {name: partial(stochastic_growth, own, Environment(), RUN) for name, own in copies.items()}, 5
+        )
+        cells = []
+        for name in SHAPES:
+            paths = (
+                models[name],
+                replace(models[name], study=models[name].study.model_copy(update={"projection": plain})),
+            )
+            fast, slow = (stochastic_growth(own, Environment(), RUN).by_trajectory for own in paths)
+            cells.append(f"{seconds[name] / seconds['']:.1f}x, {np.abs(fast - slow).max():.0e}")
+        print(f"| {mesh.points} | {' | '.join(cells)} |")
+
+
 def main() -> None:
     model = Population.build(MODELS["simple"])
     choice = choose_mesh(model, Environment(), seed=1)
@@ -114,6 +162,7 @@ def main() -> None:
         f"\nChoosing {choice.mesh.points} points in place of 100 gains {gain:.1f}x, at an error of {choice.error:.1g}."
     )
     print("Peak memory:", "; ".join(f"{peak_memory(model, n):.1f} MB for {n:,} years" for n in (10_000, 100_000)))
+    compare_shapes(model, [replace(model.mesh, points=points) for points in (25, 50, 100, 200)])
 
 
 if __name__ == "__main__":

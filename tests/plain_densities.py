@@ -43,3 +43,16 @@ def at_points(model, points):
         refresh=0,
     )
     return {key: fit.draws(key) for key in fit.variables if fit.draws(key).size}
+
+
+def size_law(family, predictor, sd, second=None, third=None):
+    """SciPy's distribution for a rate's predictor and the `spread` of rates/sizes.py."""
+    if family == "johnson_su":
+        standard = stats.johnsonsu(-second, third)
+        scale = sd / standard.std()
+        return stats.johnsonsu(-second, third, predictor - scale * standard.mean(), scale)
+    if family == "student_t":
+        return stats.t(second, predictor, sd)
+    if family == "lognormal":
+        return stats.lognorm(sd, scale=np.exp(predictor))
+    return stats.gamma(sd**-2, scale=np.exp(predictor) * sd**2) if family == "gamma" else stats.norm(predictor, sd)

@@ -36,6 +36,13 @@ def test_check_reads_the_public_files_from_any_folder(tmp_path, monkeypatch, nam
     assert expected in "\n".join(describe_study(EXAMPLES / f"{name}.yaml"))
 
 
+NEEDS = {
+    "heliconia": {("growth", "log_sd"), ("survival", "random"), ("growth", "random"), ("fecundity", "random")},
+    "cholla": {("fecundity", "random")},
+    "sagebrush": {("growth", "log_sd")},
+}
+
+
 def written_by_init(folder, name):
     example = yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text())
     write_study(folder / f"{name}.yaml", data=Path(MIRROR) / next(iter(example["data"]["tables"].values()))["file"])
@@ -45,16 +52,18 @@ def written_by_init(folder, name):
 @needs_field_data
 @pytest.mark.parametrize(
     ("name", "reference", "counted", "alarms"),
-    [("heliconia", 1.013, 1.015, []), ("cholla", 1.016, 1.0, []), ("sagebrush", 0.922, 1.027, ["total"])],
+    [("heliconia", 1.013, 1.015, []), ("cholla", 1.002, 1.0, []), ("sagebrush", 0.922, 1.027, ["total"])],
 )
-def test_the_plants_are_three_edits_from_init_and_have_the_growth_of_a_plain_model(
+def test_the_plants_are_read_as_init_proposes_and_have_the_growth_of_a_plain_model(
     tmp_path, name, reference, counted, alarms
 ):
-    """For the cholla the reference is its counts up to 2017, because a plain model on log height drifts to 1.048."""
+    """For the cholla the reference is its counts, because a plain model on log height drifts to 1.048."""
     example, written = written_by_init(tmp_path, name)
     ours, proposed = (content["data"]["tables"].pop("records") | {"file": ""} for content in (example, written))
-    assert example == written
-    assert 1 <= sum(ours.get(key) != proposed.get(key) for key in {*ours, *proposed}) <= 3
+    assert example["life_cycle"] == written["life_cycle"]
+    assert 1 <= sum(ours.get(key) != proposed.get(key) for key in {*ours, *proposed}) <= 4
+    needs = {(rate, key) for rate, keys in written["rates"].items() for key in {"log_sd", "random"} & set(keys)}
+    assert needs == NEEDS[name]
 
     study = api.load_study(EXAMPLES / f"{name}.yaml")
     with short_chains():
@@ -88,3 +97,20 @@ def test_the_woodchats_have_the_published_survival_and_init_reaches_every_part_o
     # Schaub and Kery (2022, section 11.4). Ignoring the years without effort gives 0.036 for juveniles.
     assert np.median(means["juvenile_survival"]) == pytest.approx(0.052, abs=0.011)
     assert np.median(means["adult_survival"]) == pytest.approx(0.411, abs=0.06)
+
+
+@needs_field_data
+def test_the_lichen_has_the_published_shape_and_one_sd_raises_an_alarm_that_names_the_edit():
+    study = api.load_study(EXAMPLES / "lichen.yaml")
+    published = {"size": 1.06245, "log_sd.size": 0.75035, "skew.size": -0.142585, "log_tau.intercept": 0.06103}
+    with short_chains():
+        posterior = api.fit(study, counts=QUICK, seed=SEED)["posterior"]
+        plain = study.variant("constant_sd")
+        checks = api.trust(plain, api.fit(plain, counts=QUICK, seed=SEED), counts=QUICK, seed=SEED)["trust"]
+    for part, value in published.items():
+        assert posterior[f"growth.{part}"].mean() == pytest.approx(
+            value, abs=0.5 * float(posterior[f"growth.{part}"].std())
+        )
+    (alarm,) = checks.query("verdict == 'alarm'").itertuples()
+    assert (alarm.check, alarm.value) == ("size_shapes", pytest.approx(np.log(1.000766 / 1.038868), abs=0.004))
+    assert "log_sd: [size, size^2], family: johnson_su, skew: [size]" in alarm.message

@@ -47,12 +47,14 @@ analyses:
       - {name: published_slope, values: {flowering.size: 3.883}}
       - {name: varying_flowering, variant: varying_flowering}
       - {name: book, variant: book, estimate: mean}
+      - {name: centred, variant: centred, estimate: mean}
+      - {name: centred_then_not, variant: centred, estimate: mean, values: {survival.size.pivot: 0, growth.size.pivot: 0}}
 
 variants:
   varying_flowering:
     rates:
       flowering: {year_effect: true}
-  book: # the model of Ellner, Childs and Rees (2016), whose slopes vary independently of the intercepts at size 0
+  book: &book # the model of Ellner, Childs and Rees (2016), whose slopes vary independently of the intercepts at size 0
     rates:
       flowering: {year_effect: true}
       survival: {year_slopes: {size: 0}}
@@ -60,3 +62,9 @@ variants:
     year_effects: {structure: independent, correlated: [[growth, recruit_size]]}
     life_cycle:
       mesh: {limits: [1.4481, 5.170528], correct_eviction: false, points: 40}
+  centred: # the same, but the yearly lines turn about the mean size
+    <<: *book
+    rates:
+      flowering: {year_effect: true}
+      survival: {year_slopes: [size]}
+      growth: {year_slopes: [size]}

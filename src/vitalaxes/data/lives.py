@@ -68,6 +68,7 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     """A row for each living individual and year, with `survived` and `next_<measure>`; and one for each recruit, in the
     year before it was first seen. `next_census` is 0 where its plot was not visited a year later."""
     measures = [name for name in dict.fromkeys([*table.wide, *table.follow, *table.columns]) if records.has(name)]
+    measures = [name for name in measures if name not in table.stages]  # words; `size` has their positions
     measures = [name for name in measures if name.removeprefix("next_") not in set(measures) - {name}]
     if seen.dormant is not None and seen.dormant.any() and not records.has("dormant"):
         records = records.with_column("dormant", np.where(seen.status == 1, seen.dormant, np.nan))

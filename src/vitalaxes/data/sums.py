@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from vitalaxes.data.labels import read_labels
 from vitalaxes.data.records import Records
 from vitalaxes.spec.rates import RateModel
 
@@ -36,6 +37,10 @@ def by_site_where_needed(model: RateModel, tables: dict[str, Records]) -> dict[s
         resampled = model.method != "stan" and any(rate.trials and rate.year_effect for rate in rates)
         by += [parts.site_column] if parts.site_column and (resampled or local) else []
         averaged = [key for key in local if not records.has(key)]
+        for factor in set(by) & set(model.factors):  # the words of one level are summed together
+            word = {level: words[0] for level, words in model.factors[factor].items()}
+            words = pd.Series(read_labels(model, parts, factor)).map(word).to_numpy()
+            parts = replace(parts.with_first_rows(by), first_rows=None).with_column(str(parts.find(factor)), words)
         if by or averaged:
             columns = [str(column) for column in records.rows if column != records.year_column]
             tables[name] = replace(summed(parts, columns, list(dict.fromkeys(by)), averaged), notes=records.notes)

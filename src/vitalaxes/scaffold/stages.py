@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from vitalaxes.aliases import Floats
 from vitalaxes.data.fate_words import cell_texts, meaning_of

@@ -121,7 +121,14 @@ class Study(RateModel):
     def parameter_names(self) -> list[str]:
         """Everything that an analysis may set or scale."""
         of_axes = [f"{axis}.{part}" for axis in self.axes for part in ("mean", "sd")]
-        return [*self.estimated, *self.given, *of_axes, *(self.life_cycle.constants if self.life_cycle else [])]
+        pivots = [f"{key}.{term}.pivot" for key, rate in self.fitted.items() for term in rate.pivots]
+        return [
+            *self.estimated,
+            *self.given,
+            *of_axes,
+            *pivots,
+            *(self.life_cycle.constants if self.life_cycle else []),
+        ]
 
     @model_validator(mode="after")
     def _check_data(self) -> Self:
@@ -196,7 +203,10 @@ class Study(RateModel):
         for analysis in self.analyses.asked:
             for case in analysis.compare:
                 analysis.require(".compare", "variant", [case.variant], [MAIN, *self.variants])
-                analysis.require(".compare", "parameter", case.values, self.parameter_names)
+                known = self.parameter_names
+                if case.variant != MAIN and set(case.values) - set(known):
+                    known += self.variant(case.variant).parameter_names
+                analysis.require(".compare", "parameter", case.values, known)
             analysis.require(".for_each", "factor or random effect", analysis.for_each, self.place_columns)
             if self.step > 1 and not analysis.any_step:
                 raise ValueError(f"analyses.{analysis.key}: counts single years, so it needs a census every year")

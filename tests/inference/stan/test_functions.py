@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import stanli
-from plain_densities import log_density
+from plain_densities import log_density, size_law
 from scipy import stats
 from scipy.special import gammaln
 
@@ -185,3 +185,53 @@ def test_a_total_sd_is_exponential_whatever_the_number_of_axes(call):
 def test_a_moment_matched_number_has_its_mean_and_variance(call):
     values = np.asarray(call("moment_matched", average=np.full(21, 4.0), spread=np.full(21, 3.0), score=NORMAL_NODES))
     assert (NORMAL_WEIGHTS @ values, NORMAL_WEIGHTS @ (values - 4) ** 2) == pytest.approx((4, 3))
+
+
+def test_sizes_with_a_shape_differ_from_scipy_by_a_constant(call):
+    gaps = []
+    for shift in (0.0, 0.4):
+        mean, log_sd, skew, tails = (
+            0.5 * PREDICTOR + shift,
+            0.2 * PREDICTOR - shift,
+            0.3 * PREDICTOR - shift,
+            shift + 0.2,
+        )
+        rows, sd, residual = {"count": COUNT}, np.exp(log_sd), RESPONSE - 1
+        sums = {"residuals": COUNT * residual, "squares": COUNT * residual**2}
+        ours = [
+            call("varying_normal_rows", gap=mean - 1, log_sd=log_sd, **sums, **rows),
+            call("student_t_rows", residual=RESPONSE - mean, log_scale=log_sd, log_df=tails, **rows),
+            call("johnson_su_rows", residual=RESPONSE - mean, log_sd=log_sd, skew=skew, log_tau=tails, **rows),
+            call(
+                "gamma_rows",
+                log_mean=mean,
+                log_cv=log_sd,
+                total=COUNT * RESPONSE,
+                total_log=COUNT * np.log(RESPONSE),
+                **rows,
+            ),
+        ]
+        laws = [size_law("gaussian", mean, sd), size_law("student_t", mean, sd, np.exp(tails))]
+        laws += [size_law("johnson_su", mean, sd, skew, np.exp(tails)), size_law("gamma", mean, sd)]
+        gaps.append([own - COUNT @ law.logpdf(RESPONSE) for own, law in zip(ours, laws, strict=True)])
+    assert gaps[0] == pytest.approx(gaps[1], abs=1e-8)
+
+
+def test_a_batch_is_written_about_its_posterior(call):
+    """With a normal likelihood, raw values of zero give the posterior mean, and the Jacobian its covariance."""
+    rng, scale = np.random.default_rng(1), 0.7
+    root, pull, coupling, earlier = (
+        rng.normal(size=(3, 3)),
+        rng.normal(size=3),
+        rng.normal(size=(3, 4)),
+        rng.normal(size=4),
+    )
+    precision, rotation = np.linalg.eigh(root @ root.T)
+    data = {"precision": precision, "pull": rotation.T @ pull, "coupling": rotation.T @ coupling, "rotation": rotation}
+    data |= {"coefficients": earlier[:1], "years": earlier[1:3], "effects": np.append(earlier[3:], np.zeros(3))}
+    centre, *steps = (call("batch_effects", raw=raw, scale=scale, rotated=1, **data) for raw in np.eye(4, 3, -1))
+    covariance, jacobian = np.linalg.inv(root @ root.T + np.eye(3) / scale**2), (np.array(steps) - centre)[:, 1:].T
+    np.testing.assert_allclose(centre[1:], covariance @ (pull - coupling @ earlier))
+    np.testing.assert_allclose(jacobian @ jacobian.T, covariance)
+    density = stats.norm.logpdf(centre[1:], 0, scale).sum() + np.linalg.slogdet(jacobian)[1]
+    assert centre[0] == pytest.approx(density + 1.5 * np.log(2 * np.pi))

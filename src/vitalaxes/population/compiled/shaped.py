@@ -21,7 +21,7 @@ FAMILIES = ("gaussian", "student_t", "johnson_su", "lognormal", "gamma", "observ
 GAUSSIAN, STUDENT_T, JOHNSON_SU, LOGNORMAL = range(4)
 EVICTIONS = (False, True, "ends")
 LOST, RESCALED, TO_ENDS = range(3)
-MOST_TERMS = 12
+MOST_TERMS = 24
 SMALLEST_SUM = 0.01  # rescaling a column with less on the mesh would magnify the series' error
 
 
@@ -112,7 +112,7 @@ def _add_block(work: Floats, target: int, matrix: Floats, first: int, band: Any,
 def move_shaped(work: Floats, code: Integers, tables: Any, mesh: Any, scratch: int, offsets: Integers) -> bool:
     """`code` is one instruction (see program.py). Returns whether a table served."""
     sizes, step, eviction = mesh
-    headers, series, bands, sums = tables
+    headers, series, bands, sums, totals = tables
     target, columns, amount, shift, table, points = code[1], code[2], code[3], code[6], code[14], len(sizes)
     column, scaled, factors = scratch, scratch + points, scratch + 2 * points
     product = factors + MOST_TERMS
@@ -140,11 +140,13 @@ def move_shaped(work: Floats, code: Integers, tables: Any, mesh: Any, scratch: i
         scaled = amount
     else:
         for lane in range(LANES):
+            totals[:columns] = 0.0
+            for term in range(terms):
+                own, factor = sums[table, offsets[lane], term], work[factors + term, lane]
+                for j in range(columns):
+                    totals[j] += own[j] * factor
             for j in range(columns):
-                total = 0.0
-                for term in range(terms):
-                    total += sums[table, offsets[lane], j, term] * work[factors + term, lane]
-                work[scaled + j, lane] = total
+                work[scaled + j, lane] = totals[j]
         for j in range(columns):
             smallest = 1.0
             for lane in range(LANES):

@@ -13,9 +13,8 @@ from vitalaxes.population.compiled.shaped import MOST_TERMS
 from vitalaxes.population.mesh import Mesh
 from vitalaxes.rates.sizes import log_density
 
-NEGLIGIBLE = 1e-7  # of a column's individuals: a later term's smaller entries are left out
+NEGLIGIBLE = 1e-5  # of a column's individuals: a later term's smaller entries are left out
 FAINTEST = 1e-16  # the same for the first term, whose tails may reach sizes with many offspring
-TOO_COARSE = 1e-4  # with a last term this large the mesh hardly resolves the kernel, and the plain formula is used
 FEWEST_TERMS = 4
 
 
@@ -42,12 +41,12 @@ class Tables:
         # Pages that are never written take no memory.
         self.series = np.zeros((count, MOST_TERMS, rows, mesh.points))
         self.bands = np.zeros((count, MOST_TERMS, rows // BLOCK, 2), dtype=np.int64)
-        self.sums = np.zeros((count, 2 * reach + 1, mesh.points, MOST_TERMS))
+        self.sums = np.zeros((count, 2 * reach + 1, MOST_TERMS, mesh.points))
         self.terms = [FEWEST_TERMS] * count  # that the last draw needed
 
     @property
     def arrays(self) -> tuple[Any, ...]:
-        return self.headers, self.series, self.bands, self.sums
+        return self.headers, self.series, self.bands, self.sums, np.empty(self.mesh.points)
 
     def build_fixed(self, table: int, family: str, mean: Floats, spread: Sequence[Any]) -> None:
         """For a distribution that is the same in every year."""
@@ -64,21 +63,26 @@ class Tables:
                 logs = log_density(family, (sizes - mesh.step * nodes[:, None])[:, :, None], mean, spread)
                 # The floor spares the processor numbers so small that it handles them slowly.
                 series = np.tensordot(to_series * mesh.step, np.exp(np.maximum(logs, -200.0)), 1)
-            if (last := np.abs(series[-1]).max()) < 10 * NEGLIGIBLE or len(series) == MOST_TERMS:
+            if (last := np.abs(series[-1]).max()) < NEGLIGIBLE or len(series) == MOST_TERMS:
                 break
-            self.terms[table] += 1
-        self._store(table, series, reach, FAINTEST)
-        if not last < TOO_COARSE:
+            self.terms[table] += 2
+        # The column sums are of what is kept, so that rescaling still loses and invents no one.
+        series = self._store(table, series, reach, FAINTEST)
+        if not last < NEGLIGIBLE:  # the mesh is far too coarse for the kernel, so the plain formula is used
             self.headers[table, 0] = 0
         above = np.cumsum(np.pad(series, [(0, 0), (1, 0), (0, 0)]), axis=1)
         sums = above[:, mesh.points : mesh.points + 2 * reach + 1] - above[:, : 2 * reach + 1]
-        self.sums[table, : 2 * reach + 1, : len(mean), : len(series)] = np.moveaxis(sums, 0, -1)
+        self.sums[table, : 2 * reach + 1, : len(series), : len(mean)] = sums.swapaxes(0, 1)
 
-    def _store(self, table: int, series: Floats, reach: int, faintest: float) -> None:
+    def _store(self, table: int, series: Floats, reach: int, faintest: float) -> Floats:
+        """Returns the series with zeros outside its bands."""
         terms, rows, columns = series.shape
-        self.headers[table] = terms, reach
+        limits, blocks = np.array([faintest] + [NEGLIGIBLE] * (terms - 1)), series.reshape(terms, -1, BLOCK, columns)
+        needed: Any = ~(np.abs(blocks).max(axis=2) <= limits[:, None, None])
+        kept = np.logical_or.accumulate(needed, axis=2) & np.logical_or.accumulate(needed[..., ::-1], axis=2)[..., ::-1]
+        first = kept.argmax(axis=2)
+        self.bands[table, :terms, : rows // BLOCK] = np.stack([first, first + kept.sum(axis=2)], axis=-1)
+        unused = int(kept.any(axis=(1, 2))[::-1].argmax())
+        self.headers[table] = max(terms - unused, min(terms, 2)), reach  # one term would mark a fixed kernel
         self.series[table, :terms, :rows, :columns] = series
-        limits = np.array([faintest] + [NEGLIGIBLE] * (terms - 1))[:, None, None]
-        needed: Any = (~(np.abs(series) <= limits)).reshape(terms, -1, BLOCK, columns).any(axis=2)
-        band = np.stack([needed.argmax(axis=2), columns - needed[:, :, ::-1].argmax(axis=2)], axis=-1)
-        self.bands[table, :terms, : rows // BLOCK] = band * needed.any(axis=2)[:, :, None]
+        return (blocks * kept[:, :, None]).reshape(series.shape)

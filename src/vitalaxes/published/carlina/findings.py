@@ -11,10 +11,12 @@ def findings(tables: Tables) -> Findings:
     preferred, ours = (strategy_rows(tables, name, "flowering.intercept").iloc[0] for name in ("baseline", "book"))
     size = strategy_rows(tables, "baseline", "flowering_size").iloc[0]
     slopes = tables["parameters"].query("parameter == 'flowering.size'").set_index("variant")
+    mixed = strategy_rows(tables, "centred_then_not", "flowering.intercept").iloc[0]
     note = (
-        "Separate rates at their posterior means, yearly flowering and the book's mesh, but slopes that do not vary "
-        "between years. Preferred is the main model, over posterior draws. The intercept scales with the flowering "
-        f"slope: {slopes.loc['book', 'mean']:.2f} here, {slopes.loc['main', 'mean']:.2f} there, and 3.883 in the book"
+        "The book's model and mesh, at its posterior means. Slopes that are fitted about the mean size and projected "
+        f"about size 0 give {mixed['value']:.1f}. Preferred is the main model, over posterior draws. The intercept scales "
+        f"with the flowering slope: {slopes.loc['book', 'mean']:.2f} here, {slopes.loc['main', 'mean']:.2f} there, and "
+        "3.883 in the book"
     )
     of_chains = ours["value"] * slopes.loc["book", "mc_error"] / slopes.loc["book", "mean"]
     error = np.hypot(ours["mc_error"], of_chains)
