@@ -27,7 +27,7 @@ TASKS = {
     "lint": LINT,
     "reference": [["python", "-m", "vitalaxes.planning.reference"]],
     "pins": [["python", "envs/pin.py"]],
-    "benchmarks": [["python", f"benchmarks/{name}.py"] for name in ("projection", "fitting", "smooths")],
+    "benchmarks": [["python", f"benchmarks/{name}.py"] for name in ("projection", "fitting", "smooths", "agreement")],
 }
 FOR_DEVELOPERS = ("test", "quick", "lint")
 OLDEST, NEWEST_WITH_WHEELS = (3, 11), (3, 13)

@@ -111,6 +111,6 @@ def test_the_lichen_has_the_published_shape_and_one_sd_raises_an_alarm_that_name
         assert posterior[f"growth.{part}"].mean() == pytest.approx(
             value, abs=0.5 * float(posterior[f"growth.{part}"].std())
         )
-    (alarm,) = checks.query("verdict == 'alarm'").itertuples()
-    assert (alarm.check, alarm.value) == ("size_shapes", pytest.approx(np.log(1.000766 / 1.038868), abs=0.004))
+    (alarm,) = checks.query("check == 'size_shapes'").itertuples()
+    assert (alarm.verdict, alarm.value) == ("alarm", pytest.approx(np.log(1.000766 / 1.038868), abs=0.004))
     assert "log_sd: [size, size^2], family: johnson_su, skew: [size]" in alarm.message

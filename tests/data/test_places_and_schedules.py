@@ -136,7 +136,7 @@ def test_plots_numbered_anew_at_each_site_raise_a_doubt_unless_they_are_nested(r
             {"plants": (rows.to_csv(index=False), {"site": "site"})}, {"survival": SURVIVAL | {"random": [random]}}
         )[0]
         assert [doubt.check for doubt in census.doubts] == doubts
-    with pytest.raises(InputError, match="'site' has 2 level.s. in the rows of 'survival', too few"):
+    with pytest.raises(InputError, match=r"'site' has 2 level\(s\) in the rows of 'survival', too few"):
         read({"plants": (rows.to_csv(index=False), {})}, {"survival": SURVIVAL | {"random": ["site"]}})
 
 
@@ -145,7 +145,7 @@ def test_censuses_every_five_years_give_the_lives_of_yearly_ones(read):
         {"survival": SURVIVAL, "recruit_size": RECRUIT_SIZE},
         PLANTS.replace("2002", "2013").replace("2001", "2008").replace("2000", "2003"),
     )
-    with pytest.raises(InputError, match="no two censuses are a year apart. Write 'every: 5'"):
+    with pytest.raises(InputError, match=r"no two censuses are a year apart\. Write 'every: 5'"):
         read({"plants": (fifth, YEARLY)}, rates)
     (yearly, lives), (spaced, spaced_lives) = (
         read({"plants": (PLANTS, YEARLY)}, rates),

@@ -207,7 +207,8 @@ def test_growth_is_the_exact_eigenvalue_even_of_a_cycle_and_ignores_what_cannot_
 
 
 def test_if_and_the_normal_distribution_function_on_both_paths():
-    rate = "if(offspring > 1, log(offspring - 1) * 0 + normal_cdf(offspring), ifelse(offspring < 0.7, 2, sqrt(1 - offspring)))"
+    otherwise = "ifelse(offspring < 0.7, 2, sqrt(1 - offspring))"
+    rate = f"if(offspring > 1, log(offspring - 1) * 0 + normal_cdf(offspring), {otherwise})"
     model = classes(("adult", "adult", rate))
     assert_paths_agree(model, 1e-12)
     found = [average_kernel(model, {"offspring.noise": np.log(x) - 0.05})[0, 0] for x in (1.5, 0.5, 0.91)]

@@ -233,7 +233,7 @@ def test_with_censuses_every_five_years_growth_is_still_for_one(tmp_path):
     assert spaced["viability_over_time"]["year"].tolist() == list(range(5, 101, 5))
     totals = [own["trust"].set_index("check").loc["total", "value"] for own in (yearly, spaced)]
     assert totals[1] == pytest.approx(totals[0] / 5)
-    with pytest.raises(InputError, match="analyses.life_history: counts single years"):
+    with pytest.raises(InputError, match=r"analyses\.life_history: counts single years"):
         plant_study(tmp_path, census(every=5), every=5)
 
 

@@ -1,4 +1,4 @@
-"""Groups, yearly slopes, splines and shapes: the program's density against one written by hand, and known parameters."""
+"""Groups, yearly slopes, splines and shapes: the density against one written by hand, and known parameters."""
 
 import numpy as np
 import pandas as pd

@@ -79,7 +79,9 @@ class Tables:
         terms, rows, columns = series.shape
         limits, blocks = np.array([faintest] + [NEGLIGIBLE] * (terms - 1)), series.reshape(terms, -1, BLOCK, columns)
         needed: Any = ~(np.abs(blocks).max(axis=2) <= limits[:, None, None])
-        kept = np.logical_or.accumulate(needed, axis=2) & np.logical_or.accumulate(needed[..., ::-1], axis=2)[..., ::-1]
+        kept: Any = (
+            np.logical_or.accumulate(needed, axis=2) & np.logical_or.accumulate(needed[..., ::-1], axis=2)[..., ::-1]
+        )
         first = kept.argmax(axis=2)
         self.bands[table, :terms, : rows // BLOCK] = np.stack([first, first + kept.sum(axis=2)], axis=-1)
         unused = int(kept.any(axis=(1, 2))[::-1].argmax())

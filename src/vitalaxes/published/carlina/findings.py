@@ -14,9 +14,9 @@ def findings(tables: Tables) -> Findings:
     mixed = strategy_rows(tables, "centred_then_not", "flowering.intercept").iloc[0]
     note = (
         "The book's model and mesh, at its posterior means. Slopes that are fitted about the mean size and projected "
-        f"about size 0 give {mixed['value']:.1f}. Preferred is the main model, over posterior draws. The intercept scales "
-        f"with the flowering slope: {slopes.loc['book', 'mean']:.2f} here, {slopes.loc['main', 'mean']:.2f} there, and "
-        "3.883 in the book"
+        f"about size 0 give {mixed['value']:.1f}. Preferred is the main model, over posterior draws. The intercept "
+        f"scales with the flowering slope: {slopes.loc['book', 'mean']:.2f} here, {slopes.loc['main', 'mean']:.2f} "
+        "there, and 3.883 in the book"
     )
     of_chains = ours["value"] * slopes.loc["book", "mc_error"] / slopes.loc["book", "mean"]
     error = np.hypot(ours["mc_error"], of_chains)
