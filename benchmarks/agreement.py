@@ -82,7 +82,7 @@ MODELS: list[tuple[str, pd.DataFrame, str, dict[str, Any], str]] = [
         lichen,
         "next_size",
         {"family": "student_t", "terms": CURVE, **STEADY},
-        "gam(y ~ size + I(size^2), scat(min.df = 1), rows, method = 'ML')",
+        "gam(y ~ size + I(size^2), scat(min.df = 1.2), rows)",
     ),
     (
         "Lichen growth: gamma",

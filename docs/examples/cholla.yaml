@@ -4,7 +4,7 @@ format_version: 1
 name: "cholla" # results go to results/cholla/
 title: "cholla"
 question: Will this population persist, and which rates matter most?
-size_label: "Log height (cm)" # edit: here and under columns
+size_label: "Square root of height t"
 
 data:
   tables:
@@ -18,8 +18,8 @@ data:
       absent: dead # edit
       where: year_t >= 2009 # edit: in the earlier plots nobody searched for recruits
       columns:
-        size: "log(height_t)"
-        next_size: "log(height_t1)"
+        size: "sqrt(height_t)"
+        next_size: "sqrt(height_t1)"
     # Recruits cannot be traced to a parent, so each year's are set against that year's goodbuds_t.
     cohorts:
       from: records
@@ -29,7 +29,7 @@ data:
 
 rates: # each varies between years, unless it says otherwise
   survival: {family: bernoulli, response: survived, terms: [size]}
-  growth: {family: gaussian, response: next_size, terms: [size], log_sd: [size, size^2]} # edit: in logs, tall plants vary less
+  growth: {family: gaussian, response: next_size, terms: [size], log_sd: ['max(size, 9.2)']}
   # A Poisson fit keeps each year's total, which the recruits are set against.
   fecundity: {family: poisson, response: "goodbuds_t", smooth: {size: 5}, random: [plot]}
   establishment: {family: poisson, response: recruit, trials: "goodbuds_t", table: cohorts}
@@ -50,9 +50,3 @@ analyses:
   sensitivity: {} # which rates matter most
   axis_shift: {} # what if years get worse, or more variable?
   life_history: {} # lifespan, generation time and transients
-
-# How many axes of good and bad years do the records support? Each model predicts years that it has not seen.
-cross_validate: [main, unstructured, independent]
-variants:
-  unstructured: {year_effects: {structure: unstructured}}
-  independent: {year_effects: {structure: independent}}

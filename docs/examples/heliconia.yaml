@@ -27,7 +27,7 @@ data:
       year: "year"
       where: next_census == 1
       sum_by_year: [recruit, "infl"]
-    plots: {file: "heliconia/HDP_plots.csv", undated: true} # edit
+    plots: {file: "heliconia/HDP_plots.csv"} # edit
 
 factors: # edit: here and in each rate's terms
   habitat: {forest: forest, fragment: [one, ten]}
@@ -40,7 +40,7 @@ rates: # each varies between years, unless it says otherwise
     response: next_size
     smooth: {size: 5}
     terms: [habitat]
-    log_sd: [size, size^2]
+    log_sd: [size, 'max(size, 4.2)']
     random: [plot_id, plot_id:year]
   # A Poisson fit keeps each year's total, which the recruits are set against.
   fecundity: {family: poisson, response: "infl", smooth: {size: 5}, terms: [habitat], random: [plot_id, plot_id:year]}

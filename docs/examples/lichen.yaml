@@ -28,9 +28,9 @@ rates: # as published, none varies between years
     log_sd: [size, size^2]
     skew: [size]
     year_effect: false
-  recruit_size: {family: gaussian}
+  recruit_size: {family: observed}
 # Recruits were not recorded. As published, they go by circumference, and all start in the smallest class.
-given: {recruit_size.intercept: -0.9725, recruit_size.sd: 0.001}
+given: {recruit_size.value_1: -1, recruit_size.share_1: 1}
 
 life_cycle:
   states: {thallus: continuous}

@@ -164,16 +164,14 @@ def test_the_lichen_of_miller_and_ellner(form, expected):
             "growth.skew.size": -0.142585,
             "growth.log_tau.intercept": 0.06102663,
         }
-    step, first = 11 / 200, -1 + 11 / 400
-    given |= linear("recruit_size", first, sd=step / 50)
-    share = step / 50 * np.sqrt(2 * np.pi) / step  # undoes the height of so narrow a density, with no correction
+    given |= {"recruit_size.value_1": -1, "recruit_size.share_1": 1}
     transitions = [{"from": "thallus", "to": "thallus", "rate": "survival", "size": "growth"}]
-    births = f"0.094 * sqrt({np.pi}) * if(size > 0, size, 0) * {share}"
+    births = f"0.094 * sqrt({np.pi}) * if(size > 0, size, 0)"
     transitions += [{"from": "thallus", "to": "thallus", "rate": births, "size": "recruit_size", "offspring": True}]
     rates = {
         "survival": {"family": "bernoulli", "terms": ["sqrt(size)", "size"]},
         "growth": growth,
-        "recruit_size": {"family": "gaussian"},
+        "recruit_size": {"family": "observed"},
     }
     model = population(
         {

@@ -14,6 +14,7 @@ from vitalaxes.planning.check import describe_study
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import average_kernel
+from vitalaxes.questions.growth.answer import answer
 from vitalaxes.scaffold.init import write_study
 from vitalaxes.spec.base import merged
 
@@ -125,6 +126,7 @@ def test_each_plot_has_its_true_growth_and_a_new_one_a_wider_interval(places):
     )
     assert assert_the_counts_bear_it_out(tables).loc["places", "verdict"] == "ok"
     assert tables["place_effects"]["median"].to_numpy() == pytest.approx(PLOT_EFFECTS, abs=0.35)
+    assert f"habitat edge {np.exp(growth.loc['habitat edge', 'log_growth']):.3f} (" in answer(tables).answers[1]
     for figure in ("place_effects", "size_shapes", "growth", "parameters", "rates"):
         assert api.plot(spec, tables, figure).axes
 
@@ -147,6 +149,16 @@ def test_trajectories_keep_their_place_and_resampled_years_have_that_places_own_
     assert (year["survival.plot_year.noise"], year["habitat_edge"]) == (effects["survival.plot_year"][0, level], 1)
 
 
+def test_an_invader_meets_the_same_places_and_years_as_its_resident(places):
+    model = Population.build(places[0], Fit.of(places[1]).parameters.take([0, 1]))
+    alone, copied = (
+        YearSource(model, Environment(copies=copies), model.inputs({}), 1).each_year(0, 16 * copies, 40)[-1]
+        for copies in (1, 100)
+    )
+    for key in alone:
+        np.testing.assert_array_equal(copied[key][-16:], alone[key])
+
+
 def test_a_difference_between_places_that_the_model_lacks_is_named(tmp_path):
     checks = answers(plant_study(tmp_path, census(), {"rates": {"survival": {"random": ["plot"]}}}), "trust")[1][
         "trust"
@@ -165,7 +177,7 @@ def test_the_checks_find_a_spread_that_follows_size_and_are_quiet_when_the_model
     assert odd[0] >= 4
     assert odd[1] <= 1
     assert (
-        "growth are better fitted with 'log_sd: [size]' in"
+        "growth are better fitted with {log_sd: [size]} in"
         in plain["trust"].set_index("check").loc["size_shapes", "message"]
     )
 
@@ -265,4 +277,6 @@ def test_init_writes_a_model_of_stages_whose_matrix_is_the_true_one(tmp_path, la
     model = Population.build(spec, Fit.of(tree).estimate("mean", 1))
     np.testing.assert_allclose(average_kernel(model, offspring=False), MOVES, atol=0.025)
     np.testing.assert_allclose(average_kernel(model, offspring=True)[:, 3], [0.72, 0.18, 0, 0], atol=0.04)
+    entries = tables["mean_matrix"].query("part == 'survival'")["median"].to_numpy()
+    assert entries == pytest.approx(MOVES.T[MOVES.T > 0], abs=0.03)
     assert_the_counts_bear_it_out(tables)

@@ -9,10 +9,10 @@ from vitalaxes.spec.rates import RateModel
 from vitalaxes.verdicts import Check
 
 Labels = NDArray[np.str_]
-NOWHERE = "\x1f"  # between the labels of a place; no label has it
+BETWEEN = "\x1f"  # between the labels of a place; no label has it
 
 
-def read_labels(model: RateModel, records: Records, column: str) -> Labels:
+def read_labels(model: RateModel, records: Records, column: str, *, strict: bool = True) -> Labels:
     """With '' for a blank. A factor's words become its levels, and other labels are spelt as they first are."""
     records = records.with_first_rows([column])
     filled = records.column(column).notna().to_numpy() & ~records.says(column, ["na", "nan", "null"])
@@ -22,7 +22,7 @@ def read_labels(model: RateModel, records: Records, column: str) -> Labels:
         level_of = {word.casefold(): level for level, words in model.factors[column].items() for word in words}
         codes, words = pd.factorize(labels)
         labels = np.array([level_of.get(word.casefold(), "") for word in words], dtype=object)[codes]
-        records.fault(filled & (labels == ""), column, f"is not listed under 'factors.{column}'")
+        records.fault(filled & (labels == "") & strict, column, f"is not listed under 'factors.{column}'")
     return labels.astype(str)
 
 
@@ -31,7 +31,7 @@ def joined_labels(parts: list[Labels], rows: int) -> Labels:
     if not parts:
         return np.full(rows, "")
     codes, distinct = pd.MultiIndex.from_arrays(parts).factorize()
-    return np.array([NOWHERE.join(own).casefold() for own in distinct], dtype=str)[codes]
+    return np.array([BETWEEN.join(own).casefold() for own in distinct], dtype=str)[codes]
 
 
 def place_columns(model: RateModel, tables: dict[str, Records]) -> list[str]:

@@ -125,5 +125,7 @@ def load_tables(
     lookups = {other for table in data.tables.values() for other in table.join}
     for key, table in sorted(data.tables.items(), key=lambda pair: pair[0] not in lookups):
         records = tables[table.source] if table.source else read_records(files[key], table)
+        if key in lookups and not records.has(table.year) and table.first_year is None:
+            table = table.model_copy(update={"undated": True})
         tables[key] = finish(prepare(records, table, tables), table, tables)
     return {key: tables[key] for key in data.tables}

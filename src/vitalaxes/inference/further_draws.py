@@ -9,12 +9,14 @@ import xarray as xr
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.census import Census, Observations
 from vitalaxes.data.labels import joined_labels
+from vitalaxes.errors import InputError
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.rates.places import Places
 from vitalaxes.spec.rates import RateModel
 
 MOST_VALUES = 40  # that stand for the observed sizes
+MOST_PLACES = 500
 DERIVED = {"derived": 1}
 
 
@@ -69,6 +71,11 @@ def find_places(model: RateModel, census: Census, designs: list[Design], years: 
     rows = max(complete, key=lambda own: len(own.year))
     labels = joined_labels([rows.labels[column] for column in columns], len(rows.year))
     _, first, weights = np.unique(labels, return_index=True, return_counts=True)
+    if len(first) > MOST_PLACES:
+        cause = f"{' and '.join(columns)} make {len(first)} places, and the limit is {MOST_PLACES}"
+        raise InputError(
+            f"rates: {cause}. A random effect is for places, which offspring share, and not for individuals"
+        )
     grid = rows.subset(np.repeat(first, len(years)))
     grid.year[:] = np.tile(years, len(first))
     levels, followed = {}, {}

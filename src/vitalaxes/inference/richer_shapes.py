@@ -1,11 +1,14 @@
 """Would a size's records be fitted better with a spread that follows size, or with skew and heavy tails?"""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import yaml
 
+from vitalaxes.aliases import Floats
 from vitalaxes.data.census import Census
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.pilot import Pilot, fit_pilot
@@ -27,18 +30,24 @@ class Edit:
     shifts: dict[str, float]
 
     def __str__(self) -> str:
-        return ", ".join(f"{key}: {value}".replace("'", "") for key, value in self.keys.items())
+        """As in a study file."""
+        return yaml.safe_dump(self.keys, default_flow_style=True, sort_keys=False, width=1000).strip()[1:-1]
 
 
-def _candidates(rate: Rate, sizes: int, *, skewed: bool) -> Iterator[dict[str, Any]]:
-    """Each adds to the last one that was taken up."""
-    for term in (SIZE, f"{SIZE}^2") if sizes >= FEWEST_SIZES else ():
-        if term.replace("^", "_") not in rate.shape.get("log_sd", {}):
-            yield {"log_sd": [term]}
+def _candidates(rate: Rate, sizes: Floats, *, skewed: bool) -> Iterator[list[dict[str, Any]]]:
+    """Rounds of rival edits. Each adds to the last one that was taken up."""
+    varied = len(np.unique(sizes)) >= FEWEST_SIZES
+    if varied and SIZE not in rate.shape.get("log_sd", {}):
+        yield [{"log_sd": [SIZE]}]
+    if varied and len(rate.log_sd) < 2:
+        # A parabola in the log SD can soar at the rare sizes, where a line with one corner does not.
+        corners = sorted({float(f"{corner:.2g}") for corner in np.quantile(sizes, [0.25, 0.5, 0.75])})
+        hinges = [f"max({SIZE}, {corner:g})" for corner in corners if sizes.min() < corner < sizes.max()]
+        yield [{"log_sd": [term]} for term in (f"{SIZE}^2", *hinges) if term not in rate.log_sd]
     if skewed and rate.family != "johnson_su":
-        yield {"family": "johnson_su"}
-    if skewed and sizes >= FEWEST_SIZES and not rate.skew:
-        yield {"family": "johnson_su", "skew": [SIZE]}
+        yield [{"family": "johnson_su"}]
+    if skewed and varied and not rate.skew:
+        yield [{"family": "johnson_su", "skew": [SIZE]}]
 
 
 def with_rate(model: RateModel, key: str, keys: dict[str, Any]) -> Any:
@@ -60,20 +69,20 @@ def better_shapes(model: RateModel, key: str, census: Census, *, skewed: bool = 
 
     first, own = last, before = pilot_with({})
     edits: list[Edit] = []
-    for more in _candidates(rate, len(np.unique(rows.size)), skewed=skewed):
-        keys = edits[-1].keys if edits else {}
-        keys = (
-            keys | more | ({"log_sd": [*keys.get("log_sd", rate.log_sd), *more["log_sd"]]} if "log_sd" in more else {})
-        )
-        try:
-            pilot, values = pilot_with(keys)
-        except np.linalg.LinAlgError:  # the new term repeats one that is there
+    for rivals in _candidates(rate, rows.size, skewed=skewed):
+        taken, tried = edits[-1].keys if edits else {}, []
+        for more in rivals:
+            terms = {"log_sd": [*taken.get("log_sd", rate.log_sd), *more["log_sd"]]} if "log_sd" in more else {}
+            with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):  # as when a term repeats another
+                tried.append((taken | more | terms, *pilot_with(taken | more | terms)))
+        if not (tried := [own for own in tried if np.isfinite(own[1].log_likelihood)]):
             continue
+        keys, pilot, values = max(tried, key=lambda own: own[1].log_likelihood)
         if pilot.log_likelihood - last.log_likelihood > 0.5 * (len(values) - len(before)) * np.log(len(rows.year)):
-            terms = [f"{key}.{term}" for term in pilot.design.terms]
+            of_mean = [f"{key}.{term}" for term in pilot.design.terms]
             shape, shifts = (
-                {name: values[name] for name in values if name not in terms},
-                {name: values[name] - own[name] for name in terms},
+                {name: values[name] for name in values if name not in of_mean},
+                {name: values[name] - own[name] for name in of_mean},
             )
             edits.append(Edit(keys, pilot.log_likelihood - first.log_likelihood, shape, shifts))
             last, before = pilot, values

@@ -11,12 +11,14 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.plain import average_kernel
 from vitalaxes.population.projection import undefined
 
-LARGEST_DENSE = 150
+LARGEST_DENSE, MOST_CLASSES = 150, 3000
 
 
 def nothing_varies(population: Population, environment: Environment) -> bool:
     values = population.parameters.values.values()
     one_set = population.parameters.draws == 1 and all(value.ndim == 1 for value in values)
+    if len(population.start()) > MOST_CLASSES:  # the whole kernel would not fit in memory
+        return False
     return one_set and not (population.density_dependent or environment.demographic or population.inputs({}))
 
 

@@ -17,6 +17,8 @@ class PlaceSource:
         assert parameters.places is not None
         self.parameters, self.places, self.at, self.draw = parameters, parameters.places, at, draw
         self.rng = generator(seed, "places", draw)
+        # One each, so that an effect's years do not depend on how they are cut into chunks.
+        self.streams = {effect: generator(seed, "places", draw, effect) for effect in self.places.levels}
         new = {
             column for column, level in at.items() if column in self.places.labels and self.places.is_new(column, level)
         }
@@ -29,7 +31,7 @@ class PlaceSource:
         return np.searchsorted(shares / shares[-1], positions, side="right")
 
     def _drawn(self, effect: str, shape: tuple[int, ...]) -> Floats:
-        return self.parameters[f"{effect}_sd"][self.draw] * self.rng.standard_normal(shape)
+        return self.parameters[f"{effect}_sd"][self.draw] * self.streams[effect].standard_normal(shape)
 
     def lasting(self, place: Integers) -> dict[str, Floats]:
         """A new place is one for each posterior draw, so that the interval covers the variation between places."""

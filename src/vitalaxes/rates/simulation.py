@@ -9,7 +9,7 @@ from vitalaxes.aliases import Floats
 from vitalaxes.rates.families import simulate
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import linear_predictor, noise_name, spread_name, spread_terms
-from vitalaxes.spec.expression import evaluate
+from vitalaxes.spec.expression import evaluate, literal
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE
 
@@ -24,8 +24,15 @@ class RateSimulator:
         self.axes, self.residuals = list(model.axes), parameters.residuals
         self.factor = parameters.residual_factor(self.residuals)[0]
         self.axis_factor = np.linalg.cholesky(parameters.residual_correlation(self.axes))[0]
-        self.predictors = {rate: linear_predictor(model, rate, values) for rate in model.rates}
-        self.spreads = {rate: spread_terms(model, rate, values) for rate in model.rates if model.rates[rate].shape}
+        self.predictors = {
+            rate: literal(0) if own.family == "observed" else linear_predictor(model, rate, values)
+            for rate, own in model.rates.items()
+        }
+        self.spreads = {
+            rate: spread_terms(model, rate, values)
+            for rate, own in model.rates.items()
+            if own.shape or own.family == "observed"
+        }
 
     def new_year(self, covariates: Mapping[str, float] | None = None) -> None:
         axes = self.axis_factor @ self.rng.standard_normal(len(self.axes))

@@ -67,6 +67,7 @@ def propose(records: Records) -> Mapping:
     entries = np.isnan(size) & ~np.isnan(columns.numbers[next_size]) if next_size else np.zeros(len(year), dtype=bool)
     may_be_transitions = entries.any() or young or not identity or identity.repeats or not _has_newcomers(lives)
     if next_size and not wide and may_be_transitions:
+        leave_step_open(mapping)
         _as_transitions(mapping, columns, identity, fate, size, next_size, entries)
     else:
         mapping.table.pop("next_year", None)
@@ -81,6 +82,14 @@ def propose(records: Records) -> Mapping:
     _try_reading(mapping, records)
     mapping.unused = columns.left
     return mapping
+
+
+def leave_step_open(mapping: Mapping) -> None:
+    """Transitions that start some years apart may each span one year, or all of them."""
+    if step := mapping.table.pop("every", None):
+        mapping.questions.append(
+            f"Each row is taken to span one year. If it spans {step.value}, add 'every: {step.value}'."
+        )
 
 
 def _has_newcomers(lives: Lives | None) -> bool:

@@ -12,7 +12,7 @@ from vitalaxes.errors import InputError
 from vitalaxes.scaffold import columns as find
 from vitalaxes.scaffold.columns import Columns
 from vitalaxes.scaffold.guesses import Guess, Mapping
-from vitalaxes.scaffold.mapping import ask_about_the_lost, in_long_form, name_individuals
+from vitalaxes.scaffold.mapping import ask_about_the_lost, in_long_form, leave_step_open, name_individuals
 from vitalaxes.spec.data import Table
 
 STAGE_NAMES = r"^(life_?|size_?|age_?)?(stage|class|state)(_?class)?(_?t0?|_?1)?$"
@@ -60,6 +60,7 @@ def _layout(
     mapping: Mapping, columns: Columns, year: Floats, stage: str, later: str | None, wide: dict[str, str]
 ) -> None:
     if later:
+        leave_step_open(mapping)
         mapping.table["fate"] = Guess(later, "the stage at the next census, or a fate")
         if fate := find.find_fate_column(columns):
             mapping.table["fate"] = (

@@ -1,5 +1,6 @@
 """A whole study, and reading it from its file."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -161,6 +162,10 @@ class Study(RateModel):
     def _check_given(self) -> Self:
         unfitted = [key for key in self.rates if key not in self.fitted]
         required = [parameter for rate in unfitted for parameter in self.fixed_parameters(rate)]
+        for rate in (rate for rate in unfitted if self.rates[rate].family == "observed"):
+            count = max(sum(key.startswith(f"{rate}.value_") for key in self.given), 1)
+            required += [f"{rate}.{part}_{index + 1}" for index in range(count) for part in ("value", "share")]
+        unfitted = [rate for rate in unfitted if self.rates[rate].family != "observed"]
         if not self.fitted:
             required += [f"{rate}.loading.{axis}" for rate, axis in self.loadings]
             required += [f"{axis}.{driver}" for axis, driver in self.drivers | self.lag_drivers]
@@ -175,7 +180,8 @@ class Study(RateModel):
         for key, value in self.given.items():
             if key not in required + optional:
                 raise ValueError(f"given: '{key}' belongs to no unfitted rate; {suggest(key, required + optional)}")
-            if (key.endswith((".sd", ".dispersion")) and value <= 0) or (key.endswith(".year_sd") and value < 0):
+            positive = key.endswith((".sd", ".dispersion")) or re.search(r"\.share_\d+$", key)
+            if (positive and value <= 0) or (key.endswith(".year_sd") and value < 0):
                 raise ValueError(f"given: '{key}' must be positive")
         if missing := [key for key in required if key not in self.given]:
             raise ValueError(f"given: needs {', '.join(missing)} (or give the rate a response to fit)")

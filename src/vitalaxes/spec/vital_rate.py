@@ -61,7 +61,7 @@ class Rate(Strict):
 
     family: Literal[Discrete, Continuous]
     """Distribution of the response. The link is logit for a probability; log for a count, `lognormal` and `gamma`; and
-    identity for the rest. `observed` is the recorded values themselves, with no terms or year effect."""
+    identity for the rest. `observed` is the recorded or given values themselves, with no terms or year effect."""
     terms: list[Expression] = []
     """Predictors besides the intercept, in `size`, covariates and factors."""
     log_sd: list[Expression] = []
@@ -126,8 +126,8 @@ class Rate(Strict):
             raise ValueError(f"log_sd is for the families of sizes ({', '.join(SIZE_FAMILIES[:-1])})")
         if self.skew and self.family != "johnson_su":
             raise ValueError("skew needs 'family: johnson_su'")
-        if self.family == "observed" and (self.variables or self.random or self.year_effect or not self.response):
-            raise ValueError("the family 'observed' needs a response and 'year_effect: false', and takes no terms")
+        if self.family == "observed" and (self.variables or self.random or (self.year_effect and self.response)):
+            raise ValueError("the family 'observed' takes no terms, and with a response needs 'year_effect: false'")
         if (self.random or self.year_slopes) and not self.response:
             raise ValueError("random and year_slopes need a response to fit; a given slope takes RATE.TERM.year_sd")
         if unknown := [key for key in self.pivots if key not in named_terms(self.terms) and key not in self.smooth]:

@@ -9,4 +9,9 @@ from vitalaxes.questions.growth.keys import Growth
 def growth(setting: Setting, spec: Growth) -> Tables:
     environment = setting.cycling(spec.interval)
     estimate = stochastic_growth(setting.settle_mesh(environment), environment, setting.run)
-    return {"growth": pd.DataFrame([estimate.summary()])}
+    place = ", ".join(f"{column} {level}" for column, level in environment.at.items())
+    return {
+        "growth": pd.DataFrame(
+            [estimate.summary() | ({"place": place} if setting.population.parameters.places else {})]
+        )
+    }

@@ -26,12 +26,24 @@ def _by_age(cohort: Floats, survival: Floats, fecundity: Floats, rng: np.random.
     return np.swapaxes(curves, 0, 1)
 
 
+def _entries(matrices: Floats, states: list[str]) -> pd.DataFrame:
+    """From (draw, survival or fecundity, to, from): those that are not zero."""
+    rows = [
+        {"part": ("survival", "fecundity")[part], "from": states[source], "to": states[target]}
+        | quantiles(matrices[:, part, target, source])
+        for part, source, target in np.argwhere(matrices.max(axis=0).mT)
+    ]
+    return pd.DataFrame(rows)
+
+
 def life_history(setting: Setting, spec: LifeHistory) -> Tables:
     population, seed = setting.settle_mesh(setting.environment, smooth=True), setting.run.seed
+    staged = population.cycle.stages is not None and not population.cycle.continuous
     draws: list[dict[tuple[str, str], Value]] = []
-    curves = []
+    curves, matrices = [], []
     for draw in track(range(population.parameters.draws), "draws"):
         lives, kernels = lives_of(population, setting.environment, spec.breeding, seed, draw)
+        matrices += [[lives.history.survival, lives.history.fecundity]] * staged
         spectrum = lives.history.spectrum
         groups = {"metric": measure(lives.history, METRICS), "individuals": measure(lives, LIVES)}
         groups["transient bound"] = measure(Transients(spectrum), INDICES)
@@ -59,4 +71,5 @@ def life_history(setting: Setting, spec: LifeHistory) -> Tables:
         pd.DataFrame({"measure": key, "age": np.arange(AGES_SHOWN), "mean": values.mean(axis=1), **quantiles(values.T)})
         for key, values in zip(("survivorship", "fecundity"), cohorts, strict=True)
     ]
-    return {"life_history": pd.DataFrame(rows), "age_curves": pd.concat(by_age)}
+    tables = {"life_history": pd.DataFrame(rows), "age_curves": pd.concat(by_age)}
+    return tables | ({"mean_matrix": _entries(np.array(matrices), list(population.cycle.states))} if staged else {})

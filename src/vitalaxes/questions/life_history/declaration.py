@@ -14,7 +14,14 @@ AGE_CURVES = Plot(
 
 def jobs(plan: StudyPlan) -> Jobs:
     tables = ["life_history", "age_curves", "life_history_mesh"]
+    tables += ["mean_matrix"] * (
+        plan.study.life_cycle is not None
+        and plan.study.life_cycle.stages is not None
+        and not plan.study.life_cycle.continuous
+    )
     yield from plan.analysis(LifeHistory, computation.life_history, plan.counts.sensitivity, *tables)
 
 
-QUESTION = Question("life_history", jobs, [AGE_CURVES], answer.answer, LifeHistory, shown=["life_history"])
+QUESTION = Question(
+    "life_history", jobs, [AGE_CURVES], answer.answer, LifeHistory, shown=["life_history", "mean_matrix"]
+)

@@ -3,6 +3,8 @@ from vitalaxes.spec.base import Name
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study
 
+MOST_CLASSES, USUAL_POINTS = 2500, 50
+
 
 class LifeHistory(Analysis):
     """Life-history metrics, transient indices and lifespans, from the mean kernel of independent years."""
@@ -17,6 +19,9 @@ class LifeHistory(Analysis):
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if cycle.regulated or cycle.disturbance or not any(step.offspring for step in cycle.transitions):
             raise ValueError("analyses.life_history: needs transitions marked offspring, and no density or disturbance")
+        if cycle.age and len(cycle.by_age().continuous) * (cycle.mesh.points or USUAL_POINTS) > MOST_CLASSES:
+            advice = "lower life_cycle.age.oldest, or set fewer life_cycle.mesh.points"
+            raise ValueError(f"analyses.life_history: takes at most {MOST_CLASSES} classes of age by size; {advice}")
         chances = [key for key, rate in study.rates.items() if rate.family in ("bernoulli", "binomial")]
         self.require(".breeding", "probability", self.breeding, chances)
         cycle.check_start(self.start, "analyses.life_history.start")

@@ -30,7 +30,7 @@ class Simulation(Analysis):
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if study.fitted or cycle.regulated or cycle.disturbance:
             raise ValueError("analyses.simulation: needs given values for every rate, and no density or disturbance")
-        if study.state_values or any(rate.shape for rate in study.rates.values()):
+        if study.state_values or any(rate.shape or rate.family == "observed" for rate in study.rates.values()):
             raise ValueError("analyses.simulation: needs sizes with one SD, and no ages or stages")
         if self.individuals[1] > self.population:
             raise ValueError("analyses.simulation: more individuals are recorded than the population has")

@@ -23,7 +23,7 @@ from vitalaxes.spec.analyses import MAIN, Case
 from vitalaxes.spec.config import Runs
 from vitalaxes.verdicts import Check, Level
 
-PREDICTED_DRAWS = 200
+PREDICTED_DRAWS, PREDICTED_CELLS = 200, 100_000  # with many places and years, fewer draws
 UNCHECKED = pd.DataFrame({"quantity": ["none"]})
 
 
@@ -42,7 +42,8 @@ def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
         # Its own analyses may set what is lacking, or there may be none.
         unchecked = Check("total", "caution", nan, f"The life cycle cannot be checked against the counts: {error}")
         return {"trust": _table([*census.doubts, unchecked]), "census_check": UNCHECKED}
-    draws = fit.estimate("posterior", min(PREDICTED_DRAWS, max(runs.draws, 20)))
+    cells = len(fit.years) * (len(places.weights) if (places := fit.parameters.places) else 1)
+    draws = fit.estimate("posterior", max(min(PREDICTED_DRAWS, runs.draws, PREDICTED_CELLS // cells), 20))
     given = study.given | long_run.population.cycle.constants
     population = replace(long_run.population, parameters=draws.updated(given))
     counted = count(study, population, inputs.records)

@@ -59,7 +59,9 @@ def _places(population: Population, records: Records) -> Integers:
     if places is None or not all(map(records.has, places.labels)):
         return np.full(len(records.rows), places.weights.argmax() if places else 0)
     known = joined_labels([np.array(labels) for labels in places.labels.values()], len(places.weights))
-    own = joined_labels([read_labels(population.study, records, key) for key in places.labels], len(records.rows))
+    own = joined_labels(
+        [read_labels(population.study, records, key, strict=False) for key in places.labels], len(records.rows)
+    )
     position = pd.Index(known).get_indexer(own)
     return np.where(position < 0, places.weights.argmax(), position)
 
@@ -71,7 +73,7 @@ def _in_class(population: Population, records: Records, state: str) -> Mask | bo
         ages = np.clip(np.round(records.numbers(cycle.age.name)), cycle.age.youngest, cycle.age.oldest)
         return ages == values[cycle.age.name]
     if values and cycle.stages and records.has(cycle.stages):
-        return read_labels(population.study, records, cycle.stages) == state
+        return read_labels(population.study, records, cycle.stages, strict=False) == state
     return True
 
 

@@ -1,12 +1,14 @@
 """How far growth would move if the distributions of next size had the shapes that the records show."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vitalaxes.data.census import Census
+from vitalaxes.errors import InputError
 from vitalaxes.inference.further_draws import observed_sizes
 from vitalaxes.inference.richer_shapes import better_shapes, with_rate
 from vitalaxes.population.model import Population
@@ -44,14 +46,15 @@ def shapes_of_sizes(long_run: LongRun, census: Census) -> Iterator[Check]:
     if study.kind != "joint" or cycle.regulated or not sizes:
         return
     typical = replace(population, parameters=population.parameters.summarised(np.mean))
-    typical = typical.with_mesh(points=max(population.mesh.points, int(FEWEST_POINTS / len(cycle.continuous) ** 0.5)))
+    points = max(population.mesh.points, int(FEWEST_POINTS / len(cycle.continuous) ** 0.5))
+    # Uncorrected, a peak that the mesh cannot resolve would invent individuals.
+    typical = typical.with_mesh(points=points, correct_eviction=population.mesh.correct_eviction or True)
     before = float(long_run.growth_of(typical)[0])
-    effects = {
-        key: [
-            (edit, float(long_run.growth_of(other)[0]) - before) for edit, other in _alternatives(typical, key, census)
-        ]
-        for key in sizes
-    }
+    effects: dict[str, list[tuple[str, float]]] = {key: [] for key in sizes}
+    for key in sizes:
+        for edit, other in _alternatives(typical, key, census):
+            with suppress(InputError):  # a shape too extreme to project
+                effects[key].append((edit, float(long_run.growth_of(other)[0]) - before))
     key = max(effects, key=lambda key: abs(effects[key][-1][1]) if effects[key] else -1)
     if not effects[key]:
         yield Check("size_shapes", "ok", 0.0, "No other spread, skew or tails fit the sizes better.")
@@ -62,10 +65,10 @@ def shapes_of_sizes(long_run: LongRun, census: Census) -> Iterator[Check]:
     def growth(change: float) -> str:
         return f"{np.exp(long_run.median + change):.3f}"
 
-    text = f"The records of {words(key)} are better fitted with '{best}' in that rate."
+    text = f"The records of {words(key)} are better fitted with {{{best}}} in that rate."
     text += f" That would change growth from {growth(0)} to about {growth(effect)}."
     if verdict != "ok":
         # The simplest edit that takes up most of the effect is the quickest to fit.
         simple, part = next((edit, own) for edit, own in effects[key] if long_run.judge(effect - own) == "ok")
-        text += f" '{simple}' alone gives {growth(part)}." if simple != best else ""
+        text += f" {{{simple}}} alone gives {growth(part)}." if simple != best else ""
     yield Check("size_shapes", verdict, effect, text)

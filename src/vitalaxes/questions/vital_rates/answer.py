@@ -8,7 +8,7 @@ from vitalaxes.wording import words
 
 UNUSUAL = 0.005
 SHAPE_EDITS = {
-    "spread": "More terms under 'log_sd', such as size and size^2, let it follow size.",
+    "spread": "Terms under 'log_sd', such as size, let it follow size.",
     "skew": "'family: johnson_su' allows skew, and 'skew: [size]' lets it follow size.",
     "tails": "The families student_t and johnson_su have heavier tails.",
 }

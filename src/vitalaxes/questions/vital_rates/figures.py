@@ -18,7 +18,7 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",)) -> Figure:
     table.loc[logged, "parameter"] += " (log)"
     kinds = dict(iter(table.groupby("kind")))
     most = max(rows["parameter"].nunique() for rows in kinds.values())
-    figure, grid = style.panels(1, len(kinds), height=1 + most * (0.17 + 0.07 * len(variants)))
+    figure, grid = style.panels(1, len(kinds), 1 + most * (0.17 + 0.07 * len(variants)), max(9, 4.2 * len(kinds)))
     for axes, (kind, rows) in zip(grid[0], kinds.items(), strict=True):
         names = list(rows["parameter"].unique())
         for variant, colour, offset in style.dodged(variants):
