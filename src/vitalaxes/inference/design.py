@@ -19,7 +19,7 @@ from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.splines import cubic_regression_spline, place_knots, power_form
 from vitalaxes.spec.expression import Expr, name
 from vitalaxes.spec.rates import RateModel
-from vitalaxes.spec.vital_rate import Grouping
+from vitalaxes.spec.vital_rate import SIZE, Grouping
 
 MOST_EFFECTS = 2000
 Slots = tuple[Integers, Floats]  # (row, slot): the effects that each row feels, and what each is multiplied by
@@ -62,6 +62,19 @@ class Design:
     @property
     def lasting_effects(self) -> int:
         return sum(len(batch.levels) for batch in self.batches if not batch.yearly)
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        """The sizes at which a term of its shape, such as max(size, 4), bends."""
+        nodes = [node for terms in self.rate.shape.values() for term in terms.values() for node in term.walk()]
+        bends = [node.args for node in nodes if node.op in ("min", "max") and name(SIZE) in node.args]
+        return tuple(sorted({part.value for parts in bends for part in parts if part.op == "literal"}))
+
+    @property
+    def knots(self) -> list[float]:
+        """Of a spline of size."""
+        constants = [pair for batch in self.batches for pair in batch.constants.items()]
+        return [value for key, value in constants if key.startswith(f"{self.key}.{SIZE}.knot_")]
 
     def effects_in(self, parameters: Parameters) -> Floats:
         """(draw, effect)."""

@@ -188,9 +188,10 @@ def test_a_spline_finds_a_hump_and_leaves_a_line_straight():
 
 
 @pytest.mark.parametrize("family", ["gaussian", "lognormal", "gamma"])
-def test_rows_do_not_grow_with_individuals(family):
-    spec = one_rate(shaped_rate(family, response="y"))
+@pytest.mark.parametrize("log_sd", [["size"], ["size", "max(size, 0.3)"]])
+def test_rows_do_not_grow_with_individuals(family, log_sd):
+    spec = one_rate(shaped_rate(family, response="y", log_sd=log_sd))
     few, many = (
         len(lay_out(spec, census_of(spec, shaped_records(family, 4, n))).rows["vital"].year) for n in (200, 20_000)
     )
-    assert many <= 2.2 * few <= 100
+    assert many <= 2.2 * few <= 150

@@ -64,20 +64,28 @@ def quadrature(pilot: Pilot, *, exact: bool = False) -> Rows:
         keys = np.column_stack([*_cell_keys(design), observed.size, observed.response])
         _, first, count = np.unique(keys, axis=0, return_index=True, return_counts=True)
         return _rows_at(design, first, observed.size[first], count.astype(float), observed.response[first])
-    cells = _groups(*_cell_keys(design), *[observed.response] * (design.rate.family == "poisson_lognormal"))
-    summarise = partial(_moment_rows, pilot, cells) if design.rate.is_size else partial(_weighted_rows, design, cells)
-    individuals = _individual_rows(pilot)
+    keys = [*_cell_keys(design), *[observed.response] * (design.rate.family == "poisson_lognormal")]
+    cells, individuals = _groups(*keys), _individual_rows(pilot)
     if observed.covariates and len(cells) > len(observed.year) / FEWEST_IN_A_CELL:
         return individuals
-    if not exact:
-        trials = list(_trial_parameters(pilot))
-        reference = np.array([_curved_part(pilot, individuals, *trial) for trial in trials])
+    summarise = partial(_moment_rows, pilot) if design.rate.is_size else partial(_weighted_rows, design)
+    if exact:
+        return summarise(cells, None)
+    trials = list(_trial_parameters(pilot))
+    reference = np.array([_curved_part(pilot, individuals, *trial) for trial in trials])
+
+    def fewest(cells: list[NDArray[np.intp]]) -> Rows:
         for nodes in NODE_COUNTS:
-            rows = summarise(nodes)
+            rows = summarise(cells, nodes)
             errors = np.array([_curved_part(pilot, rows, *trial) for trial in trials]) - reference
             if (error := float(np.abs(errors).max())) < LOG_DENSITY_TOLERANCE:
                 return replace(rows, nodes=nodes, error=error)
-    return summarise(None)
+        return summarise(cells, None)
+
+    # A rule converges slowly across a corner or a knot, so it may pay to have one on either side.
+    breaks = dict.fromkeys([(), design.corners, tuple(sorted({*design.corners, *design.knots}))])
+    options = (fewest(_groups(*keys, np.searchsorted(own, observed.size))) for own in breaks)
+    return min(options, key=lambda rows: len(rows.year))
 
 
 def _cell_keys(design: Design) -> list[NDArray]:
