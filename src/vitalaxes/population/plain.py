@@ -1,6 +1,6 @@
 """The plain path: every year's kernel is built in full. It is the oracle for the fast path."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -53,7 +53,7 @@ class Year:
             parts.append((flow, np.broadcast_to(self.value(flow.weight), shape), shared[key]))
         return parts
 
-    def moved(self, numbers: Floats, *, offspring: bool | None = None, among: slice = slice(None)) -> Floats:
+    def moved(self, numbers: Floats, *, offspring: bool | None = None, among: Any = slice(None)) -> Floats:
         """The kernel times these numbers, of the trajectories `among`. With many states, the kernel is mostly empty."""
         following, slices = np.zeros_like(numbers), self.population.slices
         with np.errstate(invalid="ignore"):
@@ -62,6 +62,27 @@ class Year:
                     amount = weight[:, among] * numbers[slices[flow.source]]
                     following[slices[flow.target]] += np.einsum("ijt,jt->it", sizes[:, :, among], amount)
         return following
+
+    def summed_kernel(self, weights: Iterable[Floats]) -> Floats:
+        """(to, from), added over the trajectories, with these weights for the flows in place of their own."""
+        kernel, slices = np.zeros((len(self.numbers), len(self.numbers))), self.population.slices
+        for (flow, own, sizes), weight in zip(self.parts(), weights, strict=True):
+            if np.any(weight):
+                block = np.einsum("ijt,jt->ij", sizes, np.broadcast_to(weight, own.shape))
+                kernel[slices[flow.target], slices[flow.source]] += block
+        return kernel
+
+    def weights(self, *, offspring: bool) -> list[Floats]:
+        """Of each flow; zero for those of the other kind."""
+        return [weight if flow.offspring == offspring else np.zeros(1) for flow, weight, _ in self.parts()]
+
+    def column_sums(self, *, offspring: bool, but: Collection[str] = ()) -> Floats:
+        """(from, trajectory): the survivors or offspring of each individual, in all states `but` these."""
+        sums = np.zeros_like(self.numbers)
+        for flow, weight, sizes in self.parts():
+            if flow.offspring == offspring and flow.target not in but:
+                sums[self.population.slices[flow.source]] += weight * sizes.sum(axis=0)
+        return sums
 
     def kernel(self, *, offspring: bool | None = None) -> Floats:
         """(to, from, trajectory); only the survivors' or the offspring's part if asked."""

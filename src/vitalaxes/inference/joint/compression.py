@@ -61,8 +61,8 @@ def quadrature(pilot: Pilot, *, exact: bool = False) -> Rows:
     """Rows that each stand for individuals of one size."""
     design, observed = pilot.design, pilot.design.observed
     if design.rate.family in ("student_t", "johnson_su"):
-        keys = np.column_stack([*_cell_keys(design), observed.size, observed.response])
-        _, first, count = np.unique(keys, axis=0, return_index=True, return_counts=True)
+        table = np.column_stack([*_cell_keys(design), observed.size, observed.response])
+        _, first, count = np.unique(table, axis=0, return_index=True, return_counts=True)
         return _rows_at(design, first, observed.size[first], count.astype(float), observed.response[first])
     keys = [*_cell_keys(design), *[observed.response] * (design.rate.family == "poisson_lognormal")]
     cells, individuals = _groups(*keys), _individual_rows(pilot)

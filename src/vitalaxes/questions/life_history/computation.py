@@ -6,7 +6,7 @@ from vitalaxes.jobs.cases import Setting
 from vitalaxes.matrices.life_history import METRICS
 from vitalaxes.matrices.spectrum import Undefined, Value, measure
 from vitalaxes.matrices.transients import INDICES, Transients
-from vitalaxes.population.plain import TINY
+from vitalaxes.population.plain import TINY, Year
 from vitalaxes.progress import track
 from vitalaxes.questions.life_history.keys import LifeHistory
 from vitalaxes.questions.life_history.lives import BATCH, LIVES, lives_of
@@ -16,13 +16,14 @@ from vitalaxes.summaries import quantiles
 AGES_SHOWN = 12
 
 
-def _by_age(cohort: Floats, survival: Floats, fecundity: Floats, rng: np.random.Generator) -> Floats:
+def _by_age(cohort: Floats, years: Year, rng: np.random.Generator) -> Floats:
     """(measure, age, cohort): survivorship and fecundity of cohorts that each meet their own run of years."""
     numbers, curves = np.repeat(cohort[:, None], BATCH, axis=1), []
+    fecundity = years.column_sums(offspring=True)
     for _ in range(AGES_SHOWN):
-        met, alive = rng.integers(survival.shape[2], size=BATCH), numbers.sum(axis=0)
-        curves.append([alive, (fecundity.sum(axis=0)[:, met] * numbers).sum(axis=0) / np.maximum(alive, TINY)])
-        numbers = np.einsum("ijt,jt->it", survival[:, :, met], numbers)
+        met, alive = rng.integers(years.numbers.shape[1], size=BATCH), numbers.sum(axis=0)
+        curves.append([alive, (fecundity[:, met] * numbers).sum(axis=0) / np.maximum(alive, TINY)])
+        numbers = years.moved(numbers, offspring=False, among=met)
     return np.swapaxes(curves, 0, 1)
 
 
@@ -42,13 +43,13 @@ def life_history(setting: Setting, spec: LifeHistory) -> Tables:
     draws: list[dict[tuple[str, str], Value]] = []
     curves, matrices = [], []
     for draw in track(range(population.parameters.draws), "draws"):
-        lives, kernels = lives_of(population, setting.environment, spec.breeding, seed, draw)
+        lives, years = lives_of(population, setting.environment, spec.breeding, seed, draw)
         matrices += [[lives.history.survival, lives.history.fecundity]] * staged
         spectrum = lives.history.spectrum
         groups = {"metric": measure(lives.history, METRICS), "individuals": measure(lives, LIVES)}
         groups["transient bound"] = measure(Transients(spectrum), INDICES)
         try:
-            curves.append(_by_age(lives.history.cohort, kernels[0], kernels[1], generator(seed, "ages", draw)))
+            curves.append(_by_age(lives.history.cohort, years, generator(seed, "ages", draw)))
             if spec.start:
                 stable = {state: spectrum.stable[rows] + 1e-300 for state, rows in population.slices.items()}
                 classes = {state: population.classes_of(state) for state in population.declared.states}

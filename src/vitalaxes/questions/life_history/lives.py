@@ -7,6 +7,7 @@ The kernel over state and environment together (Ellner, Childs and Rees 2016, ch
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,6 @@ from vitalaxes.spec.expression import combine, literal, name
 
 LIVES = ("lifespan", "lifespan_variance", "chance_of_breeding", "age_at_first_breeding", "size_at_death")
 BATCH, BATCHES = 64, 8
-KERNEL_ENTRIES = 2**24  # at once, which bounds the memory of a model with many age classes
 RAREST_BIRTH = 0.01  # of the commonest size; the rates say little about newborns that hardly occur
 
 
@@ -42,16 +42,18 @@ def _years(population: Population, environment: Environment, seed: int, draw: in
     if environment.selection == "kernel" and fitted and not (fitted.sites or population.parameters.places):
         environment = replace(environment, order=tuple(fitted.years.tolist()))
         count = len(fitted.years) * (1 if set(population.parameters.residuals) <= set(fitted.noise) else 16)
-    batch = int(np.clip(KERNEL_ENTRIES // len(population.start()) ** 2, 1, BATCH))
-    return years_side_by_side(population, environment, seed, draw, count, batch)
+    return years_side_by_side(population, environment, seed, draw, count)
 
 
-def _breeding(year: Year, rates: list[str], survival: Floats, fecundity: Floats) -> tuple[Floats, Floats]:
-    """The chance of breeding in the coming step, and the kernel of those that survive without doing so."""
+def _breeding(year: Year, rates: list[str]) -> tuple[Floats, Floats]:
+    """The chance of breeding in the coming step, and the kernel of those that survive without doing so. Both are
+    added over the years."""
+    population, chance, waiting = year.population, np.zeros_like(year.numbers), year.weights(offspring=False)
     if not rates:
-        barren = np.exp(-fecundity.sum(axis=0))
-        return 1 - barren, survival * barren
-    population, chance, waiting = year.population, np.zeros_like(year.numbers), np.zeros_like(survival)
+        barren = np.exp(-year.column_sums(offspring=True))
+        steps = zip(population.flows, waiting, strict=True)
+        unbred = year.summed_kernel(weight * barren[population.slices[flow.source]] for flow, weight in steps)
+        return (1 - barren).sum(axis=1), unbred
     own = {}
     for flow, factors in zip(population.flows, population.events, strict=True):
         for rate in rates if flow.offspring else []:
@@ -61,15 +63,13 @@ def _breeding(year: Year, rates: list[str], survival: Floats, fecundity: Floats)
                 chance[population.slices[flow.source]] = year.value(population.written_out(reached, flow.source))
     if unused := [rate for rate in rates if rate not in own.values()]:
         raise InputError(f"analyses.life_history.breeding: '{unused[0]}' is not a factor of a state's offspring")
-    for (flow, weight, sizes), factors in zip(year.parts(), population.events, strict=True):
-        if event := own.get(flow.source):
+    for position, (flow, factors) in enumerate(zip(population.flows, population.events, strict=True)):
+        if not flow.offspring and (event := own.get(flow.source)):
             whole = combine("multiply", factors)
             parts = {key: literal(0) if key == event else name(key) for key in whole.names()}
             without = whole.substitute(parts.__getitem__) * (1.0 - name(event))
-            weight = year.value(population.written_out(without, flow.source))
-        if not flow.offspring:
-            waiting[population.slices[flow.target], population.slices[flow.source]] += weight * sizes
-    return chance, waiting
+            waiting[position] = year.value(population.written_out(without, flow.source))
+    return chance.sum(axis=1), year.summed_kernel(waiting)
 
 
 @dataclass
@@ -151,15 +151,16 @@ class Lives:
 
 def lives_of(
     population: Population, environment: Environment, breeding: list[str], seed: int, draw: int
-) -> tuple[Lives, list[Floats]]:
-    """And the survival and fecundity kernels of some single years."""
-    sums, count = [], 0
-    some: list[Floats] = []
+) -> tuple[Lives, Year]:
+    """And some single years, side by side."""
+    sums: list[Any] = [0.0] * 4
+    count, some = 0, None
     for year in _years(population, environment, seed, draw):
-        kernels = [year.kernel(offspring=False), year.kernel(offspring=True)]
-        sums.append([part.sum(axis=-1) for part in (*kernels, *_breeding(year, breeding, *kernels))])
-        count, some = count + year.numbers.shape[1], some or kernels
-    survival, fecundity, chance, waiting = (np.sum(parts, axis=0) / count for parts in zip(*sums, strict=True))
+        kernels = [year.summed_kernel(year.weights(offspring=born)) for born in (False, True)]
+        sums = [total + part for total, part in zip(sums, (*kernels, *_breeding(year, breeding)), strict=True)]
+        count, some = count + year.numbers.shape[1], some or year
+    assert some is not None
+    survival, fecundity, chance, waiting = (np.asarray(total) / count for total in sums)
     continuous = population.cycle.continuous
     rows = [(state, size) for state in population.slices for size in population.sizes_of(state)]
     names = [f"{state} of size {size:.3g}" if state in continuous else state for state, size in rows]

@@ -170,7 +170,7 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
             numbers = _on_mesh(population, counted, cells, stable)
         year = Year(population, draw, inputs, numbers)
         survivors, following = year.moved(numbers * observed[:, None], offspring=False), year.next_numbers()
-        survival = _survival(year, counted.hidden)
+        survival = np.clip(year.column_sums(offspring=False, but=counted.hidden), 0, 1)
         measured = (survivors if counted.kind == "sample" else following)[with_size]
         variance = (survival * (1 - survival) * numbers)[observed].sum(axis=0)
         own = {"survivors": survivors[observed].sum(axis=0), "variance": variance}
@@ -192,20 +192,9 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
 
 
 def _mean_kernel(year: Year) -> Floats:
-    kernel, slices = np.zeros((len(year.numbers), len(year.numbers))), year.population.slices
     with np.errstate(invalid="ignore"):
-        for flow, weight, sizes in year.parts():
-            kernel[slices[flow.target], slices[flow.source]] += np.nan_to_num(weight * sizes, posinf=0).mean(axis=2)
-    return kernel
-
-
-def _survival(year: Year, hidden: list[str]) -> Floats:
-    """(row, cell): the chance of being counted a year later."""
-    survival = np.zeros_like(year.numbers)
-    for flow, weight, sizes in year.parts():
-        if not (flow.offspring or flow.target in hidden):
-            survival[year.population.slices[flow.source]] += weight * sizes.sum(axis=0)
-    return np.clip(survival, 0, 1)
+        summed = year.summed_kernel(np.nan_to_num(weight, posinf=0) for _, weight, _ in year.parts())
+    return np.nan_to_num(summed) / year.numbers.shape[1]
 
 
 def _unaided(year: Year, numbers: Floats, observed: np.ndarray, earlier: np.ndarray) -> Floats:
