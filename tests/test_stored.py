@@ -55,3 +55,13 @@ def test_a_smooth_fit_and_sealed_tables_open_whole_and_the_fit_still_projects():
 )
 def test_no_stored_result_is_taken_for_damaged(path):
     assert not is_damaged(path)
+
+
+def test_a_fit_with_places_opens_whole_and_still_projects():
+    """From the simulated records of tests/questions/test_richer_models.py, with a few draws."""
+    fit, run = Fit.open(VERSION_2 / "places.nc"), read_json(VERSION_2 / "places.json")
+    population = Population.build(StudyFile.model_validate(run["study"]), fit.estimate("mean", 1))
+    assert len(population.parameters.places.weights) == 6
+    for plot, stored in run["log_growth"].items():
+        growth = stochastic_growth(population, Environment(at={"plot": plot}), Run(1, 64, 200, 20))
+        assert growth.by_draw[0] == pytest.approx(stored, abs=0.005)

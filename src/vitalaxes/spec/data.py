@@ -86,7 +86,7 @@ class Table(Strict):
     id: Columns = []
     """The columns that together name an individual within its site."""
     site: Name | None = None
-    """Column with the site. A Stan fit pools the sites, unless a rate has `random`; the others give each its effects."""
+    """Column with the site. A Stan fit pools the sites, unless a rate has `random`; the others do not."""
     plot: Columns | None = None
     """The columns that name what is visited as a whole: with no record in a year, it was not visited. By default the
     counts decide that for the first columns of `id`, and any named like a plot. `[]` turns that off."""
