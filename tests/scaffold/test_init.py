@@ -146,3 +146,24 @@ def test_check_refuses_what_a_run_would(tmp_path, change, message):
     (tmp_path / "a.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
     with pytest.raises(InputError, match=message):
         checked(tmp_path / "a.yaml")
+
+
+def test_a_stray_word_among_stages_is_named(tmp_path):
+    rows = example_records("stages")["records"].reset_index(drop=True)
+    rows.assign(stage=rows["stage"].mask(rows.index == 3, "juvenil")).to_csv(tmp_path / "a.csv", index=False)
+    assert any(
+        "Only 1 rows have the stage 'juvenil'" in line
+        for line in write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
+    )
+    rows.assign(stage=rows["stage"].mask(rows.index == 3, "juvenile?")).to_csv(tmp_path / "b.csv", index=False)
+    with pytest.raises(InputError, match="are too alike"):
+        write_study(tmp_path / "b.yaml", data=tmp_path / "b.csv")
+
+
+def test_censuses_every_third_year_get_their_step_and_only_the_questions_that_allow_it(tmp_path):
+    rows = example_records("perennial")["records"]
+    rows.assign(year=3 * rows["year"] - 4050).to_csv(tmp_path / "a.csv", index=False)
+    write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
+    spec = api.load_study(tmp_path / "a.yaml")
+    assert (spec.step, spec.analyses.viability.years, spec.analyses.life_history) == (3, 48, None)
+    assert "survival: " in checked(tmp_path / "a.yaml")

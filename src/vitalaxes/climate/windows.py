@@ -13,6 +13,7 @@ import pandas as pd
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.census import Census
 from vitalaxes.data.dates import read_dates
+from vitalaxes.data.labels import has_sites
 from vitalaxes.data.observations import gather
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
@@ -29,9 +30,8 @@ def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
         covariates: dict[str, Floats | pd.DataFrame] = {}
         filled = {}
         for key, window in model.windows_in_use.items():
-            site = tables[window.table].site_column
-            if site and model.kind == "joint" and len(set(tables[window.table].labels(site))) > 1:
-                covariates[key], filled[key] = _by_site(window, tables[window.table], site, years)
+            if model.kind == "joint" and has_sites(tables[window.table]):
+                covariates[key], filled[key] = _by_site(window, tables[window.table], years)
                 continue
             lags, filled[key] = lag_matrix(window, tables[window.table], years)
             covariates |= _covariates(key, lags)
@@ -40,9 +40,9 @@ def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
     return gather(model, tables, weather)
 
 
-def _by_site(window: Window, records: Records, column: str, years: Integers) -> tuple[pd.DataFrame, int]:
+def _by_site(window: Window, records: Records, years: Integers) -> tuple[pd.DataFrame, int]:
     """The window's mean, (site, year). It is centred on all sites together, which keeps their differences."""
-    sites, raw = np.char.lower(records.labels(column)), window.model_copy(update={"centre": False})
+    sites, raw = np.char.lower(records.labels(str(records.site_column))), window.model_copy(update={"centre": False})
     own = {site: replace(records.keep(sites == site), source=f"{records.source}: {site}") for site in np.unique(sites)}
     lags = {site: lag_matrix(raw, rows, years) for site, rows in own.items()}
     means = pd.DataFrame({site: matrix.mean(axis=1) for site, (matrix, _) in lags.items()}, years.astype(float)).T

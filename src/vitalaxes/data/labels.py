@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.data.records import Records
+from vitalaxes.errors import InputError
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.verdicts import Check
 
@@ -34,13 +35,35 @@ def joined_labels(parts: list[Labels], rows: int) -> Labels:
     return np.array([BETWEEN.join(own).casefold() for own in distinct], dtype=str)[codes]
 
 
+def has_sites(records: Records) -> bool:
+    return records.site_column is not None and len(set(records.labels(records.site_column))) > 1
+
+
 def place_columns(model: RateModel, tables: dict[str, Records]) -> list[str]:
     """The model's, and the site where covariates may differ between sites."""
     local = {key for rate in model.fitted.values() for key in rate.variables} & set(model.local) - set(model.factors)
-    by_site = local or any(tables[window.table].site_column for window in model.windows_in_use.values())
+    by_site = local or any(has_sites(tables[window.table]) for window in model.windows_in_use.values())
     sites = [tables[rate.table_among(tables)].site_column for rate in model.fitted.values()]
     site = [column for column in sites if column][:1] if by_site and model.kind == "joint" else []
     return list(dict.fromkeys([*model.place_columns, *site]))
+
+
+def columns_to_read(model: RateModel, tables: dict[str, Records], places: list[str]) -> dict[str, list[str]]:
+    """The columns of labels that each rate reads. The first rate of individuals reads all that make a place."""
+    columns = {key: model.labelling(rate) for key, rate in model.fitted.items()}
+    own = {key: tables[rate.table_among(tables)] for key, rate in model.fitted.items()}
+    complete = sorted(
+        (key for key in own if all(map(own[key].has, places))), key=lambda key: own[key].parts is not None
+    )
+    if not complete:
+        for key, records in own.items():
+            for name in columns[key]:
+                records.column(name)  # names a misspelt one
+        raise InputError(f"no table has all of {', '.join(places)}, so the places are unknown; add them with 'join'")
+    for key, records in own.items():
+        local = model.rates[key].variables & {*model.local, *model.windows}
+        columns[key] += [name for name in places if key == complete[0] or (local and records.has(name))]
+    return {key: list(dict.fromkeys(names)) for key, names in columns.items()}
 
 
 def shared_between_sites(key: str, columns: tuple[str, ...], records: Records, labels: Labels) -> list[Check]:

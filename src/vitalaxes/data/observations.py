@@ -12,7 +12,14 @@ from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.blanks import events_before, reconcile
 from vitalaxes.data.census import Census, Observations
 from vitalaxes.data.information import check_information
-from vitalaxes.data.labels import Labels, joined_labels, place_columns, read_labels, shared_between_sites
+from vitalaxes.data.labels import (
+    Labels,
+    columns_to_read,
+    joined_labels,
+    place_columns,
+    read_labels,
+    shared_between_sites,
+)
 from vitalaxes.data.records import Records
 from vitalaxes.data.schedule import INTERVAL, spacing_advice
 from vitalaxes.data.sums import by_site_where_needed
@@ -35,7 +42,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     selected, counts = {}, []
     by_row: dict[str, list[str]] = {}
     places = place_columns(model, tables)
-    columns = _labelling(model, tables, places)
+    columns = columns_to_read(model, tables, places)
     for key, rate in model.fitted.items():
         table = tables[rate.table_among(tables)]
         by_row[key] = [name for name in model.covariates({key: rate}) if model.method != "stan" and table.has(name)]
@@ -96,23 +103,6 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
         if not np.isfinite(values).all() or np.ptp(values) == 0:
             raise InputError(f"the driver '{driver}' of '{axis}' must be finite, and vary between years")
     return census
-
-
-def _labelling(model: RateModel, tables: dict[str, Records], places: list[str]) -> dict[str, list[str]]:
-    """The columns of labels that each rate reads. The first rate of individuals reads all that make a place."""
-    columns = {key: model.labelling(rate) for key, rate in model.fitted.items()}
-    own = {key: tables[rate.table_among(tables)] for key, rate in model.fitted.items()}
-    complete = sorted(
-        (key for key in own if all(map(own[key].has, places))), key=lambda key: own[key].parts is not None
-    )
-    if not complete:
-        for key, records in own.items():
-            list(map(records.column, columns[key]))
-        raise InputError(f"no table has all of {', '.join(places)}, so the places are unknown; add them with 'join'")
-    for key, records in own.items():
-        local = model.rates[key].variables & {*model.local, *model.windows}
-        columns[key] += [name for name in places if key == complete[0] or (local and records.has(name))]
-    return {key: list(dict.fromkeys(names)) for key, names in columns.items()}
 
 
 def _by_site(key: str, rate: Rate, records: Records, weather: dict[str, Floats | pd.DataFrame]) -> dict[str, Floats]:

@@ -51,31 +51,29 @@ def _pilot(rate: dict[str, Any], lives: Records) -> Pilot:
     return fit_pilot(Design(model, "rate", census), resolve_priors(model, census))
 
 
+def _excess_variance(pilot: Pilot) -> float:
+    """Counts vary more than a Poisson, which inflates every gain in likelihood."""
+    rows = pilot.design.observed
+    if pilot.design.rate.family != "poisson":
+        return 1.0
+    expected = np.exp(pilot.design.fixed(rows) @ pilot.coefficients + pilot.year_effects[rows.year])
+    return max(float(np.sum((rows.response - expected) ** 2) / expected.sum()), 1.0)
+
+
 def _needs_of(rate: dict[str, Any], lives: Records, plots: list[str]) -> dict[str, Guess]:
     plain, needs = _pilot(rate, lives), {}
-    rows = plain.design.observed
+    rows, excess = plain.design.observed, _excess_variance(plain)
     if len(rows.year) < FEWEST_ROWS:
         return {}
-    if rate["family"] == "gaussian" and (
-        edits := better_shapes(_model(rate), "rate", plain.design.census, skewed=False)
-    ):
-        needs["log_sd"] = Guess(
-            edits[-1].keys["log_sd"], f"its spread follows size, by {edits[-1].gain:.0f} in log likelihood"
-        )
-        plain = _pilot(rate := rate | edits[-1].keys, lives)
-    # Counts vary more than a Poisson, which inflates every gain.
-    expected = (
-        np.exp(plain.design.fixed(rows) @ plain.coefficients + plain.year_effects[rows.year])
-        if rate["family"] == "poisson"
-        else None
-    )
-    excess = 1.0 if expected is None else max(float(np.sum((rows.response - expected) ** 2) / expected.sum()), 1.0)
+    if edits := better_shapes(_model(rate), "rate", plain.design.census, skewed=False):
+        evidence = f"its spread follows size, by {edits[-1].gain:.0f} in log likelihood"
+        needs["log_sd"], rate = Guess(edits[-1].keys["log_sd"], evidence), rate | edits[-1].keys
+        plain = _pilot(rate, lives)
     curve = {"terms": [], "smooth": {"size": KNOTS}}
     if len(np.unique(rows.size)) >= 4 * KNOTS:
         curved = _pilot(rate | curve, lives)
-        if (gain := (curved.log_likelihood - plain.log_likelihood) / excess) > 0.5 * (KNOTS - 2) * np.log(
-            len(rows.year)
-        ):
+        gain = (curved.log_likelihood - plain.log_likelihood) / excess
+        if gain > 0.5 * (KNOTS - 2) * np.log(len(rows.year)):
             needs["smooth"] = Guess(curve["smooth"], f"it curves with size, by {gain:.0f} in log likelihood")
             plain, rate = curved, rate | curve
     if plots:

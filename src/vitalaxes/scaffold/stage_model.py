@@ -5,6 +5,7 @@ or more; and if not, does it fall back. Each event is a rate, with an effect of 
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from keyword import iskeyword
 from typing import Any
@@ -13,17 +14,19 @@ import numpy as np
 
 from vitalaxes.aliases import Mask
 from vitalaxes.data.records import Records
+from vitalaxes.errors import InputError
 from vitalaxes.scaffold.guesses import Mapping
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.factors import indicator
 
 FEWEST_EVENTS = 15  # of each outcome, for a rate to vary between years
+FEWEST_ROWS = 10
 BREEDING = "flower|adult|repro|matur|breed|fertile|large"
 TAKEN = r"(survival|advance|regress|enter|fecundity|establishment|size|quality|stage)(_\d+)?"
 
 
 def _state_name(word: str) -> str:
-    name = re.sub(r"\W+", "_", word).strip("_")
+    name = re.sub(r"\W+", "_", unicodedata.normalize("NFKC", word)).strip("_")
     return name if name.isidentifier() and not iskeyword(name) and not re.fullmatch(TAKEN, name) else f"in_{name}"
 
 
@@ -145,6 +148,15 @@ class StageModel:
 def stage_model(mapping: Mapping, lives: Records) -> StageModel:
     ((column, words),) = mapping.known("stages").items()
     model = StageModel(lives, column, {_state_name(word): word for word in words})
+    for position, word in enumerate(words, 1):
+        if (other := model.levels[_state_name(word)]) != word:
+            raise InputError(
+                f"{lives.source}: the stages '{word}' and '{other}' are too alike; spell them the same, or apart"
+            )
+        if (rows := int(np.sum(lives.numbers("size") == position))) < FEWEST_ROWS:
+            mapping.questions.append(
+                f"Only {rows} rows have the stage '{word}'. If it is a slip, or a fate, mend the file."
+            )
     model.add_moves()
     model.add_births(mapping)
     return model
