@@ -93,6 +93,12 @@ def test_a_bad_join_or_level_is_named(read, plots, message):
         read(with_plots(plots), {"survival": SURVIVAL | {"terms": ["habitat"]}}, HABITAT)
 
 
+def test_joined_numbers_keep_the_decimal_mark_of_their_own_file(read):
+    tables = with_plots() | {"plots": ("plot;slope\nA;1,200\nB;2,500\nC;3,000\n", {"decimal": ","})}
+    census = read(tables, {"survival": SURVIVAL | {"terms": ["slope"]}}, {"local": ["slope"]})[0]
+    assert census.rates["survival"].covariates["slope"][:4].tolist() == [1.2, 1.2, 2.5, 3.0]
+
+
 def test_rows_without_a_level_are_left_out_and_counted(read):
     census = read(with_plots(PLOTS.replace("ten", "")), {"survival": SURVIVAL | {"terms": ["habitat"]}}, HABITAT)[0]
     assert census.row_counts.set_index("outcome").loc["left out: no habitat", "rows"] == 1

@@ -210,6 +210,15 @@ def test_age_is_fitted_as_a_covariate_and_projected_as_classes(tmp_path):
     assert assert_the_counts_bear_it_out(tables).loc["trend", "verdict"] == "ok"
 
 
+def test_ages_that_are_counted_from_one_are_named(tmp_path):
+    rows, layer = census(years=4), {"rates": {"survival": {"terms": ["size", "age"]}}, "analyses": None}
+    for youngest in (0, 1):
+        cycle = {"life_cycle": {"age": {"oldest": 5, "youngest": youngest}}}
+        spec = plant_study(tmp_path, rows.assign(age=rows["age"] + 1), layer, cycle)
+        (tmp_path / "s.yaml").write_text(yaml.safe_dump(spec.model_dump(mode="json"), sort_keys=False))
+        assert any("records have age 1" in line for line in describe_study(tmp_path / "s.yaml")) == (youngest == 0)
+
+
 def test_dormancy_is_a_stage_beside_size(tmp_path):
     asleep = {"family": "bernoulli", "response": "next_dormant", "year_effect": False}
     rates = {"dormancy": asleep | {"where": "dormant == 0"}, "staying": asleep | {"where": "dormant == 1"}}

@@ -66,7 +66,7 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(project):
     page = (project.results / "report.html").read_text()
     assert "Carex &lt;b&gt;&amp;" in page
     assert TITLE not in page
-    assert page.count('src="data:image/png') == page.count("src=") == 8
+    assert page.count('src="data:image/png') == page.count("src=") == 9
     assert "The long-run growth rate is" in page
 
 

@@ -17,6 +17,7 @@ from vitalaxes.jobs.records import read_tables
 from vitalaxes.planning.plan import runnable_study
 from vitalaxes.planning.rehearsal import rehearse
 from vitalaxes.planning.sources import Sources, own_files
+from vitalaxes.questions.trust.ages import first_age
 from vitalaxes.questions.trust.marked import effort_check
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.config import Config
@@ -96,7 +97,7 @@ def _records(study: Study) -> Iterator[str]:
     if study.method == "stan":
         yield "Priors:"
         yield from (f"  {key}: {prior}" for key, prior in resolve_priors(study, census).items())
-    yield from _raised(census.doubts)
+    yield from _raised([*census.doubts, *first_age(study, census)])
 
 
 def _raised(checks: Iterable[Check]) -> Iterator[str]:

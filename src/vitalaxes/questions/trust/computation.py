@@ -9,6 +9,7 @@ from vitalaxes.data.marked import gather_surveys
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import prepare_case
 from vitalaxes.jobs.inputs import Inputs, Results
+from vitalaxes.questions.trust.ages import first_age
 from vitalaxes.questions.trust.beyond import beyond_covariates, beyond_sizes
 from vitalaxes.questions.trust.census_checks import NOT_COUNTED, CensusChecks
 from vitalaxes.questions.trust.counts import count
@@ -54,7 +55,7 @@ def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
         sizes: Level = next((check.verdict for check in beyond if check.check == "beyond_sizes"), "ok")
         against_counts, blank_fates = list(comparison.all(sizes)), comparison.lost
         against_counts += places_against_counts(long_run, counted, one_step)
-    checks = [*census.doubts, *against_counts, *beyond, *shapes_of_sizes(long_run, census)]
+    checks = [*census.doubts, *first_age(study, census), *against_counts, *beyond, *shapes_of_sizes(long_run, census)]
     checks += [lost_individuals(inputs, long_run, blank_fates), prior_influence(fit, long_run)]
     return {"trust": _table(checks), "census_check": one_step.table() if one_step else UNCHECKED}
 
