@@ -37,8 +37,8 @@ def test_check_reads_the_public_files_from_any_folder(tmp_path, monkeypatch, nam
 
 
 NEEDS = {
-    "heliconia": {("growth", "log_sd"), ("survival", "random"), ("growth", "random"), ("fecundity", "random")},
-    "cholla": {("growth", "log_sd"), ("fecundity", "random")},
+    "heliconia": {("growth", "log_sd"), ("survival", "random"), ("growth", "random")},
+    "cholla": {("growth", "log_sd")},
     "sagebrush": {("growth", "log_sd")},
 }
 

@@ -28,10 +28,10 @@ data:
       sum_by_year: [recruit, "goodbuds_t"]
 
 rates: # each varies between years, unless it says otherwise
-  survival: {family: bernoulli, response: survived, terms: [size]}
-  growth: {family: gaussian, response: next_size, terms: [size], log_sd: ['max(size, 9.2)']}
+  survival: {family: bernoulli, response: survived, terms: [size], random: [plot]} # edit: plots
+  growth: {family: gaussian, response: next_size, terms: [size], log_sd: ['max(size, 9.2)'], random: [plot]} # edit
   # A Poisson fit keeps each year's total, which the recruits are set against.
-  fecundity: {family: poisson, response: "goodbuds_t", smooth: {size: 5}, random: [plot]}
+  fecundity: {family: poisson, response: "goodbuds_t", smooth: {size: 5}}
   establishment: {family: poisson, response: recruit, trials: "goodbuds_t", table: cohorts}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
 year_effects:

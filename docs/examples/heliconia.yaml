@@ -32,7 +32,7 @@ data:
 factors: # edit: here and in each rate's terms
   habitat: {forest: forest, fragment: [one, ten]}
 rates: # each varies between years, unless it says otherwise
-  # edit: the plots also have good and bad years of their own
+  # edit: the plots differ in flowering too, and have good and bad years of their own
   survival:
     {family: bernoulli, response: survived, smooth: {size: 5}, terms: [habitat], random: [plot_id, plot_id:year]}
   growth:

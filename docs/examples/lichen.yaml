@@ -1,4 +1,4 @@
-# The lichen Vulpicida pinastri in Alaska (Shriver, Cutler and Doak 2012), with the model of Miller and Ellner.
+# The lichen Vulpicida pinastri in Alaska (Shriver, Cutler and Doak 2012), with the model of Miller and Ellner (2025).
 # docs/models.md has its results.
 format_version: 1
 name: lichen

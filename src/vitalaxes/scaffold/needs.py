@@ -94,4 +94,7 @@ def find_needs(mapping: Mapping, lives: Records) -> None:
     lives = lives.keep(np.arange(len(lives.rows)) % -(-len(lives.rows) // MOST_ROWS) == 0)
     for key, (family, response) in responses.items():
         with suppress(InputError, np.linalg.LinAlgError):
-            mapping.needs[key] = _needs_of({"family": family, "response": response, "terms": ["size"]}, lives, plots)
+            # Recruits are set against the fecundity of all plots together. Effects of plots on fecundity alone would
+            # hand each plot recruits that its counts may not have.
+            rate = {"family": family, "response": response, "terms": ["size"]}
+            mapping.needs[key] = _needs_of(rate, lives, [] if key == "fecundity" else plots)

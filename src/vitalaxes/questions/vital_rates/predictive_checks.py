@@ -97,7 +97,7 @@ class _Predictors:
 
 
 def _shape(residuals: Floats) -> dict[str, float]:
-    """Skew and tails are from quantiles, as in Miller and Ellner's checks; a normal has 0 and 1."""
+    """Skew and tails are from quantiles, as in Miller and Ellner (2025); a normal has 0 and 1."""
     q5, q10, q25, q50, q75, q90, q95 = np.quantile(residuals, [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
     skew, tails = (q10 + q90 - 2 * q50) / max(q90 - q10, 1e-12), (q95 - q5) / max(q75 - q25, 1e-12) / NORMAL_TAILS
     return {"spread": float(residuals.std()), "skew": skew, "tails": tails}
