@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vitalaxes.jobs.findings import Measured
 from vitalaxes.published.life_histories.transients import axis_shares
 from vitalaxes.published.measures import rank, span_ends
 from vitalaxes.summaries import error_by_runs
@@ -24,7 +23,8 @@ def test_a_rank_could_change_only_among_near_scores():
     scores = pd.Series({"a": 1.0, "b": 1.2, "c": 5.0})
     second = rank(scores, scores * 0 + 0.1, "b")
     assert (second.ours, second.could_be) == (2, (1, 2))
-    assert rank(scores, scores * 0 + 0.1, "c") == Measured(3, could_be=(3, 3))
+    last = rank(scores, scores * 0 + 0.1, "c")
+    assert (last.ours, last.could_be) == (3, (3, 3))
 
 
 def test_the_error_of_a_median_is_that_of_normal_theory():
