@@ -40,7 +40,7 @@ class Census:
     rates: dict[str, Observations]
     row_counts: pd.DataFrame
     doubts: tuple[Check, ...] = ()
-    place_columns: tuple[str, ...] = ()  # the first rate that has them all among its labels gives the places
+    place_columns: tuple[str, ...] = ()  # of the rates that have them all, the one with most rows gives the places
     whole: "Census | None" = None  # where a year has been left out
 
     def design_of(self, terms: dict[str, Expr], rows: Observations) -> Floats:

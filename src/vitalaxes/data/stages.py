@@ -6,10 +6,9 @@ import pandas as pd
 from vitalaxes.data.cells import fold
 from vitalaxes.data.fate_words import cell_texts, meaning_of
 from vitalaxes.data.records import Records
+from vitalaxes.data.transitions import NEXT_SIZE
 from vitalaxes.spec.data import Table
 from vitalaxes.spec.vital_rate import SIZE
-
-NEXT_SIZE = f"next_{SIZE}"
 
 
 def _read(records: Records, table: Table, column: str, stages: list[str]) -> tuple[np.ndarray, np.ndarray]:

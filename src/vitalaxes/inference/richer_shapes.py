@@ -22,7 +22,7 @@ FEWEST_SIZES = 5  # distinct ones, for a curve through them
 
 @dataclass(frozen=True)
 class Edit:
-    """Changes to the keys of a rate. `values` are the pilot's: new ones for the shape, and shifts of the terms."""
+    """Changes to the keys of a rate. `shape` and `shifts` are the pilot's: new values, and shifts of the terms."""
 
     keys: dict[str, Any]
     gain: float  # in log likelihood

@@ -17,9 +17,10 @@ LARGEST_DENSE, MOST_CLASSES = 150, 3000
 def nothing_varies(population: Population, environment: Environment) -> bool:
     values = population.parameters.values.values()
     one_set = population.parameters.draws == 1 and all(value.ndim == 1 for value in values)
-    if len(population.start()) > MOST_CLASSES:  # the whole kernel would not fit in memory
+    if not one_set or population.density_dependent or environment.demographic:
         return False
-    return one_set and not (population.density_dependent or environment.demographic or population.inputs({}))
+    # With more classes the whole kernel would not fit in memory.
+    return len(population.start()) <= MOST_CLASSES and not population.inputs({})
 
 
 def log_eigenvalue(population: Population) -> float:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Mask
+from vitalaxes.data.information import FEWEST_YEARS
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.scaffold.guesses import Mapping
@@ -59,7 +60,7 @@ class StageModel:
         if stages := [stage for stage, outcomes in seen.items() if len(outcomes) == 2]:
             used = rows & np.isin(now, stages)
             years = len(np.unique(self.lives.numbers(self.lives.year_column)[used]))
-            steady = min(happened[used].sum(), (~happened[used]).sum()) < FEWEST_EVENTS or years < 3
+            steady = min(happened[used].sum(), (~happened[used]).sum()) < FEWEST_EVENTS or years < FEWEST_YEARS
             self.outcomes[f"did_{key}"] = outcome
             self._add_rate(key, "bernoulli", f"did_{key}", stages, among, **({"year_effect": False} if steady else {}))
         return {stage: key if stage in stages else str(int(True in outcomes)) for stage, outcomes in seen.items()}

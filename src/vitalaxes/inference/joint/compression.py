@@ -68,7 +68,7 @@ def quadrature(pilot: Pilot, *, exact: bool = False) -> Rows:
     cells, individuals = _groups(*keys), _individual_rows(pilot)
     if observed.covariates and len(cells) > len(observed.year) / FEWEST_IN_A_CELL:
         return individuals
-    summarise = partial(_moment_rows, pilot) if design.rate.is_size else partial(_weighted_rows, design)
+    summarise = partial(_moment_rows, pilot, individuals) if design.rate.is_size else partial(_weighted_rows, design)
     if exact:
         return summarise(cells, None)
     trials = list(_trial_parameters(pilot))
@@ -156,10 +156,10 @@ def _weighted_rows(design: Design, cells: list[NDArray[np.intp]], nodes: int | N
     return _rows_at(design, *(np.concatenate(column) for column in zip(*blocks, strict=True)))
 
 
-def _moment_rows(pilot: Pilot, cells: list[NDArray[np.intp]], nodes: int | None) -> Rows:
+def _moment_rows(pilot: Pilot, individuals: Rows, cells: list[NDArray[np.intp]], nodes: int | None) -> Rows:
     """The likelihood is linear in each individual's two sums, with factors that are smooth in size. Those factors are
     interpolated between the nodes, which shares each individual's sums among them."""
-    observed, own, blocks, sums = pilot.design.observed, _individual_rows(pilot).sums, [], []
+    observed, own, blocks, sums = pilot.design.observed, individuals.sums, [], []
     assert own is not None
     for group in cells:
         sizes, position = np.unique(observed.size[group], return_inverse=True)
