@@ -7,9 +7,10 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
+from typer.core import TyperCommand
 
 from vitalaxes import __version__
 from vitalaxes.errors import InputError
@@ -99,34 +100,57 @@ def init(
     typer.echo("\n".join([*lines, f"Next: vitalaxes check {quoted(str(study))}"]))
 
 
-@app.command()
+class _TakesSeveralFiles(TyperCommand):
+    """In `A.csv --against B*.csv`, all the files that the shell puts after the option are its own."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        first = next((argument for argument in args if argument != "--json"), "-")
+        several = ["--survival", "--fecundity"]
+        # In `--against B.csv A.csv`, the second file can only be the matrix itself.
+        several += ["--against"] if "--survival" in args or not first.startswith("-") else []
+        spread: list[str] = []
+        for argument in args:
+            follows = len(spread) > 1 and spread[-2] in several and not argument.startswith("-")
+            spread += [spread[-2], argument] if follows else [argument]
+        return super().parse_args(ctx, spread)
+
+
+@app.command(cls=_TakesSeveralFiles)
 def matrix(
-    files: Annotated[list[Path], typer.Argument(metavar="A.csv [B.csv ...]")],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="A.csv [B.csv ...]")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     decimal: Annotated[
         Literal[".", ","] | None, typer.Option(help="The decimal mark, where a file leaves it open.")
     ] = None,
     years: Annotated[int, typer.Option(min=10, help="Length of each of the 64 random runs.")] = 5000,
     seed: Annotated[int, typer.Option(min=0, help="Seed of those runs.")] = 1,
+    against: Annotated[
+        list[Path] | None, typer.Option(help="Split the difference in growth from this matrix. Repeat it for several.")
+    ] = None,
+    autocorrelation: Annotated[
+        float, typer.Option(metavar="RHO", help="Among k matrices, a year repeats the last with RHO + (1 - RHO) / k.")
+    ] = 0.0,
+    survival: Annotated[
+        list[Path] | None, typer.Option(help="With --fecundity, in place of A.csv. Repeat both for several years.")
+    ] = None,
+    fecundity: Annotated[list[Path] | None, typer.Option(help="The offspring's part of the matrix.")] = None,
+    start: Annotated[
+        str | None, typer.Option(help="Numbers by stage, as in 10,5,0 or adult=10. Adds the risk of extinction.")
+    ] = None,
+    horizon: Annotated[int | None, typer.Option(min=1, max=1000, help="Years for that risk; by default 50.")] = None,
+    threshold: Annotated[float | None, typer.Option(help="Below this total it is extinct; by default 1.")] = None,
+    ceiling: Annotated[float | None, typer.Option(help="The largest total that there is room for.")] = None,
 ) -> None:
     """Analyse the mean of some projection matrices and, with several, growth when years are drawn among them."""
-    import pandas as pd
-
-    from vitalaxes.data.matrix_files import read_matrices
+    from vitalaxes.matrices import command
     from vitalaxes.matrices.overview import overview
+    from vitalaxes.matrices.random_years import Years
     from vitalaxes.results import FORMAT_VERSION
 
     with _plain_errors():
-        matrices, stages = read_matrices(files, decimal)
-    result = overview(matrices, years, seed) | {"stages": stages}
-    if as_json:
-        typer.echo(json.dumps({"format_version": FORMAT_VERSION, **result}, allow_nan=False))
-        return
-    for key, value in result.items():
-        if isinstance(value, float):
-            typer.echo(f"{key}: {value:.6g}")
-        elif key == "elasticity" and value:
-            table = pd.DataFrame(value, stages, stages).round(4)
-            typer.echo(f"elasticity (from the column to the row):\n{table.to_string()}")
-    for note in result["notes"]:
-        typer.echo(note)
+        matrices = command.read_arguments(files or [], survival or [], fecundity or [], against or [], decimal)
+        command.check_autocorrelation(autocorrelation, matrices)
+        first = command.read_start(start, matrices.stages, horizon, threshold, ceiling)
+        result = overview(matrices, Years(years, seed, autocorrelation), first)
+    versioned = {"format_version": FORMAT_VERSION, **result}
+    typer.echo(json.dumps(versioned, allow_nan=False) if as_json else "\n".join(command.printed(result)))

@@ -42,6 +42,12 @@ class Census:
     doubts: tuple[Check, ...] = ()
     place_columns: tuple[str, ...] = ()  # of the rates that have them all, the one with most rows gives the places
     whole: "Census | None" = None  # where a year has been left out
+    step: int = 1  # years between censuses
+
+    @property
+    def gaps(self) -> Integers:
+        """Censuses from each year to the next."""
+        return np.maximum(np.diff(self.years) // self.step, 1)
 
     def design_of(self, terms: dict[str, Expr], rows: Observations) -> Floats:
         return self.design(terms, rows.year, rows.size, rows.covariates)

@@ -85,6 +85,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
 
     census = Census(
         years=years,
+        step=max(records.step for records in tables.values()),
         covariates={key: by_year[key] if key in lagged else yearly(key) for key in model.covariates(model.fitted)},
         rates={
             key: _observations(

@@ -34,6 +34,10 @@ def _as_stored(model: RateModel) -> str:
         for key in ("factors", "local", "log_sd", "skew", "random", "year_slopes"):
             if not part.get(key, True):
                 del part[key]
+    for axis in content["year_effects"]["axes"].values():
+        for key in ("autocorrelation", "trend"):
+            if axis[key] is None:
+                del axis[key]
     return json.dumps(content)
 
 
@@ -95,6 +99,7 @@ class StanRateFitter(RateFitter):
     def rough(self) -> Fit:
         model, census, priors = self.model, self.census, resolve_priors(self.model, self.census)
         values = dict.fromkeys([*model.estimated, *(f"{rate}.year_sd" for rate in model.with_residual)], 0.0)
+        values |= {f"{axis}.autocorrelation": 0.1 for axis in model.autocorrelated}
         values |= {key: 1e-3 for key in values if key.endswith((".sd", ".year_sd"))}
         values |= {f"{axis}.{lag}": 0.0 for axis, lag in model.lag_drivers}
         designs = [Design(model, key, census) for key in model.regressions]

@@ -1,7 +1,7 @@
 """Run one analysis for each of its cases, and stack the tables."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
+from vitalaxes.climate.windows import gather_with_weather
+from vitalaxes.data.followed import followed_years
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
@@ -41,15 +43,70 @@ class Setting:
     fit: Fit | None = None
     draws: int = 1
     read: Reader = lambda _: {}
-    first: bool = True  # the study's own case
     rehearsed: set[str] | None = None  # in a rehearsal, which keeps its mesh: the settings already tried
     mesh_report: dict[str, Any] | None = None
+    runs: Runs = field(default_factory=Runs)
+    own: "Setting | None" = None  # of a further case: the study's own
+
+    @property
+    def first(self) -> bool:
+        return self.own is None
 
     @cached_property
     def posterior(self) -> Population:
         """The same model with posterior draws, whatever the estimate."""
         estimate = self.fit.estimate("posterior", self.draws) if self.fit else None
         return Population.build(self.population.study, estimate).with_values(self.case.values)
+
+    @property
+    def place(self) -> str:
+        return ", ".join(f"{column} {level}" for column, level in self.environment.at.items())
+
+    def followed_years(self) -> tuple[int, ...]:
+        """The fitted years in which a step began, among any that the case names."""
+        study, fitted = self.population.study, self.population.parameters.fitted_years
+        if fitted is None:
+            raise InputError(f"{study.name}: years: no rate has fitted year effects")
+        census = gather_with_weather(study, self.read(study.data_in_use()))
+        years = [year for year in followed_years(self.population.declared, census) if year in fitted.years]
+        first, last = self.case.years or (-np.inf, np.inf)
+        if not (chosen := tuple(year for year in years if first <= year <= last)):
+            raise InputError(f"{study.name}: years: no step began from {first} to {last}; those that did are {years}")
+        return chosen
+
+    @property
+    def period(self) -> str:
+        """By the years that it does have."""
+        years = self.environment.period
+        return f"years {years[0]} to {years[-1]}" if len(years) > 1 else "".join(f"the year {year}" for year in years)
+
+    @property
+    def changed(self) -> str:
+        case = self.case
+        values = ", ".join(f"{key} {value:g}" for key, value in case.values.items())
+        values = values if len(case.values) <= 3 else f"{len(case.values)} values set"
+        return ", ".join(filter(None, [self.place, self.period, values]))
+
+    @property
+    def name(self) -> str:
+        """Of the case, by all that sets it apart."""
+        case = self.case
+        parts = [
+            case.variant * (case.variant != MAIN),
+            self.changed,
+            case.estimate,
+            case.selection and f"{case.selection} selection",
+        ]
+        return ", ".join(filter(None, parts)) or "the whole study"
+
+    def assumptions(self, *, with_trend: bool) -> str:
+        """How the coming years are taken to differ from independent ones like those fitted."""
+        study, parameters = self.population.study, self.population.parameters
+        phrases = {f"{axis}.autocorrelation": f"an autocorrelation of {{:.2g}} in {axis}" for axis in study.axes}
+        phrases |= {f"{axis}.trend": f"a trend of {{:+.2g}} a year in {axis}" for axis in study.axes if with_trend}
+        phrases |= {f"{key}.chance": f"a yearly chance of {{:.2g}} of {key}" for key in study.projection.catastrophes}
+        values = {key: np.median(parameters.value_or_default(key)) for key in phrases}
+        return " and ".join(phrases[key].format(value) for key, value in values.items() if value)
 
     def cycling(self, interval: tuple[int, int] | None) -> Environment:
         return self.under(Regime.uniform(*interval) if interval else None)
@@ -114,18 +171,17 @@ def prepare_case(
     """The setting, and the labels of its rows."""
     variant = study.variant(case.variant)
     estimate = (case.estimate or variant.projection.estimate) if fit else "given"
-    selection = case.selection or variant.projection.selection
+    selection = "kernel" if case.years else case.selection or variant.projection.selection
     population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None).with_values(case.values)
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     run = Run(seed, trajectories, runs.years, runs.burn_in)
     at = variant.projection.at if case.at is None else case.at
     in_order = variant.projection.covariates is not None and variant.projection.covariates.in_order
     environment = Environment(selection, at=at, weather=_tabled_covariates(population, read), weather_in_order=in_order)
-    setting = Setting(population, environment, run, case, fit, runs.draws, read)
-    changed = ", ".join(f"{key} {value:g}" for key, value in case.values.items())
-    changed = changed if len(case.values) <= 3 else f"{len(case.values)} values set"
-    changed = ", ".join(filter(None, [*(f"{column} {level}" for column, level in at.items()), changed]))
-    return setting, {"variant": case.variant, "changed": changed, "estimate": estimate, "selection": selection}
+    setting = Setting(population, environment, run, case, fit, runs.draws, read, runs=runs)
+    if case.years:
+        setting.environment = replace(environment, period=setting.followed_years())
+    return setting, {"variant": case.variant, "changed": setting.changed, "estimate": estimate, "selection": selection}
 
 
 def run_cases(
@@ -139,10 +195,10 @@ def run_cases(
 ) -> Tables:
     """`case` 0 is the study's own."""
     spec = getattr(study.analyses, name)
-    stacks = Stacks()
+    stacks, own = Stacks(), None
     for number, case in enumerate(track(cases_of(spec, study, fits.get(MAIN)), name)):
         setting, labels = prepare_case(study, case, fits.get(case.variant), runs, seed, read)
-        setting.first = number == 0
+        setting.own, own = own, own or setting
         # A variant may change the analysis too.
         tables = analyse(setting, getattr(setting.population.study.analyses, name))
         if setting.mesh_report:

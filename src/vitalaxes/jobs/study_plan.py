@@ -115,5 +115,5 @@ class StudyPlan:
             variants = {case.variant for case in spec.cases}
             run, study = call(cases.run_analysis, analyse=analyse, runs=runs), self.excerpt(kind, variants=variants)
             needs = self.fits(*(name for name in self.fitted if name in variants))
-            reads = bool(spec.other_climates) or any(self.variants[name].projection.covariates for name in variants)
+            reads = spec.reads_records or any(self.variants[name].projection.covariates for name in variants)
             yield self.job(kind.key, run, self.tables(*tables), needs, study=study, records=reads)

@@ -30,7 +30,9 @@ def rehearse(study: Study, censuses: dict[str, Census], read: Callable[[Data], d
         arguments = {} if spec.searches else calls[spec.key].arguments()
         runs = arguments.get("runs", Runs())
         runs = runs.model_copy(update={"draws": 2, "trajectories": 2, "point_trajectories": 2, **years})
-        for case in {(case.variant, str(case.at)): case for case in reversed(spec.cases)}.values():
+        for case in {
+            (case.variant, str(case.at), case.years, case.selection): case for case in reversed(spec.cases)
+        }.values():
             if plan.variants[case.variant].fitted and case.variant not in fits:
                 continue
             setting, _ = prepare_case(study, case, fits.get(case.variant), runs, 0, read)

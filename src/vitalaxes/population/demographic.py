@@ -1,7 +1,4 @@
-"""Demographic stochasticity for discrete classes: every event is a binomial draw (Hindle 2017, appendix 5.A2).
-
-Rates that are counts, and immigrants, are Poisson (Gamelon et al. 2017).
-"""
+"""The plain path with whole individuals. Every size is drawn from its multinomial, so it is the fast path's oracle."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats
-from vitalaxes.errors import InputError
+from vitalaxes.population.fates import drawn_amounts
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import PlainPath, Year
 from vitalaxes.spec.expression import Expr
-from vitalaxes.spec.vital_rate import COUNT_FAMILIES
+
+TOO_MANY_TO_DRAW = 1e12  # their chance variation is a millionth of them, and a draw could overflow
 
 
 def thin(offspring: Floats, factor: Any, rng: np.random.Generator) -> Floats:
@@ -22,32 +20,50 @@ def thin(offspring: Floats, factor: Any, rng: np.random.Generator) -> Floats:
     return offspring * whole + (rng.binomial(offspring.astype(int), factor - whole) if np.any(factor > whole) else 0)
 
 
-class DemographicPath(PlainPath):
-    """Transitions of one class that start with the same factors share those draws, and `1 - x` gets whoever `x` did
-    not. So only survivors breed, and a lamb is either female or male."""
+def _drawable(*values: Floats) -> Any:
+    return np.logical_and.reduce([(value >= 0) & (value < TOO_MANY_TO_DRAW) for value in values])
 
+
+class DemographicPath(PlainPath):
     def __init__(self, population: Population, recorded: Mapping[str, Expr], rng: np.random.Generator) -> None:
-        if population.cycle.continuous:
-            raise InputError(f"{population.study.name}: demographic stochasticity needs discrete states")
         super().__init__(population, recorded, rescale=False)
-        self.rng = rng
-        rates = population.study.rates
-        counts = [key for key, rate in rates.items() if rate.family in COUNT_FAMILIES]
-        self.counts = {population.resolve(key, state) for key in counts for state in population.cycle.states}
-        steps = zip(population.flows, population.events, strict=True)
-        self.chains = [[population.written_out(factor, flow.source) for factor in factors] for flow, factors in steps]
+        self.rng, self.amounts = rng, population.once("drawn amounts", lambda: drawn_amounts(population))
+
+    def _operations(self, trajectories: int) -> dict[str, Any]:
+        """What cannot be drawn keeps its mean, so that the projection reports one that is negative or undefined."""
+        rng, zero = self.rng, np.zeros(trajectories)
+
+        def thinned(count: Floats, factor: Floats) -> Floats:
+            count, factor, _ = np.broadcast_arrays(count, factor, zero)
+            fine = _drawable(count, factor)
+            return np.where(fine, thin(np.where(fine, count, 0), np.where(fine, factor, 0), rng), count * factor)
+
+        def whole(amount: Floats, offset: Floats) -> Floats:
+            sums = np.floor(np.cumsum(np.atleast_2d(amount + zero), axis=0) + offset % 1)
+            return np.diff(sums, axis=0, prepend=0).reshape(np.shape(amount + zero))
+
+        def poisson(mean: Floats) -> Floats:
+            return np.where(fine := _drawable(mean + zero), rng.poisson(np.where(fine, mean, 0)), mean)
+
+        def gamma(shape: Floats) -> Floats:
+            return rng.gamma(own := np.where(_drawable(shape + zero) & (shape > 0), shape, TOO_MANY_TO_DRAW)) / own
+
+        drawing = {"thin": thinned, "poisson": poisson, "gamma": gamma, "whole": whole}
+        return drawing | {"uniform": lambda _: rng.random(trajectories)}
+
+    def _scattered(self, amount: Floats, sizes: Floats) -> Floats:
+        """`sizes` is (to, from, trajectory). The multinomial's last class takes those who are evicted."""
+        amount = np.atleast_2d(amount)
+        shares, fine = np.moveaxis(sizes[:, : len(amount)], 0, -1), _drawable(amount)
+        chances = np.nan_to_num(shares / np.maximum(shares.sum(axis=-1, keepdims=True), 1) * (1 - 1e-14))
+        drawn = self.rng.multinomial(np.where(fine, amount, 0).astype(int), np.pad(chances, [(0, 0), (0, 0), (0, 1)]))
+        return (drawn[..., :-1] + shares * np.where(fine, 0, amount)[..., None]).sum(axis=0).T
 
     def step(self, year: Year) -> Floats:
-        following, rows = np.zeros_like(year.numbers), self.population.slices
-        drawn: dict[tuple[Any, ...], Floats] = {}
-        for flow, chain in zip(self.population.flows, self.chains, strict=True):
-            count = np.round(year.numbers[rows[flow.source].start])
-            for position, factor in enumerate(chain):
-                opposite = factor.op == "subtract" and factor.args[0].value == 1
-                event = factor.args[1] if opposite else factor
-                if (key := (flow.source, *chain[:position], event)) not in drawn:
-                    mean = year.value(event)
-                    drawn[key] = self.rng.poisson(count * mean) if event in self.counts else thin(count, mean, self.rng)
-                count = count - drawn[key] if opposite else drawn[key]
-            following[rows[flow.target].start] += count
-        return following + self.rng.poisson(year.arrivals(following)) if self.population.arrivals else following
+        residents, slices = np.zeros_like(year.numbers), self.population.slices
+        year.operations = year.operations | self._operations(year.numbers.shape[1])
+        for (flow, _, sizes), expression in zip(year.parts(), self.amounts, strict=True):
+            amount = year.value(expression)
+            moved = self._scattered(amount, sizes) if flow.size else np.atleast_2d(amount).sum(axis=0)
+            residents[slices[flow.target]] += moved
+        return year.completed(residents, drawn=True)

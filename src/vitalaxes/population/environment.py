@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from vitalaxes.aliases import Floats
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
 from vitalaxes.population.disturbances import years_since
+from vitalaxes.population.effects import severity_name
 from vitalaxes.population.model import Population
 from vitalaxes.population.place_source import PlaceSource
+from vitalaxes.population.runs_of_years import Memory, of_axes
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.seeds import generator
 
@@ -42,7 +44,7 @@ class Regime:
 
 @dataclass(frozen=True)
 class Environment:
-    """The first year is one of disturbance, where there is a regime."""
+    """How the years of a projection are drawn."""
 
     selection: str = "parameter"
     regime: Regime | None = None
@@ -63,6 +65,18 @@ class Environment:
     site: str | None = None
     # In a Stan fit with places, each trajectory keeps to one of those that have these levels.
     at: Mapping[str, str] = field(default_factory=dict)
+    # Places that are parts of one population: each has a block of trajectories, and the blocks meet the same years.
+    together: tuple[int, ...] = ()
+    # Resample only these of the fitted years.
+    period: tuple[int, ...] = ()
+    # Another regime, and the years of the projection in which it holds.
+    other_regime: tuple[Regime, range] | None = None
+    # Years since the last disturbance in the year before the first. With -1, the first year is one of disturbance.
+    since: int = -1
+    # The fitted year that the first follows on from.
+    year_before: int | None = None
+    # Years count from now, so the axes' trends act.
+    trending: bool = False
 
 
 class YearSource:
@@ -80,6 +94,14 @@ class YearSource:
         supplied |= {*environment.weather, *map(noise_name, self.fitted.site_effects if self.fitted else [])}
         self.parameters, self.places = population.parameters, population.parameters.places
         supplied |= {*self.places.covariates, *map(noise_name, self.places.levels)} if self.places else set()
+        self.catastrophes, self.step = list(population.study.projection.catastrophes), population.study.step
+        supplied |= {*map(noise_name, self.catastrophes), *map(severity_name, self.catastrophes)}
+        self.correlations = {} if environment.order else of_axes(self.parameters, self.axes, "autocorrelation")
+        trends = of_axes(self.parameters, self.axes, "trend") if environment.trending else {}
+        self.trends = {key: own / self.parameters.value_or_default(f"{key}.sd") for key, own in trends.items()}
+        if self.correlations and self.resample_noise and not environment.period:
+            cause = "resampled years cannot be autocorrelated; use 'selection: parameter'"
+            raise InputError(f"{population.study.name}: {next(iter(self.correlations))}.autocorrelation: {cause}")
         if environment.at and not self.places:
             raise InputError(f"at: no fitted rate has a factor or random effect '{next(iter(environment.at))}'")
         if self.disturbance and environment.regime:
@@ -96,6 +118,8 @@ class YearSource:
         if unknown := set(environment.order) - set(years):
             raise InputError(f"the year {min(unknown)} was not fitted; the fitted years are {years}")
         self.order = np.array([years.index(year) for year in environment.order])
+        known = np.array(years if self.fitted or not self.places else self.places.years, dtype=int)
+        self.pool = np.flatnonzero(np.isin(known, environment.period or known))
 
     def _site_effects(self, draw: int, trajectories: int) -> dict[str, Floats]:
         if not self.fitted or not self.fitted.sites:
@@ -110,54 +134,95 @@ class YearSource:
         chunks = self.chunks(draw, trajectories, years)
         return [{key: series[i] for key, series in inputs.items()} for count, inputs in chunks for i in range(count)]
 
+    def _disturbed(self, first: int, uniform: Floats, since: Integers) -> Floats:
+        """Years since the last disturbance, under whichever regime each year has."""
+        environment, years = self.environment, np.arange(first, first + len(uniform))
+        changed = np.isin(years, environment.other_regime[1]) if environment.other_regime else years < 0
+        parts = []
+        for run in np.split(np.arange(len(years)), np.flatnonzero(np.diff(changed)) + 1):
+            regime = environment.other_regime[0] if environment.other_regime and changed[run[0]] else environment.regime
+            assert regime is not None
+            parts.append(years_since(np.array(regime.hazard), uniform[run], since))
+        return np.concatenate(parts)
+
+    def _memory(self, draw: int) -> Memory:
+        fitted, last = self.fitted, {}
+        if fitted and self.environment.year_before in fitted.years:
+            position = fitted.years.tolist().index(self.environment.year_before)
+            last = {axis: fitted.noise[axis][draw, position] for axis in self.correlations if axis in fitted.noise}
+        return Memory({axis: float(rho[draw]) for axis, rho in self.correlations.items()}, last)
+
+    def _catastrophes(self, draw: int, rng: np.random.Generator, shape: tuple[int, int]) -> dict[str, Floats]:
+        uniform = rng.random((shape[0], len(self.catastrophes), 2, shape[1]))
+        values: dict[str, Floats] = {}
+        for index, key in enumerate(self.catastrophes):
+            chance = 1 - (1 - self.parameters[f"{key}.chance"][draw]) ** self.step
+            values |= {noise_name(key): 1.0 * (uniform[:, index, 0] < chance), severity_name(key): uniform[:, index, 1]}
+        return values
+
     def chunks(self, draw: int, trajectories: int, years: int) -> Iterator[tuple[int, dict[str, Floats]]]:
         """A bounded number of years at a time: how many, and each input as (year, trajectory)."""
-        length = max(1, TRAJECTORY_YEARS_PER_CHUNK // trajectories)
-        copies = self.environment.copies
-        width = trajectories // copies
-        regime, resampling = self.environment.regime, self.resample_noise or self.resampled or self.places
+        environment, length = self.environment, max(1, TRAJECTORY_YEARS_PER_CHUNK // trajectories)
+        copies, blocks = environment.copies, len(environment.together) or 1
+        width = trajectories // copies // blocks
+        regime, resampling = environment.regime, self.resample_noise or self.resampled or self.places
         normal = generator(self.seed, "noise", draw)
         events = generator(self.seed, "disturbance", draw) if regime else normal
         choices = generator(self.seed, "years", draw) if resampling else normal
-        since, at_sites = np.full(width, -1), self._site_effects(draw, width)
-        places = PlaceSource(self.parameters, self.environment.at, self.seed, draw) if self.places else None
-        if places:
+        mishaps = generator(self.seed, "catastrophes", draw) if self.catastrophes else normal
+        since, at_sites, lasting = np.full(width, environment.since), self._site_effects(draw, width), {}
+        if self.places:
+            places = PlaceSource(self.parameters, environment.at, self.seed, draw, environment.together)
             place = places.spread(width)
-            at_sites |= places.lasting(place)
-        weather = {key: series for key, series in self.environment.weather.items() if key in self.names}
+            lasting = places.lasting(place)
+        weather = {key: series for key, series in environment.weather.items() if key in self.names}
         climate = generator(self.seed, "weather", draw) if weather else normal
+        memory = self._memory(draw)
         for first in range(0, years, length):
             shape = (min(length, years - first), width)
+            elapsed = np.arange(first, first + shape[0])[:, None]
             noise = normal.standard_normal((shape[0], len(self.axes) + len(self.residuals), width))
             axes = self.axis_factors[draw] @ noise[:, : len(self.axes)]
             values = {noise_name(axis): axes[:, i] for i, axis in enumerate(self.axes)}
+            values |= {noise_name(axis): memory.follow(axis, values[noise_name(axis)]) for axis in self.correlations}
             residuals = self.factors[draw] @ noise[:, len(self.axes) :]
             values |= {noise_name(effect): residuals[:, i] for i, effect in enumerate(self.residuals)}
-            if (pool := self.fitted or self.places) and resampling:
-                if len(self.order):
-                    chosen = self.order[np.arange(first, first + shape[0]) % len(self.order), None]
-                else:
-                    chosen = (choices.random(shape) * len(pool.years)).astype(int)
-            if places:
-                values |= places.yearly(place, chosen, as_fitted=self.resample_noise)
+            if len(self.order):
+                chosen = self.order[elapsed % len(self.order)]
+            elif len(self.pool) and resampling:
+                chosen = self.pool[(choices.random(shape) * len(self.pool)).astype(int)]
+            local = lasting
+            if self.places:
+                met = np.tile(np.broadcast_to(chosen, shape), blocks)
+                local = lasting | places.yearly(place, met, as_fitted=self.resample_noise)
             if self.fitted and resampling:
                 values |= {key: self.fitted.covariates[key][chosen] for key in self.resampled}
                 if self.resample_noise:
                     values |= {noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()}
             if weather:
                 count = len(next(iter(weather.values())))
-                in_order = np.arange(first, first + shape[0])[:, None] % count
-                met = in_order if self.environment.weather_in_order else climate.integers(count, size=shape)
+                met = elapsed % count if environment.weather_in_order else climate.integers(count, size=shape)
                 values |= {key: series[met] for key, series in weather.items()}
-            values |= at_sites
-            for axis, scale in self.environment.axis_scales.items():
-                yearly_scale = np.broadcast_to(scale, years)[first : first + shape[0], None]
-                values[noise_name(axis)] = values[noise_name(axis)] * yearly_scale
+            values |= at_sites | (self._catastrophes(draw, mishaps, shape) if self.catastrophes else {})
+            for axis, scale in environment.axis_scales.items():
+                values[noise_name(axis)] = values[noise_name(axis)] * np.broadcast_to(scale, years)[elapsed]
+            for axis, slope in self.trends.items():
+                values[noise_name(axis)] = values[noise_name(axis)] + slope[draw] * self.step * (elapsed + 1)
             if self.disturbance and regime:
-                elapsed = years_since(np.array(regime.hazard), events.random(shape), since)
-                values |= {self.disturbance.since: elapsed, self.disturbance.name: (elapsed == 0).astype(float)}
-            for key, series in self.environment.series.items():
+                years_on = self._disturbed(first, events.random(shape), since)
+                values |= {self.disturbance.since: years_on, self.disturbance.name: (years_on == 0).astype(float)}
+            for key, series in environment.series.items():
                 part = series[first : first + shape[0]] if np.ndim(series) else np.full(shape[0], series)
                 values[key] = np.asarray(part, dtype=float).reshape(shape[0], -1)
-            blocks = {key: np.broadcast_to(values[key], shape) for key in self.names}
-            yield shape[0], {key: np.tile(block, copies) for key, block in blocks.items()} if copies > 1 else blocks
+            yield shape[0], {key: _widened(values, local, key, shape, blocks, copies) for key in self.names}
+
+
+def _widened(
+    shared: dict[str, Floats], local: dict[str, Floats], key: str, shape: tuple[int, int], blocks: int, copies: int
+) -> Floats:
+    """To every trajectory. The blocks of places share all but what is `local`."""
+    if key in shared:
+        part, repeats = np.broadcast_to(shared[key], shape), blocks * copies
+    else:
+        part, repeats = np.broadcast_to(local[key], (shape[0], shape[1] * blocks)), copies
+    return np.tile(part, repeats) if repeats > 1 else part

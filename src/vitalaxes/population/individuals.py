@@ -36,8 +36,8 @@ def simulate_individuals(population: Population, number: int, rng: np.random.Gen
     with replacement from the last (Metcalf et al. 2015)."""
     study, cycle = population.study, population.cycle
     unset = set(study.covariates(study.rates)) - set(cycle.constants)
-    if cycle.regulated or cycle.disturbance or unset or population.state_values:
-        parts = "density, disturbance, covariates, ages or stages"
+    if cycle.regulated or cycle.disturbance or unset or population.state_values or population.effects:
+        parts = "density, disturbance, catastrophes, covariates, ages or stages"
         raise InputError(f"{study.name}: individuals cannot be simulated with {parts}")
     rates = RateSimulator(study, {key: float(value[0]) for key, value in population.parameters.values.items()}, rng)
 
@@ -51,7 +51,7 @@ def simulate_individuals(population: Population, number: int, rng: np.random.Gen
     sizes = population.mesh.sizes[rows - first_rows[states]]
     while True:
         rates.new_year()
-        records, states, sizes = _one_year(population, population.events, rates, states, sizes)
+        records, states, sizes = one_year(population, population.events, rates, states, sizes)
         yield IndividualYear(records, len(states) / number)
         if not len(states):
             raise InputError(f"{study.name}: all {number} simulated individuals died in one year; simulate more")
@@ -59,7 +59,7 @@ def simulate_individuals(population: Population, number: int, rng: np.random.Gen
         states, sizes = states[kept], sizes[kept]
 
 
-def _one_year(
+def one_year(
     population: Population, events: list[list[Expr]], rates: RateSimulator, states: NDArray[np.intp], sizes: Floats
 ) -> tuple[dict[str, Floats], NDArray[np.intp], Floats]:
     rng, order = rates.rng, list(population.cycle.states)

@@ -1,7 +1,7 @@
 """The midpoint rule on an even mesh."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -30,6 +30,15 @@ class Mesh:
     @cached_property
     def sizes(self) -> Floats:
         return self.lower + (np.arange(self.points) + 0.5) * self.step
+
+    def covering(self, other: "Mesh") -> "Mesh":
+        """The finer of the two, with whole steps added until it spans both."""
+        fine = min(self, other, key=lambda mesh: mesh.step)
+        gaps = fine.lower - min(self.lower, other.lower), max(self.upper, other.upper) - fine.upper
+        below, above = (int(np.ceil(gap / fine.step - 1e-9)) for gap in gaps)
+        lower, upper = fine.lower - below * fine.step, fine.upper + above * fine.step
+        blurred = tuple(dict.fromkeys(self.blurred + other.blurred))
+        return replace(fine, lower=lower, upper=upper, points=below + fine.points + above, blurred=blurred)
 
     def normal(self, mean: Floats, sd: Any) -> Floats:
         """The share of a normal distribution at each point, along a new first axis.

@@ -14,8 +14,8 @@ from vitalaxes.errors import InputError
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.mesh import Mesh
-from vitalaxes.population.model import Population
-from vitalaxes.population.plain import TINY, Year
+from vitalaxes.population.model import TINY, Population
+from vitalaxes.population.plain import Year
 from vitalaxes.population.projection import Run
 from vitalaxes.rates.predictors import spread_name
 from vitalaxes.spec.vital_rate import SIZE, TRANSLATED_FAMILIES

@@ -9,6 +9,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
+from vitalaxes.population.effects import ALWAYS, Effect, of_catastrophes
 from vitalaxes.population.mesh import BLUR, Mesh
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import expected_response, spread_terms
@@ -18,6 +19,9 @@ from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import SIZE
 
 Made = TypeVar("Made")
+TINY = 1e-300
+SPARED = "not removed"  # the first event of every transition, where an effect removes individuals
+MOVES = ("move", "scatter")
 
 
 @lru_cache(maxsize=16)
@@ -60,20 +64,38 @@ class Population:
     rare: bool = False
     # Size and covariates, each with the range beyond which the rates no longer follow it.
     held: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    effects: tuple[Effect, ...] = ()
+    # In place of those of the life cycle, for a population whose rates are taken from several.
+    mixed_flows: tuple[Flow, ...] = ()
 
     @classmethod
     def build(cls, study: Study, estimated: Parameters | None = None) -> "Population":
         """With the study's own mesh; `mesh_choice` fills in what the study leaves open."""
         if study.life_cycle is None:
             raise InputError(f"the study '{study.name}' has no life_cycle")
-        parameters = (estimated or Parameters({})).updated(study.given | study.life_cycle.constants)
+        parameters = (estimated or Parameters({})).updated(study.assumed)
+        population = cls(study, parameters).with_effects(*of_catastrophes(study.projection.catastrophes))
         settings = study.life_cycle.mesh
         if not study.life_cycle.continuous:
-            return cls(study, parameters)
+            return population
         lower, upper = settings.limits or parameters.size_range or (0.0, 1.0)
         ends = settings.held or parameters.size_range
         held = {SIZE: ends} if ends and settings.holds_rates else {}
-        return cls(study, parameters, Mesh(lower, upper, settings.points or 100, settings.correct_eviction), held=held)
+        mesh = Mesh(lower, upper, settings.points or 100, settings.correct_eviction)
+        return replace(population, mesh=mesh, held=held)
+
+    def with_effects(self, *effects: Effect) -> "Population":
+        """An axis has no mean or SD to change until it is given one."""
+        of_axes = [effect.target for effect in effects if effect.target.partition(".")[0] in self.study.axes]
+        defaults = {key: self.parameters.value_or_default(key) for key in of_axes}
+        return replace(self, parameters=self.parameters.updated(defaults), effects=(*self.effects, *effects))
+
+    def without_catastrophes(self) -> "Population":
+        return replace(self, effects=())
+
+    def repeated(self, draws: int) -> "Population":
+        """With this many draws, by using its own again."""
+        return replace(self, parameters=self.parameters.take(np.arange(draws) % self.parameters.draws))
 
     def with_values(self, changes: Mapping[str, Any]) -> "Population":
         return replace(self, parameters=self.parameters.updated(changes))
@@ -110,12 +132,29 @@ class Population:
 
     @property
     def density_dependent(self) -> bool:
-        return self.cycle.regulated and not self.rare
+        return (self.cycle.regulated and not self.rare) or any(effect.counts_individuals for effect in self.effects)
+
+    @cached_property
+    def _sized(self) -> dict[Expr, bool]:
+        """A parameter of (draw, size, trajectory) has a value for each size."""
+        tabled = [key for key, values in self.parameters.values.items() if values.ndim == 3]
+        states = [*self.cycle.continuous, *map(resident_name, self.cycle.continuous)]
+        return dict.fromkeys(map(name, (SIZE, *states, *tabled)), True)
+
+    def has_size(self, node: Expr) -> bool:
+        if node not in self._sized:
+            self._sized[node] = node.op in MOVES or (node.op != "total" and any(map(self.has_size, node.args)))
+        return self._sized[node]
+
+    def summed(self, node: Expr) -> Expr:
+        return Expr("total", node) if self.has_size(node) else node
 
     @cached_property
     def _shared(self) -> dict[Hashable, Any]:
         shapes = tuple((key, values.ndim) for key, values in self.parameters.values.items())
-        shared = _memory(id(self.study), shapes, self.mesh, self.rare, tuple(self.held.items()))
+        shared = _memory(
+            id(self.study), shapes, self.mesh, self.rare, tuple(self.held.items()), self.effects, self.mixed_flows
+        )
         shared["study"] = self.study  # so that no other study can take its id
         return shared
 
@@ -132,7 +171,7 @@ class Population:
     def written_out(self, tree: Expr, state: str | None = None) -> Expr:
         if tree.op == "name":
             return self._meaning(tree.value, state)
-        if tree.op != "total" or not self.state_values:
+        if tree.op != "total" or not (self.state_values or self.effects):
             return Expr(tree.op, *(self.written_out(part, state) for part in tree.args), value=tree.value)
         # Rates within a total are those of the state that is counted, and each of its ages is counted apart.
         counted = sorted(tree.names() & {*self.declared.states, *self.cycle.states})
@@ -144,7 +183,42 @@ class Population:
         }
         return combine("add", [Expr("total", self.written_out(part, own)) for own, part in parts.items()])
 
+    def states_of(self, effect: Effect) -> list[str]:
+        """Those that it acts on."""
+        named = [own for state in effect.states or self.declared.states for own in self.classes_of(state)]
+        return [state for state in dict.fromkeys(named) if state in self.cycle.continuous or not effect.by_size]
+
+    def _reach(self, effect: Effect, state: str | None) -> Expr | None:
+        """1 at the sizes and in the years where it acts. None if it never does in this state."""
+        if (effect.states or effect.by_size) and state not in self.states_of(effect):
+            return None
+        parts = [effect.when, effect.share_of_cells(self.mesh) if effect.by_size else ALWAYS]
+        return combine("multiply", [part for part in parts if part is not ALWAYS])
+
+    def removed_share(self, effect: Effect, state: str | None) -> Expr | None:
+        if effect.how not in ("remove", "remove_share") or (reach := self._reach(effect, state)) is None:
+            return None
+        if effect.how == "remove_share":
+            return reach * effect.amount
+        there = [self.summed(name(own) * (self._reach(effect, own) or 0.0)) for own in self.states_of(effect)]
+        return reach * Expr("min", effect.amount / Expr("max", combine("add", there), TINY), 1.0)
+
+    def bounds_of(self, key: str) -> tuple[float, float] | None:
+        if key in self.once("chances", lambda: self.declared.chances(self.study.rates)):
+            return 0.0, 1.0
+        return (0.0, np.inf) if key in self.study.rates and not self.study.rates[key].is_size else None
+
     def _meaning(self, key: str, state: str | None) -> Expr:
+        if key == SPARED:
+            shares = (self.removed_share(effect, state) for effect in self.effects)
+            return combine("multiply", [1.0 - share for share in shares if share is not None])
+        tree = self._unchanged(key, state)
+        for effect in self.effects:
+            if effect.target == key and (reach := self._reach(effect, state)) is not None:
+                tree = effect.applied(tree, reach, self.bounds_of(key))
+        return tree
+
+    def _unchanged(self, key: str, state: str | None) -> Expr:
         if key in (settled := self.state_values.get(state or "", {})):
             return literal(settled[key])
         if key in self.study.rates:
@@ -170,11 +244,17 @@ class Population:
 
     @cached_property
     def flows(self) -> list[Flow]:
-        return self.once("flows", lambda: list(map(self._flow, self.cycle.transitions)))
+        return list(self.mixed_flows) or self.once("flows", lambda: list(map(self._flow, self.cycle.transitions)))
+
+    @property
+    def _removes(self) -> bool:
+        return any(effect.how in ("remove", "remove_share") for effect in self.effects)
 
     def _flow(self, step: Transition) -> Flow:
         size = self.next_size(step.size, step.source) if step.size else None
-        return Flow(step.source, step.target, self.resolve(step.rate, step.source), size, step.offspring)
+        weight = self.resolve(step.rate, step.source)
+        weight = self._meaning(SPARED, step.source) * weight if self._removes else weight
+        return Flow(step.source, step.target, weight, size, step.offspring)
 
     @cached_property
     def arrivals(self) -> dict[str, Expr]:
@@ -188,17 +268,15 @@ class Population:
     @cached_property
     def events(self) -> list[list[Expr]]:
         """The factors of each transition from left to right, with rates still named."""
-
-        def expand(key: str) -> Expr:
-            return parse(self.cycle.derived[key]).substitute(expand) if key in self.cycle.derived else name(key)
-
-        return [parse(transition.rate).substitute(expand).operands("multiply") for transition in self.cycle.transitions]
+        return [[name(SPARED)] * self._removes + self.cycle.factors(step) for step in self.cycle.transitions]
 
     def inputs(self, recorded: Mapping[str, Expr]) -> list[str]:
         """The names that the environment must supply."""
         trees = [*recorded.values(), *self.arrivals.values()]
         trees += [flow.weight for flow in self.flows]
         trees += [tree for flow in self.flows if flow.size for tree in (flow.size.mean, *flow.size.spread)]
+        for effect in (effect for effect in self.effects if effect.how == "add"):
+            trees += [effect.when, self.written_out(effect.size or ALWAYS, self.states_of(effect)[0])]
         known = {SIZE, *self.cycle.states, *map(resident_name, self.cycle.states), *self.parameters.values}
         needed = {key for tree in trees for key in tree.names()} - known
         if unsettled := sorted(needed & {key for values in self.state_values.values() for key in values}):

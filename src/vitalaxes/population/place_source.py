@@ -1,6 +1,6 @@
 """Where each trajectory lives, and the random effects and covariates that it meets there."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,8 +13,12 @@ from vitalaxes.seeds import generator
 class PlaceSource:
     """For one draw. A trajectory stays in its place."""
 
-    def __init__(self, parameters: Parameters, at: Mapping[str, str], seed: int, draw: int) -> None:
+    def __init__(
+        self, parameters: Parameters, at: Mapping[str, str], seed: int, draw: int, together: Sequence[int] = ()
+    ) -> None:
+        """The places `together` each have a block of trajectories, and are parts of one population."""
         assert parameters.places is not None
+        self.together = list(together)
         self.parameters, self.places, self.at, self.draw = parameters, parameters.places, at, draw
         self.rng = generator(seed, "places", draw)
         # One each, so that an effect's years do not depend on how they are cut into chunks.
@@ -26,12 +30,19 @@ class PlaceSource:
 
     def spread(self, trajectories: int) -> Integers:
         """Systematic sampling, so that a few trajectories stand for all places with little noise."""
+        if self.together:
+            return np.repeat(self.together, trajectories)
         positions = (np.arange(trajectories) + self.rng.random()) / trajectories
         shares = np.cumsum(self.places.shares(self.at))
         return np.searchsorted(shares / shares[-1], positions, side="right")
 
     def _drawn(self, effect: str, shape: tuple[int, ...]) -> Floats:
-        return self.parameters[f"{effect}_sd"][self.draw] * self.streams[effect].standard_normal(shape)
+        drawn = self.parameters[f"{effect}_sd"][self.draw] * self.streams[effect].standard_normal(shape)
+        if not self.together or shape == (1,):
+            return drawn
+        # The plots of one site share its year.
+        levels = [[self.places.labels[key][place] for key in self.places.columns[effect]] for place in self.together]
+        return drawn.reshape(*shape[:-1], len(levels), -1)[..., list(map(levels.index, levels)), :].reshape(shape)
 
     def lasting(self, place: Integers) -> dict[str, Floats]:
         """A new place is one for each posterior draw, so that the interval covers the variation between places."""

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats
-from vitalaxes.population.model import Flow, NextSize, Population, resident_name
+from vitalaxes.population.model import TINY, Flow, NextSize, Population, resident_name
+from vitalaxes.population.next_census import completed
 from vitalaxes.rates.predictors import noise_name
-from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate
+from vitalaxes.spec.expression import OPERATIONS, Expr, evaluate, name
 from vitalaxes.spec.vital_rate import SIZE
 
 GROWTH = "growth"
-TINY = 1e-300
 _OPERATIONS = OPERATIONS | {"total": lambda by_size: np.sum(by_size, axis=0)}
 
 
@@ -24,13 +24,17 @@ class Year:
         self.population, self.numbers = population, numbers
         self.values = {key: population.parameters[key][draw] for key in population.parameters.values}
         self.values |= {**inputs, SIZE: population.mesh.sizes[:, None]}
-        for state, rows in population.slices.items():
-            self.values[state] = numbers[rows] if state in population.cycle.continuous else numbers[rows.start]
+        self.values |= self._by_state(numbers)
         self.known: dict[Expr, Any] = {}
+        self.operations = _OPERATIONS
+
+    def _by_state(self, numbers: Floats) -> dict[str, Floats]:
+        continuous, slices = self.population.cycle.continuous, self.population.slices
+        return {state: numbers[rows if state in continuous else rows.start] for state, rows in slices.items()}
 
     def value(self, expression: Expr) -> Floats:
         with np.errstate(all="ignore"):
-            return evaluate(expression, self.values, self.known, _OPERATIONS)
+            return evaluate(expression, self.values, self.known, self.operations)
 
     def shares(self, size: NextSize, shape: tuple[int, ...], shift: float = 0.0) -> Floats:
         """(to, from, trajectory), with the mean moved by `shift`. What is the same for all is worked out once."""
@@ -95,16 +99,17 @@ class Year:
         return kernel
 
     def next_numbers(self) -> Floats:
-        residents = self.moved(self.numbers)
-        return residents + self.arrivals(residents)
+        return self.completed(self.moved(self.numbers))
 
-    def arrivals(self, residents: Floats) -> Floats:
-        """Expected immigrants, given next year's residents."""
-        slices, arriving = self.population.slices, np.zeros_like(residents)
-        self.values |= {resident_name(state): residents[rows.start] for state, rows in slices.items()}
-        for state, expression in self.population.arrivals.items():
-            arriving[slices[state].start] = self.value(expression)
-        return arriving
+    def completed(self, residents: Floats, *, drawn: bool = False) -> Floats:
+        """Next year's numbers, given those that the transitions leave."""
+        population = self.population
+        if not (population.arrivals or population.effects):
+            return residents
+        named = {state: name(resident_name(state)) for state in population.cycle.states}
+        expressions = population.once(("completed", drawn), lambda: completed(population, named, drawn=drawn))
+        self.values |= {resident_name(state): own for state, own in self._by_state(residents).items()}
+        return np.vstack([self.value(expression) for expression in expressions.values()])
 
 
 def average_kernel(

@@ -1,6 +1,6 @@
 """Project a population through an environment, on either path."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +10,13 @@ from vitalaxes.errors import InputError
 from vitalaxes.population.compiled.fast import FastPath
 from vitalaxes.population.demographic import DemographicPath
 from vitalaxes.population.environment import Environment, YearSource
-from vitalaxes.population.model import Population
+from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import GROWTH, PlainPath
 from vitalaxes.progress import Progress
 from vitalaxes.seeds import generator
 
 Chunk = dict[str, Floats]
+Start = Callable[[int], Floats]  # a draw's first numbers, (row, trajectory)
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Run:
     trajectories: int
     years: int
     burn_in: int = 0
+    draws: tuple[int, ...] | None = None  # only these, each with the years that it always has
 
 
 def undefined(population: Population) -> str:
@@ -41,25 +43,33 @@ def project(
     record: Mapping[str, str] | None = None,
     *,
     counts: bool = False,
+    start: Start | None = None,
 ) -> Iterator[Iterator[Chunk]]:
     """For each draw, chunks of years, burn-in included. Memory does not grow with the number of years.
 
     A chunk maps names to (year, trajectory): "growth" is next year's total over this year's, and the others
     are the `record` expressions at the start of each year. Unless `counts` is set, a density-independent
     population is rescaled to a total of 1 every year, so that it can neither overflow nor vanish.
+    The array that `start` gives is moved on in place.
     """
     recorded = {key: population.resolve(text) for key, text in (record or {}).items()}
     rescale = not (counts or population.density_dependent or environment.demographic)
-    path_type = FastPath if population.study.projection.path == "fast" else PlainPath
-    path = path_type(population, recorded, rescale=rescale)
-    if environment.demographic:
-        path = DemographicPath(population, recorded, generator(run.seed, "fates"))
+    rng = generator(run.seed, "fates") if environment.demographic else None
+    path: FastPath | PlainPath
+    if population.study.projection.path == "fast":
+        path = FastPath(population, recorded, rescale=rescale, rng=rng)
+    else:
+        path = DemographicPath(population, recorded, rng) if rng else PlainPath(population, recorded, rescale=rescale)
     source = YearSource(population, environment, population.inputs(recorded), run.seed)
-    start = population.start()
-    start = start / start.sum() if rescale else start
+    usual = population.start()[:, None]
+    usual = usual / usual.sum() if rescale else usual
 
     def chunks(draw: int) -> Iterator[Chunk]:
-        numbers = np.repeat(start[:, None], run.trajectories, axis=1)
+        numbers = start(draw) if start else np.repeat(usual, run.trajectories, axis=1)
+        if start and rescale:
+            numbers /= np.maximum(numbers.sum(axis=0), TINY)
+        if rng:  # rounded so that a whole total stays as it is
+            numbers[:] = np.diff(np.floor(numbers.cumsum(axis=0) + rng.random(run.trajectories)), axis=0, prepend=0)
         for years, inputs in source.chunks(draw, run.trajectories, run.burn_in + run.years):
             chunk = path.advance(draw, numbers, inputs, years)
             if not (chunk[GROWTH].min() >= 0 and np.isfinite(chunk[GROWTH].max())):
@@ -67,7 +77,7 @@ def project(
             yield chunk
 
     progress = Progress("projection")
-    for draw in range(population.parameters.draws):
+    for draw in range(population.parameters.draws) if run.draws is None else run.draws:
         yield chunks(draw)
         progress.report(f"draw {draw + 1} of {population.parameters.draws}")
 

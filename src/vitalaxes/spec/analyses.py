@@ -1,12 +1,13 @@
 """What all analyses share. The keys of each are in the folder of its question."""
 
 from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, PositiveInt
 
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Name, Strict
+from vitalaxes.spec.changes import Catastrophe
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.weather import Climate
 
@@ -51,6 +52,8 @@ class Projection(Strict):
     that was never visited. By default all places, each by its share of the records."""
     covariates: Covariates | None = None
     """Take covariates from a table."""
+    catastrophes: dict[Name, Catastrophe] = {}
+    """Rare bad years, on top of those that were fitted."""
 
 
 class Case(Strict):
@@ -66,12 +69,15 @@ class Case(Strict):
     """Constants or parameters to set."""
     at: dict[Name, Level] | None = None
     """In place of `projection.at`."""
+    years: Annotated[tuple[int, int], AfterValidator(_ordered)] | None = None
+    """Resample only the fitted years from the first to the last of these. A year is that in which a step begins."""
 
 
 class Analysis(Strict):
     key: ClassVar[str]  # under `analyses`
     any_step: ClassVar[bool] = False  # it allows for censuses that are several years apart
     searches: ClassVar[bool] = False  # it takes long whatever the counts, so `check` tries only a projection
+    has_horizon: ClassVar[bool] = False  # it counts years from now, so a trend can act
 
     compare: list[Case] = []
     """Further cases to run, with the same random years."""
@@ -81,6 +87,14 @@ class Analysis(Strict):
     @property
     def cases(self) -> list[Case]:
         return [Case(), *self.compare]
+
+    def for_one_case(self) -> dict[str, Any]:
+        """Its keys, without those that name further cases."""
+        return self.model_dump(mode="json") | {"compare": [], "for_each": []}
+
+    @property
+    def reads_records(self) -> bool:
+        return bool(self.other_climates) or any(case.years for case in self.cases)
 
     @property
     def spans(self) -> list[Span]:

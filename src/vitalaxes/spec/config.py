@@ -96,9 +96,14 @@ class Counts(Strict):
     invasion: Runs = Runs(draws=100, trajectories=8, point_trajectories=16, years=400, burn_in=100)
     """Each run of a resident or an invader."""
     viability: Runs = Runs(draws=200, point_trajectories=1000)
-    """Each scenario of extinction risk. The horizon is the study's own."""
+    """Each scenario of extinction risk. The horizon is the study's own. Each draw gets further batches of trajectories,
+    up to `point_trajectories`, while their noise would widen the interval."""
+    actions: Runs = Runs(draws=200, point_trajectories=1000, years=120, burn_in=60)
+    """Each action, as for `viability`. The years are those of long-run growth."""
+    comparison: Runs = Runs(draws=200, years=120, burn_in=60)
+    """Each of the projections that split a difference in growth."""
     sensitivity: Runs = Runs(draws=60, trajectories=8, point_trajectories=32, years=150, burn_in=30)
-    """Stochastic elasticities and life history. As many years as the burn-in are also dropped at the end."""
+    """Elasticities, life history and good years. The first also drop as many years as the burn-in at the end."""
     replicates: Replicates = Replicates()
     """The simulations within published studies."""
     simulation: SimulationCounts = SimulationCounts()
@@ -108,6 +113,8 @@ class Counts(Strict):
 SCALES: dict[str, dict[str, Any]] = {
     "smoke": {
         "viability": {"draws": 4, "trajectories": 4, "point_trajectories": 16, "burn_in": 10},
+        "actions": {"draws": 4, "trajectories": 4, "point_trajectories": 8, "years": 90, "burn_in": 30},
+        "comparison": {"draws": 4, "trajectories": 4, "point_trajectories": 8, "years": 90, "burn_in": 30},
         "sensitivity": {"draws": 3, "trajectories": 2, "point_trajectories": 2, "years": 12, "burn_in": 6},
         "replicates": {"weather_signals": 1, "life_histories": 48, "metropolis_steps": 16, "bootstraps": 10},
         "dynamics": {"draws": 4, "point_trajectories": 16, "years": 500, "burn_in": 50},
@@ -124,6 +131,8 @@ SCALES: dict[str, dict[str, Any]] = {
     "standard": {},
     "thesis": {
         "viability": {"draws": 1000},
+        "actions": {"draws": 1000, "years": 500, "burn_in": 200},
+        "comparison": {"draws": 1000, "years": 500, "burn_in": 200},
         "sensitivity": {"draws": 200, "years": 300, "burn_in": 60},
         "replicates": {"metropolis_steps": 44_000},
         "dynamics": {"draws": 1000},

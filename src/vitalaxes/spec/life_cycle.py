@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Expression, Name, Strict
-from vitalaxes.spec.expression import Expr, parse
-from vitalaxes.spec.vital_rate import SIZE, Rate
+from vitalaxes.spec.expression import Expr, name, parse
+from vitalaxes.spec.vital_rate import COUNT_FAMILIES, SIZE, Rate
 
 
 class Transition(Strict):
@@ -118,6 +118,29 @@ class LifeCycle(Strict):
         return [state for state, kind in self.states.items() if kind == "continuous"]
 
     @property
+    def size_rates(self) -> list[str]:
+        return list(dict.fromkeys(step.size for step in self.transitions if step.size))
+
+    def factors(self, step: Transition) -> list[Expr]:
+        """From left to right, with definitions written out and rates still named."""
+
+        def expand(key: str) -> Expr:
+            return parse(self.derived[key]).substitute(expand) if key in self.derived else name(key)
+
+        return parse(step.rate).substitute(expand).operands("multiply")
+
+    def chances(self, rates: dict[str, Rate]) -> set[str]:
+        """What cannot pass 1: probabilities, and constants below it that are a factor of survival or taken from 1."""
+        chances = {key for key, rate in rates.items() if rate.family in ("bernoulli", "binomial")}
+        for key in (key for key, value in self.constants.items() if 0 <= value <= 1):
+            for step in self.transitions:
+                own = self.factors(step)
+                counted = any(rates[rate].family in COUNT_FAMILIES for f in own for rate in f.names() & set(rates))
+                if 1.0 - name(key) in own or (name(key) in own and not (step.offspring or counted)):
+                    chances.add(key)
+        return chances
+
+    @property
     def regulated(self) -> bool:
         """Whether growth depends on numbers."""
         return bool(self.density or self.immigration)
@@ -176,7 +199,7 @@ class LifeCycle(Strict):
         # A covariate may be computed, or held at a constant.
         names += yearly - {*self.density, *self.derived, *self.constants}
         self._check_ages(rates, names)
-        if twice := sorted({name for name in names if names.count(name) > 1}):
+        if twice := sorted({key for key in names if names.count(key) > 1}):
             raise ValueError(f"life_cycle: the name '{twice[0]}' stands for two things")
         self.check_start(self.start, "life_cycle.start")
 

@@ -110,6 +110,11 @@ class RateModel(Strict):
         return resolved
 
     @property
+    def autocorrelated(self) -> list[str]:
+        """The axes whose autocorrelation is estimated."""
+        return [key for key, axis in self.axes.items() if axis.autocorrelation == "estimated"]
+
+    @property
     def loadings(self) -> list[tuple[str, str]]:
         """The (rate, axis) of every loading."""
         return [(rate, key) for key, axis in self.axes.items() for rate in axis.rates or []]
@@ -209,6 +214,13 @@ class RateModel(Strict):
             if local := sorted(named & {*self.local, *self.factors, *self.indicators}):
                 raise ValueError(f"year_effects.axes.{key}: a driver must be yearly, and '{local[0]}' is not")
             anchors.append(axis.anchor)
+        for key, axis in self.year_effects.axes.items():
+            if (axis.autocorrelation or axis.trend) and key not in self.axes:
+                cause = "autocorrelation and trend need an axis that rates load on, under 'structure: factor' or 'axes'"
+                raise ValueError(f"year_effects.axes.{key}: {cause}")
+        if self.autocorrelated and (len(self.autocorrelated) > 1 or self.kind != "joint" or not self.fitted):
+            cause = "can be estimated for one axis, from records, under 'structure: factor'; otherwise give a number"
+            raise ValueError(f"year_effects.axes.{self.autocorrelated[-1]}.autocorrelation: {cause}")
         paired = [rate for pair in self.year_effects.correlated for rate in pair]
         for rate in paired:
             if rate not in self.varying:

@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, create_model, model_validator
 
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.spec.analyses import MAIN, Analyses, Analysis, AnyAnalysis, Projection
+from vitalaxes.spec.analyses import MAIN, Analyses, Analysis, AnyAnalysis, Case, Projection
 from vitalaxes.spec.base import Name, merged, read_yaml, validated
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.integrated import Integrated
@@ -50,7 +50,7 @@ class Study(RateModel):
     """Further fits: each is this study with the keys given here merged in. `null` removes a key."""
 
     def rate_model(self) -> RateModel:
-        rates, effects, windows = self.fitted, self.year_effects, self.windows_in_use
+        rates, effects, windows = self.fitted, self.year_effects.as_fitted(), self.windows_in_use
         settings: dict[str, Any] = {key: getattr(self, key) for key in ("method", "priors", "factors", "local")}
         return RateModel(rates=rates, year_effects=effects, windows=windows, **settings)
 
@@ -93,8 +93,8 @@ class Study(RateModel):
     def variant(self, name: str, source: Path | str = "study") -> "Study":
         base = self.model_dump(mode="json", exclude={"variants", "cross_validate"})
         # A variant has to suit only the analyses that use it.
-        using = [spec.key for spec in self.analyses.asked if any(case.variant == name for case in spec.cases)]
-        base["analyses"] = {key: base["analyses"][key] | {"compare": [], "for_each": []} for key in using}
+        using = [spec for spec in self.analyses.asked if any(case.variant == name for case in spec.cases)]
+        base["analyses"] = {spec.key: spec.for_one_case() for spec in using}
         changes = {} if name == MAIN else self.variants[name]
         if "analyses" in changes:
             kept = {key: part for key, part in (changes["analyses"] or {}).items() if getattr(self.analyses, key, True)}
@@ -119,15 +119,23 @@ class Study(RateModel):
         return bool(self.fitted) and all(window.table in self.data_in_use().tables for window in windows)
 
     @property
+    def assumed(self) -> dict[str, float]:
+        """The values of all parameters that are not estimated."""
+        values = {f"{key}.{part}": value for key, axis in self.axes.items() for part, value in axis.assumed.items()}
+        values |= {f"{key}.chance": own.chance for key, own in self.projection.catastrophes.items()}
+        return self.given | (self.life_cycle.constants if self.life_cycle else {}) | values
+
+    @property
     def parameter_names(self) -> list[str]:
         """Everything that an analysis may set or scale."""
-        of_axes = [f"{axis}.{part}" for axis in self.axes for part in ("mean", "sd")]
+        of_axes = [f"{axis}.{part}" for axis in self.axes for part in ("mean", "sd", "autocorrelation", "trend")]
         pivots = [f"{key}.{term}.pivot" for key, rate in self.fitted.items() for term in rate.pivots]
         return [
             *self.estimated,
             *self.given,
             *of_axes,
             *pivots,
+            *(f"{key}.chance" for key in self.projection.catastrophes),
             *(self.life_cycle.constants if self.life_cycle else []),
         ]
 
@@ -207,19 +215,43 @@ class Study(RateModel):
             advice = suggest(unknown[0], self.place_columns)
             raise ValueError(f"projection.at: no rate has a factor or random effect '{unknown[0]}'; {advice}")
         for analysis in self.analyses.asked:
-            for case in analysis.compare:
-                analysis.require(".compare", "variant", [case.variant], [MAIN, *self.variants])
-                known = self.parameter_names
-                if case.variant != MAIN and set(case.values) - set(known):
-                    known += self.variant(case.variant).parameter_names
-                analysis.require(".compare", "parameter", case.values, known)
+            for case in analysis.cases:
+                self._check_case(analysis, case)
             analysis.require(".for_each", "factor or random effect", analysis.for_each, self.place_columns)
             if self.step > 1 and not analysis.any_step:
                 raise ValueError(f"analyses.{analysis.key}: counts single years, so it needs a census every year")
             analysis.check(self, cycle)
         if cycle.continuous and not cycle.mesh.limits and not any(r.uses_size for r in self.fitted.values()):
             raise ValueError("life_cycle.mesh.limits: required, because no sizes are fitted")
+        self._check_catastrophes(cycle)
         return self
+
+    def _check_case(self, analysis: Analysis, case: Case) -> None:
+        analysis.require(".compare", "variant", [case.variant], [MAIN, *self.variants])
+        known, place = self.parameter_names, f"analyses.{analysis.key}.compare"
+        if case.variant != MAIN and set(case.values) - set(known):
+            known += self.variant(case.variant).parameter_names
+        analysis.require(".compare", "parameter", case.values, known)
+        if case.years and case.selection == "parameter":
+            raise ValueError(f"{place}: 'years' are resampled, so leave out 'selection: parameter'")
+        for key, value in case.values.items():
+            owner, _, part = key.rpartition(".")
+            if owner in self.axes and part == "trend" and not analysis.has_horizon:
+                raise ValueError(f"{place}: a trend has no long run; set '{key}' under viability or actions")
+            if owner in self.axes and part == "autocorrelation" and not -1 < value < 1:
+                raise ValueError(f"{place}: '{key}' must be between -1 and 1")
+            if owner in self.projection.catastrophes and not 0 <= value <= 1:
+                raise ValueError(f"{place}: '{key}' must be from 0 to 1")
+
+    def _check_catastrophes(self, cycle: LifeCycle) -> None:
+        for key, catastrophe in self.projection.catastrophes.items():
+            place = f"projection.catastrophes.{key}"
+            if key in (*self.rates, *self.axes):
+                raise ValueError(f"{place}: a rate or an axis has the same name")
+            for change in catastrophe.change:
+                if change.how in ("add", "remove"):
+                    raise ValueError(f"{place}: a catastrophe takes 'remove_share', and not a number of individuals")
+                change.check_against(self, cycle, place)
 
 
 @cache

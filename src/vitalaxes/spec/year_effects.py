@@ -16,6 +16,10 @@ class Axis(Strict):
     """The rate whose loading is positive; the first of `rates` by default."""
     drivers: list[Expression] = []
     """Yearly covariates that shift the mean of the axis."""
+    autocorrelation: Annotated[float, Field(gt=-1, lt=1)] | Literal["estimated"] | None = None
+    """Between one census's noise and the next. Above 0, bad years come in runs. A number acts only in projections."""
+    trend: float | None = None
+    """A yearly change in its mean from now on, in `viability` and `actions`. The long run has none."""
     offset: Expression | None = None
     """Structure `axes`: a driver with coefficient 1. It gives the axis its units and sign, so its SD is estimated."""
     thresholds: list[Name] = []
@@ -24,6 +28,12 @@ class Axis(Strict):
     """Structure `axes`: windows whose effect is a smooth curve over the lags, each with its number of knots."""
     search: Name | None = None
     """Structure `axes`: a window within which one unknown run of lags acts."""
+
+    @property
+    def assumed(self) -> dict[str, float]:
+        """What is said of the future, and is no part of the fit."""
+        values = {"autocorrelation": self.autocorrelation, "trend": self.trend}
+        return {key: value for key, value in values.items() if isinstance(value, float)}
 
     @property
     def lagged(self) -> list[str]:
@@ -49,3 +59,7 @@ class YearEffects(Strict):
     and residual. `wide` is a wide normal on each part, and needs 15 years or more to give a useful answer."""
     correlation_shape: float = Field(1.0, gt=0)
     """LKJ shape of the prior on correlations; 1 is uniform."""
+
+    def as_fitted(self) -> "YearEffects":
+        axes = {key: axis.model_copy(update=dict.fromkeys(axis.assumed)) for key, axis in self.axes.items()}
+        return self.model_copy(update={"axes": axes})

@@ -46,7 +46,13 @@ def plain_log_posterior(spec, census, priors, draw):
             covariance += np.outer(loading, loading)
             for driver in axis.drivers:
                 mean += np.outer(draw[f"{key}.{driver}"].item() * census.covariates[driver], loading)
-        total += stats.multivariate_normal(cov=covariance).logpdf(draw["year_effect"].to_numpy().T - mean).sum()
+        covariance = np.kron(np.eye(len(census.years)), covariance)
+        for key in spec.autocorrelated:
+            loading = np.array([float(draw.get(f"{rate}.loading.{key}", 0)) for rate in rates])
+            rho, lags = draw[f"{key}.autocorrelation"].item(), np.abs(np.subtract.outer(census.years, census.years))
+            covariance += np.kron(rho**lags * (lags > 0), np.outer(loading, loading))
+            total += stats.beta(2, 2, -1, 2).logpdf(rho)
+        total += stats.multivariate_normal(cov=covariance).logpdf((draw["year_effect"].to_numpy().T - mean).ravel())
     for key, rate in spec.fitted.items():
         rows = census.rates[key]
         predictor = draw[f"{key}.intercept"].item() + float(draw.get(f"{key}.size", 0)) * rows.size
@@ -65,6 +71,7 @@ def gaps(spec, rows, *, exact):
     free = [
         *spec.estimated,
         *("correlation.{}.{}".format(*pair) for pair in spec.pairs),
+        *(f"{axis}.autocorrelation" for axis in spec.autocorrelated),
         *["year_effect"] * bool(spec.varying),
     ]
     found = []
@@ -88,6 +95,8 @@ STRUCTURES = {
             "correlation_shape": 2,
         }
     },
+    "runs of years": {"year_effects": {"axes": {"quality": {"autocorrelation": "estimated"}}}},
+    "runs in a second axis": {"year_effects": {"axes": {"second": {"autocorrelation": "estimated"}}}},
     "unstructured": {"year_effects": {"structure": "unstructured", "correlation_shape": 1.5}},
     "wide priors": {"year_effects": {"prior": "wide"}},
     "independent": {"year_effects": {"structure": "independent"}},
@@ -110,6 +119,7 @@ STRUCTURES = {
 def test_every_structure_of_year_effects(structure):
     rows = perennial_records(years=5, plants=25)
     rows.loc[rows["year"] == 2002, "next_size"] = np.nan  # a rate may miss a year
+    rows.loc[rows["year"] == 2004, "year"] = 2006  # and so may the census
     assert np.ptp(gaps(study(PERENNIAL, STRUCTURES[structure]), rows, exact=True)) < 1e-4
 
 

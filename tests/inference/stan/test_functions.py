@@ -235,3 +235,11 @@ def test_a_batch_is_written_about_its_posterior(call):
     np.testing.assert_allclose(jacobian @ jacobian.T, covariance)
     density = stats.norm.logpdf(centre[1:], 0, scale).sum() + np.linalg.slogdet(jacobian)[1]
     assert centre[0] == pytest.approx(density + 1.5 * np.log(2 * np.pi))
+
+
+def test_autocorrelation_adds_the_ratio_of_two_normal_densities(call):
+    scores, years = np.array([0.5, -1, 0.2, 1.2]), np.array([0, 1, 4, 5])
+    covariance = 0.6**2 * (-0.7) ** np.abs(np.subtract.outer(years, years)) + 0.6 * 0.4 * np.eye(4)
+    expected = stats.multivariate_normal(cov=covariance).logpdf(scores) - stats.norm(0, 0.6**0.5).logpdf(scores).sum()
+    found = call("autocorrelation_log_ratio", score=scores, share=0.6, rho=-0.7, gap=np.diff(years))
+    assert found == pytest.approx(expected)

@@ -6,10 +6,11 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from vitalaxes.aliases import Floats
+from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.census import Census
 from vitalaxes.inference.fitter import Likelihood, StanRateFitter
 from vitalaxes.inference.further_draws import with_effects
+from vitalaxes.inference.joint.autocorrelation import draw_axis
 from vitalaxes.inference.joint.stan_data import Problem, lay_out, residual_ratio
 from vitalaxes.inference.joint.year_likelihood import YearLikelihood
 from vitalaxes.inference.labelling import labelled, pool_chains
@@ -59,7 +60,11 @@ def label_draws(
     values = _identified(model, problem, pooled)
     if model.varying:
         effects = pooled["year_effect"][:, [problem.varying.index(rate) for rate in model.varying]]
-        axes = recover_axes(model, census.covariates, Parameters(values), effects, rng) if model.axes else None
+        axes = (
+            recover_axes(model, census.covariates, Parameters(values), effects, rng, census.gaps)
+            if model.axes
+            else None
+        )
     posterior = labelled(model, census, len(variables["value"]), values, effects, axes)
     return with_effects(posterior, model, census, problem.designs, variables.get("effect", variables["value"]), rng)
 
@@ -86,17 +91,34 @@ def _identified(model: RateModel, problem: Problem, pooled: dict[str, Floats]) -
             correlation = pooled["pair_correlation"][:, index]
         signs = np.sign(raw[f"{pair[0]}.year_sd"] * raw[f"{pair[1]}.year_sd"])
         values["correlation.{}.{}".format(*pair)] = signs * correlation
-    return values
+    return values | {f"{axis}.autocorrelation": pooled["autocorrelation"][:, 0] for axis in model.autocorrelated}
 
 
 def recover_axes(
-    model: RateModel, covariates: dict[str, Floats], parameters: Parameters, effects: Floats, rng: np.random.Generator
+    model: RateModel,
+    covariates: dict[str, Floats],
+    parameters: Parameters,
+    effects: Floats,
+    rng: np.random.Generator,
+    gaps: Integers | None = None,
 ) -> Floats:
     """Draw the axes given the year effects, by conditioning a prior draw on them (Hoffman and Ribak 1991)."""
     rates, axes = model.varying, list(model.axes)
     loadings = parameters.loading_matrix(rates, axes)
     means = driven_means(model, covariates, parameters, effects.shape[2])
     prior_axes = means + rng.standard_normal(means.shape)
+    covariance = parameters.year_covariance(rates, axes)
+    for key in model.autocorrelated:  # once it is known, the years are independent again
+        assert gaps is not None
+        index = axes.index(key)
+        own = loadings[:, :, [index]]
+        weights = np.linalg.solve(covariance, own).mT
+        scores, share = (weights @ (effects - loadings @ means))[:, 0], (weights @ own)[:, 0, 0]
+        prior_axes[:, index] = means[:, index] + draw_axis(
+            scores, share, parameters[f"{key}.autocorrelation"], gaps, rng
+        )
+        covariance, effects = covariance - own @ own.mT, effects - own * prior_axes[:, [index]]
+        loadings[:, :, index] = 0
     prior_effects = loadings @ prior_axes + parameters.residual_factor(rates) @ rng.standard_normal(effects.shape)
-    surprise = np.linalg.solve(parameters.year_covariance(rates, axes), effects - prior_effects)
+    surprise = np.linalg.solve(covariance, effects - prior_effects)
     return prior_axes + loadings.mT @ surprise

@@ -131,6 +131,8 @@ def _year_structure(model: RateModel, census: Census, varying: list[str]) -> dic
         "pair_first": [varying.index(first) + 1 for first, _ in pairs],
         "pair_second": [varying.index(second) + 1 for _, second in pairs],
         "correlation_shape": model.year_effects.correlation_shape,
+        "autocorrelated": sum(axes.index(axis) + 1 for axis in model.autocorrelated),
+        "year_gap": census.gaps,
     }
 
 

@@ -60,6 +60,8 @@ data {
   array[n_pairs] int<lower=1> pair_first;
   array[n_pairs] int<lower=1> pair_second;
   real<lower=0> correlation_shape;
+  int<lower=0, upper=n_axes> autocorrelated; // an axis, or none
+  array[n_years - 1] int<lower=1> year_gap;
 
   // Batches of further random effects, by rate; see inference/joint/batch_data.py. A slot gives every row of a rate
   // one effect, times a value.
@@ -111,6 +113,7 @@ parameters {
   cholesky_factor_corr[n_correlated] correlation_factor;
   array[n_varying] vector[n_years] year_raw;
   vector[n_effects] effect_raw;
+  vector<lower=-1, upper=1>[autocorrelated > 0] autocorrelation;
 }
 transformed parameters {
   vector[n_values] value;
@@ -237,6 +240,15 @@ transformed parameters {
         innovation[r] = year_innovation(year_raw[r], root[r, r], pull, narrowing);
         year_effect[r] = expected + root[r, r] * innovation[r];
         log_prior += sum(log(narrowing)) - 0.5 * dot_self(innovation[r]);
+      }
+      if (autocorrelated > 0) {
+        vector[n_varying] weight = mdivide_left_tri_low(root, loading[ : , autocorrelated]);
+        vector[n_years] score = rep_vector(0, n_years);
+        for (r in 1 : n_varying) {
+          score += weight[r] * innovation[r];
+        }
+        log_prior += autocorrelation_log_ratio(score, dot_self(weight), autocorrelation[1], year_gap);
+        log_prior += log1m(square(autocorrelation[1])); // beta(2, 2), stretched over -1 to 1
       }
     }
 

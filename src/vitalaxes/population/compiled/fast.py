@@ -23,10 +23,19 @@ _OPERATIONS = OPERATIONS | {"total": lambda by_size: np.sum(by_size, axis=-1, ke
 
 
 class FastPath:
-    def __init__(self, population: Population, recorded: Mapping[str, Expr], *, rescale: bool) -> None:
-        self.population, self.outputs = population, [GROWTH, *recorded]
-        key = ("program", tuple(recorded.items()), rescale)
-        self.program = program = population.once(key, lambda: Program(population, recorded, rescale=rescale))
+    def __init__(
+        self,
+        population: Population,
+        recorded: Mapping[str, Expr],
+        *,
+        rescale: bool,
+        rng: np.random.Generator | None = None,
+    ) -> None:
+        """With `rng`, the fates of individuals are drawn."""
+        self.population, self.outputs, self.rng, drawn = population, [GROWTH, *recorded], rng, rng is not None
+        key = ("program", tuple(recorded.items()), rescale, drawn)
+        program = population.once(key, lambda: Program(population, recorded, rescale=rescale, drawn=drawn))
+        self.program = program
         self.code = np.array(program.code, dtype=np.int64)
         rows = (program.carried_rows, program.next_rows, program.input_rows, program.output_rows)
         self.wiring: Any = (*(np.array(part, dtype=np.int64) for part in rows), program.scratch)
@@ -75,7 +84,8 @@ class FastPath:
         """(draw, workspace row) for everything that is the same in every year."""
         parameters = self.population.parameters
         draws = np.arange(first, min(first + DRAWS_PREPARED_TOGETHER, parameters.draws))
-        values = {key: parameters[key][draws, None] for key in parameters.values} | {SIZE: self.mesh[0][None]}
+        fixed = parameters.values.keys() - self.program.per_trajectory
+        values = {key: parameters[key][draws, None] for key in fixed} | {SIZE: self.mesh[0][None]}
         known: dict[Expr, Any] = {}
         with np.errstate(all="ignore"):
             columns = [
@@ -95,13 +105,13 @@ class FastPath:
         # Spare lanes of the last block repeat the last trajectory.
         lanes = np.minimum(np.arange(blocks * LANES), trajectories - 1)
         parameters = self.population.parameters
-        own = [np.broadcast_to(parameters[key][draw], trajectories) for key in self.program.per_trajectory]
+        own = [parameters[key][draw] + np.zeros(trajectories) for key in self.program.per_trajectory]
         carried = np.vstack([numbers, *own])[:, lanes].reshape(-1, blocks, LANES).swapaxes(0, 1).copy()
         series = np.empty((len(inputs), years, blocks * LANES))
         for row, values in zip(series, inputs.values(), strict=True):
             row[:, :trajectories], row[:, trajectories:] = values, values[:, -1:]
         outputs = np.empty((len(self.outputs), years, blocks * LANES))
         setup = self.code, self.work, self.bases, self.tables.arrays, self.mesh, self.wiring
-        self.kernels_built_in_full += machine.run(*setup, carried, series, outputs)
+        self.kernels_built_in_full += machine.run(*setup, carried, series, outputs, self.rng)
         numbers[:] = carried.swapaxes(0, 1).reshape(-1, blocks * LANES)[: len(numbers), :trajectories]
         return dict(zip(self.outputs, outputs[:, :, :trajectories], strict=True))

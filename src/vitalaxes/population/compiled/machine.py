@@ -12,6 +12,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.machine_code import compiled
+from vitalaxes.population.compiled.chance import THIN, draw
 from vitalaxes.population.compiled.gaussian import can_factor, move_factored, move_in_full
 from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, maximum, minimum, store
 from vitalaxes.population.compiled.shaped import RESCALED, move_shaped
@@ -19,6 +20,7 @@ from vitalaxes.population.compiled.shaped import RESCALED, move_shaped
 OPCODES = [
     *("multiply", "add", "odds_against", "total", "move", "exp", "subtract", "divide", "min", "max"),
     *("power", "log", "log10", "sqrt", "abs", "less", "at_most", "equal", "when", "normal_cdf", "move_shaped"),
+    *("thin", "poisson", "gamma", "whole", "uniform", "scatter"),  # in chance.py
 ]
 MULTIPLY, ADD, ODDS_AGAINST, TOTAL, MOVE, EXP, SUBTRACT, DIVIDE, MIN, MAX = range(10)
 POWER, LOG, LOG10, SQRT, ABS, LESS, AT_MOST, EQUAL, WHEN, NORMAL_CDF, MOVE_SHAPED = range(10, 21)
@@ -89,12 +91,14 @@ def run(
     carried: Floats,
     inputs: Floats,
     outputs: Floats,
+    rng: np.random.Generator | None,
 ) -> int:
     """Advance every block of trajectories through the years, and return how many kernels were built in full.
 
     carried: (block, row, lane), the numbers by state and then the parameters that differ by trajectory.
     inputs, outputs: (name, year, block x lane).
     wiring: workspace rows of the carried values, next year's numbers, inputs, outputs, and scratch.
+    rng: None where no fates are drawn. numba then leaves that code out, so it need not be compiled.
     """
     sizes, step, eviction = mesh
     corrected, offsets = eviction == RESCALED, np.zeros(LANES, dtype=np.int64)
@@ -108,6 +112,9 @@ def run(
                 store(work, input_rows[i], load(inputs, (i * years + year) * blocks + block))
             for k in range(len(code)):
                 opcode, target, rows = code[k, 0], code[k, 1], code[k, 2]
+                if rng is not None and opcode >= THIN:
+                    draw(work, code[k], tables, mesh, scratch, rng)
+                    continue
                 if opcode == MOVE_SHAPED:
                     in_full += not move_shaped(work, code[k], tables, mesh, scratch, offsets)
                     continue

@@ -11,8 +11,10 @@ from vitalaxes.population.compiled.gaussian import BLOCK
 from vitalaxes.population.compiled.machine import INSTRUCTION_WIDTH, OPCODES
 from vitalaxes.population.compiled.shaped import FAMILIES, MOST_TERMS
 from vitalaxes.population.compiled.tables import longest_reach, table_rows
-from vitalaxes.population.model import NextSize, Population, resident_name
-from vitalaxes.population.plain import GROWTH, TINY
+from vitalaxes.population.fates import RANDOM, drawn_amounts
+from vitalaxes.population.model import MOVES, TINY, NextSize, Population
+from vitalaxes.population.next_census import completed
+from vitalaxes.population.plain import GROWTH
 from vitalaxes.spec.expression import Expr, combine, literal, name
 from vitalaxes.spec.vital_rate import SIZE, TRANSLATED_FAMILIES
 
@@ -25,14 +27,14 @@ def _finite_exp(exponent: Expr) -> Expr:
 
 
 class Program:
-    def __init__(self, population: Population, recorded: Mapping[str, Expr], *, rescale: bool) -> None:
-        self.population = population
+    def __init__(self, population: Population, recorded: Mapping[str, Expr], *, rescale: bool, drawn: bool) -> None:
+        self.population, self.drawn = population, drawn
         self.points = population.mesh.points
         self.padded = -(-self.points // BLOCK) * BLOCK
         values = population.parameters.values
-        self.per_trajectory = [key for key in values if values[key].ndim == 2]
+        self.per_trajectory = [key for key in values if values[key].ndim > 1]
         self._fixed_names = {SIZE, *values} - set(self.per_trajectory)
-        self.is_fixed, self.has_size = cache(self._is_fixed), cache(self._has_size)
+        self.is_fixed, self.has_size = cache(self._is_fixed), population.has_size
 
         self.code: list[list[int]] = []
         self.fixed: dict[Expr, slice] = {}
@@ -45,12 +47,10 @@ class Program:
         self._rows: dict[Expr, int] = {}
 
         states = population.cycle.states
-        following = {state: self._next(state) for state in states}
-        residents = {resident_name(state): numbers for state, numbers in following.items()}
-        for state, arriving in population.arrivals.items():
-            following[state] += arriving.substitute(lambda key: residents.get(key, name(key)))
-        total = combine("add", [self._sum(numbers) for numbers in following.values()])
-        before = combine("add", [self._sum(name(state)) for state in states])
+        amounts = drawn_amounts(population) if drawn else [flow.weight * name(flow.source) for flow in population.flows]
+        following = completed(population, {state: self._next(state, amounts) for state in states}, drawn=drawn)
+        total = combine("add", [population.summed(numbers) for numbers in following.values()])
+        before = combine("add", [population.summed(name(state)) for state in states])
         growth = total if rescale else total / Expr("max", before, TINY)
         # Always a new register, so that copying one state back cannot overwrite another's source.
         factor = literal(1.0) / Expr("max", total, TINY) if rescale else literal(1.0)
@@ -66,26 +66,18 @@ class Program:
     def _is_fixed(self, node: Expr) -> bool:
         if node.op == "name":
             return node.value in self._fixed_names
-        return node.op != "move" and all(map(self.is_fixed, node.args))
+        return node.op not in (*MOVES, *RANDOM) and all(map(self.is_fixed, node.args))
 
-    def _has_size(self, node: Expr) -> bool:
-        if node.op == "name":
-            return node.value == SIZE or node.value in self.population.cycle.continuous
-        return node.op == "move" or (node.op != "total" and any(map(self.has_size, node.args)))
-
-    def _sum(self, node: Expr) -> Expr:
-        return Expr("total", node) if self.has_size(node) else node
-
-    def _next(self, state: str) -> Expr:
+    def _next(self, state: str, by_flow: list[Expr]) -> Expr:
         """Flows that share a distribution of next size are added up before they are moved."""
         amounts: dict[NextSize | None, list[Expr]] = {}
-        for flow in self.population.flows:
+        for flow, amount in zip(self.population.flows, by_flow, strict=True):
             if flow.target == state:
-                amount = flow.weight * name(flow.source)
                 keeps_size = flow.size is not None and any(map(self.has_size, (flow.size.mean, *flow.size.spread)))
-                amounts.setdefault(flow.size, []).append(amount if keeps_size else self._sum(amount))
+                amounts.setdefault(flow.size, []).append(amount if keeps_size else self.population.summed(amount))
         sums = {size: combine("add", parts) for size, parts in amounts.items()}
-        moved = [Expr("move", n, size.mean, *size.spread, value=size.family) if size else n for size, n in sums.items()]
+        op = "scatter" if self.drawn else "move"
+        moved = [Expr(op, n, size.mean, *size.spread, value=size.family) if size else n for size, n in sums.items()]
         return combine("add", moved)
 
     def _allocate(self, rows: int) -> int:
@@ -109,10 +101,10 @@ class Program:
             if self.is_fixed(node):
                 self.fixed[node] = slice(first, first + rows)
             return first
-        if node.op == "move":
+        if node.op in MOVES:
             amount, mean, *spread = node.args
             if (
-                node.value == "gaussian"
+                (node.op, node.value) == ("move", "gaussian")
                 and not self.has_size(spread[0])
                 and self.population.mesh.correct_eviction != "ends"
             ):
@@ -170,12 +162,14 @@ class Program:
         """Operands: columns, amount, mean and stride, shift, three parts of the spread with strides, family, table."""
         base, shift = self._base_and_shift(size.mean) if size.family in TRANSLATED_FAMILIES else (size.mean, literal(0))
         tabled = all(map(self.is_fixed, (base, *size.spread)))
+        tabled &= not self.drawn or size.family == "observed"  # a draw needs each column whole
         if tabled:
             self.tables.append((NextSize(size.family, base, size.spread), None if self.is_fixed(shift) else shift))
         parts = [(self.place(part), int(self.has_size(part))) for part in (base, *(size.spread * 3)[:3])]
         operands = [self.place(amount), *parts[0], self.place(shift), *parts[1], *parts[2], *parts[3]]
         operands += [FAMILIES.index(size.family), len(self.tables) - 1 if tabled else -1]
-        return self._instruction("move_shaped", self._allocate(self.padded), len(self._span(amount)), *operands)
+        op = "scatter" if self.drawn else "move_shaped"
+        return self._instruction(op, self._allocate(self.padded), len(self._span(amount)), *operands)
 
     def _move(self, amount: Expr, mean: Expr, sd: Expr) -> int:
         base, shift = self._base_and_shift(mean)

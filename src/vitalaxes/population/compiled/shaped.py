@@ -18,7 +18,7 @@ from vitalaxes.population.compiled.gaussian import BLOCK, ROOT_TWO_PI
 from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, maximum, store
 
 FAMILIES = ("gaussian", "student_t", "johnson_su", "lognormal", "gamma", "observed")
-GAUSSIAN, STUDENT_T, JOHNSON_SU, LOGNORMAL = range(4)
+GAUSSIAN, STUDENT_T, JOHNSON_SU, LOGNORMAL, _, OBSERVED = range(6)
 EVICTIONS = (False, True, "ends")
 LOST, RESCALED, TO_ENDS = range(3)
 MOST_TERMS = 24
@@ -60,7 +60,7 @@ def _add_to_ends(work: Floats, code: Integers, j: int, sums: int, sizes: Floats)
 
 
 @compiled(error_model="numpy")
-def _add_column(work: Floats, code: Integers, j: int, mesh: Any, column: int) -> None:
+def add_column(work: Floats, code: Integers, j: int, mesh: Any, column: int) -> None:
     """Move those of one size by the plain formula."""
     sizes, step, eviction = mesh
     target, amount, mean, shift = code[1], code[3] + j, code[4] + j * code[5], code[6]
@@ -128,7 +128,7 @@ def move_shaped(work: Floats, code: Integers, tables: Any, mesh: Any, scratch: i
         work[factors + 1, lane] = 2 * (steps - np.rint(steps))
     if terms == 0:
         for j in range(columns):
-            _add_column(work, code, j, mesh, column)
+            add_column(work, code, j, mesh, column)
         return False
     store(work, factors, fill(1.0))
     for term in range(2, terms):
@@ -155,7 +155,7 @@ def move_shaped(work: Floats, code: Integers, tables: Any, mesh: Any, scratch: i
                 _add_to_ends(work, code, j, scaled + j, sizes)
                 store(work, scaled + j, load(work, amount + j) / maximum(load(work, scaled + j), 1.0))
             elif smallest < SMALLEST_SUM:
-                _add_column(work, code, j, mesh, column)
+                add_column(work, code, j, mesh, column)
                 store(work, scaled + j, fill(0.0))
             else:
                 store(work, scaled + j, load(work, amount + j) / load(work, scaled + j))

@@ -3,6 +3,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings
+from vitalaxes.wording import words
 
 
 def _by_place(table: pd.DataFrame) -> list[str]:
@@ -29,4 +30,8 @@ def answer(tables: Tables) -> Findings:
     else:
         text += f" (95% interval {np.exp(row['lower_95']):.3f} to {np.exp(row['upper_95']):.3f})."
         text += f" The probability that it is above 1 is {row['persistence']:.2f}."
+    if pd.notna(row.get("assumes")):
+        text += f" It assumes {words(row['assumes'])}."
+    if pd.notna(row.get("leaves_out_trend")):
+        text += " It is for the years as they are now, without the trend."
     return Findings([text, *_by_place(tables["growth"])])

@@ -1,3 +1,5 @@
+from typing import Any
+
 import pandas as pd
 
 from vitalaxes.aliases import Tables
@@ -9,9 +11,8 @@ from vitalaxes.questions.growth.keys import Growth
 def growth(setting: Setting, spec: Growth) -> Tables:
     environment = setting.cycling(spec.interval)
     estimate = stochastic_growth(setting.settle_mesh(environment), environment, setting.run)
-    place = ", ".join(f"{column} {level}" for column, level in environment.at.items())
-    return {
-        "growth": pd.DataFrame(
-            [estimate.summary() | ({"place": place} if setting.population.parameters.places else {})]
-        )
-    }
+    row: dict[str, Any] = estimate.summary()
+    row |= {"place": setting.place} if setting.population.parameters.places else {}
+    row |= {"assumes": assumes} if (assumes := setting.assumptions(with_trend=False)) else {}
+    row |= {"leaves_out_trend": True} if assumes != setting.assumptions(with_trend=True) else {}
+    return {"growth": pd.DataFrame([row])}

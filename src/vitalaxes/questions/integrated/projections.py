@@ -113,7 +113,7 @@ def _curves(population: Population, rates: list[str], most: float) -> pd.DataFra
     numbers = np.outer(np.eye(len(population.start()))[0], number)
     expressions, inputs = list(map(population.resolve, rates)), _quiet(population, climate)
     years = (Year(population, draw, inputs, numbers) for draw in range(population.parameters.draws))
-    values = np.median([[*map(year.value, expressions), year.arrivals(numbers)[-1]] for year in years], axis=0)
+    values = np.median([[*map(year.value, expressions), year.completed(numbers)[-1]] for year in years], axis=0)
     return pd.concat(
         pd.DataFrame({"rate": rate, "climate": climate, "number": number, "value": own})
         for rate, own in zip([*rates, "immigrants"], values, strict=True)

@@ -6,7 +6,8 @@ from vitalaxes.jobs.cases import Setting
 from vitalaxes.matrices.life_history import METRICS
 from vitalaxes.matrices.spectrum import Undefined, Value, measure
 from vitalaxes.matrices.transients import INDICES, Transients
-from vitalaxes.population.plain import TINY, Year
+from vitalaxes.population.model import TINY
+from vitalaxes.population.plain import Year
 from vitalaxes.progress import track
 from vitalaxes.questions.life_history.keys import LifeHistory
 from vitalaxes.questions.life_history.lives import BATCH, LIVES, lives_of

@@ -17,8 +17,8 @@ from vitalaxes.errors import InputError
 from vitalaxes.matrices.life_history import LifeHistory
 from vitalaxes.matrices.spectrum import Undefined, measure
 from vitalaxes.population.environment import Environment, YearSource
-from vitalaxes.population.model import Population
-from vitalaxes.population.plain import TINY, Year
+from vitalaxes.population.model import TINY, Population
+from vitalaxes.population.plain import Year
 from vitalaxes.spec.expression import combine, literal, name
 
 LIVES = ("lifespan", "lifespan_variance", "chance_of_breeding", "age_at_first_breeding", "size_at_death")

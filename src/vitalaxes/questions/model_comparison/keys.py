@@ -30,6 +30,8 @@ def check(study: Study, path: Path) -> None:
                 f"'{name}' has year_slopes or random effects by year in '{within[0]}', which cannot be integrated out"
             )
             raise InputError(f"{place}: {cause}; compare the models without them")
+        if model.autocorrelated:
+            raise InputError(f"{place}: '{name}' estimates autocorrelation, so its years cannot be scored one by one")
         axes = list(model.axes.values())
         integrable = not model.with_residual and len(axes) <= 2 and not any(axis.thresholds for axis in axes[1:])
         if model.kind != study.kind or (model.explicit_axes and not integrable):

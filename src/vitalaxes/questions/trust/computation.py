@@ -35,7 +35,8 @@ def _table(checks: Iterable[Check]) -> pd.DataFrame:
 def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
     study, fit = inputs.study, inputs.fits[MAIN]
     census = gather_with_weather(study, inputs.records)
-    # The counts are of all places, whichever the study projects.
+    # The counts are of all places, whichever the study projects, and hold none of its catastrophes.
+    study = study.model_copy(update={"projection": study.projection.model_copy(update={"catastrophes": {}})})
     long_run = LongRun(prepare_case(study, Case(at={}), fit, runs, inputs.seed, inputs.read)[0])
     try:
         beyond = [*beyond_sizes(long_run), *beyond_covariates(long_run, census, inputs.records)]

@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Floats, Integers, Mask
+from vitalaxes.aliases import Floats
 from vitalaxes.data.balance import yearly_balance
-from vitalaxes.data.labels import joined_labels, read_labels
 from vitalaxes.data.records import Records
+from vitalaxes.population.censused import Group, find_groups, hidden_states
 from vitalaxes.population.model import Population
 from vitalaxes.rates.families import is_probability
 from vitalaxes.spec.expression import evaluate
@@ -19,25 +19,6 @@ from vitalaxes.spec.study import Study
 # The share of next sizes that must come back as next year's sizes, for rows with no id to be the same individuals.
 FOLLOWED = 0.9
 FEWEST_NEWCOMERS = 0.005  # a year, for each individual; with fewer, a fixed cohort was followed
-
-
-@dataclass(frozen=True)
-class Group:
-    """The rows of the individuals in one state, or in several that the records do not tell apart."""
-
-    states: list[str]
-    records: Records
-    rows: Mask
-    size: Floats  # of every row; 0 in a discrete state
-    number: Floats  # of individuals in every row
-    next_size: str | None
-    place: Integers  # of every row, among those of the fit
-
-    def frame(self, rows: Mask) -> pd.DataFrame:
-        records = self.records
-        site = records.labels(records.site_column) if records.site_column else ""
-        columns = {"site": site, "year": records.numbers(records.year_column).astype(int)}
-        return pd.DataFrame(columns | {"size": self.size, "number": self.number, "place": self.place})[rows]
 
 
 @dataclass(frozen=True)
@@ -51,65 +32,6 @@ class Counted:
     outcomes: pd.DataFrame
     hidden: list[str] = field(default_factory=list)  # states that nobody counts, such as a seed bank
     following: pd.DataFrame | None = None  # as `starts`, of those counted a year later; where lives were built
-
-
-def _places(population: Population, records: Records) -> Integers:
-    """A row that the fit left out for want of a label is put in the commonest."""
-    places = population.parameters.places
-    if places is None or not all(map(records.has, places.labels)):
-        return np.full(len(records.rows), places.weights.argmax() if places else 0)
-    known = joined_labels([np.array(labels) for labels in places.labels.values()], len(places.weights))
-    own = joined_labels(
-        [read_labels(population.study, records, key, strict=False) for key in places.labels], len(records.rows)
-    )
-    position = pd.Index(known).get_indexer(own)
-    return np.where(position < 0, places.weights.argmax(), position)
-
-
-def _in_class(population: Population, records: Records, state: str) -> Mask | bool:
-    """The rows of this state's age or stage."""
-    cycle, values = population.declared, population.state_values.get(state)
-    if values and cycle.age and records.has(cycle.age.name):
-        ages = np.clip(np.round(records.numbers(cycle.age.name)), cycle.age.youngest, cycle.age.oldest)
-        return ages == values[cycle.age.name]
-    if values and cycle.stages and records.has(cycle.stages):
-        return read_labels(population.study, records, cycle.stages, strict=False) == state
-    return True
-
-
-def _groups(study: Study, population: Population, tables: dict[str, Records]) -> list[Group]:
-    cycle = population.cycle
-    groups: list[Group] = []
-
-    def table_of(rate: str) -> Records:
-        return tables[study.rates[rate].table_among(tables)]
-
-    for state in cycle.states:
-        own = [i for i, step in enumerate(cycle.transitions) if step.source == state and not step.offspring]
-        named = [name for i in own for factor in population.events[i] for name in sorted(factor.names())]
-        fates = [name for name in named if name in study.fitted and is_probability(study.rates[name])]
-        if not fates:
-            continue
-        records, first = table_of(fates[0]), study.rates[fates[0]]
-        moves = [rate for i in own if (rate := cycle.transitions[i].size) in study.fitted and table_of(rate) is records]
-        fates = [name for name in fates if table_of(name) is records]
-        sized = [study.rates[name].size for name in (*fates, *moves) if study.rates[name].uses_size]
-        if state in cycle.continuous and not sized:
-            continue
-        size = records.numbers(sized[0]) if state in cycle.continuous else np.zeros(len(records.rows))
-        number = np.nan_to_num(records.numbers(first.trials)) if first.trials else np.ones(len(size))
-        rows = np.any([records.holds(study.rates[name].where) for name in fates], axis=0)
-        rows &= ~np.isnan(size) & (number > 0) & _in_class(population, records, state)
-        rows &= records.ledger["there"].to_numpy() if records.ledger is not None else True
-        alike = [g for g in groups if g.records is records and np.array_equal(g.number, number) and not first.trials]
-        if same := [g for g in alike if np.array_equal(g.rows, rows) and np.array_equal(g.size, size, equal_nan=True)]:
-            same[0].states.append(state)
-            continue
-        for other in alike:
-            rows &= ~other.rows
-        next_size = study.rates[moves[0]].response if moves else None
-        groups.append(Group([state], records, rows, size, number, next_size, _places(population, records)))
-    return groups
 
 
 def _sums(frames: list[pd.DataFrame], column: str = "number") -> pd.Series:
@@ -221,14 +143,10 @@ def _has_newcomers(group: Group) -> bool:
 
 def count(study: Study, population: Population, tables: dict[str, Records]) -> Counted | None:
     """None where no state's individuals can be found in the records."""
-    groups = [group for group in _groups(study, population, tables) if group.rows.any()]
+    groups = find_groups(population, tables)
     if not groups:
         return None
-    seen, classes = (
-        {state for group in groups for state in group.states},
-        map(population.classes_of, population.declared.states),
-    )
-    hidden = [state for ages in classes if not seen & set(ages) for state in ages]
+    hidden = hidden_states(population, groups)
     kind: Literal["census", "followed", "sample"] = "census"
     following = None
     if all(map(_has_newcomers, groups)):

@@ -21,7 +21,7 @@ def _coefficients(posterior: xr.Dataset) -> xr.Dataset:
 
 def _other_growth(inputs: Inputs, long_run: LongRun, names: list[str]) -> float | None:
     """From a second fit. None if the other reading leaves nothing to fit, as when no death was recorded."""
-    study, data = inputs.study, inputs.study.data_in_use()
+    study, data = long_run.population.study, inputs.study.data_in_use()
     opposite = {name: "unknown" if data.tables[name].absent == "dead" else "dead" for name in names}
     other = {name: data.tables[name].model_copy(update={"absent": absent}) for name, absent in opposite.items()}
     try:

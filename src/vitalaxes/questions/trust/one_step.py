@@ -8,10 +8,11 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.population.censused import on_mesh, rows_of
 from vitalaxes.population.environment import Environment, YearSource
-from vitalaxes.population.model import Population
+from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.place_source import PlaceSource
-from vitalaxes.population.plain import TINY, Year
+from vitalaxes.population.plain import Year
 from vitalaxes.questions.trust.counts import Counted
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.seeds import generator
@@ -83,31 +84,11 @@ def _at_observed_density(population: Population, covariates: Collection[str]) ->
 
 
 def _on_mesh(population: Population, counted: Counted, cells: pd.MultiIndex, stable: Floats) -> Floats:
-    """(row, cell). Each individual is shared between its two nearest points, which keeps the mean size. States that the
-    records do not count, or do not tell apart, get their long-run share."""
-    mesh, slices = population.mesh, population.slices
-    numbers = np.zeros((len(stable), len(cells)))
-    for group, start in zip(counted.groups, counted.starts, strict=True):
-        cell = cells.get_indexer(pd.MultiIndex.from_frame(start[["site", "year"]]))
-        start, cell = start[cell >= 0], cell[cell >= 0]
-        points = slices[group.states[0]].stop - slices[group.states[0]].start
-        position = np.clip((start["size"].to_numpy() - mesh.sizes[0]) / mesh.step, 0, points - 1)
-        below, binned = position.astype(int), np.zeros((points + 1, len(cells)))
-        np.add.at(binned, (below, cell), start["number"] * (1 - position + below))
-        np.add.at(binned, (below + 1, cell), start["number"] * (position - below))
-        whole = sum(stable[slices[state]] + TINY for state in group.states)
-        for state in group.states:
-            numbers[slices[state]] = binned[:-1] * ((stable[slices[state]] + TINY) / whole)[:, None]
-    hidden = _rows_of(population, counted.hidden)
-    numbers[hidden] = stable[hidden, None] * numbers.sum(axis=0) / max(stable[~hidden].sum(), TINY)
-    return numbers
-
-
-def _rows_of(population: Population, states: list[str]) -> np.ndarray:
-    rows = np.zeros(len(population.start()), dtype=bool)
-    for state in states:
-        rows[population.slices[state]] = True
-    return rows
+    starts = [
+        own.assign(cell=cells.get_indexer(pd.MultiIndex.from_frame(own[["site", "year"]]))) for own in counted.starts
+    ]
+    groups = [(group.states, own[own["cell"] >= 0]) for group, own in zip(counted.groups, starts, strict=True)]
+    return on_mesh(population, groups, len(cells), stable, counted.hidden)
 
 
 def _settled(kernel: Floats, start: Floats) -> Floats:
@@ -145,8 +126,8 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
     population = _at_observed_density(population, covariates)
     environment = replace(environment, series=dict.fromkeys(covariates, 0.0))
     source = YearSource(population, environment, population.inputs({}), seed)
-    observed = ~_rows_of(population, counted.hidden)
-    with_size = observed & _rows_of(population, population.cycle.continuous)
+    observed = ~rows_of(population, counted.hidden)
+    with_size = observed & rows_of(population, population.cycle.continuous)
     sizes = np.concatenate(list(map(population.sizes_of, population.slices)))
     earlier = cells.get_indexer(
         pd.MultiIndex.from_tuples([(site, year - population.study.step) for site, year in cells])

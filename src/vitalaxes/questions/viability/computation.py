@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from scipy.stats import beta
 
 from vitalaxes.aliases import Floats, Tables
 from vitalaxes.climate.windows import scenario_weather
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import Setting
+from vitalaxes.jobs.horizon import Horizon, Outcome
 from vitalaxes.population.environment import Environment, Regime
-from vitalaxes.population.plain import GROWTH
-from vitalaxes.population.projection import project
+from vitalaxes.population.model import TINY
+from vitalaxes.population.risk import interval_of_means, risk_of
 from vitalaxes.progress import track
 from vitalaxes.questions.viability.keys import Viability
 from vitalaxes.seeds import generator
-from vitalaxes.summaries import quantiles
+from vitalaxes.summaries import Stacks
 
 BOOTSTRAPS = 400
+LONGEST_UNDISTURBED = 500  # before the start
 
 
 def _scenarios(setting: Setting, spec: Viability) -> Iterator[tuple[dict[str, Any], Environment]]:
@@ -41,61 +41,55 @@ def _scenarios(setting: Setting, spec: Viability) -> Iterator[tuple[dict[str, An
             )
         for shape, site in sweeps:
             for median in spec.intervals or [np.nan]:
-                regime = Regime.weibull(median, shape, spec.years) if spec.intervals else None
+                regime = Regime.weibull(median, shape, spec.years + LONGEST_UNDISTURBED) if spec.intervals else None
                 labels = {"climate": name, "interval": median, "shape": shape if regime else np.nan, "site": site}
                 yield labels, replace(environment, regime=regime, site=site)
 
 
-def lowest_so_far(setting: Setting, environment: Environment, years: int) -> Floats:
-    """(year, draw, trajectory): the smallest total up to the end of each year, as a share of the start."""
-    cycle = setting.population.cycle
-    run = replace(setting.run, years=years, burn_in=0 if cycle.disturbance or cycle.regulated else setting.run.burn_in)
-    draws = [np.vstack([chunk[GROWTH] for chunk in chunks]) for chunks in project(setting.population, environment, run)]
-    with np.errstate(divide="ignore"):
-        logs = np.log(np.stack(draws, axis=1)[run.burn_in :]).cumsum(axis=0)
-    return np.exp(np.minimum(np.minimum.accumulate(logs), 0))
-
-
-def _risk(extinct: NDArray[np.bool_]) -> dict[str, Any]:
-    """From (..., draw, trajectory). With draws the interval is the posterior's, and otherwise an exact binomial one."""
-    draws, count = extinct.shape[-2:]
-    by_draw = extinct.mean(axis=-1)
-    risk = by_draw.mean(axis=-1)
-    if draws > 1:
-        lower, upper = np.quantile(by_draw, [0.025, 0.975], axis=-1)
-        error = by_draw.std(axis=-1, ddof=1) / np.sqrt(draws)
-        return {"risk": risk, "mc_error": error, "lower_95": lower, "upper_95": upper}
-    lost = extinct.sum(axis=(-2, -1))
-    lower, upper = beta.ppf(0.025, lost, count - lost + 1), beta.ppf(0.975, lost + 1, count - lost)
-    bounds = {"lower_95": np.where(lost > 0, lower, 0.0)[()], "upper_95": np.where(lost < count, upper, 1.0)[()]}
-    return {"risk": risk, "mc_error": np.sqrt(risk * (1 - risk) / count), **bounds}
-
-
 def _minimum(lowest: Floats, rng: np.random.Generator) -> dict[str, float]:
     """The mean minimum, with the posterior's interval or a bootstrap one."""
-    means = lowest.mean(axis=1) if len(lowest) > 1 else rng.choice(lowest[0], (BOOTSTRAPS, lowest.size)).mean(axis=1)
-    spread = quantiles(means)
-    return {"minimum": lowest.mean(), "minimum_lower_95": spread["lower_95"], "minimum_upper_95": spread["upper_95"]}
+    if len(lowest) > 1:
+        most = max(lowest.max(), TINY)
+        lower, upper = most * np.array(interval_of_means(lowest / most))
+    else:
+        lower, upper = np.quantile(rng.choice(lowest[0], (BOOTSTRAPS, lowest.size)).mean(axis=1), [0.025, 0.975])
+    return {"minimum": lowest.mean(), "minimum_lower_95": lower, "minimum_upper_95": upper}
+
+
+def _times(outcome: Outcome, acceptable: float) -> dict[str, float]:
+    """Years until the risk passes the acceptable, and one half; and the median among those that fall. NaN if never."""
+    falls = np.sort(outcome.falls, axis=None)
+    passed = [falls[int(acceptable * len(falls))], np.quantile(falls, 0.5, method="inverted_cdf")]
+    passed.append(
+        np.quantile(falls[np.isfinite(falls)], 0.5, method="inverted_cdf") if outcome.extinct.any() else np.inf
+    )
+    names = ("years_to_unacceptable", "median_years", "median_years_if_extinct")
+    return dict(zip(names, np.where(np.isfinite(passed), passed, np.nan), strict=True))
 
 
 def viability(setting: Setting, spec: Viability) -> Tables:
     scenarios, typical = list(_scenarios(setting, spec)), None
     if spec.intervals:
         typical = Regime.weibull(float(np.median(spec.intervals)), 8, int(2 * max(spec.intervals)))
-    population = setting.settle_mesh(replace(scenarios[0][1], regime=typical))
-    numbers = spec.numbers or [float(population.start().sum())]
-    rows, over_time, step = [], [], population.study.step
+    usual = replace(scenarios[0][1], regime=typical)
+    population, stacks = setting.settle_mesh(usual), Stacks()
+    horizon = Horizon(setting, spec, usual)
     for labels, environment in track(scenarios, "viability"):
-        lowest = lowest_so_far(setting, environment, spec.years // step)
         main = environment.site is None and (not spec.intervals or labels["shape"] == spec.shapes[0])
-        minimum = _minimum(lowest[-1], generator(setting.run.seed, "bootstrap"))
-        for number in numbers if main else numbers[:1]:
+        numbers = horizon.numbers if main else horizon.numbers[:1]
+        outcomes = horizon.outcomes([(population, environment)], numbers)
+        for number, outcome in zip(numbers, outcomes, strict=True):
             row = labels | {"number": number, "main": main and number == numbers[0], "years": spec.years}
-            row |= {"threshold": spec.threshold, "acceptable_risk": spec.acceptable_risk}
-            row |= _risk(number * lowest[-1] < spec.threshold)
-            rows.append(row | {key: number * value for key, value in minimum.items()})
+            row |= {"threshold": spec.threshold, "acceptable_risk": spec.acceptable_risk} | risk_of(outcome.extinct)
+            row |= _minimum(outcome.lowest, generator(setting.run.seed, "bootstrap"))
+            row |= _times(outcome, spec.acceptable_risk) | {"trajectories": outcome.falls.shape[1]}
+            stacks.add("viability", pd.DataFrame([row | horizon.terms()]))
         if main:
-            censuses = np.arange(step, spec.years + 1, step)
-            years = {"climate": labels["climate"], "interval": labels["interval"], "year": censuses}
-            over_time.append(pd.DataFrame(years | _risk(numbers[0] * lowest < spec.threshold)))
-    return {"viability": pd.DataFrame(rows), "viability_over_time": pd.concat(over_time)}
+            scenario, first = {key: labels[key] for key in ("climate", "interval")}, outcomes[0]
+            censuses = range(horizon.step, spec.years + 1, horizon.step)
+            stacks.add(
+                "viability_over_time",
+                pd.DataFrame(scenario | {"year": year} | risk_of(first.falls <= year) for year in censuses),
+            )
+            stacks.add("viability_fan", horizon.history().merge(first.fan, "outer", "year"), **scenario)
+    return stacks.tables()

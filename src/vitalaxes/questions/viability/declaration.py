@@ -9,8 +9,14 @@ RISK_OVER_TIME = Plot(
     figures.over_time,
     ["viability_over_time"],
     "The chance of having fallen below the threshold by each year. With posterior draws, the line is the mean over "
-    "them, and the band holds 95% of them, each with its own Monte Carlo error; otherwise the band is that error "
-    "alone.",
+    "them, and the band holds 95% of them; otherwise the band is the Monte Carlo error.",
+)
+FUTURE_NUMBERS = Plot(
+    "future_numbers",
+    figures.future_numbers,
+    ["viability_fan", "viability"],
+    "The numbers to come, over all draws and years, after any counts so far. An open mark may be of a sample, or of "
+    "other plots than the last. The dotted line is the threshold.",
 )
 RISK_BY_INTERVAL = Plot(
     "risk_by_interval",
@@ -22,8 +28,8 @@ RISK_BY_INTERVAL = Plot(
 
 
 def jobs(plan: StudyPlan) -> Jobs:
-    tables = ["viability", "viability_over_time", "viability_mesh"]
+    tables = ["viability", "viability_over_time", "viability_fan", "viability_mesh"]
     yield from plan.analysis(Viability, computation.viability, plan.counts.viability, *tables)
 
 
-QUESTION = Question("viability", jobs, [RISK_OVER_TIME, RISK_BY_INTERVAL], answer.answer, Viability)
+QUESTION = Question("viability", jobs, [FUTURE_NUMBERS, RISK_OVER_TIME, RISK_BY_INTERVAL], answer.answer, Viability)

@@ -1,5 +1,6 @@
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,6 +8,7 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.cases import case_label
+from vitalaxes.plotting.futures import numbers_axis, year_label
 from vitalaxes.wording import sentence, words
 
 RISK_LABEL = "Risk of quasi-extinction"
@@ -60,6 +62,27 @@ def over_time(tables: Tables, event: str) -> Figure:
         axes.set(title=title, xlabel="Years from now", ylim=(-0.02, 1.02))
     row[0].set_ylabel(RISK_LABEL)
     style.shared_legend(figure, columns=5)
+    return figure
+
+
+def future_numbers(tables: Tables, event: str) -> Figure:
+    """Of at most six scenarios."""
+    terms, table = tables["viability"].iloc[0], tables["viability_fan"].query("case == 0")
+    scenarios = list(table.groupby(["climate", "interval"], sort=False, dropna=False))
+    scenarios = scenarios[:: -(-len(scenarios) // 6)]
+    figure, groups = style.by_group(scenarios, height=3.2 if len(scenarios) < 4 else 2.4, width=0, sharey=True)
+    for axes, (climate, interval), rows in groups:
+        style.band(axes, rows["year"], rows, label="Projected")
+        if "counted" in rows:
+            counts = rows.dropna(subset="counted")
+            faces = np.where(counts["same_plots"].astype(bool), style.OBSERVED, "white")
+            axes.scatter(counts["year"], counts["counted"], 14, faces, edgecolors=style.OBSERVED, zorder=3)
+        parts = [f"{climate} climate"] * (table["climate"].nunique() > 1)
+        parts += [f"{event} every {interval:g} years"] if pd.notna(interval) else []
+        axes.set(title=sentence(", ".join(parts)), xlabel=year_label(terms))
+    for axes, _, _ in groups:
+        numbers_axis(axes, terms)
+    figure.supylabel("Individuals", fontsize=9)
     return figure
 
 

@@ -1,28 +1,21 @@
 from math import ceil
 from typing import Annotated
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field
 
-from vitalaxes.spec.analyses import Analysis, Span
+from vitalaxes.spec.analyses import Span
 from vitalaxes.spec.base import Name
+from vitalaxes.spec.horizon import HorizonAnalysis
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.weather import Climate
 
 
-class Viability(Analysis):
-    """The risk that numbers fall below a threshold, and the smallest number reached."""
+class Viability(HorizonAnalysis):
+    """The risk that numbers fall below a threshold, how soon, and the smallest number reached."""
 
     key = "viability"
-    any_step = True
 
-    years: int = Field(50, ge=1, le=1000)
-    """The horizon."""
-    numbers: list[PositiveFloat] = []
-    """Totals at the start; the first is the main one. By default the sum of `life_cycle.start`. With no disturbance
-    or density, they start in the long-run structure."""
-    threshold: PositiveFloat = 1
-    """Below this total, over all states, the population counts as extinct."""
     acceptable_risk: float = Field(0.05, gt=0, lt=1)
     """For the answer in the report."""
     intervals: list[Annotated[float, Field(ge=1, le=500)]] = []
@@ -45,12 +38,7 @@ class Viability(Analysis):
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if bool(self.intervals) != (cycle.disturbance is not None):
             raise ValueError("analyses.viability: give 'intervals' when, and only when, there is a disturbance")
-        if self.years % study.step:
-            raise ValueError(f"analyses.viability.years: must be a multiple of the {study.step} between censuses")
-        if cycle.regulated and self.numbers:
-            raise ValueError("analyses.viability.numbers: with density dependence, set life_cycle.start instead")
-        if min(self.numbers or [sum(cycle.start.values())]) <= self.threshold:
-            raise ValueError("analyses.viability: give 'numbers' or life_cycle.start, with totals above the threshold")
+        super().check(study, cycle)
         for key, climate in self.climates.items():
             if not (study.windows_in_use and study.data and climate.table in study.data.tables):
                 raise ValueError(f"analyses.viability.climates.{key}: needs a window in use, and the name of a table")

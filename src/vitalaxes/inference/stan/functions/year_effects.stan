@@ -62,3 +62,33 @@ vector batch_effects(vector raw, real scale, vector precision, vector pull, matr
   }
   return append_row(sum(log(narrowing)) - 0.5 * dot_self(innovation), result);
 }
+
+/**
+ * What an autocorrelated axis adds to the log density of year effects that were written as independent.
+ *
+ * All that a year says of the axis is one score: share x the axis, plus noise of variance share x (1 - share).
+ * A Kalman filter gives the scores' density, so the axis stays integrated out.
+ *
+ * @param score loadings' x inverse covariance x the year's effects, less their drivers' part
+ * @param share loadings' x inverse covariance x loadings, which is below 1
+ * @param gap censuses from each year to the next
+ */
+real autocorrelation_log_ratio(vector score, real share, real rho, array[] int gap) {
+  real expected = 0;
+  real uncertainty = 1;
+  real total = 0;
+  for (t in 1 : rows(score)) {
+    real spread = share * uncertainty + 1 - share;
+    real surprise = score[t] - share * expected;
+    total += 0.5 * (square(score[t]) - square(surprise) / spread) / share - 0.5 * log(spread);
+    expected += uncertainty * surprise / spread;
+    uncertainty *= (1 - share) / spread;
+    if (t < rows(score)) {
+      for (census in 1 : gap[t]) {
+        expected *= rho;
+        uncertainty = square(rho) * uncertainty + 1 - square(rho);
+      }
+    }
+  }
+  return total;
+}

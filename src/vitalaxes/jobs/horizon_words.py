@@ -1,0 +1,52 @@
+"""A row with the columns of `Horizon.terms`, in words."""
+
+import pandas as pd
+
+from vitalaxes.wording import words
+
+MANY_UNVISITED = 0.1
+
+
+def falling(row: pd.Series) -> str:
+    counted = f" ({words(row['counted_states'])})" if pd.notna(row.get("counted_states")) else ""
+    start = f"{row['number']:,.0f}{counted}" + (
+        f" at the census of {row['census_year']:.0f}" if pd.notna(row.get("census_year")) else ""
+    )
+    event = f"falling from {start} to below {row['threshold']:g}"
+    if row.get("chance_fates") and row["threshold"] <= 1:
+        event = f"dying out from {start}"
+    return f"{event} within {row['years']} years"
+
+
+def terms(row: pd.Series) -> str:
+    parts = [f"{'with' if row.get('chance_fates') else 'leaving out'} the chance fates of individuals"]
+    if pd.notna(row.get("ceiling")):
+        parts.append(f"under a ceiling of {row['ceiling']:,g}")
+    if pd.notna(row.get("assumes")):
+        parts.append(f"assuming {words(row['assumes'])}")
+    return ", ".join(parts)
+
+
+def cautions(row: pd.Series) -> list[str]:
+    found = []
+    if row["number"] < row["threshold"]:
+        found.append(
+            f"The last census, {row['number']:,.0f}, is already below the threshold of {row['threshold']:g}. Lower it."
+        )
+    if row.get("share_unvisited", 0) > MANY_UNVISITED:
+        found.append(
+            f"The census of {row['census_year']:.0f} left out plots that had held {row['share_unvisited']:.0%} of the "
+            "individuals, so the risk is that of the other plots alone. Give 'numbers' for the whole population."
+        )
+    if row.get("may_be_sample"):
+        found.append(
+            f"The risk starts from the {row['number']:,.0f} individuals recorded in {row['census_year']:.0f}. If they "
+            "are only a sample it is too high: give the whole population as 'numbers'."
+        )
+    if pd.notna(row.get("never_counted")):
+        found.append(
+            f"No census counts {words(row['never_counted'])}, so the projections start with its long-run share."
+        )
+    if pd.notna(row.get("ceiling")) and row["ceiling"] < row["number"]:
+        found.append(f"The ceiling of {row['ceiling']:,g} is below the starting number, which is cut to it at once.")
+    return found

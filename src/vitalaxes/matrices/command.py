@@ -1,0 +1,85 @@
+"""The arguments and the printed form of `vitalaxes matrix`."""
+
+from collections.abc import Iterator
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.data.matrix_files import read_matrices
+from vitalaxes.errors import InputError, suggest
+from vitalaxes.matrices.extinction import Start
+from vitalaxes.matrices.overview import Matrices
+
+TABLES = ("elasticity", "contributions", "contributions_of_means", "contributions_of_sds")
+
+
+def read_arguments(
+    whole: list[Path], survival: list[Path], fecundity: list[Path], against: list[Path], decimal: str | None
+) -> Matrices:
+    """One file of survival or fecundity may stand for every year of the other."""
+    if bool(whole) == bool(survival or fecundity):
+        raise InputError("give either whole matrices, as in 'vitalaxes matrix A.csv', or --survival and --fecundity")
+    counts = {len(survival), len(fecundity)}
+    if not whole and (0 in counts or len(counts - {1}) > 1):
+        raise InputError(f"give --fecundity for each --survival; found {len(fecundity)} and {len(survival)}")
+    matrices, stages = read_matrices([*whole, *survival, *fecundity, *against], decimal)
+    own, kept, born, reference = np.split(matrices, np.cumsum([len(whole), len(survival), len(fecundity)]))
+    kept, born = np.broadcast_arrays(kept, born)
+    return Matrices(
+        own if whole else kept + born, stages, None if whole else (kept, born), reference if against else None
+    )
+
+
+def check_autocorrelation(rho: float, matrices: Matrices) -> None:
+    counts = [len(own) for own in (matrices.whole, matrices.reference) if own is not None and len(own) > 1]
+    if rho and not counts:
+        raise InputError("--autocorrelation: needs several matrices, one for each kind of year")
+    if counts and not -1 / (max(counts) - 1) <= rho < 1:
+        raise InputError(
+            f"--autocorrelation: among {max(counts)} matrices it must be from {-1 / (max(counts) - 1):.3g} to below 1"
+        )
+
+
+def read_start(
+    text: str | None, stages: list[str], horizon: int | None, threshold: float | None, ceiling: float | None
+) -> Start | None:
+    """`10,5,0`, or `adult=10`."""
+    if text is None:
+        if (horizon, threshold, ceiling) != (None, None, None):
+            raise InputError("--horizon, --threshold and --ceiling need --start, the numbers in each stage")
+        return None
+    parts = [part.rpartition("=") for part in text.split(",")]
+    names = [name.strip() for name, _, _ in parts] if "=" in text else stages
+    if len(names) != len(parts) or len(set(names)) < len(names):
+        raise InputError(
+            f"--start: give one number for each of the {len(stages)} stages, or names as in {stages[-1]}=10"
+        )
+    if unknown := [name for name in names if name not in stages]:
+        raise InputError(f"--start: no stage '{unknown[0]}'; {suggest(unknown[0], stages)}")
+    numbers = pd.to_numeric(pd.Series([number for _, _, number in parts], names), errors="coerce")
+    if not (numbers.between(0, inf, "left").all() and numbers.any()):
+        raise InputError(f"--start: '{text}' must be numbers, none negative and not all zero")
+    start = Start(
+        numbers.reindex(stages, fill_value=0).to_numpy(float),
+        horizon or 50,
+        1.0 if threshold is None else threshold,
+        ceiling,
+    )
+    if not 0 < start.threshold <= numbers.sum():
+        raise InputError(f"--threshold: must be above 0, and at most the {numbers.sum():g} at the start")
+    if ceiling is not None and not start.threshold <= ceiling < inf:
+        raise InputError("--ceiling: must be at least the threshold")
+    return start
+
+
+def printed(result: dict[str, Any]) -> Iterator[str]:
+    for key, value in result.items():
+        if type(value) is not bool and isinstance(value, float | int):
+            yield f"{key}: {value:.6g}"
+        elif key in TABLES and value:
+            table = pd.DataFrame(value, result["stages"], result["stages"]).round(4) + 0.0
+            yield f"{key} (from the column to the row):\n{table.to_string()}"
+    yield from result["notes"]

@@ -1,0 +1,1 @@
+"""Which action is best, and how large a change would reach a goal?"""

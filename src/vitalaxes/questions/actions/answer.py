@@ -1,0 +1,91 @@
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Tables
+from vitalaxes.jobs.findings import Findings
+from vitalaxes.jobs.horizon_words import cautions, falling, terms
+from vitalaxes.wording import percent, words
+
+CHANGES = {"times": "{} times {:.3g}", "losses_times": "the losses in {} times {:.2f}", "plus": "mean {} {:+.2g}"}
+
+
+def _growth(table: pd.DataFrame) -> str:
+    first, drawn = table.iloc[0], table["draws"].iloc[0] > 1
+    parts = [
+        f"{words(row.action)} {np.exp(row.log_growth):.3f}"
+        + (f" (chance of being best {row.chance_best_growth:.2f})" if drawn else "")
+        for row in table.sort_values("rank_by_growth", kind="stable").itertuples()
+    ]
+    over = (
+        "long-run growth"
+        if first["growth_over"] == "long run"
+        else f"yearly growth over the next {first['years']} years"
+    )
+    return f"The actions by {over}: {'; '.join(parts)}."
+
+
+def _risk(table: pd.DataFrame) -> str:
+    first, drawn = table.iloc[0], table["draws"].iloc[0] > 1
+    parts = [
+        f"{words(row.action)} {percent(row.risk)}"
+        + (f" (chance of being best {row.chance_best_risk:.2f})" if drawn else "")
+        for row in table.sort_values("rank_by_risk", kind="stable").itertuples()
+    ]
+    tied = " Equal risks are ranked by the smallest number reached." if table["risk"].duplicated().any() else ""
+    return f"By the risk of {falling(first)}, {terms(first)}: {'; '.join(parts)}.{tied}"
+
+
+def _for_the_cost(table: pd.DataFrame) -> list[str]:
+    costed, parts = table.dropna(subset="cost"), []
+    if costed.empty:
+        return []
+    best = costed.loc[costed["growth_gain_per_cost"].idxmax()]
+    if best["change_median"] > 0:
+        parts.append(
+            f"{words(best['action'])} adds most to growth ({best['change_median']:+.3f} for {best['cost']:,g})"
+        )
+    best = costed.loc[costed["risk_drop_per_cost"].idxmax()]
+    if best["risk_change"] < -2 * best["risk_change_mc_error"]:
+        points = -100 * best["risk_change"]
+        parts.append(f"{words(best['action'])} takes most off the risk ({points:.2g} points for {best['cost']:,g})")
+    return [f"For the cost, {', and '.join(parts) or 'no action gains anything'}."]
+
+
+def _goal(table: pd.DataFrame) -> str:
+    first = table.iloc[0]
+    by_growth, shown = first["measure"] == "growth", "{:.3f}".format if first["measure"] == "growth" else percent
+    goal = f"growth of at least {first['goal']:g}" if by_growth else f"a risk of at most {percent(first['goal'])}"
+    column, text = "change", f"For {goal}, from {shown(first['now'])} now, any one of these would do"
+    met = first["now"] >= first["goal"] if by_growth else first["now"] <= first["goal"]
+    drawn = by_growth and first["estimate"] == "posterior"
+    if met and not (drawn and first["chance_now"] < 0.9):
+        chance = f", with a chance of {first['chance_now']:.2f}" if drawn else ""
+        return f"The goal of {goal} is met with no action{chance}: it is {shown(first['now'])}."
+    if drawn:
+        column = "change_to_be_sure" if met else column
+        odds = "9 in 10" if met else "even"
+        text = f"The chance of {goal} is {first['chance_now']:.2f}. Any one of these would make it {odds}"
+    reached, unreached = table.dropna(subset=column), table[table[column].isna()]
+    parts = [CHANGES[row["how"]].format(words(row["rate"]), row[column]) for _, row in reached.iterrows()]
+    text = f"{text}: {'; '.join(parts)}." if parts else f"No one rate can give {goal}."
+    limits = [
+        CHANGES[row.how].format(words(row.rate), row.largest_tried)
+        + (f" (at best {shown(row.at_best)})" if pd.notna(row.at_best) else "")
+        for row in unreached.itertuples()
+    ]
+    return text + (f" No change would do, up to: {'; '.join(limits)}." if limits else "")
+
+
+def answer(tables: Tables) -> Findings:
+    findings = Findings()
+    if "actions" in tables:
+        table = tables["actions"].query("case == 0")
+        findings.answers += [_growth(table), _risk(table), *_for_the_cost(table)]
+        idle = table.iloc[1:].query("abs(change_lower_95) < 1e-12 and abs(change_upper_95) < 1e-12")["action"]
+        findings.cautions += [
+            f"The action '{key}' changes nothing: check its rate, states, sizes and years." for key in idle
+        ]
+        findings.cautions += [] if "viability" in tables else cautions(table.iloc[0])
+    if "goal" in tables:
+        findings.answers.append(_goal(tables["goal"].query("case == 0")))
+    return findings

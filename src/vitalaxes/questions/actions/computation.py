@@ -1,0 +1,118 @@
+"""Every action meets the same posterior draws, starting numbers and years, so their differences are precise."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from vitalaxes.aliases import Floats, Tables
+from vitalaxes.jobs.cases import Setting
+from vitalaxes.jobs.horizon import Horizon, Outcome, Scenario
+from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.mesh_choice import choose_mesh
+from vitalaxes.population.model import TINY
+from vitalaxes.population.risk import risk_of
+from vitalaxes.questions.actions.goals import goal_tables
+from vitalaxes.questions.actions.keys import NO_ACTION, Actions
+from vitalaxes.questions.actions.scenarios import check_sizes, is_uncertain, scenario_of
+from vitalaxes.summaries import quantiles
+
+TIE = 10  # decimal places
+
+
+def _widen_mesh(setting: Setting, spec: Actions) -> None:
+    """An action that makes individuals larger or smaller may take them off the mesh of no action."""
+    population, usual = setting.population, setting.cycling(spec.interval)
+    for key, action in spec.options.items() if setting.rehearsed is None else []:
+        moving = [own for own in action.change if own.axis or own.rate in population.cycle.size_rates]
+        if moving and population.cycle.continuous:
+            lasting = action.model_copy(update={"change": moving, "from_year": 1, "years": None, "interval": None})
+            changed, _ = scenario_of(key, lasting, (population, usual), spec.years, setting.run.seed)
+            mesh = setting.population.mesh.covering(choose_mesh(changed, usual, setting.mesh_seed).mesh)
+            setting.population = replace(population, mesh=mesh)
+
+
+def _growth_to_horizon(horizon: Horizon, scenario: Scenario) -> Floats:
+    """By draw. A trajectory that is emptied counts until then, as ending with at most half an individual."""
+    totals = horizon.totals(scenario, horizon.numbers[0], expected=True)[0]
+    last = len(totals) - 1 - (totals[::-1] > 0).argmax(axis=0)
+    final, emptied = np.take_along_axis(totals, last[None], axis=0)[0], last < len(totals) - 1
+    change = np.log(np.where(emptied, np.minimum(final, 1) / 2, final) + TINY) - np.log(totals[0] + TINY)
+    return np.mean(change / ((last + emptied) * horizon.step), axis=1)
+
+
+def _chance_best(scores: Floats) -> Floats:
+    """From (action, draw). Those that tie share a draw."""
+    best = scores.round(TIE) == scores.round(TIE).max(axis=0)
+    return (best / best.sum(axis=0)).mean(axis=1)
+
+
+def _by_growth(growth: Floats) -> dict[str, Floats]:
+    with np.errstate(invalid="ignore"):
+        change = np.nan_to_num(growth - growth[0], nan=0.0, posinf=np.inf, neginf=-np.inf)
+    changes = {f"change_{key}": value for key, value in quantiles(change.T).items()}
+    ranks = {
+        "rank_by_growth": rankdata(-changes["change_median"].round(TIE), "min"),
+        "chance_best_growth": _chance_best(growth),
+    }
+    return {
+        "log_growth": quantiles(growth.T)["median"],
+        **quantiles(growth.T),
+        **changes,
+        "chance_better": (change > 0).mean(axis=1),
+        **ranks,
+    }
+
+
+def _by_risk(outcomes: list[Outcome]) -> dict[str, Floats]:
+    """Equal risks, as when all are 0, go by the mean smallest number (McCarthy and Thompson 2001)."""
+    extinct, lowest = np.array([own.extinct for own in outcomes]), np.array([own.lowest for own in outcomes])
+    risks = pd.DataFrame(map(risk_of, extinct)).add_prefix("risk_").rename(columns={"risk_risk": "risk"})
+    change = extinct - 1.0 * extinct[0]
+    units = change.mean(axis=2) if extinct.shape[1] > 1 else change[:, 0]
+    minimum = lowest.mean(axis=2)
+    scores = minimum / (2 * max(minimum.max(), TINY) * extinct[0].size) - extinct.mean(axis=2)
+    return {
+        **{str(key): column.to_numpy() for key, column in risks.items()},
+        "risk_change": units.mean(axis=1),
+        "risk_change_mc_error": units.std(axis=1, ddof=1) / np.sqrt(units.shape[1]),
+        "minimum": minimum.mean(axis=1),
+        "rank_by_risk": rankdata(-scores.mean(axis=1).round(TIE + 4), "min"),
+        "chance_best_risk": _chance_best(rankdata(scores.round(TIE + 4), "min", axis=0)),
+    }
+
+
+def _ranked(setting: Setting, spec: Actions) -> Tables:
+    if setting.population.parameters.draws == 1 and any(map(is_uncertain, spec.options.values())):
+        run = replace(setting.run, trajectories=setting.runs.trajectories)
+        setting = replace(setting, population=setting.population.repeated(setting.runs.draws), run=run)
+    horizon = Horizon(setting, spec, setting.cycling(spec.interval))
+    usual = horizon.population, horizon.usual
+    scenarios = [usual, *(scenario_of(*option, usual, spec.years, setting.run.seed) for option in spec.options.items())]
+    long_run = all(action.has_long_run for action in spec.options.values()) and not horizon.population.cycle.regulated
+    growth = [
+        stochastic_growth(*scenario, setting.run).by_draw if long_run else _growth_to_horizon(horizon, scenario)
+        for scenario in scenarios
+    ]
+    outcomes, names = horizon.outcomes(scenarios, horizon.numbers), [NO_ACTION, *spec.options]
+    table = pd.DataFrame({"action": names, **_by_growth(np.array(growth)), **_by_risk(outcomes)})
+    table["cost"] = [np.nan, *(action.cost or np.nan for action in spec.options.values())]
+    table["growth_gain_per_cost"] = table["change_median"] / table["cost"]
+    table["risk_drop_per_cost"] = -table["risk_change"] / table["cost"]
+    terms = {"growth_over": "long run" if long_run else "horizon", "number": horizon.numbers[0], **horizon.terms()}
+    fans = [own.fan.assign(action=key) for key, own in zip(names, outcomes, strict=True)]
+    return {"actions": table.assign(draws=len(growth[0]), **terms), "actions_fan": pd.concat(fans)}
+
+
+def actions(setting: Setting, spec: Actions) -> Tables:
+    usual = setting.cycling(spec.interval)
+    cuts = any(change.above or change.below for action in spec.options.values() for change in action.change)
+    setting.settle_mesh(usual, smooth=cuts)  # a cut in the rates needs finer steps than smooth ones do
+    for option in spec.options.items():
+        check_sizes(*option, setting.population)
+    _widen_mesh(setting, spec)
+    tables = _ranked(setting, spec) if spec.options else {}
+    # A search would only repeat what the rehearsal has been through.
+    searched = spec.goal and setting.rehearsed is None
+    return tables | (goal_tables(Horizon(setting, spec, usual), spec.goal) if spec.goal and searched else {})

@@ -1,0 +1,25 @@
+from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
+from vitalaxes.questions.actions.keys import Actions
+
+with deferred():
+    from vitalaxes.questions.actions import answer, computation, figures
+
+ACTIONS = Plot(
+    "actions",
+    figures.actions,
+    ["actions", "actions_fan"],
+    "Each action on the same draws and years: what it adds to growth, the risk of extinction with its 95% interval, "
+    "and the median numbers.",
+)
+GOAL = Plot(
+    "goal", figures.goal, ["goal_curve"], "How near a lasting change in one rate brings the population to the goal."
+)
+
+
+def jobs(plan: StudyPlan) -> Jobs:
+    if spec := plan.study.asks(Actions):
+        tables = ["actions", "actions_fan"] * bool(spec.options) + ["goal", "goal_curve"] * bool(spec.goal)
+        yield from plan.analysis(Actions, computation.actions, plan.counts.actions, *tables, "actions_mesh")
+
+
+QUESTION = Question("actions", jobs, [ACTIONS, GOAL], answer.answer, Actions)

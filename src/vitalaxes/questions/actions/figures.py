@@ -1,0 +1,47 @@
+from matplotlib.figure import Figure
+
+from vitalaxes.aliases import Tables
+from vitalaxes.plotting import style
+from vitalaxes.plotting.futures import numbers_axis, year_label
+from vitalaxes.wording import sentence, words
+
+CHANGES = {"times": "Multiple of {}", "losses_times": "Multiple of the losses in {}", "plus": "Added to the mean of {}"}
+
+
+def actions(tables: Tables) -> Figure:
+    table, fans = (tables[key].query("case == 0") for key in ("actions", "actions_fan"))
+    figure, ((growth, risk, numbers),) = style.panels(1, 3, height=max(3, 1 + 0.4 * len(table)), width=10)
+    first, colours = table.iloc[0], [style.GREY, *(colour for colour in style.PALETTE if colour != style.GREY)]
+    for position, (_, row) in enumerate(table.iterrows()):
+        colour, fan = colours[position % len(colours)], fans[fans["action"] == row["action"]]
+        style.ranges(growth, position, {key: row[f"change_{key}"] for key in style.QUANTILES}, colour, flat=True)
+        risk.hlines(position, row["risk_lower_95"], row["risk_upper_95"], color=colour, linewidth=0.8)
+        risk.plot(row["risk"], position, "o", color=colour)
+        numbers.plot(fan["year"], fan["median"], "-" if position < len(colours) else "--", color=colour)
+    over = "long run" if first["growth_over"] == "long run" else f"over {first['years']} years"
+    style.name_rows(growth, map(sentence, table["action"]), xlabel=f"Gain in log growth a year ({over})")
+    style.reference(growth, x=0)
+    event = f"Risk of falling below {first['threshold']:g} in {first['years']} years"
+    style.name_rows(risk, [""] * len(table), xlabel=event, xlim=(-0.03, 1.03))
+    numbers.set(xlabel=year_label(first), ylabel="Median number")
+    numbers_axis(numbers, first)
+    return figure
+
+
+def goal(tables: Tables) -> Figure:
+    table = tables["goal_curve"].query("case == 0")
+    figure, groups = style.by_group(table.groupby("rate", sort=False), height=2.3, sharey=True)
+    first = table.iloc[0]
+    for axes, rate, rows in groups:
+        axes.plot(rows["change"], rows["value"], marker="o" if len(rows) < 20 else "", color=style.BLUE)
+        how = rows["how"].iloc[0]
+        axes.set(xlabel=CHANGES[how].format(words(rate)), ylim=(-0.03, 1.03))
+        if how == "times" and rows["change"].max() > 5:
+            axes.set_xscale("log")
+        style.reference(axes, x=float(how != "plus"), y=first["goal"] if first["measure"] == "risk" else 0.5)
+        style.reference(axes, y=None if first["measure"] == "risk" else 0.9)
+    by_risk = first["measure"] == "risk"
+    figure.supylabel(
+        "Risk of extinction" if by_risk else f"Chance that growth is at least {first['goal']:g}", fontsize=9
+    )
+    return figure

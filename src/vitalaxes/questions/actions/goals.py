@@ -1,0 +1,148 @@
+"""How far one rate must change, for good and at all sizes, to reach a goal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats, Integers, Tables
+from vitalaxes.jobs.horizon import Horizon
+from vitalaxes.population.effects import Effect
+from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.model import Population
+from vitalaxes.progress import track
+from vitalaxes.questions.actions.keys import Goal
+from vitalaxes.spec.expression import name
+from vitalaxes.summaries import Stacks
+
+AMOUNT = "amount tried"
+UP, DOWN = np.array([1, 1.1, 1.3, 1.7, 2.5, 5, 10, 30, 100]), np.array([1, 0.8, 0.6, 0.4, 0.2, 0])
+SHIFTS = np.array([0, 0.01, 0.03, 0.06, 0.12, 0.25])  # of the range of sizes
+REFINEMENTS, PROBED_DRAWS, SURE = 3, 8, 0.9
+Surplus = Callable[[Floats, Integers], Floats]  # over the goal, with an amount for each draw, in these draws
+
+
+@dataclass(frozen=True)
+class Lever:
+    rate: str
+    how: str
+    ladders: tuple[Floats, ...]  # amounts from no change to the largest that is tried, in each direction
+
+    def pulled(self, population: Population, amounts: Floats) -> Population:
+        return population.with_values({AMOUNT: amounts}).with_effects(Effect(self.how, name(AMOUNT), self.rate))
+
+
+def levers(population: Population) -> list[Lever]:
+    """Each rate and constant that a transition names. Survival is raised by cutting its losses."""
+    cycle, study = population.declared, population.study
+    factors = [(step, factor) for step in cycle.transitions for factor in cycle.factors(step)]
+    named = {key for _, factor in factors for key in factor.names()} | set(cycle.size_rates)
+    lower, upper = population.parameters.size_range or (population.mesh.lower, population.mesh.upper)
+    found = []
+    for key in (key for key in (*study.rates, *cycle.constants) if key in named):
+        uses = [(step.offspring, factor is name(key)) for step, factor in factors if key in factor.names()]
+        if key in cycle.size_rates:
+            found.append(Lever(key, "plus", (SHIFTS * (upper - lower), SHIFTS * (lower - upper))))
+        elif key in cycle.chances(study.rates) and (False, True) in uses and all(alone for _, alone in uses):
+            found.append(Lever(key, "losses_times", (DOWN,)))
+        else:
+            found.append(Lever(key, "times", (UP, DOWN)))
+    return found
+
+
+def first_reached(surplus: Surplus, ladder: Floats, now: Floats) -> tuple[Floats, Floats]:
+    """For each draw: the least amount that meets the goal, or NaN if none on the ladder does; and the best surplus."""
+    short, enough = np.full((2, len(now)), ladder[0])
+    deficit, excess = now.copy(), now.copy()
+    best = now.copy()
+
+    def attempt(amounts: Floats, draws: Integers) -> None:
+        found = surplus(amounts, draws)
+        met, best[draws] = draws[found >= 0], np.fmax(best[draws], found)
+        failed = draws[~(found >= 0)]
+        enough[met], excess[met] = amounts[met], found[found >= 0]
+        short[failed], deficit[failed] = amounts[failed], found[~(found >= 0)]
+
+    def between() -> Floats:
+        with np.errstate(all="ignore"):
+            share = deficit / (deficit - excess)
+        return short + (enough - short) * np.where(np.isfinite(share) & (share > 0), share, 0.5)
+
+    for amount in ladder[1:]:
+        if len(draws := np.flatnonzero(~(excess >= 0))):
+            attempt(np.full(len(now), amount), draws)
+    bracketed = np.flatnonzero((excess >= 0) & ~(now >= 0))
+    for _ in range(REFINEMENTS if len(bracketed) else 0):
+        attempt(between(), bracketed)
+    return np.where(excess >= 0, between(), np.nan), best
+
+
+def _growth_surplus(horizon: Horizon, lever: Lever, goal: float) -> Surplus:
+    def surplus(amounts: Floats, draws: Integers) -> Floats:
+        run, population = replace(horizon.setting.run, draws=tuple(draws.tolist())), horizon.population
+        return stochastic_growth(lever.pulled(population, amounts), horizon.usual, run).by_draw - np.log(goal)
+
+    return surplus
+
+
+def _for_growth(horizon: Horizon, lever: Lever, goal: float, now: Floats) -> tuple[dict[str, Any], pd.DataFrame]:
+    surplus, probed = _growth_surplus(horizon, lever, goal), np.arange(len(now))[:: -(-len(now) // PROBED_DRAWS)]
+    ladder = lever.ladders[0]
+    if len(lever.ladders) > 1 and np.nansum(surplus(np.full(len(now), ladder[1]), probed) - now[probed]) < 0:
+        ladder = lever.ladders[1]
+    needed, best = first_reached(surplus, ladder, now)
+    ordered = needed[np.argsort(np.abs(needed - ladder[0]))]
+    chances = np.arange(1, len(now) + 1) / len(now)
+    even, sure = (ordered[np.searchsorted(chances, level - 1e-9)] for level in (0.5, SURE))
+    row = {"change": even, "change_to_be_sure": sure if len(now) > 1 else np.nan, "largest_tried": ladder[-1]}
+    row |= {
+        "now": goal * np.exp(np.median(now)),
+        "at_best": goal * np.exp(np.median(best)) if np.isnan(even) else np.nan,
+    }
+    row |= {"chance_now": np.mean(now >= 0), "chance_reachable": np.mean(~np.isnan(needed))}
+    curve = pd.DataFrame({"change": [ladder[0], *ordered], "value": [0, *chances]}).dropna().groupby("change").max()
+    return row, curve.reset_index()
+
+
+def _for_risk(horizon: Horizon, lever: Lever, goal: float, now: float) -> tuple[dict[str, Any], pd.DataFrame]:
+    tried, lowest = {float(lever.ladders[0][0]): now}, {}
+
+    def surplus(amounts: Floats, _: Integers) -> Floats:
+        if (amount := float(amounts[0])) not in tried:
+            (outcome,) = horizon.one_batch((lever.pulled(horizon.population, amounts), horizon.usual), horizon.numbers)
+            tried[amount], lowest[amount] = outcome.extinct.mean(), np.log(np.maximum(outcome.lowest, 1e-3)).mean()
+        return np.array([goal - tried[amount]])
+
+    ladder = lever.ladders[0]
+    if len(lever.ladders) > 1 and now > goal:
+        for own in lever.ladders:
+            surplus(own[2:3], np.zeros(1, dtype=int))
+        ladder = max(lever.ladders, key=lambda own: lowest[own[2]])
+    (needed,), (best,) = first_reached(surplus, ladder, np.array([goal - now]))
+    row = {
+        "change": needed,
+        "largest_tried": ladder[-1],
+        "now": now,
+        "at_best": goal - best if np.isnan(needed) else np.nan,
+    }
+    curve = pd.Series(tried).sort_index().loc[ladder.min() : ladder.max()]
+    return row, pd.DataFrame({"change": curve.index, "value": curve.to_numpy()})
+
+
+def goal_tables(horizon: Horizon, goal: Goal) -> Tables:
+    stacks, usual = Stacks(), (horizon.population, horizon.usual)
+    measure, level = ("growth", goal.growth) if goal.growth else ("risk", goal.risk)
+    assert level is not None
+    now: Any
+    if goal.growth:
+        now = stochastic_growth(*usual, horizon.setting.run).by_draw - np.log(level)
+    else:
+        now = horizon.one_batch(usual, horizon.numbers)[0].extinct.mean()
+    for lever in track(levers(horizon.population), "goal"):
+        row, curve = (_for_growth if goal.growth else _for_risk)(horizon, lever, level, now)
+        labels = {"measure": measure, "goal": level, "rate": lever.rate, "how": lever.how}
+        stacks.add("goal", pd.DataFrame([labels | row]))
+        stacks.add("goal_curve", pd.DataFrame(labels | curve.to_dict("list")))
+    return stacks.tables()

@@ -1,0 +1,1 @@
+"""Which rates made the good and the bad years?"""

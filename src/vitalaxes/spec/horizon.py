@@ -1,0 +1,53 @@
+"""What the analyses share that follow the numbers from now to a horizon."""
+
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field, PositiveFloat
+
+from vitalaxes.spec.analyses import Analysis
+from vitalaxes.spec.base import Name
+from vitalaxes.spec.life_cycle import LifeCycle
+
+if TYPE_CHECKING:
+    from vitalaxes.spec.study import Study
+
+
+class HorizonAnalysis(Analysis):
+    any_step = True
+    has_horizon = True
+
+    years: int = Field(50, ge=1, le=1000)
+    """The horizon."""
+    start: Literal["last_census"] | None = None
+    """Start from the individuals that were last recorded. Otherwise from the long-run structure; or, with disturbance
+    or density, from `life_cycle.start`."""
+    numbers: list[PositiveFloat] = []
+    """Totals at the start; the first is the main one. By default that of the last census, or of `life_cycle.start`."""
+    threshold: PositiveFloat = 1
+    """Below this total the population counts as extinct."""
+    counted: list[Name] = []
+    """The states that make up the total, where a seed bank or the like should not. By default all."""
+    chance_fates: bool = False
+    """Follow whole individuals, each of which lives, grows and breeds by chance."""
+    ceiling: PositiveFloat | None = None
+    """The largest total that there is room for. Above it, all are thinned alike."""
+
+    @property
+    def reads_records(self) -> bool:
+        return self.start is not None or super().reads_records
+
+    def check(self, study: "Study", cycle: LifeCycle) -> None:
+        place = f"analyses.{self.key}"
+        self.require(".counted", "state", self.counted, cycle.states)
+        if self.years % study.step:
+            raise ValueError(f"{place}.years: must be a multiple of the {study.step} between censuses")
+        if self.start and not study.fitted:
+            raise ValueError(f"{place}.start: there are no records; give 'numbers' instead")
+        if cycle.regulated and self.numbers:
+            raise ValueError(f"{place}.numbers: with density dependence, set life_cycle.start instead")
+        given = [] if self.start else [sum(cycle.start.get(state, 0) for state in self.counted or cycle.states)]
+        if min(self.numbers or given, default=self.threshold + 1) <= self.threshold:
+            advice = "give 'numbers' or life_cycle.start, with totals above the threshold; or 'start: last_census'"
+            raise ValueError(f"{place}: {advice}")
+        if self.ceiling and self.ceiling <= self.threshold:
+            raise ValueError(f"{place}.ceiling: must be above the threshold")
