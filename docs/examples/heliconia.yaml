@@ -3,7 +3,7 @@
 format_version: 1
 name: "heliconia" # results go to results/heliconia/
 title: "heliconia"
-question: Will this population persist, and which rates matter most?
+question: Do plants in forest fragments do worse than in continuous forest, and through which rate? # edit
 size_label: "Square root of ht"
 
 data:
@@ -58,7 +58,9 @@ life_cycle:
 
 analyses:
   growth: {for_each: [habitat], compare: [{at: {plot_id: new}}]} # edit: by habitat, and in a plot never visited
-  viability: {numbers: [500], threshold: 20, years: 50} # the risk of falling from 500 to below 20 within 50 years
+  comparison: {reference: {at: {habitat: forest}}, compare: [{at: {habitat: fragment}}]} # edit
+  viability: {start: last_census, threshold: 20, years: 50, chance_fates: true}
+  good_years: {} # which rates made the good and the bad years?
   sensitivity: {} # which rates matter most
   axis_shift: {} # what if years get worse, or more variable?
   life_history: {} # lifespan, generation time and transients

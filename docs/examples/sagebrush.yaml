@@ -43,7 +43,8 @@ life_cycle:
 
 analyses:
   growth: {} # the long-run growth rate
-  viability: {numbers: [500], threshold: 20, years: 50} # the risk of falling from 500 to below 20 within 50 years
+  viability: {start: last_census, threshold: 20, years: 50, chance_fates: true}
+  good_years: {} # which rates made the good and the bad years?
   sensitivity: {} # which rates matter most
   axis_shift: {} # what if years get worse, or more variable?
   life_history: {} # lifespan, generation time and transients

@@ -166,3 +166,13 @@ def test_a_ceiling_and_numbers_added_or_removed_are_exact(path):
     numbers = totals(model.with_effects(added, removed, Effect(CEILING, literal(125))), 40, 6)
     assert (numbers.T == [100, 107, 114, 121, 125, 125, 125]).all()
     assert (totals(model.with_effects(Effect("remove", literal(40))), 40, 3).T == [100, 60, 20, 0]).all()
+
+
+@on_both_paths
+def test_a_rate_that_divides_by_the_density_does_no_harm_once_no_one_is_left(path):
+    cycle = {"density": {"room": "0.5 / adult"}, "start": {"adult": 3}}
+    cycle["transitions"] = [{"from": "adult", "to": "adult", "rate": "offspring * room", "offspring": True}]
+    model = population(ANNUAL, {"life_cycle": cycle}, path)
+    assert not totals(model, 50, 40)[-1].any()
+    emptied = model.with_effects(Effect("remove", literal(5)))
+    assert not next(trajectories(emptied, Environment(), Run(1, 2, 3, 1), {"n": "adult"}))["n"].any()

@@ -92,28 +92,41 @@ class Horizon:
         list(next(project(self.population, self.usual, run, start=lambda _: numbers)))
         return numbers / np.maximum(numbers.sum(axis=0), TINY)
 
-    def _first_numbers(self, draw: int) -> Floats:
-        """(row, place, trajectory), where the last two may be of length 1."""
-        census, cycle = self.census, self.population.cycle
-        if census is None:
-            as_given = cycle.disturbance or cycle.regulated
-            return self.population.start()[:, None, None] if as_given else self._settled(draw)[:, None]
-        unknown = census.hidden or any(len(states) > 1 for states in census.states)
-        stable = self._settled(draw).mean(axis=1) if unknown else np.ones(len(self.population.start()))
-        cells = [own.assign(cell=np.searchsorted(self.together, own["place"])) for own in census.individuals]
-        groups = list(zip(census.states, cells, strict=True))
-        return on_mesh(self.population, groups, len(self.together) or 1, stable, census.hidden)[:, :, None]
-
-    def start(self, draw: int) -> Floats:
-        if (key := draw if self._varies_by_draw else 0) not in self._starts:
-            self._starts[key] = self._first_numbers(key)
-        return self._starts[key]
+    @cached_property
+    def _guessed(self) -> list[str]:
+        """The states that no census counts, and that `life_cycle.start` does not give."""
+        cycle = self.population.cycle
+        guessed = [state for state in (self.census.hidden if self.census else []) if state not in cycle.start]
+        if guessed and cycle.disturbance:
+            cause = f"no census counts '{guessed[0]}', and its share swings with the time since a disturbance"
+            place = f"{self.population.study.name}: analyses.{self.spec.key}.start"
+            raise InputError(f"{place}: {cause}; give its number under life_cycle.start")
+        return guessed
 
     @cached_property
-    def _varies_by_draw(self) -> bool:
+    def _needs_long_run(self) -> bool:
         if self.census:
-            return bool(self.census.hidden) or any(len(states) > 1 for states in self.census.states)
+            return bool(self._guessed) or any(len(states) > 1 for states in self.census.states)
         return not (self.population.cycle.disturbance or self.population.cycle.regulated)
+
+    def _first_numbers(self, draw: int) -> Floats:
+        """(row, place, trajectory), where the last two may be of length 1."""
+        census, given = self.census, self.population.start()
+        structure = self._settled(draw) if self._needs_long_run else given[:, None]
+        if census is None:
+            return structure[:, None]
+        cells = [own.assign(cell=np.searchsorted(self.together, own["place"])) for own in census.individuals]
+        groups, places = zip(census.states, cells, strict=True), len(self.together) or 1
+        numbers = on_mesh(self.population, groups, places, structure.mean(axis=1), census.hidden)
+        stated = rows_of(self.population, [state for state in census.hidden if state not in self._guessed])
+        there = numbers[~rows_of(self.population, census.hidden)].sum(axis=0)
+        numbers[stated] = np.outer(given[stated], there / there.sum())
+        return numbers[:, :, None]
+
+    def start(self, draw: int) -> Floats:
+        if (key := draw if self._needs_long_run else 0) not in self._starts:
+            self._starts[key] = self._first_numbers(key)
+        return self._starts[key]
 
     def _total(self, numbers: Floats) -> Floats:
         return numbers[rows_of(self.population, self.counted)].sum(axis=(0, 1))
@@ -144,7 +157,6 @@ class Horizon:
         return max(round(fit.covariates[disturbance.since][last]) + self.census.year - int(fit.years[last]), 0)
 
     def _limited(self, population: Population) -> Population:
-        """With the ceiling. Each place has its starting share of that, and of any number added or removed."""
         if self.spec.ceiling:
             population = population.with_effects(
                 Effect(CEILING, literal(self.spec.ceiling), states=tuple(self.counted))
@@ -152,6 +164,7 @@ class Horizon:
         return population
 
     def _by_place(self, population: Population) -> Population:
+        """Each place has its starting share of a ceiling, and of any number added or removed."""
         if len(self.together) < 2 or not population.density_dependent:
             return population
         there = self.start(0).sum(axis=(0, 2))
@@ -228,11 +241,14 @@ class Horizon:
         spec, census = self.spec, self.census
         terms: dict[str, Any] = {"years": spec.years, "threshold": spec.threshold, "chance_fates": spec.chance_fates}
         terms |= {"ceiling": spec.ceiling or np.nan, "assumes": self.setting.assumptions(with_trend=True)}
-        guessed = [state for state in self.population.declared.states if census and state in census.hidden]
+        states = self.population.declared.states
+        guessed = [state for state in states if self.population.classes_of(state)[0] in self._guessed]
         return terms | {
             "counted_states": ", ".join(spec.counted),
             "census_year": census.year if census else np.nan,
+            "recorded": sum(own["number"].sum() for own in census.individuals) if census else np.nan,
             "never_counted": ", ".join(guessed),
+            "fan_is_total": self.shown == self.counted,
             "share_unvisited": census.share_unvisited if census and not spec.numbers else np.nan,
             "may_be_sample": bool(census and not (census.has_lives or spec.numbers)),
         }

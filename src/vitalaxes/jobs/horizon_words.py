@@ -40,12 +40,13 @@ def cautions(row: pd.Series) -> list[str]:
         )
     if row.get("may_be_sample"):
         found.append(
-            f"The risk starts from the {row['number']:,.0f} individuals recorded in {row['census_year']:.0f}. If they "
-            "are only a sample it is too high: give the whole population as 'numbers'."
+            f"The risk starts from the {row['recorded']:,.0f} individuals recorded in {row['census_year']:.0f}. If "
+            "they are only a sample it is too high: give the whole population as 'numbers'."
         )
     if pd.notna(row.get("never_counted")):
         found.append(
-            f"No census counts {words(row['never_counted'])}, so the projections start with its long-run share."
+            f"No census counts {words(row['never_counted'])}, so the projections start with its long-run share. If you "
+            "know its number, give it under life_cycle.start."
         )
     if pd.notna(row.get("ceiling")) and row["ceiling"] < row["number"]:
         found.append(f"The ceiling of {row['ceiling']:,g} is below the starting number, which is cut to it at once.")

@@ -18,7 +18,9 @@ def numbers_axis(axes: Axes, terms: pd.Series) -> None:
         FuncFormatter(lambda number, _: f"{number:,.0f}" if number < 1e7 else f"{number:.0e}")
     )
     axes.yaxis.set_minor_formatter(NullFormatter())
-    if pd.notna(terms["counted_states"]) or pd.isna(terms["never_counted"]):
+    if terms["fan_is_total"]:
         style.reference(axes, y=terms["threshold"])
-    axes.set_ylim(max(min(axes.dataLim.ymin, terms["threshold"]) / 1.5 - 0.3, -0.1), max(axes.dataLim.ymax, 1) * 1.5)
+    limits = [own.dataLim for own in axes.get_shared_y_axes().get_siblings(axes)]
+    least, most = min(terms["threshold"], *(own.ymin for own in limits)), max(1, *(own.ymax for own in limits))
+    axes.set_ylim(max(least / 1.5 - 0.3, -0.1), most * 1.5)
     style.whole_ticks(axes)

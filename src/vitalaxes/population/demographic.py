@@ -36,7 +36,11 @@ class DemographicPath(PlainPath):
         def thinned(count: Floats, factor: Floats) -> Floats:
             count, factor, _ = np.broadcast_arrays(count, factor, zero)
             fine = _drawable(count, factor)
-            return np.where(fine, thin(np.where(fine, count, 0), np.where(fine, factor, 0), rng), count * factor)
+            return np.where(
+                fine,
+                thin(np.where(fine, count, 0), np.where(fine, factor, 0), rng),
+                count * np.where(count != 0, factor, 0),
+            )
 
         def whole(amount: Floats, offset: Floats) -> Floats:
             sums = np.floor(np.cumsum(np.atleast_2d(amount + zero), axis=0) + offset % 1)

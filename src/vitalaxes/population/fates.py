@@ -45,6 +45,10 @@ class _Fates:
     def value(self, factor: Expr) -> Expr:
         return self.population.written_out(factor, self.state)
 
+    def expected(self, count: Expr, each: Expr) -> Expr:
+        """A rate that divides by a density is undefined once no one is left."""
+        return count * (Expr("when", count, each) if self.population.cycle.density else each)
+
     def counts_in(self, factor: Expr) -> list[str]:
         return [key for key in factor.names() if key in self.rates and self.rates[key].family in COUNT_FAMILIES]
 
@@ -91,7 +95,7 @@ class _Fates:
         population, size = self.population, self.population.flows[index].size
         inherited = size is not None and any(map(population.has_size, (size.mean, *size.spread)))
         if index not in self.surviving and not any(factor.names() & set(self.rates) for factor in chain):
-            return Expr("poisson", count * self.value(combine("multiply", chain)), value=index)
+            return Expr("poisson", self.expected(count, self.value(combine("multiply", chain))), value=index)
         shared = {_event(factor) for own in self.surviving.values() for factor in own}
         for position, factor in enumerate(chain):
             # Once sizes no longer matter, one draw serves them all.
@@ -108,7 +112,7 @@ class _Fates:
         and a count that cannot be zero as 1 more than one that can."""
         rate, mean = self.rates.get(factor.value) if factor.op == "name" else None, self.value(factor)
         certain = Expr("at_most", 1.0, mean) if rate and rate.zero_truncated else None
-        expected = parents * (mean - certain if certain else mean)
+        expected = self.expected(parents, mean - certain if certain else mean)
         if rate and rate.spread:
             spread = name(spread_name(self.population.study, factor.value))
             shape = (

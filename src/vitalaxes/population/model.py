@@ -90,9 +90,6 @@ class Population:
         defaults = {key: self.parameters.value_or_default(key) for key in of_axes}
         return replace(self, parameters=self.parameters.updated(defaults), effects=(*self.effects, *effects))
 
-    def without_catastrophes(self) -> "Population":
-        return replace(self, effects=())
-
     def repeated(self, draws: int) -> "Population":
         """With this many draws, by using its own again."""
         return replace(self, parameters=self.parameters.take(np.arange(draws) % self.parameters.draws))
@@ -253,7 +250,10 @@ class Population:
     def _flow(self, step: Transition) -> Flow:
         size = self.next_size(step.size, step.source) if step.size else None
         weight = self.resolve(step.rate, step.source)
-        weight = self._meaning(SPARED, step.source) * weight if self._removes else weight
+        if self._removes:
+            weight = self._meaning(SPARED, step.source) * weight
+        if self._removes and self.cycle.density:  # a rate that divides by it is undefined once no one is left
+            weight = Expr("when", name(step.source), weight)
         return Flow(step.source, step.target, weight, size, step.offspring)
 
     @cached_property

@@ -19,8 +19,9 @@ class HorizonAnalysis(Analysis):
     years: int = Field(50, ge=1, le=1000)
     """The horizon."""
     start: Literal["last_census"] | None = None
-    """Start from the individuals that were last recorded. Otherwise from the long-run structure; or, with disturbance
-    or density, from `life_cycle.start`."""
+    """Start from the individuals that were last recorded; a state that no one counts has its number under
+    `life_cycle.start`, or else its long-run share. Otherwise start from the long-run structure; or, with disturbance or
+    density, from `life_cycle.start`."""
     numbers: list[PositiveFloat] = []
     """Totals at the start; the first is the main one. By default that of the last census, or of `life_cycle.start`."""
     threshold: PositiveFloat = 1

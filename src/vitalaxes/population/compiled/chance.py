@@ -7,7 +7,7 @@ import numpy as np
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.machine_code import compiled
 from vitalaxes.population.compiled.lanes import LANES, fill, load, maximum, store
-from vitalaxes.population.compiled.shaped import OBSERVED, add_column
+from vitalaxes.population.compiled.shaped import add_column
 from vitalaxes.population.demographic import TOO_MANY_TO_DRAW
 
 THIN, POISSON, GAMMA, WHOLE, UNIFORM, SCATTER = range(21, 27)
@@ -21,7 +21,7 @@ def _one_draw(opcode: int, x: float, y: float, rng: np.random.Generator) -> floa
     fine = 0 < x < TOO_MANY_TO_DRAW
     if opcode == THIN:
         if not (fine and 0 <= y < TOO_MANY_TO_DRAW):
-            return x * y
+            return x * y if x != 0 else 0.0
         whole = np.floor(y)
         return x * whole + (rng.binomial(np.int64(x), y - whole) if y > whole else 0)
     if opcode == POISSON:
@@ -43,7 +43,7 @@ def _round_along(work: Floats, target: int, rows: int, source: int, lane: int, c
 def _scatter(work: Floats, code: Integers, tables: Any, mesh: Any, scratch: int, rng: np.random.Generator) -> None:
     """Give each individual its next size. Of n of one size, k are drawn. Each stands for sqrt(n / k), and the rest are
     spread as expected: that has the multinomial's total, mean and covariance, at a cost that does not grow with n."""
-    target, columns, amount, points = code[1], code[2], code[3], len(mesh[0])
+    target, columns, amount, table, points = code[1], code[2], code[3], code[14], len(mesh[0])
     shares, spread = scratch + points, scratch + 2 * points
     most, alone = FOLLOWED if columns > 1 else FOLLOWED_ALIKE, code.copy()
     for i in range(points):
@@ -55,8 +55,8 @@ def _scatter(work: Floats, code: Integers, tables: Any, mesh: Any, scratch: int,
         if not occupied:
             continue
         for i in range(points):
-            store(work, shares + i, fill(tables[1][code[14], 0, i, 0] if code[13] == OBSERVED else 0.0))
-        if code[13] != OBSERVED:  # as one individual moved alone
+            store(work, shares + i, fill(tables[1][table, 0, i, j] if table >= 0 else 0.0))
+        if table < 0:  # as one individual moved alone
             store(work, spread, fill(1.0))
             alone[1], alone[3] = shares, spread - j
             add_column(work, alone, j, mesh, scratch)

@@ -162,7 +162,7 @@ class Program:
         """Operands: columns, amount, mean and stride, shift, three parts of the spread with strides, family, table."""
         base, shift = self._base_and_shift(size.mean) if size.family in TRANSLATED_FAMILIES else (size.mean, literal(0))
         tabled = all(map(self.is_fixed, (base, *size.spread)))
-        tabled &= not self.drawn or size.family == "observed"  # a draw needs each column whole
+        tabled &= not self.drawn or self.is_fixed(shift)  # a draw needs each column whole
         if tabled:
             self.tables.append((NextSize(size.family, base, size.spread), None if self.is_fixed(shift) else shift))
         parts = [(self.place(part), int(self.has_size(part))) for part in (base, *(size.spread * 3)[:3])]

@@ -18,7 +18,7 @@ from vitalaxes.population.compiled.gaussian import BLOCK, ROOT_TWO_PI
 from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, maximum, store
 
 FAMILIES = ("gaussian", "student_t", "johnson_su", "lognormal", "gamma", "observed")
-GAUSSIAN, STUDENT_T, JOHNSON_SU, LOGNORMAL, _, OBSERVED = range(6)
+GAUSSIAN, STUDENT_T, JOHNSON_SU, LOGNORMAL = range(4)
 EVICTIONS = (False, True, "ends")
 LOST, RESCALED, TO_ENDS = range(3)
 MOST_TERMS = 24

@@ -6,7 +6,7 @@ from vitalaxes.jobs.findings import Findings
 from vitalaxes.jobs.horizon_words import cautions, falling, terms
 from vitalaxes.wording import percent, words
 
-CHANGES = {"times": "{} times {:.3g}", "losses_times": "the losses in {} times {:.2f}", "plus": "mean {} {:+.2g}"}
+CHANGES = {"times": "{} times {:.3g}", "losses_times": "the losses in {} times {:.2f}", "plus": "{} {:+.2g}"}
 
 
 def _growth(table: pd.DataFrame) -> str:

@@ -5,7 +5,7 @@ from vitalaxes.plotting import style
 from vitalaxes.plotting.futures import numbers_axis, year_label
 from vitalaxes.wording import sentence, words
 
-CHANGES = {"times": "Multiple of {}", "losses_times": "Multiple of the losses in {}", "plus": "Added to the mean of {}"}
+CHANGES = {"times": "Multiple of {}", "losses_times": "Multiple of the losses in {}", "plus": "Added to {}"}
 
 
 def actions(tables: Tables) -> Figure:
@@ -38,6 +38,9 @@ def goal(tables: Tables) -> Figure:
         axes.set(xlabel=CHANGES[how].format(words(rate)), ylim=(-0.03, 1.03))
         if how == "times" and rows["change"].max() > 5:
             axes.set_xscale("log")
+            ticks = [tick for tick in (1, 2, 5, 10, 20, 50, 100) if tick <= rows["change"].max()]
+            axes.set_xticks(ticks, map(str, ticks))
+            axes.minorticks_off()
         style.reference(axes, x=float(how != "plus"), y=first["goal"] if first["measure"] == "risk" else 0.5)
         style.reference(axes, y=None if first["measure"] == "risk" else 0.9)
     by_risk = first["measure"] == "risk"

@@ -14,12 +14,14 @@ from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.model import Population
 from vitalaxes.progress import track
 from vitalaxes.questions.actions.keys import Goal
-from vitalaxes.spec.expression import name
+from vitalaxes.spec.expression import evaluate, name
+from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.summaries import Stacks
 
 AMOUNT = "amount tried"
 UP, DOWN = np.array([1, 1.1, 1.3, 1.7, 2.5, 5, 10, 30, 100]), np.array([1, 0.8, 0.6, 0.4, 0.2, 0])
 SHIFTS = np.array([0, 0.01, 0.03, 0.06, 0.12, 0.25])  # of the range of sizes
+FROM_ZERO = np.array([0, 0.02, 0.1, 0.3, 1])
 REFINEMENTS, PROBED_DRAWS, SURE = 3, 8, 0.9
 Surplus = Callable[[Floats, Integers], Floats]  # over the goal, with an amount for each draw, in these draws
 
@@ -34,6 +36,14 @@ class Lever:
         return population.with_values({AMOUNT: amounts}).with_effects(Effect(self.how, name(AMOUNT), self.rate))
 
 
+def _mostly_happens(population: Population, key: str) -> bool:
+    """Whether a chance passes one half, at some size, in a middling year."""
+    values = {key: own[0] for key, own in population.parameters.summarised(np.median).values.items()}
+    trees = [population.resolve(key, state) for state in population.cycle.states]
+    values = {name: 0.0 for tree in trees for name in tree.names()} | values | {SIZE: population.mesh.sizes}
+    return any(np.max(evaluate(tree, values)) > 0.5 for tree in trees if not any(n.op == "total" for n in tree.walk()))
+
+
 def levers(population: Population) -> list[Lever]:
     """Each rate and constant that a transition names. Survival is raised by cutting its losses."""
     cycle, study = population.declared, population.study
@@ -43,9 +53,12 @@ def levers(population: Population) -> list[Lever]:
     found = []
     for key in (key for key in (*study.rates, *cycle.constants) if key in named):
         uses = [(step.offspring, factor is name(key)) for step, factor in factors if key in factor.names()]
+        surviving = (False, True) in uses and all(alone for _, alone in uses)
         if key in cycle.size_rates:
             found.append(Lever(key, "plus", (SHIFTS * (upper - lower), SHIFTS * (lower - upper))))
-        elif key in cycle.chances(study.rates) and (False, True) in uses and all(alone for _, alone in uses):
+        elif key in cycle.constants and not population.parameters[key].any():  # no multiple of it would differ
+            found.append(Lever(key, "plus", (FROM_ZERO,)))
+        elif key in cycle.chances(study.rates) and surviving and _mostly_happens(population, key):
             found.append(Lever(key, "losses_times", (DOWN,)))
         else:
             found.append(Lever(key, "times", (UP, DOWN)))
@@ -79,6 +92,16 @@ def first_reached(surplus: Surplus, ladder: Floats, now: Floats) -> tuple[Floats
     return np.where(excess >= 0, between(), np.nan), best
 
 
+def _either_way(surplus: Surplus, ladders: tuple[Floats, ...], now: Floats) -> tuple[Floats, Floats, Floats]:
+    """The first direction that meets the goal in most draws, or else the one that comes nearest; and what it gave."""
+    tried = []
+    for ladder in ladders:
+        tried.append((ladder, *first_reached(surplus, ladder, now)))
+        if np.median(tried[-1][2]) >= 0:
+            break
+    return max(tried, key=lambda found: np.median(found[2]))
+
+
 def _growth_surplus(horizon: Horizon, lever: Lever, goal: float) -> Surplus:
     def surplus(amounts: Floats, draws: Integers) -> Floats:
         run, population = replace(horizon.setting.run, draws=tuple(draws.tolist())), horizon.population
@@ -89,10 +112,8 @@ def _growth_surplus(horizon: Horizon, lever: Lever, goal: float) -> Surplus:
 
 def _for_growth(horizon: Horizon, lever: Lever, goal: float, now: Floats) -> tuple[dict[str, Any], pd.DataFrame]:
     surplus, probed = _growth_surplus(horizon, lever, goal), np.arange(len(now))[:: -(-len(now) // PROBED_DRAWS)]
-    ladder = lever.ladders[0]
-    if len(lever.ladders) > 1 and np.nansum(surplus(np.full(len(now), ladder[1]), probed) - now[probed]) < 0:
-        ladder = lever.ladders[1]
-    needed, best = first_reached(surplus, ladder, now)
+    helps = np.nansum(surplus(np.full(len(now), lever.ladders[0][1]), probed) - now[probed]) >= 0
+    ladder, needed, best = _either_way(surplus, lever.ladders[:: 1 if helps else -1], now)
     ordered = needed[np.argsort(np.abs(needed - ladder[0]))]
     chances = np.arange(1, len(now) + 1) / len(now)
     even, sure = (ordered[np.searchsorted(chances, level - 1e-9)] for level in (0.5, SURE))
@@ -107,20 +128,16 @@ def _for_growth(horizon: Horizon, lever: Lever, goal: float, now: Floats) -> tup
 
 
 def _for_risk(horizon: Horizon, lever: Lever, goal: float, now: float) -> tuple[dict[str, Any], pd.DataFrame]:
-    tried, lowest = {float(lever.ladders[0][0]): now}, {}
+    tried = {float(lever.ladders[0][0]): now}
 
     def surplus(amounts: Floats, _: Integers) -> Floats:
         if (amount := float(amounts[0])) not in tried:
             (outcome,) = horizon.one_batch((lever.pulled(horizon.population, amounts), horizon.usual), horizon.numbers)
-            tried[amount], lowest[amount] = outcome.extinct.mean(), np.log(np.maximum(outcome.lowest, 1e-3)).mean()
+            tried[amount] = outcome.extinct.mean()
         return np.array([goal - tried[amount]])
 
-    ladder = lever.ladders[0]
-    if len(lever.ladders) > 1 and now > goal:
-        for own in lever.ladders:
-            surplus(own[2:3], np.zeros(1, dtype=int))
-        ladder = max(lever.ladders, key=lambda own: lowest[own[2]])
-    (needed,), (best,) = first_reached(surplus, ladder, np.array([goal - now]))
+    helps = now <= goal or surplus(lever.ladders[0][2:3], np.zeros(1, dtype=int))[0] >= goal - now
+    ladder, (needed,), (best,) = _either_way(surplus, lever.ladders[:: 1 if helps else -1], np.array([goal - now]))
     row = {
         "change": needed,
         "largest_tried": ladder[-1],

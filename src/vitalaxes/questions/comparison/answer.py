@@ -39,4 +39,9 @@ def answer(tables: Tables) -> Findings:
         else:
             text += _through(tables["comparison_rates"].query(f"case == {row['case']}"))
         answers.append(text)
-    return Findings(answers)
+    cautions = [
+        f"In the comparison, {words(rates)} has no random effects, though other rates do. Its part leaves out the "
+        "chance differences between places, so its interval is too narrow."
+        for rates in tables["comparison"]["unreplicated"].dropna().unique()
+    ]
+    return Findings(answers, cautions=cautions)

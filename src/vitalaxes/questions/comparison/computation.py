@@ -114,6 +114,14 @@ def _why_not_split(case: Population, reference: Population) -> str:
     return "sizes are on different scales or meshes" if sizes(case) != sizes(reference) else ""
 
 
+def _unreplicated(case: Setting, reference: Setting) -> str:
+    """The rates that differ by a compared factor and take its plots as alike, where other rates do not."""
+    study, places = case.population.study, (case.environment.at, reference.environment.at)
+    compared = {key for key in study.factors if places[0].get(key) != places[1].get(key)}
+    plain = [key for key, rate in study.fitted.items() if compared & set(study.factors_of(rate)) and not rate.random]
+    return ", ".join(plain) if any(rate.random for rate in study.fitted.values()) else ""
+
+
 def _summary(by_trajectory: Floats) -> dict[str, Any]:
     """A point estimate has no interval."""
     by_draw = by_trajectory.mean(axis=1)
@@ -145,6 +153,7 @@ def comparison(setting: Setting, spec: Comparison) -> Tables:
             for key, side in (("log_growth", case), ("reference_log_growth", reference))
         }
         total = names | growth | _summary(case.growth - reference.growth) | {"not_split_because": reason}
+        total["unreplicated"] = _unreplicated(setting, own)
         shares = {(ALL, "both"): case.growth - reference.growth} if reason else contributions(case, reference)
         rows = [
             names | {"rate": mixtures.label(rate), "part": part} | _summary(values)

@@ -25,6 +25,15 @@ from vitalaxes.summaries import quantiles
 MOST_STEPS, SETTLED = 2000, 1e-6
 
 
+def _as_observed(population: Population) -> Population:
+    """With no catastrophes, and meeting the covariates that a projection would compute or hold constant."""
+    recorded = population.study.covariates(population.study.fitted)
+    values = {key: own for key, own in population.parameters.values.items() if key not in recorded}
+    return replace(population, parameters=replace(population.parameters, values=values), effects=()).with_cycle(
+        density={}
+    )
+
+
 def _fitted_years(
     population: Population, environment: Environment, run: Run, years: list[int]
 ) -> list[dict[str, Floats]]:
@@ -94,7 +103,7 @@ def _shares(
 
 
 def good_years(setting: Setting, spec: GoodYears) -> Tables:
-    setting.population = setting.population.without_catastrophes()
+    setting.population = _as_observed(setting.population)
     population = setting.settle_mesh(setting.cycling((5, 15) if setting.population.cycle.disturbance else None))
     fitted = population.parameters.fitted_years
     assert fitted is not None

@@ -14,5 +14,7 @@ class GoodYears(Analysis):
         return True
 
     def check(self, study: Study, cycle: LifeCycle) -> None:
-        if not study.varying or cycle.regulated:
-            raise ValueError("analyses.good_years: needs fitted year effects, and no density dependence")
+        if not study.varying:
+            raise ValueError("analyses.good_years: needs a fitted rate that varies between years")
+        if cycle.immigration or set(cycle.density) - set(study.covariates(study.fitted)):
+            raise ValueError("analyses.good_years: needs no immigration, and any density as a recorded covariate")

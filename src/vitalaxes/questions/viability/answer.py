@@ -11,7 +11,7 @@ from vitalaxes.wording import percent, words
 def _with_interval(row: pd.Series) -> str:
     if row["upper_95"] < 0.0005:
         return f"{percent(row['risk']) if row['risk'] >= 0.0005 else 'under 0.1%'} (under 0.1% in nearly all draws)"
-    digits = ".0%" if row["upper_95"] - row["lower_95"] > 0.1 else ".1%"
+    digits = ".0%" if row["upper_95"] > 0.1 else ".1%"
     return f"{percent(row['risk'])} (95% interval {row['lower_95']:{digits}} to {row['upper_95']:{digits}})"
 
 
