@@ -27,7 +27,9 @@ TASKS = {
     "lint": LINT,
     "reference": [["python", "-m", "vitalaxes.planning.reference"]],
     "pins": [["python", "envs/pin.py"]],
-    "benchmarks": [["python", f"benchmarks/{name}.py"] for name in ("projection", "fitting", "smooths", "agreement")],
+    "benchmarks": [
+        ["python", f"benchmarks/{name}.py"] for name in ("projection", "fitting", "smooths", "actions", "agreement")
+    ],
 }
 FOR_DEVELOPERS = ("test", "quick", "lint")
 OLDEST, NEWEST_WITH_WHEELS = (3, 11), (3, 13)

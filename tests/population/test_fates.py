@@ -97,6 +97,23 @@ def individual_histories(model, sizes, years, count):
     return numbers.T
 
 
+PERENNIAL = {
+    "rates": {"establishment": {"family": "poisson"}},
+    "given": {"seeds.intercept": -1, "seeds.size": 1.1, "establishment.intercept": -1.5, "establishment.year_sd": 0.3},
+    "life_cycle": {
+        "constants": {"establishment": None},
+        "transitions": [
+            {"from": "rosette", "to": "rosette", "rate": "survival", "size": "growth"},
+            {
+                "from": "rosette",
+                "to": "rosette",
+                "rate": "seeds * establishment",
+                "size": "recruit_size",
+                "offspring": True,
+            },
+        ],
+    },
+}
 MONOCARP = {
     "rates": {"seeds": {"family": "negative_binomial"}},
     "given": {"flowering.intercept": -12, "seeds.dispersion": 1.5, "survival.year_sd": 0.3},
@@ -106,13 +123,17 @@ MONOCARP = {
 
 @pytest.mark.parametrize(
     ("layers", "point", "number"),
-    [((SHEEP, SHEEP_YEARS, mesh(points=60)), 40, 4), ((OENOTHERA, MONOCARP, mesh(points=60, limits=[-3, 5])), 30, 10)],
-    ids=["sheep", "monocarp"],
+    [
+        ((SHEEP, SHEEP_YEARS, mesh(points=60)), 40, 4),
+        ((OENOTHERA, MONOCARP, mesh(points=60, limits=[-3, 5])), 30, 10),
+        ((OENOTHERA, PERENNIAL, mesh(points=12, limits=[-3, 6], correct_eviction=True)), 5, 5),
+    ],
+    ids=["sheep", "monocarp", "perennial on a coarse mesh"],
 )
 def test_the_risk_with_continuous_sizes_is_that_of_the_individual_based_model(layers, point, number):
-    model, years, count = population(*layers), 15, 2500
+    model, years, count = population(*layers), 15, 2000
     expected = individual_histories(model, np.full(number, model.mesh.sizes[point]), years, count)
-    start = np.outer(np.eye(60)[point] * number, np.ones(20_000))
+    start = np.outer(np.eye(model.mesh.points)[point] * number, np.ones(20_000))
     record = {"n": f"total({model.cycle.continuous[0]})"}
     chunks = next(project(model, DRAWN, Run(1, 20_000, years + 1), record, start=lambda _: start))
     ours = np.vstack([chunk["n"] for chunk in chunks])[1:]
@@ -127,9 +148,12 @@ def test_the_risk_with_continuous_sizes_is_that_of_the_individual_based_model(la
 
 SHAPES = {
     "gaussian": {},
+    "coarse": mesh(points=16, correct_eviction=True),
+    "truncated": mesh(correct_eviction=True, limits=[2.4, 3.1]),
     "to the ends": mesh(correct_eviction="ends", limits=[2.4, 3.3]),
     "evicted": mesh(limits=[2.4, 3.3]),
     "skewed": {
+        **mesh(correct_eviction=True),
         "rates": {"growth": {"family": "johnson_su"}},
         "given": {
             "growth.sd": None,

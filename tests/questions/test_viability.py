@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from examples import ANNUAL, QUICK, SEED, short_chains, study
+from examples import ANNUAL, PERENNIAL, QUICK, SEED, perennial_records, short_chains, study
 from plants import census, plant_study
 from scipy.stats import norm
 
@@ -103,3 +103,19 @@ def test_each_plot_goes_on_from_its_own_individuals_in_the_same_years(plots):
     whole, *parts = tables["viability_fan"].query("year == 2017")["median"]
     assert whole == pytest.approx(sum(parts), rel=0.05)
     assert max(parts) > 3 * min(parts)
+
+
+def test_rows_of_transitions_start_from_their_last_next_sizes_and_the_axis_from_the_last_year(tmp_path):
+    rows = perennial_records(years=12, plants=200)
+    rows.loc[rows["year"] == 2011, "survived"] = 1 * (np.arange(200) < 20)  # a dreadful last year
+    rows["next_size"] = rows["next_size"].fillna(2.0).where(rows["survived"] == 1)
+    rows.rename(columns={"survived": "fate"}).to_csv(tmp_path / "plants.csv", index=False)
+    table = {"data": {"tables": {"plants": {"file": str(tmp_path / "plants.csv"), "fate": "fate"}}}}
+    memories = [{"values": {"quality.autocorrelation": rho}} for rho in (0.9, -0.9)]
+    asked = {"viability": {"start": "last_census", "years": 1, "compare": memories}}
+    spec = study(PERENNIAL, table, {"year_effects": {"axes": {"quality": {"drivers": []}}}, "analyses": asked})
+    with short_chains():
+        tables = api.project(spec, api.fit(spec, counts=QUICK, seed=SEED), analysis="viability")
+    assert tables["viability"][["census_year", "number"]].iloc[0].tolist() == [2012, 20]
+    forgetful, dragged_down, rebounding = tables["viability_fan"].query("year == 2013")["median"]
+    assert dragged_down < 0.8 * forgetful < forgetful < rebounding

@@ -17,6 +17,7 @@ from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.deferred import LOADED
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.environment import Environment, Regime
+from vitalaxes.population.mesh import Mesh
 from vitalaxes.population.mesh_choice import choose_mesh, measure_eviction
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
@@ -134,6 +135,12 @@ class Setting:
         if not self.mesh_report["meets_tolerance"]:
             log.warning("%s: the mesh leaves an error of %.1g in log growth", self.population.study.name, choice.error)
         return self.population
+
+    def use_mesh(self, mesh: Mesh) -> None:
+        """One that is at least as wide and fine as that settled, whose error it reports."""
+        self.population = replace(self.population, mesh=mesh)
+        if self.mesh_report:
+            self.mesh_report |= {"lower": mesh.lower, "upper": mesh.upper, "points": mesh.points}
 
 
 Analyse = Callable[[Setting, AnyAnalysis], Tables]  # given one case, and the keys of its analysis

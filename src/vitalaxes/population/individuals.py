@@ -75,6 +75,17 @@ def one_year(
             for key in factor.names() & seen.keys():
                 seen[key] |= amount > 0
             value = evaluate(factor, values)
+            rate = population.study.rates.get(factor.value)
+            if (
+                transition.offspring
+                and rate
+                and rate.family == "poisson"
+                and not rate.zero_truncated
+                and amount.max() > 1
+            ):
+                # After another count, as in stems * seedlings, each of those has a draw of its own.
+                amount = value * (amount > 0) + rates.draw(factor.value, sizes, np.maximum(amount - 1, 0))
+                continue
             amount = thin(amount, value, rng) if transition.offspring else amount * value
         if not transition.offspring:
             chosen, taken = (taken <= fate) & (fate < taken + amount), taken + amount

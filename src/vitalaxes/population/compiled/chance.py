@@ -6,16 +6,18 @@ import numpy as np
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.machine_code import compiled
-from vitalaxes.population.compiled.lanes import LANES, fill, load, maximum, store
-from vitalaxes.population.compiled.shaped import add_column
+from vitalaxes.population.compiled.lanes import LANES, fill, load, store
+from vitalaxes.population.compiled.shaped import GAUSSIAN, LOST, TO_ENDS, add_column
 from vitalaxes.population.demographic import TOO_MANY_TO_DRAW
 
 THIN, POISSON, GAMMA, WHOLE, UNIFORM, SCATTER = range(21, 27)
 # Up to this many of one size each draw their own next size; more where all share one distribution, which is cheap.
 FOLLOWED, FOLLOWED_ALIKE = 8, 64
+NARROWEST = 0.7  # in steps: a narrower normal distribution is drawn from its shares on the mesh
+FEW = 12  # so many trials are quicker one by one
 
 
-@compiled(error_model="numpy")
+@compiled(error_model="numpy", forceinline=True)
 def _one_draw(opcode: int, x: float, y: float, rng: np.random.Generator) -> float:
     """What cannot be drawn keeps its mean, so that the projection reports one that is negative or undefined."""
     fine = 0 < x < TOO_MANY_TO_DRAW
@@ -23,7 +25,12 @@ def _one_draw(opcode: int, x: float, y: float, rng: np.random.Generator) -> floa
         if not (fine and 0 <= y < TOO_MANY_TO_DRAW):
             return x * y if x != 0 else 0.0
         whole = np.floor(y)
-        return x * whole + (rng.binomial(np.int64(x), y - whole) if y > whole else 0)
+        if x > FEW:
+            return x * whole + (rng.binomial(np.int64(x), y - whole) if y > whole else 0)
+        successes = 0
+        for _ in range(int(x)):
+            successes += rng.random() < y - whole
+        return x * whole + successes
     if opcode == POISSON:
         return float(rng.poisson(x)) if fine else x
     if opcode == GAMMA:
@@ -40,50 +47,71 @@ def _round_along(work: Floats, target: int, rows: int, source: int, lane: int, c
 
 
 @compiled(error_model="numpy")
+def _cumulate(work: Floats, code: Integers, j: int, tables: Any, mesh: Any, scratch: int) -> int:
+    """Returns the first row of one size's cumulative shares."""
+    points, table, alone = len(mesh[0]), code[14], code.copy()
+    shares, one = scratch + points, scratch + 2 * points
+    for i in range(points):
+        store(work, shares + i, fill(tables[1][table, 0, i, j] if table >= 0 else 0.0))
+    if table < 0:  # as one individual moved alone
+        store(work, one, fill(1.0))
+        alone[1], alone[3] = shares, one - j
+        add_column(work, alone, j, mesh, scratch)
+    for i in range(1, points):
+        store(work, shares + i, load(work, shares + i) + load(work, shares + i - 1))
+    return shares
+
+
+@compiled(error_model="numpy", forceinline=True)
+def _searched(work: Floats, cumulative: int, points: int, lane: int, rng: np.random.Generator) -> int:
+    """A point, or -1 for one that is evicted."""
+    uniform, first, left = rng.random() * max(work[cumulative + points - 1, lane], 1.0), 0, points
+    while left > 1:
+        half = left // 2
+        first += half * (work[cumulative + first + half - 1, lane] <= uniform)
+        left -= half
+    return first if uniform < work[cumulative + first, lane] else -1
+
+
+@compiled(error_model="numpy", forceinline=True)
+def _nearest(centre: float, width: float, points: int, eviction: int, rng: np.random.Generator) -> int:
+    """As `_searched`, for a normal distribution whose centre and width are in steps from the lower limit."""
+    while True:
+        point = int(np.floor(centre + width * rng.standard_normal()))
+        if 0 <= point < points or eviction == TO_ENDS:
+            return min(max(point, 0), points - 1)
+        if eviction == LOST:
+            return -1
+
+
+@compiled(error_model="numpy")
 def _scatter(work: Floats, code: Integers, tables: Any, mesh: Any, scratch: int, rng: np.random.Generator) -> None:
-    """Give each individual its next size. Of n of one size, k are drawn. Each stands for sqrt(n / k), and the rest are
-    spread as expected: that has the multinomial's total, mean and covariance, at a cost that does not grow with n."""
-    target, columns, amount, table, points = code[1], code[2], code[3], code[14], len(mesh[0])
-    shares, spread = scratch + points, scratch + 2 * points
-    most, alone = FOLLOWED if columns > 1 else FOLLOWED_ALIKE, code.copy()
+    """The drawn part of `Program._scattered`."""
+    sizes, step, eviction = mesh
+    target, columns, amount, shift, points = code[1], code[2], code[3], code[6], len(sizes)
     for i in range(points):
         store(work, target + i, fill(0.0))
     for j in range(columns):
-        occupied = False
-        for lane in range(LANES):
-            occupied |= work[amount + j, lane] != 0
-        if not occupied:
-            continue
-        for i in range(points):
-            store(work, shares + i, fill(tables[1][table, 0, i, j] if table >= 0 else 0.0))
-        if table < 0:  # as one individual moved alone
-            store(work, spread, fill(1.0))
-            alone[1], alone[3] = shares, spread - j
-            add_column(work, alone, j, mesh, scratch)
-        below, total = fill(0.0), fill(0.0)
-        for i in range(points):
-            total = total + load(work, shares + i)
-        scale = 1.0 / maximum(total, 1.0)  # a coarse mesh must not invent anyone
-        for i in range(points):
-            store(work, shares + i, load(work, shares + i) * scale)
-            below = below + load(work, shares + i)
-            store(work, scratch + i, below)
+        cumulative = -1
         for lane in range(LANES):
             number = work[amount + j, lane]
-            drawn = int(min(number, most)) if number > 0 else 0
-            weight = np.sqrt(number / drawn) if drawn else 0.0
-            work[spread, lane] = number - weight * drawn
+            if not number >= 1:
+                continue
+            centre = (work[code[4] + j * code[5], lane] + work[shift, lane] - sizes[0]) / step + 0.5
+            # Rounding to the nearest point adds a twelfth of a step squared, which the midpoint rule does not.
+            width = np.sqrt((work[code[7] + j * code[8], lane] / step) ** 2 - 1 / 12)
+            direct = code[13] == GAUSSIAN and NARROWEST < width < points and 0 < centre < points
+            if not direct and cumulative < 0:
+                cumulative = _cumulate(work, code, j, tables, mesh, scratch)
+            drawn = int(min(number, FOLLOWED if columns > 1 else FOLLOWED_ALIKE))
+            weight = np.sqrt(number / drawn)
             for _ in range(drawn):
-                uniform, first, left = rng.random(), 0, points
-                while left > 1:
-                    half = left // 2
-                    first += half * (work[scratch + first + half - 1, lane] <= uniform)
-                    left -= half
-                work[target + first, lane] += weight * (uniform < work[scratch + first, lane])  # or it is evicted
-        for i in range(points):
-            store(work, target + i, load(work, target + i) + load(work, shares + i) * load(work, spread))
-    for lane in range(LANES):
-        _round_along(work, target, points, target, lane, rng.random())
+                if direct:
+                    point = _nearest(centre, width, points, eviction, rng)
+                else:
+                    point = _searched(work, cumulative, points, lane, rng)
+                if point >= 0:
+                    work[target + point, lane] += weight
 
 
 @compiled(error_model="numpy")

@@ -7,6 +7,7 @@ that as little as possible is left to do for each size, each year.
 from collections.abc import Mapping
 from functools import cache
 
+from vitalaxes.population.compiled.chance import FOLLOWED, FOLLOWED_ALIKE
 from vitalaxes.population.compiled.gaussian import BLOCK
 from vitalaxes.population.compiled.machine import INSTRUCTION_WIDTH, OPCODES
 from vitalaxes.population.compiled.shaped import FAMILIES, MOST_TERMS
@@ -24,6 +25,10 @@ LARGEST_EXPONENT = 340.0
 
 def _finite_exp(exponent: Expr) -> Expr:
     return Expr("exp", Expr("max", Expr("min", exponent, LARGEST_EXPONENT), -LARGEST_EXPONENT))
+
+
+def _moved(numbers: Expr, size: NextSize, op: str = "move") -> Expr:
+    return Expr(op, numbers, size.mean, *size.spread, value=size.family)
 
 
 class Program:
@@ -76,9 +81,16 @@ class Program:
                 keeps_size = flow.size is not None and any(map(self.has_size, (flow.size.mean, *flow.size.spread)))
                 amounts.setdefault(flow.size, []).append(amount if keeps_size else self.population.summed(amount))
         sums = {size: combine("add", parts) for size, parts in amounts.items()}
-        op = "scatter" if self.drawn else "move"
-        moved = [Expr(op, n, size.mean, *size.spread, value=size.family) if size else n for size, n in sums.items()]
-        return combine("add", moved)
+        move = self._scattered if self.drawn else _moved
+        return combine("add", [move(numbers, size) if size else numbers for size, numbers in sums.items()])
+
+    def _scattered(self, numbers: Expr, size: NextSize) -> Expr:
+        """Give each individual its next size. Of n of one size, k are drawn. Each stands for sqrt(n / k), and the rest
+        move as expected: that has the multinomial's total, mean and covariance, at a cost that does not grow with n."""
+        drawn = Expr("min", numbers, FOLLOWED if self.has_size(numbers) else FOLLOWED_ALIKE)
+        rest = numbers - Expr("sqrt", numbers * drawn)
+        offset = Expr("uniform", self.population.summed(numbers))
+        return Expr("whole", _moved(numbers, size, "scatter") + _moved(rest, size), offset)
 
     def _allocate(self, rows: int) -> int:
         self.length += 1 if rows == 1 else self.padded
@@ -109,7 +121,7 @@ class Program:
                 and self.population.mesh.correct_eviction != "ends"
             ):
                 return self._move(amount, mean, spread[0])
-            return self._move_shaped(amount, NextSize(node.value, mean, tuple(spread)))
+            return self._move_shaped(amount, NextSize(node.value, mean, tuple(spread)), drawn=node.op == "scatter")
         if node.op == "total":
             return self._emit("total", self.points, [node.args[0]])
         if node.op in ("add", "multiply"):
@@ -158,17 +170,17 @@ class Program:
         held = [term for term in terms if self.has_size(term) or self.is_fixed(term)]
         return combine("add", held), combine("add", [term for term in terms if term not in held])
 
-    def _move_shaped(self, amount: Expr, size: NextSize) -> int:
+    def _move_shaped(self, amount: Expr, size: NextSize, *, drawn: bool) -> int:
         """Operands: columns, amount, mean and stride, shift, three parts of the spread with strides, family, table."""
         base, shift = self._base_and_shift(size.mean) if size.family in TRANSLATED_FAMILIES else (size.mean, literal(0))
         tabled = all(map(self.is_fixed, (base, *size.spread)))
-        tabled &= not self.drawn or self.is_fixed(shift)  # a draw needs each column whole
+        tabled &= not drawn or self.is_fixed(shift)  # a draw needs each column whole
         if tabled:
             self.tables.append((NextSize(size.family, base, size.spread), None if self.is_fixed(shift) else shift))
         parts = [(self.place(part), int(self.has_size(part))) for part in (base, *(size.spread * 3)[:3])]
         operands = [self.place(amount), *parts[0], self.place(shift), *parts[1], *parts[2], *parts[3]]
         operands += [FAMILIES.index(size.family), len(self.tables) - 1 if tabled else -1]
-        op = "scatter" if self.drawn else "move_shaped"
+        op = "scatter" if drawn else "move_shaped"
         return self._instruction(op, self._allocate(self.padded), len(self._span(amount)), *operands)
 
     def _move(self, amount: Expr, mean: Expr, sd: Expr) -> int:

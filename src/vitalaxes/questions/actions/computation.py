@@ -10,6 +10,7 @@ from vitalaxes.aliases import Floats, Tables
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.jobs.horizon import Horizon, Outcome, Scenario
 from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.mesh import Mesh
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import TINY
 from vitalaxes.population.risk import risk_of
@@ -18,19 +19,23 @@ from vitalaxes.questions.actions.keys import NO_ACTION, Actions
 from vitalaxes.questions.actions.scenarios import check_sizes, is_uncertain, scenario_of
 from vitalaxes.summaries import quantiles
 
+FEWEST_WITH_CUTS = 40
 TIE = 10  # decimal places
 
 
-def _widen_mesh(setting: Setting, spec: Actions) -> None:
-    """An action that makes individuals larger or smaller may take them off the mesh of no action."""
+def _finer_mesh(setting: Setting, spec: Actions) -> Mesh:
+    """An action may take individuals beyond the sizes of no action, and a cut in a rate needs small steps."""
     population, usual = setting.population, setting.cycling(spec.interval)
-    for key, action in spec.options.items() if setting.rehearsed is None else []:
-        moving = [own for own in action.change if own.axis or own.rate in population.cycle.size_rates]
-        if moving and population.cycle.continuous:
+    mesh = population.mesh
+    for key, action in spec.options.items() if population.cycle.continuous else []:
+        if moving := [own for own in action.change if own.axis or own.rate in population.cycle.size_rates]:
             lasting = action.model_copy(update={"change": moving, "from_year": 1, "years": None, "interval": None})
             changed, _ = scenario_of(key, lasting, (population, usual), spec.years, setting.run.seed)
-            mesh = setting.population.mesh.covering(choose_mesh(changed, usual, setting.mesh_seed).mesh)
-            setting.population = replace(population, mesh=mesh)
+            mesh = mesh.covering(choose_mesh(changed, usual, setting.mesh_seed).mesh)
+    cuts = any(change.above or change.below for action in spec.options.values() for change in action.change)
+    if cuts and not population.cycle.mesh.points:  # whole multiples keep any corner between two points
+        mesh = replace(mesh, points=mesh.points * -(-FEWEST_WITH_CUTS // mesh.points))
+    return mesh
 
 
 def _growth_to_horizon(horizon: Horizon, scenario: Scenario) -> Floats:
@@ -107,12 +112,13 @@ def _ranked(setting: Setting, spec: Actions) -> Tables:
 
 def actions(setting: Setting, spec: Actions) -> Tables:
     usual = setting.cycling(spec.interval)
-    cuts = any(change.above or change.below for action in spec.options.values() for change in action.change)
-    setting.settle_mesh(usual, smooth=cuts)  # a cut in the rates needs finer steps than smooth ones do
+    setting.settle_mesh(usual)
     for option in spec.options.items():
         check_sizes(*option, setting.population)
-    _widen_mesh(setting, spec)
-    tables = _ranked(setting, spec) if spec.options else {}
-    # A search would only repeat what the rehearsal has been through.
-    searched = spec.goal and setting.rehearsed is None
-    return tables | (goal_tables(Horizon(setting, spec, usual), spec.goal) if spec.goal and searched else {})
+    if setting.rehearsed is not None:  # its mesh stays, and a search would only repeat the same projections
+        return _ranked(setting, spec)
+    tables = goal_tables(Horizon(setting, spec, usual), spec.goal) if spec.goal else {}
+    if spec.options:
+        setting.use_mesh(_finer_mesh(setting, spec))
+        tables |= _ranked(setting, spec)
+    return tables
