@@ -44,6 +44,17 @@ def test_runs_of_bad_years_and_a_trend_give_the_fan_of_their_sum():
     assert tables["viability"]["assumes"][0].count(" in quality") == 2
 
 
+def test_a_driver_that_is_called_trend_stays_a_driver():
+    driven = {
+        "given": {"quality.trend": 1.0, "offspring.loading.quality": 1e-9},
+        "life_cycle": {"constants": {"trend": 0}},
+    }
+    model = population(ANNUAL, ON_AN_AXIS, axis(drivers=["trend"]), driven)
+    assert not YearSource(model, Environment(trending=True), ["quality.noise"], 1).trends
+    with pytest.raises(InputError, match="is also one of its drivers"):
+        study(ANNUAL, ON_AN_AXIS, axis(drivers=["trend"], trend=0.1), driven)
+
+
 def test_the_long_run_leaves_the_trend_out_and_says_so():
     (row,) = analyse("growth", {}, ANNUAL, ON_AN_AXIS, axis(trend=-0.5))["growth"].itertuples()
     assert (row.log_growth, row.leaves_out_trend) == (pytest.approx(0.05, abs=0.005), True)

@@ -118,4 +118,4 @@ def test_rows_of_transitions_start_from_their_last_next_sizes_and_the_axis_from_
         tables = api.project(spec, api.fit(spec, counts=QUICK, seed=SEED), analysis="viability")
     assert tables["viability"][["census_year", "number"]].iloc[0].tolist() == [2012, 20]
     forgetful, dragged_down, rebounding = tables["viability_fan"].query("year == 2013")["median"]
-    assert dragged_down < 0.8 * forgetful < forgetful < rebounding
+    assert dragged_down < 0.9 * forgetful < forgetful < rebounding

@@ -41,6 +41,8 @@ def test_every_command_of_the_tutorial_runs(tmp_path):
     for answer in (
         "long-run growth rate",
         "The risk of falling",
+        "The actions by yearly growth",
+        "between good and bad years",
         "rises by 1%",
         "Shifting the mean",
         "mean lifespan",

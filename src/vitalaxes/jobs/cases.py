@@ -21,6 +21,7 @@ from vitalaxes.population.mesh import Mesh
 from vitalaxes.population.mesh_choice import choose_mesh, measure_eviction
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
+from vitalaxes.population.runs_of_years import of_axes
 from vitalaxes.progress import log, track
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.analyses import MAIN, Analysis, AnyAnalysis, Case
@@ -102,12 +103,13 @@ class Setting:
 
     def assumptions(self, *, with_trend: bool) -> str:
         """How the coming years are taken to differ from independent ones like those fitted."""
-        study, parameters = self.population.study, self.population.parameters
-        phrases = {f"{axis}.autocorrelation": f"an autocorrelation of {{:.2g}} in {axis}" for axis in study.axes}
-        phrases |= {f"{axis}.trend": f"a trend of {{:+.2g}} a year in {axis}" for axis in study.axes if with_trend}
-        phrases |= {f"{key}.chance": f"a yearly chance of {{:.2g}} of {key}" for key in study.projection.catastrophes}
-        values = {key: np.median(parameters.value_or_default(key)) for key in phrases}
-        return " and ".join(phrases[key].format(value) for key, value in values.items() if value)
+        population = self.population
+        runs, trends = of_axes(population, "autocorrelation"), of_axes(population, "trend") if with_trend else {}
+        chances = {key: population.parameters[f"{key}.chance"][0] for key in population.study.projection.catastrophes}
+        phrases = [f"an autocorrelation of {np.median(rho):.2g} in {axis}" for axis, rho in runs.items()]
+        phrases += [f"a trend of {slope[0]:+.2g} a year in {axis}" for axis, slope in trends.items()]
+        phrases += [f"a yearly chance of {chance:.2g} of {key}" for key, chance in chances.items() if chance]
+        return " and ".join(phrases)
 
     def cycling(self, interval: tuple[int, int] | None) -> Environment:
         return self.under(Regime.uniform(*interval) if interval else None)

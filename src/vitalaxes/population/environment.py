@@ -96,8 +96,8 @@ class YearSource:
         supplied |= {*self.places.covariates, *map(noise_name, self.places.levels)} if self.places else set()
         self.catastrophes, self.step = list(population.study.projection.catastrophes), population.study.step
         supplied |= {*map(noise_name, self.catastrophes), *map(severity_name, self.catastrophes)}
-        self.correlations = {} if environment.order else of_axes(self.parameters, self.axes, "autocorrelation")
-        trends = of_axes(self.parameters, self.axes, "trend") if environment.trending else {}
+        self.correlations = {} if environment.order else of_axes(population, "autocorrelation")
+        trends = of_axes(population, "trend") if environment.trending else {}
         self.trends = {key: own / self.parameters.value_or_default(f"{key}.sd") for key, own in trends.items()}
         if self.correlations and self.resample_noise and not environment.period:
             cause = "resampled years cannot be autocorrelated; use 'selection: parameter'"

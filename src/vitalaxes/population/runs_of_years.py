@@ -5,13 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 
 from vitalaxes.aliases import Floats
-from vitalaxes.rates.parameters import Parameters
+from vitalaxes.population.model import Population
 
 
-def of_axes(parameters: Parameters, axes: list[str], part: str) -> dict[str, Floats]:
+def of_axes(population: Population, part: str) -> dict[str, Floats]:
     """By draw, for the axes in which it is not zero."""
-    keys = {axis: f"{axis}.{part}" for axis in axes if f"{axis}.{part}" in parameters.values}
-    return {axis: parameters[key] for axis, key in keys.items() if parameters[key].any()}
+    parameters, keys = (
+        population.parameters,
+        population.once(("of axes", part), lambda: population.study.axis_parameters(part)),
+    )
+    return {axis: parameters[key] for axis, key in keys.items() if key in parameters.values and parameters[key].any()}
 
 
 class Memory:

@@ -114,6 +114,10 @@ class RateModel(Strict):
         """The axes whose autocorrelation is estimated."""
         return [key for key, axis in self.axes.items() if axis.autocorrelation == "estimated"]
 
+    def axis_parameters(self, part: str) -> dict[str, str]:
+        """The name of each axis's "trend" or "autocorrelation". A driver of that name has it for its coefficient."""
+        return {axis: f"{axis}.{part}" for axis in self.axes if (axis, part) not in self.drivers}
+
     @property
     def loadings(self) -> list[tuple[str, str]]:
         """The (rate, axis) of every loading."""
@@ -218,6 +222,11 @@ class RateModel(Strict):
             if (axis.autocorrelation or axis.trend) and key not in self.axes:
                 cause = "autocorrelation and trend need an axis that rates load on, under 'structure: factor' or 'axes'"
                 raise ValueError(f"year_effects.axes.{key}: {cause}")
+            for part in (part for part in ("autocorrelation", "trend") if getattr(axis, part) is not None):
+                if (key, part) in self.drivers:
+                    raise ValueError(
+                        f"year_effects.axes.{key}: '{part}' is also one of its drivers; rename that column"
+                    )
         if self.autocorrelated and (len(self.autocorrelated) > 1 or self.kind != "joint" or not self.fitted):
             cause = "can be estimated for one axis, from records, under 'structure: factor'; otherwise give a number"
             raise ValueError(f"year_effects.axes.{self.autocorrelated[-1]}.autocorrelation: {cause}")

@@ -235,12 +235,11 @@ class Study(RateModel):
         if case.years and case.selection == "parameter":
             raise ValueError(f"{place}: 'years' are resampled, so leave out 'selection: parameter'")
         for key, value in case.values.items():
-            owner, _, part = key.rpartition(".")
-            if owner in self.axes and part == "trend" and not analysis.has_horizon:
+            if key in self.axis_parameters("trend").values() and not analysis.has_horizon:
                 raise ValueError(f"{place}: a trend has no long run; set '{key}' under viability or actions")
-            if owner in self.axes and part == "autocorrelation" and not -1 < value < 1:
+            if key in self.axis_parameters("autocorrelation").values() and not -1 < value < 1:
                 raise ValueError(f"{place}: '{key}' must be between -1 and 1")
-            if owner in self.projection.catastrophes and not 0 <= value <= 1:
+            if key.partition(".")[0] in self.projection.catastrophes and not 0 <= value <= 1:
                 raise ValueError(f"{place}: '{key}' must be from 0 to 1")
 
     def _check_catastrophes(self, cycle: LifeCycle) -> None:
