@@ -75,6 +75,7 @@ def test_the_plots_of_calathea_and_what_the_approximation_leaves(matrix):
         result = matrix(*years, "--against", calathea["pooled"], "--years", 10)
         found = [result["lambda_against"], np.sum(result["contributions"]), result["remainder"]]
         assert found == pytest.approx([0.99233012, summed[plot], true - summed[plot]], abs=2e-8)
+        assert any("approximation of difference" in note for note in result["notes"]) == (plot in (0, 3))
 
 
 @needs_reference

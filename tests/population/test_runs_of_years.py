@@ -9,6 +9,8 @@ from vitalaxes import api
 from vitalaxes.errors import InputError
 from vitalaxes.inference.joint.autocorrelation import draw_axis
 from vitalaxes.population.environment import Environment, YearSource
+from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.projection import Run
 
 ON_AN_AXIS = {
     "year_effects": {"structure": "factor", "axes": {"quality": {"rates": ["offspring"]}}},
@@ -50,7 +52,7 @@ def test_a_driver_that_is_called_trend_stays_a_driver():
         "life_cycle": {"constants": {"trend": 0}},
     }
     model = population(ANNUAL, ON_AN_AXIS, axis(drivers=["trend"]), driven)
-    assert not YearSource(model, Environment(trending=True), ["quality.noise"], 1).trends
+    assert model.inputs({}) == ["quality.noise"]
     with pytest.raises(InputError, match="is also one of its drivers"):
         study(ANNUAL, ON_AN_AXIS, axis(drivers=["trend"], trend=0.1), driven)
 
@@ -133,3 +135,24 @@ def test_what_is_assumed_of_the_future_needs_no_new_fit():
 def test_what_cannot_be_projected_is_refused(layers, message):
     with pytest.raises(InputError, match=message):
         study(*layers)
+
+
+def test_a_trend_goes_on_when_an_action_calms_the_years():
+    asked = {"numbers": [100], "years": 20, "options": {"calm": {"change": {"axis": "quality", "times": 0}}}}
+    table = analyse("actions", asked | {"goal": {"growth": 1}}, ANNUAL, ON_AN_AXIS, axis(trend=-0.1))
+    assert table["actions"]["log_growth"][1] == pytest.approx(0.05 - 0.3 * 0.1 * 21 / 2)
+    assert table["goal"]["leaves_out_trend"].all()
+
+
+def test_a_catastrophe_can_strike_in_each_year_between_censuses():
+    spaced = {"data": {"tables": {"unused": {"file": "unused.csv", "every": 5}}}}
+    model = population(ANNUAL, spaced, {"given": {"offspring.year_sd": None}}, catastrophe(0.2, remove_share=0.5))
+    growth = stochastic_growth(model, Environment(), Run(1, 64, 500)).by_draw[0]
+    assert growth == pytest.approx(0.05 / 5 + 0.2 * np.log(0.5), abs=0.003)
+
+
+def test_a_catastrophe_that_could_reach_no_one_is_refused():
+    with pytest.raises(InputError, match="flood: the size 10 is outside"):
+        population(SHEEP, catastrophe(0.1, remove_share=0.9, above=10))
+    with pytest.raises(InputError, match="does not use 'spare'"):
+        study(SHEEP, {"life_cycle": {"constants": {"spare": 1}}}, catastrophe(0.1, rate="spare", times=0))

@@ -189,3 +189,34 @@ def test_each_draw_gets_its_own_least_change(roots):
 def test_an_action_that_cannot_be_meant_is_refused(action, message):
     with pytest.raises(InputError, match=message):
         ask(SHEEP, mesh(points=20), options={"mine": action})
+
+
+def test_neither_an_action_nor_a_goal_has_more_survive_than_there_were():
+    routes = [("young", "young", "stay"), ("young", "adult", "move"), ("adult", "adult", 0.6)]
+    steps = [{"from": a, "to": b, "rate": rate} for a, b, rate in routes]
+    steps.append({"from": "adult", "to": "young", "rate": "offspring * female", "offspring": True})
+    constants = {"stay": 0.5, "move": 0.3, "female": 0.5}
+    cycle = {"life_cycle": {"states": {"young": "discrete"}, "constants": constants, "transitions": steps}}
+    with pytest.raises(InputError, match=r"would add up to 1\.4"):
+        ask(ANNUAL, STEADY, cycle, options={"hurry": {"change": {"rate": "move", "to": 0.9}}})
+    goal = ask(ANNUAL, STEADY, cycle, goal={"growth": 1.5})["goal"].set_index("rate")
+    assert goal["largest_tried"][list(constants)].tolist() == pytest.approx([0.7 / 0.5, 0.5 / 0.3, 2], rel=1e-4)
+    assert goal.index[goal["change"].notna()].tolist() == ["offspring"]
+
+
+def test_a_small_change_is_not_rounded_away_and_a_goal_for_risk_says_what_it_is_of():
+    assert "offspring times 1.0041" in said(ask(ANNUAL, STEADY, goal={"growth": np.exp(0.05) * 1.0041}))
+    assert "the risk of falling from 100 to below 50 within 20 years" in said(
+        ask(ANNUAL, goal={"risk": 0.1}, threshold=50)
+    )
+
+
+def test_growth_against_fixed_limits_is_reported_as_eviction():
+    options = {"feed": {"change": {"rate": "growth", "plus": 0.4}}}
+    assert ask(SHEEP, mesh(points=30, correct_eviction=True), options=options)["actions_mesh"]["share_lost"][0] > 0.1
+
+
+def test_certain_extinction_in_the_long_run_is_ranked_over_the_horizon():
+    flood = {"projection": {"catastrophes": {"flood": {"chance": 0.02, "change": {"remove_share": 1}}}}}
+    tables = ask(ANNUAL, flood, options={"sow": {"change": {"rate": "offspring", "times": 1.2}}})
+    assert (tables["actions"]["growth_over"][0], "changes nothing" in said(tables)) == ("horizon", False)

@@ -147,3 +147,14 @@ def test_each_year_is_as_good_as_its_rates_made_it(marked):
     assert [shares.sum(), shares["births"]] == pytest.approx(
         [1, np.cov(by_births, worth)[0, 1] / worth.var(ddof=1)], abs=0.02
     )
+
+
+def test_a_variant_that_only_adds_a_catastrophe_is_split_and_one_that_ends_all_is_refused():
+    def flooded(share):
+        catastrophes = {"flood": {"chance": 0.1, "change": {"remove_share": share}}}
+        return {"variants": {"flooded": {"projection": {"catastrophes": catastrophes}}}}
+
+    _, parts = compared(ANNUAL, flooded(0.5), compare=[{"variant": "flooded"}])
+    assert parts["catastrophes", "both"] == pytest.approx(-0.1 * np.log(2), abs=0.004)
+    with pytest.raises(InputError, match="no long-run growth to compare"):
+        compared(ANNUAL, flooded(1), compare=[{"variant": "flooded"}])

@@ -119,3 +119,14 @@ def test_rows_of_transitions_start_from_their_last_next_sizes_and_the_axis_from_
     assert tables["viability"][["census_year", "number"]].iloc[0].tolist() == [2012, 20]
     forgetful, dragged_down, rebounding = tables["viability_fan"].query("year == 2013")["median"]
     assert dragged_down < 0.9 * forgetful < forgetful < rebounding
+
+
+def test_the_numbers_of_each_state_are_used_on_request_and_otherwise_a_caution_says_they_are_not():
+    steps = [{"from": "adult", "to": "seed", "rate": 5}, {"from": "seed", "to": "adult", "rate": 0.1}]
+    cycle = {"states": {"seed": "discrete"}, "transitions": steps, "start": {"seed": 10_000, "adult": 30}}
+    asked = [
+        {"analyses": {"viability": {"counted": ["adult"], "years": 2, "start": own}}} for own in ("life_cycle", None)
+    ]
+    stated, usual = (api.project(study(ANNUAL, {"life_cycle": cycle}, own), analysis="viability") for own in asked)
+    assert stated["viability_fan"]["median"].tolist() == pytest.approx([30, 1000, 15])
+    assert ["start: life_cycle" in said(own) for own in (stated, usual)] == [False, True]

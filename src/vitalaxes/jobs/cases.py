@@ -107,6 +107,7 @@ class Setting:
         runs, trends = of_axes(population, "autocorrelation"), of_axes(population, "trend") if with_trend else {}
         chances = {key: population.parameters[f"{key}.chance"][0] for key in population.study.projection.catastrophes}
         phrases = [f"an autocorrelation of {np.median(rho):.2g} in {axis}" for axis, rho in runs.items()]
+        phrases = [] if self.environment.period else phrases  # its years are resampled as they were
         phrases += [f"a trend of {slope[0]:+.2g} a year in {axis}" for axis, slope in trends.items()]
         phrases += [f"a yearly chance of {chance:.2g} of {key}" for key, chance in chances.items() if chance]
         return " and ".join(phrases)

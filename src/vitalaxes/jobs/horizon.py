@@ -57,7 +57,7 @@ class Horizon:
     @cached_property
     def census(self) -> LastCensus | None:
         study, parameters = self.population.study, self.population.parameters
-        if not self.spec.start:
+        if self.spec.start != "last_census":
             return None
         if parameters.fitted_years and len(parameters.fitted_years.sites) > 1:
             cause = "a REML fit has no one population to start from; give 'numbers', or use 'method: stan'"
@@ -107,7 +107,7 @@ class Horizon:
     def _needs_long_run(self) -> bool:
         if self.census:
             return bool(self._guessed) or any(len(states) > 1 for states in self.census.states)
-        return not (self.population.cycle.disturbance or self.population.cycle.regulated)
+        return not (self.spec.start or self.population.cycle.disturbance or self.population.cycle.regulated)
 
     def _first_numbers(self, draw: int) -> Floats:
         """(row, place, trajectory), where the last two may be of length 1."""
@@ -244,6 +244,8 @@ class Horizon:
         states = self.population.declared.states
         guessed = [state for state in states if self.population.classes_of(state)[0] in self._guessed]
         return terms | {
+            "number": self.numbers[0],
+            "only_total_of_start": self._needs_long_run and not (census or spec.numbers) and len(states) > 1,
             "counted_states": ", ".join(spec.counted),
             "census_year": census.year if census else np.nan,
             "recorded": sum(own["number"].sum() for own in census.individuals) if census else np.nan,

@@ -38,6 +38,11 @@ def cautions(row: pd.Series) -> list[str]:
             f"The census of {row['census_year']:.0f} left out plots that had held {row['share_unvisited']:.0%} of the "
             "individuals, so the risk is that of the other plots alone. Give 'numbers' for the whole population."
         )
+    if row.get("only_total_of_start"):
+        found.append(
+            "The risk takes only its total from life_cycle.start, and spreads it over the states as in the long run. "
+            "To start from the numbers in each state, write 'start: life_cycle'."
+        )
     if row.get("may_be_sample"):
         found.append(
             f"The risk starts from the {row['recorded']:,.0f} individuals recorded in {row['census_year']:.0f}. If "

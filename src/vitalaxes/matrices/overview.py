@@ -14,6 +14,8 @@ from vitalaxes.matrices.response import Difference, stochastic_difference, varia
 from vitalaxes.matrices.spectrum import Spectrum, Undefined, Value, measure
 from vitalaxes.matrices.transients import INDICES, Transients
 
+LARGE_REMAINDER = 0.1  # of the difference
+
 
 @dataclass(frozen=True)
 class Matrices:
@@ -63,6 +65,10 @@ def _add_difference(found: Overview, matrices: Floats, reference: Floats, years:
         found.values[rest] = found.values[key] and change.difference - float(np.sum(found.values[key]))
     if max(len(matrices), len(reference)) > 1:
         found.attempt("log_lambda_s_difference", lambda: stochastic_difference(matrices, reference, years))
+    for whole, rest in (("difference", "remainder"), ("log_lambda_s_difference", "log_lambda_s_remainder")):
+        left, noise = abs(found.values.get(rest) or 0), 2 * found.values.get(f"{whole}_se", 0)
+        if left > max(LARGE_REMAINDER * abs(found.values.get(whole) or 0), noise, 1e-3):
+            found.notes.append(f"The contributions are a poor approximation of {whole} here: see {rest}.")
 
 
 def _add_risk(found: Overview, matrices: Matrices, start: extinction.Start, years: Years) -> None:

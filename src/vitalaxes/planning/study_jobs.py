@@ -121,7 +121,7 @@ class StudyJobs:
     def _summary(self) -> Job:
         plan, study = self.plan, self.plan.study
         shown = [table for question, _ in self.asked for table in question.shown if table in self.tables]
-        source = " ".join(self._sources()).strip() or "No records: every parameter is given in the study file."
+        source = " ".join(self._sources()).strip()
         write = call(
             summary.summarise,
             heading={
@@ -144,8 +144,12 @@ class StudyJobs:
         files = [table.file for table in (data.tables.values() if data else []) if table.file]
         yield from dict.fromkeys(f"{Path(file).name}." for file in files)
         yield from dict.fromkeys(public.credit for public in map(public_source, files) if public)
+        if not (files or self.dataset or self.published):
+            yield "No records: every parameter is given in the study file."
         if data and data.simulated:
             yield "These records are simulated."
+        if catastrophes := ", ".join(self.plan.study.projection.catastrophes):
+            yield f"The projections add catastrophes ({catastrophes}); life history, good years and the checks do not."
         if self.dataset and not self.plan.has_records:
             yield f"The data set '{self.dataset.name}' could not be had, so all that needs it was left out."
         elif self.plan.data == "standin":

@@ -53,12 +53,13 @@ class Effect:
     def share_of_cells(self, mesh: Mesh) -> Expr:
         """A cell that a limit cuts through is changed in part, so the answer does not jump with the mesh. The end cells
         also stand for all sizes beyond them."""
-        lower, upper = (
-            within((name(SIZE) - limit) / mesh.step + 0.5, 0.0, 1.0) if mesh.lower < limit < mesh.upper else beyond
-            for limit in self.sizes
-            for beyond in [literal(limit <= mesh.lower)]
-        )
-        return lower - upper
+
+        def above(limit: float) -> Expr:
+            if not mesh.lower < limit < mesh.upper:
+                return literal(limit <= mesh.lower)
+            return within((name(SIZE) - limit) / mesh.step + 0.5, 0.0, 1.0)
+
+        return above(self.sizes[0]) - above(self.sizes[1])
 
     def applied(self, old: Expr, reach: Expr, bounds: tuple[float, float] | None) -> Expr:
         """`reach` is 1 where and when it acts."""
@@ -74,11 +75,17 @@ def severity_name(catastrophe: str) -> str:
     return noise_name(f"{catastrophe}.severity")
 
 
-def of_catastrophes(catastrophes: Mapping[str, Catastrophe]) -> tuple[Effect, ...]:
+def strikes(catastrophe: str, step: int) -> list[str]:
+    """It has its chance in each year between two censuses."""
+    return [catastrophe, *(f"{catastrophe} {year}" for year in range(2, step + 1))]
+
+
+def of_catastrophes(catastrophes: Mapping[str, Catastrophe], step: int) -> tuple[Effect, ...]:
     """Their inputs count as noise, so an average year has none."""
     return tuple(
-        Effect.of(change, name(severity_name(key)), name(noise_name(key)))
+        Effect.of(change, name(severity_name(strike)), name(noise_name(strike)))
         for key, catastrophe in catastrophes.items()
+        for strike in strikes(key, step)
         for change in catastrophe.change
     )
 

@@ -9,11 +9,11 @@ import numpy as np
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
 from vitalaxes.population.disturbances import years_since
-from vitalaxes.population.effects import severity_name
+from vitalaxes.population.effects import severity_name, strikes
 from vitalaxes.population.model import Population
 from vitalaxes.population.place_source import PlaceSource
 from vitalaxes.population.runs_of_years import Memory, of_axes
-from vitalaxes.rates.predictors import noise_name
+from vitalaxes.rates.predictors import YEARS_FROM_NOW, noise_name
 from vitalaxes.seeds import generator
 
 TRAJECTORY_YEARS_PER_CHUNK = 32_768
@@ -94,11 +94,10 @@ class YearSource:
         supplied |= {*environment.weather, *map(noise_name, self.fitted.site_effects if self.fitted else [])}
         self.parameters, self.places = population.parameters, population.parameters.places
         supplied |= {*self.places.covariates, *map(noise_name, self.places.levels)} if self.places else set()
-        self.catastrophes, self.step = list(population.study.projection.catastrophes), population.study.step
-        supplied |= {*map(noise_name, self.catastrophes), *map(severity_name, self.catastrophes)}
+        self.step, catastrophes = population.study.step, population.study.projection.catastrophes
+        self.catastrophes = {strike: key for key in catastrophes for strike in strikes(key, self.step)}
+        supplied |= {*map(noise_name, self.catastrophes), *map(severity_name, self.catastrophes), YEARS_FROM_NOW}
         self.correlations = {} if environment.order else of_axes(population, "autocorrelation")
-        trends = of_axes(population, "trend") if environment.trending else {}
-        self.trends = {key: own / self.parameters.value_or_default(f"{key}.sd") for key, own in trends.items()}
         if self.correlations and self.resample_noise and not environment.period:
             cause = "resampled years cannot be autocorrelated; use 'selection: parameter'"
             raise InputError(f"{population.study.name}: {next(iter(self.correlations))}.autocorrelation: {cause}")
@@ -156,7 +155,7 @@ class YearSource:
         uniform = rng.random((shape[0], len(self.catastrophes), 2, shape[1]))
         values: dict[str, Floats] = {}
         for index, key in enumerate(self.catastrophes):
-            chance = 1 - (1 - self.parameters[f"{key}.chance"][draw]) ** self.step
+            chance = self.parameters[f"{self.catastrophes[key]}.chance"][draw]
             values |= {noise_name(key): 1.0 * (uniform[:, index, 0] < chance), severity_name(key): uniform[:, index, 1]}
         return values
 
@@ -206,8 +205,7 @@ class YearSource:
             values |= at_sites | (self._catastrophes(draw, mishaps, shape) if self.catastrophes else {})
             for axis, scale in environment.axis_scales.items():
                 values[noise_name(axis)] = values[noise_name(axis)] * np.broadcast_to(scale, years)[elapsed]
-            for axis, slope in self.trends.items():
-                values[noise_name(axis)] = values[noise_name(axis)] + slope[draw] * self.step * (elapsed + 1)
+            values[YEARS_FROM_NOW] = (elapsed + 1.0) * self.step * environment.trending
             if self.disturbance and regime:
                 years_on = self._disturbed(first, events.random(shape), since)
                 values |= {self.disturbance.since: years_on, self.disturbance.name: (years_on == 0).astype(float)}

@@ -13,7 +13,8 @@ from vitalaxes.population.effects import ALWAYS, Effect, of_catastrophes
 from vitalaxes.population.mesh import BLUR, Mesh
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import expected_response, spread_terms
-from vitalaxes.spec.expression import Expr, combine, literal, name, parse
+from vitalaxes.spec.changes import Change
+from vitalaxes.spec.expression import Expr, combine, evaluate, literal, name, parse
 from vitalaxes.spec.life_cycle import LifeCycle, Transition
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import SIZE
@@ -74,15 +75,32 @@ class Population:
         if study.life_cycle is None:
             raise InputError(f"the study '{study.name}' has no life_cycle")
         parameters = (estimated or Parameters({})).updated(study.assumed)
-        population = cls(study, parameters).with_effects(*of_catastrophes(study.projection.catastrophes))
+        population = cls(study, parameters)
         settings = study.life_cycle.mesh
-        if not study.life_cycle.continuous:
-            return population
-        lower, upper = settings.limits or parameters.size_range or (0.0, 1.0)
-        ends = settings.held or parameters.size_range
-        held = {SIZE: ends} if ends and settings.holds_rates else {}
-        mesh = Mesh(lower, upper, settings.points or 100, settings.correct_eviction)
-        return replace(population, mesh=mesh, held=held)
+        if study.life_cycle.continuous:
+            lower, upper = settings.limits or parameters.size_range or (0.0, 1.0)
+            ends = settings.held or parameters.size_range
+            held = {SIZE: ends} if ends and settings.holds_rates else {}
+            mesh = Mesh(lower, upper, settings.points or 100, settings.correct_eviction)
+            population = replace(population, mesh=mesh, held=held)
+        for key, catastrophe in study.projection.catastrophes.items():
+            population.check_sizes(catastrophe.change, f"projection.catastrophes.{key}")
+        return population.with_effects(*of_catastrophes(study.projection.catastrophes, study.step))
+
+    @property
+    def size_range(self) -> tuple[float, float]:
+        return self.parameters.size_range or (self.mesh.lower, self.mesh.upper)
+
+    def check_sizes(self, changes: list[Change], place: str) -> None:
+        """A size in centimetres, where the model has its log, would otherwise mean no one or everyone."""
+        sizes = [size for change in changes for size in change.sizes if np.isfinite(size)]
+        added = [self.resolve(change.size) for change in changes if change.size]
+        sizes += [float(evaluate(size, {})) for size in added if not size.names()]
+        lower, upper = self.size_range
+        if beyond := [size for size in sizes if not lower <= size <= upper]:
+            cause = f"the size {beyond[0]:.4g} is outside those of the population, {lower:.4g} to {upper:.4g}"
+            advice = "write it on the scale on which size is modelled, as in log(20)"
+            raise InputError(f"{self.study.name}: {place}: {cause}; {advice}")
 
     def with_effects(self, *effects: Effect) -> "Population":
         """An axis has no mean or SD to change until it is given one."""
@@ -244,15 +262,15 @@ class Population:
         return list(self.mixed_flows) or self.once("flows", lambda: list(map(self._flow, self.cycle.transitions)))
 
     @property
-    def _removes(self) -> bool:
+    def removes(self) -> bool:
         return any(effect.how in ("remove", "remove_share") for effect in self.effects)
 
     def _flow(self, step: Transition) -> Flow:
         size = self.next_size(step.size, step.source) if step.size else None
         weight = self.resolve(step.rate, step.source)
-        if self._removes:
+        if self.removes:
             weight = self._meaning(SPARED, step.source) * weight
-        if self._removes and self.cycle.density:  # a rate that divides by it is undefined once no one is left
+        if self.removes and self.cycle.density:  # a rate that divides by it is undefined once no one is left
             weight = Expr("when", name(step.source), weight)
         return Flow(step.source, step.target, weight, size, step.offspring)
 
@@ -268,7 +286,7 @@ class Population:
     @cached_property
     def events(self) -> list[list[Expr]]:
         """The factors of each transition from left to right, with rates still named."""
-        return [[name(SPARED)] * self._removes + self.cycle.factors(step) for step in self.cycle.transitions]
+        return [[name(SPARED)] * self.removes + self.cycle.factors(step) for step in self.cycle.transitions]
 
     def inputs(self, recorded: Mapping[str, Expr]) -> list[str]:
         """The names that the environment must supply."""

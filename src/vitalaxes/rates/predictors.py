@@ -1,7 +1,7 @@
 """A vital rate as an expression in size, covariates, parameters and the year's noise.
 
 predictor = sum of coefficient x term  +  sum of loading x axis  +  residual
-axis      = offset + mean + sum of coefficient x driver + sd x noise
+axis      = offset + mean + sum of coefficient x driver + trend x years from now + sd x noise
 
 Hindle et al. (2018, equation 1). An axis has mean 0 and sd 1 unless they are fitted or set. A rate with
 a threshold feels max(axis - threshold, 0) (Hindle et al. 2019).
@@ -23,6 +23,9 @@ from vitalaxes.spec.weather import lag_names
 def noise_name(effect: str) -> str:
     """The name under which an environment supplies the noise of an axis or a residual."""
     return f"{effect}.noise"
+
+
+YEARS_FROM_NOW = noise_name("years from now")  # as noise, so that an average year has no trend
 
 
 def axis_mean(model: RateModel, axis: str) -> Expr:
@@ -47,6 +50,8 @@ def axis_value(model: RateModel, axis: str, parameters: Collection[str]) -> Expr
         value = value * name(f"{axis}.sd")
     if f"{axis}.mean" in parameters:
         value = value + name(f"{axis}.mean")
+    if (trend := model.axis_parameters("trend").get(axis, "")) in parameters:
+        value = value + name(trend) * name(YEARS_FROM_NOW)
     mean = axis_mean(model, axis)
     return value + mean if mean.names() else value
 

@@ -54,7 +54,7 @@ def summarise(
         "simulated": stamp.data == "simulated",
         "warnings": stamp.warnings() + [ALARM + alarm.message for alarm in alarms(tables)],
         "answers": [text for own in findings for text in own.answers],
-        "cautions": [*(text for own in findings for text in own.cautions), *mesh_cautions(tables)],
+        "cautions": [*dict.fromkeys(text for own in findings for text in own.cautions), *mesh_cautions(tables)],
         "replication": _rows(replication_rows(claims, measured, stamp)),
         "figures": [{"name": name, "path": pictures[name], "caption": text} for name, text in captions.items()],
         "tables": {name: _rows(tables[name]) for name in shown},

@@ -108,6 +108,8 @@ class Change(Strict):
             self._check_rate(study, cycle, self.rate, place)
 
     def _check_rate(self, study: "Study", cycle: LifeCycle, key: str, place: str) -> None:
+        if key not in {*cycle.named, *study.covariates(study.rates)}:
+            raise ValueError(f"{place}: the life cycle does not use '{key}', so changing it would do nothing")
         is_size, is_chance = key in cycle.size_rates, key in cycle.chances(study.rates)
         if is_size and self.how != "plus":
             raise ValueError(f"{place}: '{key}' is a size, so use 'plus'; on a log scale, 0.1 makes it 10% larger")

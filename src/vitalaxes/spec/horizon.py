@@ -18,10 +18,9 @@ class HorizonAnalysis(Analysis):
 
     years: int = Field(50, ge=1, le=1000)
     """The horizon."""
-    start: Literal["last_census"] | None = None
-    """Start from the individuals that were last recorded; a state that no one counts has its number under
-    `life_cycle.start`, or else its long-run share. Otherwise start from the long-run structure; or, with disturbance or
-    density, from `life_cycle.start`."""
+    start: Literal["last_census", "life_cycle"] | None = None
+    """Start from the individuals that were last recorded, or from the numbers in each state of `life_cycle.start`. By
+    default, from the long-run structure; or, with disturbance or density, from `life_cycle.start`."""
     numbers: list[PositiveFloat] = []
     """Totals at the start; the first is the main one. By default that of the last census, or of `life_cycle.start`."""
     threshold: PositiveFloat = 1
@@ -35,18 +34,24 @@ class HorizonAnalysis(Analysis):
 
     @property
     def reads_records(self) -> bool:
-        return self.start is not None or super().reads_records
+        return self.start == "last_census" or super().reads_records
 
     def check(self, study: "Study", cycle: LifeCycle) -> None:
         place = f"analyses.{self.key}"
         self.require(".counted", "state", self.counted, cycle.states)
         if self.years % study.step:
             raise ValueError(f"{place}.years: must be a multiple of the {study.step} between censuses")
-        if self.start and not study.fitted:
+        if self.start == "last_census" and not study.fitted:
             raise ValueError(f"{place}.start: there are no records; give 'numbers' instead")
+        if self.start == "life_cycle" and not any(cycle.start.get(state) for state in self.counted or cycle.states):
+            raise ValueError(f"{place}.start: life_cycle.start has no one who is counted")
         if cycle.regulated and self.numbers:
             raise ValueError(f"{place}.numbers: with density dependence, set life_cycle.start instead")
-        given = [] if self.start else [sum(cycle.start.get(state, 0) for state in self.counted or cycle.states)]
+        given = (
+            []
+            if self.start == "last_census"
+            else [sum(cycle.start.get(state, 0) for state in self.counted or cycle.states)]
+        )
         if min(self.numbers or given, default=self.threshold + 1) <= self.threshold:
             advice = "give 'numbers' or life_cycle.start, with totals above the threshold; or 'start: last_census'"
             raise ValueError(f"{place}: {advice}")

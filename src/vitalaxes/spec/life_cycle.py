@@ -129,6 +129,13 @@ class LifeCycle(Strict):
 
         return parse(step.rate).substitute(expand).operands("multiply")
 
+    @property
+    def named(self) -> set[str]:
+        """All that its expressions use."""
+        texts = [step.rate for step in self.transitions]
+        texts += [text for part in (self.derived, self.density, self.immigration) for text in part.values()]
+        return {*self.size_rates, *(key for text in texts for key in parse(text).names())}
+
     def chances(self, rates: dict[str, Rate]) -> set[str]:
         """What cannot pass 1: probabilities, and constants below it that are a factor of survival or taken from 1."""
         chances = {key for key, rate in rates.items() if rate.family in ("bernoulli", "binomial")}

@@ -6,7 +6,14 @@ from vitalaxes.jobs.findings import Findings
 from vitalaxes.jobs.horizon_words import cautions, falling, terms
 from vitalaxes.wording import percent, words
 
-CHANGES = {"times": "{} times {:.3g}", "losses_times": "the losses in {} times {:.2f}", "plus": "{} {:+.2g}"}
+
+def _change(row: pd.Series, column: str) -> str:
+    """With two digits of its distance from no change."""
+    rate, amount = words(row["rate"]), row[column]
+    if row["how"] == "plus":
+        return f"{rate} {amount:+.2g}"
+    digits = int(np.clip(1 - np.floor(np.log10(abs(amount - 1) or 1)), 0, 6))
+    return f"{'the losses in ' * (row['how'] == 'losses_times')}{rate} times {round(amount, digits):g}"
 
 
 def _growth(table: pd.DataFrame) -> str:
@@ -66,14 +73,20 @@ def _goal(table: pd.DataFrame) -> str:
         odds = "9 in 10" if met else "even"
         text = f"The chance of {goal} is {first['chance_now']:.2f}. Any one of these would make it {odds}"
     reached, unreached = table.dropna(subset=column), table[table[column].isna()]
-    parts = [CHANGES[row["how"]].format(words(row["rate"]), row[column]) for _, row in reached.iterrows()]
+    parts = [_change(row, column) for _, row in reached.iterrows()]
     text = f"{text}: {'; '.join(parts)}." if parts else f"No one rate can give {goal}."
     limits = [
-        CHANGES[row.how].format(words(row.rate), row.largest_tried)
-        + (f" (at best {shown(row.at_best)})" if pd.notna(row.at_best) else "")
-        for row in unreached.itertuples()
+        _change(row, "largest_tried") + (f" (at best {shown(row['at_best'])})" if pd.notna(row["at_best"]) else "")
+        for _, row in unreached.iterrows()
     ]
     return text + (f" No change would do, up to: {'; '.join(limits)}." if limits else "")
+
+
+def _terms_of_goal(row: pd.Series) -> str:
+    if row["measure"] == "risk":
+        return f" That is the risk of {falling(row)}, {terms(row)}."
+    assumes = f" It assumes {words(row['assumes'])}." if pd.notna(row["assumes"]) else ""
+    return assumes + " That growth is for the years as they are now, without the trend." * bool(row["leaves_out_trend"])
 
 
 def answer(tables: Tables) -> Findings:
@@ -85,7 +98,9 @@ def answer(tables: Tables) -> Findings:
         findings.cautions += [
             f"The action '{key}' changes nothing: check its rate, states, sizes and years." for key in idle
         ]
-        findings.cautions += [] if "viability" in tables else cautions(table.iloc[0])
+        findings.cautions += cautions(table.iloc[0])
     if "goal" in tables:
-        findings.answers.append(_goal(tables["goal"].query("case == 0")))
+        table = tables["goal"].query("case == 0")
+        findings.answers.append(_goal(table) + _terms_of_goal(table.iloc[0]))
+        findings.cautions += cautions(table.iloc[0]) if table["measure"].iloc[0] == "risk" else []
     return findings

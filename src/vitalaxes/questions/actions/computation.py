@@ -10,32 +10,32 @@ from vitalaxes.aliases import Floats, Tables
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.jobs.horizon import Horizon, Outcome, Scenario
 from vitalaxes.population.growth import stochastic_growth
-from vitalaxes.population.mesh import Mesh
-from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import TINY
 from vitalaxes.population.risk import risk_of
+from vitalaxes.population.runs_of_years import of_axes
 from vitalaxes.questions.actions.goals import goal_tables
 from vitalaxes.questions.actions.keys import NO_ACTION, Actions
-from vitalaxes.questions.actions.scenarios import check_sizes, is_uncertain, scenario_of
+from vitalaxes.questions.actions.limits import make_room, report_eviction
+from vitalaxes.questions.actions.scenarios import check_possible, is_uncertain, scenario_of
 from vitalaxes.summaries import quantiles
 
 FEWEST_WITH_CUTS = 40
 TIE = 10  # decimal places
 
 
-def _finer_mesh(setting: Setting, spec: Actions) -> Mesh:
+def _refine_mesh(setting: Setting, spec: Actions) -> None:
     """An action may take individuals beyond the sizes of no action, and a cut in a rate needs small steps."""
     population, usual = setting.population, setting.cycling(spec.interval)
-    mesh = population.mesh
     for key, action in spec.options.items() if population.cycle.continuous else []:
         if moving := [own for own in action.change if own.axis or own.rate in population.cycle.size_rates]:
             lasting = action.model_copy(update={"change": moving, "from_year": 1, "years": None, "interval": None})
             changed, _ = scenario_of(key, lasting, (population, usual), spec.years, setting.run.seed)
-            mesh = mesh.covering(choose_mesh(changed, usual, setting.mesh_seed).mesh)
+            make_room(setting, changed, usual)
+            report_eviction(setting, changed, usual)
     cuts = any(change.above or change.below for action in spec.options.values() for change in action.change)
     if cuts and not population.cycle.mesh.points:  # whole multiples keep any corner between two points
-        mesh = replace(mesh, points=mesh.points * -(-FEWEST_WITH_CUTS // mesh.points))
-    return mesh
+        mesh = setting.population.mesh
+        setting.use_mesh(replace(mesh, points=mesh.points * -(-FEWEST_WITH_CUTS // mesh.points)))
 
 
 def _growth_to_horizon(horizon: Horizon, scenario: Scenario) -> Floats:
@@ -95,17 +95,18 @@ def _ranked(setting: Setting, spec: Actions) -> Tables:
     horizon = Horizon(setting, spec, setting.cycling(spec.interval))
     usual = horizon.population, horizon.usual
     scenarios = [usual, *(scenario_of(*option, usual, spec.years, setting.run.seed) for option in spec.options.items())]
-    long_run = all(action.has_long_run for action in spec.options.values()) and not horizon.population.cycle.regulated
-    growth = [
-        stochastic_growth(*scenario, setting.run).by_draw if long_run else _growth_to_horizon(horizon, scenario)
-        for scenario in scenarios
-    ]
+    population = horizon.population
+    long_run = all(action.has_long_run for action in spec.options.values())
+    long_run &= not (population.cycle.regulated or of_axes(population, "trend"))
+    growth = [stochastic_growth(*scenario, setting.run).by_draw for scenario in scenarios] if long_run else []
+    if not (long_run := long_run and bool(np.isfinite(growth).all())):  # sooner or later, a year leaves no one
+        growth = [_growth_to_horizon(horizon, scenario) for scenario in scenarios]
     outcomes, names = horizon.outcomes(scenarios, horizon.numbers), [NO_ACTION, *spec.options]
     table = pd.DataFrame({"action": names, **_by_growth(np.array(growth)), **_by_risk(outcomes)})
     table["cost"] = [np.nan, *(action.cost or np.nan for action in spec.options.values())]
     table["growth_gain_per_cost"] = table["change_median"] / table["cost"]
     table["risk_drop_per_cost"] = -table["risk_change"] / table["cost"]
-    terms = {"growth_over": "long run" if long_run else "horizon", "number": horizon.numbers[0], **horizon.terms()}
+    terms = {"growth_over": "long run" if long_run else "horizon", **horizon.terms()}
     fans = [own.fan.assign(action=key) for key, own in zip(names, outcomes, strict=True)]
     return {"actions": table.assign(draws=len(growth[0]), **terms), "actions_fan": pd.concat(fans)}
 
@@ -114,11 +115,11 @@ def actions(setting: Setting, spec: Actions) -> Tables:
     usual = setting.cycling(spec.interval)
     setting.settle_mesh(usual)
     for option in spec.options.items():
-        check_sizes(*option, setting.population)
+        check_possible(*option, setting.population)
     if setting.rehearsed is not None:  # its mesh stays, and a search would only repeat the same projections
         return _ranked(setting, spec)
-    tables = goal_tables(Horizon(setting, spec, usual), spec.goal) if spec.goal else {}
+    tables = goal_tables(setting, spec, spec.goal) if spec.goal else {}
     if spec.options:
-        setting.use_mesh(_finer_mesh(setting, spec))
+        _refine_mesh(setting, spec)
         tables |= _ranked(setting, spec)
     return tables

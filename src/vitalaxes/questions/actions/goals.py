@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers, Tables
+from vitalaxes.jobs.cases import Setting
 from vitalaxes.jobs.horizon import Horizon
 from vitalaxes.population.effects import Effect
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.model import Population
+from vitalaxes.population.runs_of_years import of_axes
 from vitalaxes.progress import track
-from vitalaxes.questions.actions.keys import Goal
+from vitalaxes.questions.actions.keys import Actions, Goal
+from vitalaxes.questions.actions.limits import is_possible, make_room, report_eviction
 from vitalaxes.spec.expression import evaluate, name
 from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.summaries import Stacks
@@ -22,7 +25,7 @@ AMOUNT = "amount tried"
 UP, DOWN = np.array([1, 1.1, 1.3, 1.7, 2.5, 5, 10, 30, 100]), np.array([1, 0.8, 0.6, 0.4, 0.2, 0])
 SHIFTS = np.array([0, 0.01, 0.03, 0.06, 0.12, 0.25])  # of the range of sizes
 FROM_ZERO = np.array([0, 0.02, 0.1, 0.3, 1])
-REFINEMENTS, PROBED_DRAWS, SURE = 3, 8, 0.9
+REFINEMENTS, HALVINGS, PROBED_DRAWS, SURE = 3, 24, 8, 0.9
 Surplus = Callable[[Floats, Integers], Floats]  # over the goal, with an amount for each draw, in these draws
 
 
@@ -45,11 +48,10 @@ def _mostly_happens(population: Population, key: str) -> bool:
 
 
 def levers(population: Population) -> list[Lever]:
-    """Each rate and constant that a transition names. Survival is raised by cutting its losses."""
+    """Each rate and constant that the life cycle names. Survival is raised by cutting its losses."""
     cycle, study = population.declared, population.study
     factors = [(step, factor) for step in cycle.transitions for factor in cycle.factors(step)]
-    named = {key for _, factor in factors for key in factor.names()} | set(cycle.size_rates)
-    lower, upper = population.parameters.size_range or (population.mesh.lower, population.mesh.upper)
+    named, (lower, upper) = cycle.named, population.size_range
     found = []
     for key in (key for key in (*study.rates, *cycle.constants) if key in named):
         uses = [(step.offspring, factor is name(key)) for step, factor in factors if key in factor.names()]
@@ -61,8 +63,30 @@ def levers(population: Population) -> list[Lever]:
         elif key in cycle.chances(study.rates) and surviving and _mostly_happens(population, key):
             found.append(Lever(key, "losses_times", (DOWN,)))
         else:
-            found.append(Lever(key, "times", (UP, DOWN)))
-    return found
+            # A constant below 1 that scales other factors, such as a sex ratio, is probably a share.
+            value = float(population.parameters[key].max()) if key in cycle.constants else 1.0
+            is_share = 0 < value < 1 and any(name(key) in own[1:] for own in map(cycle.factors, cycle.transitions))
+            found.append(Lever(key, "times", (_up_to(UP, 1 / value) if is_share else UP, DOWN)))
+    return [replace(own, ladders=tuple(_possible(population, own, ladder) for ladder in own.ladders)) for own in found]
+
+
+def _up_to(ladder: Floats, last: float) -> Floats:
+    nearer = np.abs(ladder - ladder[0]) < abs(last - ladder[0])
+    return ladder if nearer.all() else np.array([ladder[0], *ladder[nearer][1:], last])
+
+
+def _possible(population: Population, lever: Lever, ladder: Floats) -> Floats:
+    """As far as the routes of survival from each state add up to no more than 1."""
+
+    def allows(amount: float) -> bool:
+        return is_possible(population, lever.pulled(population, np.array([amount])))
+
+    if allows(ladder[-1]):
+        return ladder
+    near, far = ladder[0], ladder[-1]
+    for _ in range(HALVINGS):
+        near, far = (middle, far) if allows(middle := (near + far) / 2) else (near, middle)
+    return _up_to(ladder, near)
 
 
 def first_reached(surplus: Surplus, ladder: Floats, now: Floats) -> tuple[Floats, Floats]:
@@ -136,7 +160,7 @@ def _for_risk(horizon: Horizon, lever: Lever, goal: float, now: float) -> tuple[
             tried[amount] = outcome.extinct.mean()
         return np.array([goal - tried[amount]])
 
-    helps = now <= goal or surplus(lever.ladders[0][2:3], np.zeros(1, dtype=int))[0] >= goal - now
+    helps = now <= goal or surplus(lever.ladders[0][:3][-1:], np.zeros(1, dtype=int))[0] >= goal - now
     ladder, (needed,), (best,) = _either_way(surplus, lever.ladders[:: 1 if helps else -1], np.array([goal - now]))
     row = {
         "change": needed,
@@ -148,8 +172,17 @@ def _for_risk(horizon: Horizon, lever: Lever, goal: float, now: float) -> tuple[
     return row, pd.DataFrame({"change": curve.index, "value": curve.to_numpy()})
 
 
-def goal_tables(horizon: Horizon, goal: Goal) -> Tables:
-    stacks, usual = Stacks(), (horizon.population, horizon.usual)
+def goal_tables(setting: Setting, spec: Actions, goal: Goal) -> Tables:
+    environment, tried = setting.cycling(spec.interval), levers(setting.population)
+    for lever in (lever for lever in tried if lever.rate in setting.population.cycle.size_rates):
+        make_room(setting, lever.pulled(setting.population, lever.ladders[0][-1:]), environment)
+    horizon = Horizon(setting, spec, environment)
+    stacks, usual = Stacks(), (horizon.population, environment)
+    has_trend = bool(goal.growth and of_axes(horizon.population, "trend"))
+    terms = horizon.terms() | {
+        "assumes": setting.assumptions(with_trend=not goal.growth),
+        "leaves_out_trend": has_trend,
+    }
     measure, level = ("growth", goal.growth) if goal.growth else ("risk", goal.risk)
     assert level is not None
     now: Any
@@ -157,9 +190,12 @@ def goal_tables(horizon: Horizon, goal: Goal) -> Tables:
         now = stochastic_growth(*usual, horizon.setting.run).by_draw - np.log(level)
     else:
         now = horizon.one_batch(usual, horizon.numbers)[0].extinct.mean()
-    for lever in track(levers(horizon.population), "goal"):
+    for lever in track(tried, "goal"):
         row, curve = (_for_growth if goal.growth else _for_risk)(horizon, lever, level, now)
         labels = {"measure": measure, "goal": level, "rate": lever.rate, "how": lever.how}
-        stacks.add("goal", pd.DataFrame([labels | row]))
+        stacks.add("goal", pd.DataFrame([labels | row | terms]))
+        if lever.rate in setting.population.cycle.size_rates:
+            reached = row["largest_tried"] if np.isnan(row["change"]) else row["change"]
+            report_eviction(setting, lever.pulled(horizon.population, np.array([reached])), environment)
         stacks.add("goal_curve", pd.DataFrame(labels | curve.to_dict("list")))
     return stacks.tables()

@@ -10,8 +10,9 @@ from vitalaxes.population.effects import ALWAYS, Effect
 from vitalaxes.population.environment import Regime
 from vitalaxes.population.model import Population
 from vitalaxes.questions.actions.keys import Action
+from vitalaxes.questions.actions.limits import is_possible, most_survival
 from vitalaxes.seeds import generator
-from vitalaxes.spec.expression import evaluate, name
+from vitalaxes.spec.expression import literal, name
 
 ACTIVE = "action under way"
 
@@ -42,14 +43,11 @@ def scenario_of(key: str, action: Action, usual: Scenario, horizon: int, seed: i
     return population, environment
 
 
-def check_sizes(key: str, action: Action, population: Population) -> None:
-    """A size in centimetres, where the model has its log, would otherwise mean no one or everyone."""
-    lower, upper = population.parameters.size_range or (population.mesh.lower, population.mesh.upper)
-    for change in action.change:
-        sizes = [size for size in change.sizes if np.isfinite(size)]
-        if change.size and not population.resolve(change.size).names():
-            sizes.append(float(evaluate(population.resolve(change.size), {})))
-        if beyond := [size for size in sizes if not lower <= size <= upper]:
-            cause = f"the size {beyond[0]:.4g} is outside those of the population, {lower:.4g} to {upper:.4g}"
-            advice = "write it on the scale on which size is modelled, as in log(20)"
-            raise InputError(f"{population.study.name}: analyses.actions.options.{key}: {cause}; {advice}")
+def check_possible(key: str, action: Action, usual: Population) -> None:
+    place = f"analyses.actions.options.{key}"
+    usual.check_sizes(action.change, place)
+    for position in map(literal, (0, 1)):
+        changed = usual.with_effects(*(Effect.of(change, position, ALWAYS) for change in action.change))
+        if not is_possible(usual, changed):
+            cause = f"the routes of survival from one state would add up to {most_survival(changed):.3g}"
+            raise InputError(f"{usual.study.name}: {place}: {cause}; lower another route in the same action")

@@ -15,13 +15,16 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
+from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.population import mixtures
+from vitalaxes.population.effects import Effect
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.growth import LogGrowth, stochastic_growth
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.questions.comparison.keys import Comparison
+from vitalaxes.spec.expression import literal
 from vitalaxes.summaries import LEVELS, quantiles
 
 ALL = "all"
@@ -136,7 +139,10 @@ def comparison(setting: Setting, spec: Comparison) -> Tables:
     setting.settle_mesh(setting.cycling(spec.interval))
     if (own := setting.own) is None:
         return {}
-    populations, reason = [setting.population, own.population], _why_not_split(setting.population, own.population)
+    populations = [setting.population, own.population]
+    if len({population.removes for population in populations}) > 1:  # so that both have that event
+        populations = [population.with_effects(Effect("remove_share", literal(0))) for population in populations]
+    reason = _why_not_split(*populations)
     if not reason:
         mesh = own.population.mesh.covering(setting.population.mesh)
         populations = [replace(population, mesh=mesh) for population in populations]
@@ -147,6 +153,9 @@ def comparison(setting: Setting, spec: Comparison) -> Tables:
     intervals = [(side.population.study.asks(Comparison) or spec).interval for side in (setting, own)]
     case, reference = map(Side, populations, map(Setting.cycling, (setting, own), intervals), (run, run))
     names = {"name": setting.name, "reference": own.name}
+    if not np.isfinite([case.growth, reference.growth]).all():
+        cause = "one year can leave no one alive, so there is no long-run growth to compare; use 'viability'"
+        raise InputError(f"{setting.population.study.name}: analyses.comparison: {cause}")
     with np.errstate(invalid="ignore"):
         growth = {
             key: LogGrowth(side.growth).summary()["log_growth"]

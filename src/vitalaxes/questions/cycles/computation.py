@@ -39,8 +39,9 @@ def _simulate(
 
 
 def _only(population: Population, scales: dict[str, Any]) -> dict[str, Any]:
-    """Every other axis, and every residual, is held at zero."""
-    return dict.fromkeys([*population.study.axes, *population.parameters.residuals], 0.0) | scales
+    """Every other axis, and every residual and catastrophe, is held at zero."""
+    study = population.study
+    return dict.fromkeys([*study.axes, *population.parameters.residuals, *study.projection.catastrophes], 0.0) | scales
 
 
 def cycle_length(numbers: np.ndarray) -> int:

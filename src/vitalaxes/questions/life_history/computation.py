@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -39,6 +41,7 @@ def _entries(matrices: Floats, states: list[str]) -> pd.DataFrame:
 
 
 def life_history(setting: Setting, spec: LifeHistory) -> Tables:
+    setting.population = replace(setting.population, effects=())  # a sample of years would hold too few catastrophes
     population, seed = setting.settle_mesh(setting.environment, smooth=True), setting.run.seed
     staged = population.cycle.stages is not None and not population.cycle.continuous
     draws: list[dict[tuple[str, str], Value]] = []

@@ -32,8 +32,8 @@ class Simulation(Analysis):
             raise ValueError("analyses.simulation: needs given values for every rate, and no density or disturbance")
         if study.state_values or any(rate.shape or rate.family == "observed" for rate in study.rates.values()):
             raise ValueError("analyses.simulation: needs sizes with one SD, and no ages or stages")
-        if study.projection.catastrophes or any(axis.autocorrelation for axis in study.axes.values()):
-            raise ValueError("analyses.simulation: needs independent years, with no catastrophes")
+        if study.projection.catastrophes or any(axis.assumed for axis in study.axes.values()):
+            raise ValueError("analyses.simulation: needs independent years, with no trend or catastrophes")
         if self.individuals[1] > self.population:
             raise ValueError("analyses.simulation: more individuals are recorded than the population has")
         if any(case.estimate or case.selection or case.values or case.at or case.years for case in self.compare):

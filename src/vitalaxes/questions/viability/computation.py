@@ -83,7 +83,7 @@ def viability(setting: Setting, spec: Viability) -> Tables:
             row |= {"threshold": spec.threshold, "acceptable_risk": spec.acceptable_risk} | risk_of(outcome.extinct)
             row |= _minimum(outcome.lowest, generator(setting.run.seed, "bootstrap"))
             row |= _times(outcome, spec.acceptable_risk) | {"trajectories": outcome.falls.shape[1]}
-            stacks.add("viability", pd.DataFrame([row | horizon.terms()]))
+            stacks.add("viability", pd.DataFrame([row | horizon.terms() | {"number": number}]))
         if main:
             scenario, first = {key: labels[key] for key in ("climate", "interval")}, outcomes[0]
             censuses = range(horizon.step, spec.years + 1, horizon.step)
