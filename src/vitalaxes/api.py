@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 from vitalaxes.aliases import Tables
 from vitalaxes.caches import is_writable
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.posterior import Fit, UnmadeFit
 from vitalaxes.jobs.deferred import load, reference
 from vitalaxes.jobs.job import Job
 from vitalaxes.jobs.study_plan import StudyPlan
@@ -107,6 +107,8 @@ def fit(study: Study, variant: str = "main", **config: Any) -> xr.DataTree:
             raise InputError(f"{study.name}: no rate has a response to fit, or a table that it needs was not supplied")
         run.run(run.plan.jobs[files[variant]])
     result = run.fits[files[variant]]
+    if isinstance(result, UnmadeFit):
+        raise InputError(f"variant '{variant}': {result.tree.attrs['cause']}")
     result.tree.attrs.update(result.stamp.fields())
     _warn((made.stamp for made in run.fits.values()), {})
     return result.tree

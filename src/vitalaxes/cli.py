@@ -140,6 +140,10 @@ def matrix(
     horizon: Annotated[int | None, typer.Option(min=1, max=1000, help="Years for that risk; by default 50.")] = None,
     threshold: Annotated[float | None, typer.Option(help="Below this total it is extinct; by default 1.")] = None,
     ceiling: Annotated[float | None, typer.Option(help="The largest total that there is room for.")] = None,
+    sheet: Annotated[
+        list[str] | None,
+        typer.Option(help="The worksheet or R object to read; repeat it for several. Or write A.xlsx#name."),
+    ] = None,
 ) -> None:
     """Analyse the mean of some projection matrices and, with several, growth when years are drawn among them."""
     from vitalaxes.matrices import command
@@ -148,7 +152,9 @@ def matrix(
     from vitalaxes.results import FORMAT_VERSION
 
     with _plain_errors():
-        matrices = command.read_arguments(files or [], survival or [], fecundity or [], against or [], decimal)
+        matrices = command.read_arguments(
+            files or [], survival or [], fecundity or [], against or [], decimal, sheet or []
+        )
         command.check_autocorrelation(autocorrelation, matrices)
         first = command.read_start(start, matrices.stages, horizon, threshold, ceiling)
         result = overview(matrices, Years(years, seed, autocorrelation), first)

@@ -9,7 +9,6 @@ import rdata
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vitalaxes.data import files
 from vitalaxes.data.cells import to_number
 from vitalaxes.data.records import read_records
 from vitalaxes.errors import InputError
@@ -97,16 +96,16 @@ def test_what_is_ambiguous_or_broken_is_named(tmp_path, name, content, message):
 
 
 def test_a_wrongly_guessed_code_page_cannot_drop_rows_silently(tmp_path):
-    (tmp_path / "f.csv").write_bytes(CLEAN.encode("mac_roman"))
+    (tmp_path / "f.csv").write_bytes(CLEAN.encode("cp850"))
     with pytest.raises(InputError, match="set 'encoding'"):
         is_clean(read_records(tmp_path / "f.csv"))
-    is_clean(read_records(tmp_path / "f.csv", Table(encoding="mac_roman")))
+    is_clean(read_records(tmp_path / "f.csv", Table(encoding="cp850")))
 
 
-@pytest.mark.parametrize("limit", ["MOST_BYTES", "MOST_ROWS", "MOST_COLUMNS"])
+@pytest.mark.parametrize("limit", ["content.MOST_BYTES", "sheets.MOST_ROWS", "sheets.MOST_COLUMNS"])
 def test_limits(tmp_path, monkeypatch, limit):
     (tmp_path / "f.csv").write_text(CLEAN)
-    monkeypatch.setattr(files, limit, 3)
+    monkeypatch.setattr(f"vitalaxes.data.{limit}", 3)
     with pytest.raises(InputError, match="limit"):
         read_records(tmp_path / "f.csv")
 

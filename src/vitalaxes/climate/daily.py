@@ -1,7 +1,5 @@
 """Apply downscaling and the drought index to a study's daily weather."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,7 @@ from vitalaxes.climate.downscaling import downscale, ks_distance
 from vitalaxes.climate.drought import keetch_byram
 from vitalaxes.data.dates import read_dates
 from vitalaxes.data.records import Records
-from vitalaxes.data.tables import load_tables
+from vitalaxes.data.tables import Files, load_tables
 from vitalaxes.errors import InputError
 from vitalaxes.spec.data import Data, Downscale, Drought, Table
 
@@ -17,7 +15,7 @@ FEWEST_SHARED_DAYS = 3 * 365
 CALIBRATION_SHARE = 0.6  # of the shared years, in the validation (Hindle 2017, appendix 3.A1)
 
 
-def load_with_climate(data: Data, files: Mapping[str, str]) -> dict[str, Records]:
+def load_with_climate(data: Data, files: Files) -> dict[str, Records]:
     return load_tables(data, files, _finish)
 
 

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers
+from vitalaxes.data.cells import fold
 from vitalaxes.data.census import Census
-from vitalaxes.data.dates import read_dates
+from vitalaxes.data.dates import MONTHS, is_day_of_year, read_dates, read_months
 from vitalaxes.data.labels import has_sites
 from vitalaxes.data.observations import gather
 from vitalaxes.data.records import Records
@@ -30,14 +31,26 @@ def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
         covariates: dict[str, Floats | pd.DataFrame] = {}
         filled = {}
         for key, window in model.windows_in_use.items():
-            if model.kind == "joint" and has_sites(tables[window.table]):
+            if has_sites(tables[window.table]):
+                if model.kind != "joint":
+                    cause = (
+                        f"the window '{key}' cannot differ by site under 'method: {model.method}' or 'structure: axes'"
+                    )
+                    raise InputError(f"{tables[window.table].source}: {cause}; choose one site with 'where'")
                 covariates[key], filled[key] = _by_site(window, tables[window.table], years)
                 continue
             lags, filled[key] = lag_matrix(window, tables[window.table], years)
             covariates |= _covariates(key, lags)
+            if not np.ptp(lags, axis=0).any():
+                cause = f"the window '{key}' has the same '{window.value}' in every year, so it can explain nothing"
+                raise InputError(f"{tables[window.table].source}: {cause}")
         return covariates, filled
 
-    return gather(model, tables, weather)
+    census = gather(model, tables, weather)
+    used = [(tables[own.table], own.value) for own in model.windows_in_use.values()]
+    used += [(records, name) for records in tables.values() for name in census.covariates]
+    doubts = [doubt for records, name in used for doubt in records.column_doubts.get(fold(name), ())]
+    return replace(census, doubts=(*census.doubts, *dict.fromkeys(doubts)))
 
 
 def _by_site(window: Window, records: Records, years: Integers) -> tuple[pd.DataFrame, int]:
@@ -58,8 +71,13 @@ def lag_matrix(window: Window, records: Records, years: Integers) -> tuple[Float
     """(year, lag), and how many of the values behind it were filled in."""
     per_year = _steps_a_year(window)
     wanted = years[:, None] * per_year + window.first - 1 + np.arange(window.length)
-    timeline, rows, describe = (_days if window.date else _steps)(window, records, wanted)
-    records.fault(pd.Index(rows).duplicated(), window.date or window.step, "is given twice")
+    months = read_months(records, window.date) if window.date else None
+    if months is not None and window.step != "month":
+        raise InputError(f"{records.source}: has one row a month, so its window needs 'step: month'")
+    by_day = window.date and months is None
+    timeline, rows, describe = _days(window, records, wanted) if by_day else _steps(window, records, wanted, months)
+    advice = "; for several sites, set 'site' in this table and in the records, or choose one with 'where'"
+    records.fault(pd.Index(rows).duplicated(), window.date or window.step, f"is given twice{advice}")
     timeline["value"] = pd.Series(records.numbers(window.value), rows)
     needed = timeline["step"].isin(wanted.ravel())
     missing = timeline["value"].isna()
@@ -76,6 +94,7 @@ def lag_matrix(window: Window, records: Records, years: Integers) -> tuple[Float
             more = f" and {len(times) - DATES_NAMED} more" if len(times) > DATES_NAMED else ""
             messages.append(f"{records.source}: {fault} {', '.join(map(describe, times[:DATES_NAMED]))}{more}")
     if messages:
+        messages += [f"{records.source}: {note}" for note in records.notes if f"'{window.value}' has" in note]
         raise InputError("\n".join([*messages, "Supply the values, or let the window's 'fill' bridge short gaps."]))
     lags = timeline.groupby("step")["value"].mean().loc[wanted.ravel()].to_numpy().reshape(wanted.shape)
     return (lags - lags.mean(axis=0) if window.centre else lags), int((needed & missing).sum())
@@ -84,12 +103,15 @@ def lag_matrix(window: Window, records: Records, years: Integers) -> tuple[Float
 Timeline = tuple[pd.DataFrame, Integers, Callable[[int], str]]
 
 
-def _steps(window: Window, records: Records, wanted: Integers) -> Timeline:
+def _steps(window: Window, records: Records, wanted: Integers, rows: Integers | None) -> Timeline:
     """Every step from the first to the last, the step of each row, and a step in words."""
-    per_year, within = _steps_a_year(window), records.numbers(window.step)
-    outside = ~np.isin(within, np.arange(1, per_year + 1))
-    records.fault(outside, window.step, f"is not a whole number from 1 to {per_year}")
-    rows = (records.numbers(records.year_column) * per_year + within - 1).astype(np.int64)
+    per_year = _steps_a_year(window)
+    if rows is None:
+        named = records.column(window.step).astype(str).str.lower().str[:3].map(MONTHS).to_numpy(float)
+        within = named if (named > 0).all() else records.numbers(window.step)
+        outside = ~np.isin(within, np.arange(1, per_year + 1))
+        records.fault(outside, window.step, f"is not a whole number from 1 to {per_year}")
+        rows = (records.numbers(records.year_column) * per_year + within - 1).astype(np.int64)
     steps = np.union1d(rows, wanted)
     steps = steps if window.by_year else np.arange(steps[0], steps[-1] + 1)
 
@@ -105,6 +127,8 @@ def _days(window: Window, records: Records, wanted: Integers) -> Timeline:
     dates, per_year = read_dates(records, str(window.date)), _steps_a_year(window)
     first, last = min(dates.year.min(), wanted.min() // per_year), max(dates.year.max(), wanted.max() // per_year)
     days = pd.date_range(f"{first}-01-01", f"{last}-12-31")
+    if is_day_of_year(records, str(window.date)) and dates.day_of_year.max() < 366:  # Daymet's years have 365 days
+        days = days[days.day_of_year < 366]
     day_of_year = days.day_of_year - 1 - (days.is_leap_year & (days.day_of_year >= 60))
     season = days.month - 1 if window.step == "month" else np.minimum(day_of_year // 14, 25)
     timeline = pd.DataFrame({"step": np.asarray(days.year * per_year + season), "season": np.asarray(season)})

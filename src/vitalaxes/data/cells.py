@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 MISSING_MARKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", ".", "?", "-", "--", "\u2013", "\u2014"}
+MISSING_MARKS |= {"---"}
+DITTO_MARKS = ('"', "''", "\u3003", '-"-', "\u201d", "\u201c", "\u201e", ",,", "ditto", "idem")
 # Missing among numbers, but a site or a treatment may have such a name.
 MISSING_WORDS = ("none", "missing", "nd", "unknown", "not found")
 MISSING_NUMBERS = (-999.0, -9999.0)
@@ -31,9 +33,9 @@ def _tidy(cell: Any) -> Any:
     if isinstance(cell, date):
         return cell.isoformat()[:10]
     if isinstance(cell, bool | np.bool_):
-        return str(int(cell))
-    if isinstance(cell, float | np.floating):
-        return repr(float(cell)).removesuffix(".0")
+        return str(cell).upper()
+    if isinstance(cell, float | np.floating):  # as text, a fraction would be at the mercy of the decimal mark
+        return float(cell) if np.isfinite(cell) and cell % 1 else repr(float(cell)).removesuffix(".0")
     text = " ".join(unicodedata.normalize("NFC", str(cell)).split()).strip("\u200b\ufeff")
     if text[:2] == '="' and text[-1] == '"':  # how spreadsheets are told to keep leading zeros
         text = text[2:-1]
@@ -41,8 +43,16 @@ def _tidy(cell: Any) -> Any:
 
 
 def tidy_column(column: pd.Series) -> pd.Series:
-    """Trimmed text as categories, so that each distinct cell is looked at once. Numbers stay as they are."""
+    """Trimmed text as categories, so that each distinct cell is looked at once. Typed numbers stay as they are."""
     if pd.api.types.is_numeric_dtype(column):
+        return column.astype(float)
+    kind = pd.api.types.infer_dtype(column, skipna=True)
+    if kind.startswith("mixed"):  # True and 1.0 are equal, so they would count as one cell
+        only_truths = all(isinstance(cell, bool) or cell in ("", None) for cell in column)
+        column = column.map(
+            lambda cell: (float(cell) if only_truths else _tidy(cell)) if isinstance(cell, bool) else cell
+        ).astype(object)
+    elif kind == "boolean":
         return column.astype(float)
     codes, cells = pd.factorize(column)
     merged, texts = pd.factorize(np.array([*map(_tidy, cells), None], dtype=object))
@@ -51,7 +61,7 @@ def tidy_column(column: pd.Series) -> pd.Series:
 
 def decimal_marks(texts: pd.Index) -> set[str]:
     """The marks that some of these cells can only be using for decimals. `1,234` settles nothing."""
-    joined = "\n".join(texts[:50_000])
+    joined = "\n".join(text for text in texts[:50_000] if isinstance(text, str) and len(text) < 40)
     return {
         mark
         for mark, other in (".,", ",.")
@@ -79,8 +89,13 @@ def to_numbers(texts: pd.Index, decimal: str | None) -> np.ndarray:
     if decimal != ",":
         values[:] = pd.to_numeric(texts, errors="coerce")
     odd = np.isnan(values)
-    values[odd] = [to_number(text, decimal) for text in texts[odd]]
+    values[odd] = [to_number(text, decimal) if isinstance(text, str) else text for text in texts[odd]]
     return values
+
+
+def is_number(cell: Any) -> bool:
+    """In digits, with either mark."""
+    return re.fullmatch(r"[-+\u2212]?(?=[.,]?\d)[\d.,']+([eE][-+]?\d+)?", str(cell)) is not None
 
 
 def number_with_either_mark(text: str) -> float:

@@ -1,6 +1,7 @@
 """Dates as people write them."""
 
 import calendar
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,14 @@ from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 
 MONTHS = {name.lower(): i for names in (calendar.month_abbr, calendar.month_name) for i, name in enumerate(names)}
+SERIALS = (10_000, 73_000)  # a spreadsheet's count of days, from 1927 to 2099
 
 
 def read_dates(records: Records, column: str) -> pd.DatetimeIndex:
-    """Year first, or year last with day and month in the one order that the whole column allows."""
+    """Year first, or year last with day and month in the one order that the whole column allows. Also a spreadsheet's
+    count of days, and the day of the year beside a column of years."""
+    if (counted := _from_counts(records, column)) is not None:
+        return counted
     text = records.column(column).astype("string").str.lower()
     text = text.str.replace(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |(?<=\d)(st|nd|rd|th)\b|\.0$", "", regex=True)
     text = text.str.replace(r"\. |, | of ", " ", regex=True).str.replace(r"\bsept\b", "sep", regex=True)
@@ -22,6 +27,8 @@ def read_dates(records: Records, column: str) -> pd.DatetimeIndex:
     named = parts.isin(list(MONTHS)).any()
     numbers = parts.map(lambda word: MONTHS.get(word, word)).apply(pd.to_numeric, errors="coerce").astype(float)
     records.fault(numbers.isna().any(axis=1).to_numpy(), column, "is not a date such as 2001-04-03")
+    if numbers.empty:
+        return pd.DatetimeIndex([])
     year_first = numbers[0].iloc[0] > 31
     year = numbers[0 if year_first else 2]
     records.fault((year < 1000).to_numpy(), column, "needs a four-digit year, in the same place on every row")
@@ -39,3 +46,53 @@ def read_dates(records: Records, column: str) -> pd.DatetimeIndex:
     dates = pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day}), errors="coerce")
     records.fault(np.asarray(dates.isna()), column, "is not a real date")
     return pd.DatetimeIndex(dates)
+
+
+def _counts(records: Records, column: str) -> np.ndarray | None:
+    cells = records.column(column).dropna().unique()
+    return (
+        records.numbers(column)
+        if len(cells) and all(re.fullmatch(r"\d{1,5}(\.\d+)?", str(own)) for own in cells)
+        else None
+    )
+
+
+def is_day_of_year(records: Records, column: str) -> bool:
+    return (
+        (days := _counts(records, column)) is not None and np.nanmax(days) <= 366 and records.has(records.year_column)
+    )
+
+
+def _from_counts(records: Records, column: str) -> pd.DatetimeIndex | None:
+    if (days := _counts(records, column)) is None:
+        return None
+    if is_day_of_year(records, column):
+        years = records.numbers(records.year_column)
+        records.fault(~((years >= 1700) & (years <= 2250)), records.year_column, "is not a four-digit year")
+        records.fault(~(days >= 1), column, "is not a day of the year, from 1")
+        dates = pd.to_datetime(years.astype(int).astype(str), format="%Y") + pd.to_timedelta(np.floor(days) - 1, "D")
+        records.fault(np.asarray(dates.year != years), column, "is beyond the end of its year")
+        return pd.DatetimeIndex(dates)
+    records.fault(~((days > SERIALS[0]) & (days < SERIALS[1])), column, "is not a date such as 2001-04-03")
+    return pd.DatetimeIndex(pd.Timestamp("1899-12-30") + pd.to_timedelta(np.floor(days), "D"))
+
+
+def read_months(records: Records, column: str) -> np.ndarray | None:
+    """12 x year + month - 1, from cells such as 2015-01, 201501 and Jan 2015, or from one date in each month. None for
+    daily dates."""
+    codes, cells = pd.factorize(records.column(column))
+    shapes = r"(?P<year>\d{4})[-/_ m]?(?P<month>\d\d?|[a-z]+)", r"(?P<month>\d\d?|[a-z]+)[-/._ ]+(?P<year>\d{4})"
+    for shape in shapes:
+        found = [re.fullmatch(shape, str(cell).lower().removesuffix(".0")) for cell in cells]
+        if len(cells) and all(found) and not all(re.fullmatch(r"\d{5}(\.0)?", str(cell)) for cell in cells):
+            parts = [
+                (int(own["year"]), int(own["month"]) if own["month"].isdigit() else MONTHS.get(own["month"], 0))
+                for own in found
+                if own
+            ]
+            year, month = np.array([*parts, (0, 0)])[codes].T
+            records.fault((month < 1) | (month > 12), column, "is not a month such as 2015-01")
+            return 12 * year + month - 1
+    dates = read_dates(records, column)
+    months = np.asarray(12 * dates.year + dates.month - 1)
+    return months if len(np.unique(months)) == dates.nunique() > 1 else None

@@ -4,8 +4,9 @@ Class 0 is nestlings, and classes 1 to `ages` are breeders. Step t runs from the
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,10 @@ from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats, Integers, Mask
 from vitalaxes.data.cells import fold
+from vitalaxes.data.histories import Animals, counts_in, read_histories
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
-from vitalaxes.spec.integrated import Histories, Integrated
+from vitalaxes.spec.integrated import Integrated
 
 Releases = Counter[tuple[int, int, int]]  # class, year of release, and year of the next sighting or NEVER
 NEVER = -1
@@ -41,6 +43,7 @@ class Surveys:
     expected_sightings: Floats
     # Broods known only to have had at least so many: a row of (age, year, mothers, young, broods) for each kind.
     bounded: Floats
+    notes: dict[str, int] = field(default_factory=dict)  # on the reading of each file, with its rows
 
     @property
     def without_effort(self) -> list[int]:
@@ -52,14 +55,8 @@ class Surveys:
         totals |= {"sightings after release": self.seen.sum(), "mothers": self.mothers.sum(), "young": self.young.sum()}
         totals |= {"years without resighting effort": len(self.without_effort)} if self.without_effort else {}
         totals |= {"further broods known only as a lower bound": self.bounded[:, 4].sum()} if len(self.bounded) else {}
+        totals |= self.notes
         return pd.DataFrame({"records": list(totals), "number": [int(total) for total in totals.values()]})
-
-
-def _whole(records: Records, column: str, *, blank: bool = False) -> Floats:
-    values = records.numbers(column)
-    whole = (values >= 0) & (values == np.round(values))
-    records.fault(~whole & ~(blank & np.isnan(values)), column, "is not a count")
-    return values
 
 
 def by_year(records: Records, values: Floats, years: Integers) -> Floats:
@@ -68,30 +65,13 @@ def by_year(records: Records, values: Floats, years: Integers) -> Floats:
     return pd.Series(values, own).reindex(years).to_numpy()
 
 
-def _history_columns(records: Records, spec: Histories, years: Integers) -> dict[int, str]:
-    """An R matrix with no column names has its years in order."""
-    unnamed = [name for name in map(str, records.rows) if name.isdigit()]
-    if unnamed == [str(position) for position in range(len(years))]:
-        return dict(zip(years.tolist(), unnamed, strict=True))
-    return records.by_year(spec.columns)
-
-
-def _from_histories(records: Records, spec: Histories, years: Integers, ages: int) -> Releases:
-    columns = _history_columns(records, spec, years)
-    if wrong := sorted(set(columns) ^ set(years.tolist())):
-        name = spec.columns.replace("{year}", str(wrong[0]))
-        cause = f"the histories must cover just the years of the counts, {years[0]} to {years[-1]}"
-        raise InputError(f"{records.source}: column '{name}': {cause}")
-    sighted = np.column_stack([np.nan_to_num(records.numbers(columns[year])) for year in years])
-    for year, marks in zip(years, sighted.T, strict=True):
-        records.fault(~np.isin(marks, [0, 1]), columns[year], "must be 0 or 1")
-    records.fault(sighted.sum(axis=1) == 0, spec.age, "belongs to an animal that was never seen")
+def _from_histories(animals: Animals, ages: int) -> Releases:
     releases: Releases = Counter()
-    for age, history in zip(_whole(records, spec.age).astype(int), sighted, strict=True):
-        times = np.flatnonzero(history).tolist()
-        for now, then in pairwise([*times, NEVER]):
-            releases[min(age + now - times[0], ages), now, then] += 1
-    return releases
+    for age, history, number in zip(animals.ages.tolist(), animals.sighted, animals.numbers.tolist(), strict=True):
+        times = np.flatnonzero(history == 1).tolist()
+        for now, then in pairwise([*times, NEVER] if number > 0 else times):
+            releases[min(age + now - times[0], ages), now, then] += abs(number)
+    return +releases
 
 
 def _from_m_array(records: Records, age: int, years: int) -> Releases:
@@ -103,7 +83,7 @@ def _from_m_array(records: Records, age: int, years: int) -> Releases:
         )
     releases: Releases = Counter()
     for position, column in enumerate(columns):
-        numbers = np.nan_to_num(_whole(records, column, blank=True))
+        numbers = np.nan_to_num(counts_in(records, column, blank=True))
         records.fault((numbers > 0) & (np.arange(years - 1) > position), column, "counts sightings before the release")
         then = position + 1 if position + 1 < years else NEVER
         releases.update({(age, now, then): int(number) for now, number in enumerate(numbers) if number})
@@ -152,9 +132,8 @@ def _effort(spec: Integrated, tables: dict[str, Records], years: Integers, seen:
         return effort
     effort = np.ones(len(years) - 1, dtype=bool)
     if spec.histories:
-        columns = _history_columns(source, spec.histories, years)
         # In a file that leaves every miss blank, a blank says nothing of effort.
-        has_zeros = np.array([(source.numbers(columns[year]) == 0).any() for year in years])
+        has_zeros = (read_histories(source, spec.histories, years).sighted == 0).any(axis=0)
         effort = has_zeros[1:] | (seen.sum(axis=0) > 0) | ~has_zeros.any()
     for run in silent_runs(seen, np.ones_like(effort)):
         effort[run] &= expected[run].sum() < FEWEST_EXPECTED
@@ -163,11 +142,11 @@ def _effort(spec: Integrated, tables: dict[str, Records], years: Integers, seen:
 
 def _nests(records: Records, spec: Integrated, years: Integers) -> tuple[Floats, Floats, Floats]:
     nests = spec.productivity
-    year, young = records.numbers(records.year_column).astype(np.int64), _whole(records, nests.young)
+    year, young = records.numbers(records.year_column).astype(np.int64), counts_in(records, nests.young)
     records.fault(~np.isin(year, years), records.year_column, f"is outside the counts, {years[0]} to {years[-1]}")
-    mothers = _whole(records, nests.mothers) if nests.mothers else np.ones(len(year))
+    mothers = counts_in(records, nests.mothers) if nests.mothers else np.ones(len(year))
     records.fault((mothers == 0) & (young > 0), nests.young, "are young with no mother")
-    age = _whole(records, nests.age).astype(int) if nests.age else np.ones(len(year), dtype=int)
+    age = counts_in(records, nests.age).astype(int) if nests.age else np.ones(len(year), dtype=int)
     records.fault(age == 0, str(nests.age), "is no breeder's age; the first is 1")
     totals = np.zeros((2, spec.ages if nests.age else 1, len(years)))
     at_least = np.nan_to_num(records.numbers(nests.at_least)) if nests.at_least else np.zeros(len(year))
@@ -188,13 +167,17 @@ def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
         raise InputError(f"{counted.source}: the counts span {span} years; {FEWEST_YEARS} to {MOST_YEARS} are needed")
     years = np.arange(own.min(), own.max() + 1)
     counts, immigrants = (
-        by_year(counted, _whole(counted, column, blank=True), years) if column else np.full(len(years), np.nan)
+        by_year(counted, counts_in(counted, column, blank=True), years) if column else np.full(len(years), np.nan)
         for column in (spec.counts.column, spec.counts.immigrants)
     )
     if not counts[0] > 0 or (spec.counts.error and (counts == 0).any()):
         raise InputError(f"{counted.source}: the first count must be above zero, and with 'error' so must all")
     histories = spec.histories
-    releases = _from_histories(tables[histories.table], histories, years, spec.ages) if histories else Counter()
+    releases = (
+        _from_histories(read_histories(tables[histories.table], histories, years), spec.ages)
+        if histories
+        else Counter()
+    )
     for age, table in spec.m_arrays.items():
         releases += _from_m_array(tables[table], min(age, spec.ages), len(years))
     seen, missed, last = tally(releases, spec.ages, len(years))
@@ -206,4 +189,7 @@ def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
     mothers, young, bounded = _nests(tables[spec.productivity.table], spec, years)
     expected = _expected_sightings(releases, seen)
     effort = _effort(spec, tables, years, seen, expected)
-    return Surveys(years, counts, immigrants, seen, missed, last, mothers, young, effort, expected, bounded)
+    notes = {
+        f"{Path(own.source).name}: {note}; rows in use": len(own.rows) for own in tables.values() for note in own.notes
+    }
+    return Surveys(years, counts, immigrants, seen, missed, last, mothers, young, effort, expected, bounded, notes)

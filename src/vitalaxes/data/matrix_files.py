@@ -1,28 +1,32 @@
-"""Square projection matrices, as numbers only or with labels."""
+"""Square projection matrices, as numbers only or with labels, in text, workbooks and R files."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.cells import decimal_marks, tidy_column, to_number
-from vitalaxes.data.files import read_sheet
-from vitalaxes.errors import InputError
+from vitalaxes.data.cells import decimal_marks, fold, tidy_column, to_number
+from vitalaxes.data.files import is_r_file, part_names, read_sheet
+from vitalaxes.errors import InputError, suggest
 
 MOST_STAGES = 500
+FROM_ROWS = r"(from|source)\s*([\\/|]|-?>|\u2192)?\s*(to|target)?$"  # in the corner
 
 
-def read_matrix(path: Path, decimal: str | None = None) -> pd.DataFrame:
-    """Columns are this year's stages, and rows next year's. Unlabelled stages are numbered from 1."""
-    cells = read_sheet(path, header=False).cells
+def _from_cells(path: str, cells: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
     if max(cells.shape) > MOST_STAGES + 10:
         raise InputError(f"{path}: {len(cells)} rows and {cells.shape[1]} columns; the limit is {MOST_STAGES} stages")
     blank = cells.map(lambda cell: pd.isna(cell) or not str(cell).strip()).astype(bool)
     text = cells.apply(lambda column: tidy_column(column).astype(object)).where(lambda t: t.notna(), cells.astype(str))
+    typed = text.map(lambda cell: cell if isinstance(cell, float) else np.nan).astype(float)
+    text = text.astype(str)
     text = text.mask(blank, "").loc[:, ~blank.all()]
-    marks = {decimal} if decimal else decimal_marks(pd.Index(text.to_numpy().ravel()))
+    marks = {decimal} if decimal else decimal_marks(pd.Index(text.where(typed.isna(), "").to_numpy().ravel()))
     mark = next(iter(marks)) if len(marks) == 1 else None
     values = text.map(lambda cell: np.nan if str(cell).isalpha() else to_number(str(cell), mark)).astype(float)
+    values = values.where(typed[values.columns].isna(), typed)
     while len(text) > 1 and (text.iloc[0] != "").sum() == 1 and values.iloc[0].isna().all() and text.shape[1] > 2:
         text, values = text.iloc[1:], values.iloc[1:]  # a title
     if text.empty:
@@ -33,7 +37,9 @@ def read_matrix(path: Path, decimal: str | None = None) -> pd.DataFrame:
     corner = np.isnan(values.iloc[0, 0]) and len(top) > 1 and top[1:] == side[1:]
     header = corner or (len(side) > 1 and values.iloc[0, 1:].isna().all() and np.isnan(values.iloc[0, 0]))
     header = bool(header or (numbered and len(side) == len(top) + 1))
-    labelled = bool(corner or values.iloc[int(header) :, 0].isna().all()) and len(top) > 1
+    # R's write.csv numbers the rows of an unnamed matrix, and calls its columns V1, V2 and so on.
+    counted = header and len(top) == len(side) and side[1:] == [str(row) for row in range(1, len(side))]
+    labelled = bool(corner or counted or values.iloc[int(header) :, 0].isna().all()) and len(top) > 1
     text, values = (table.iloc[int(header) :, int(labelled) :] for table in (text, values))
     for row, column in np.argwhere(~(np.isfinite(values) & (values >= 0)).to_numpy())[:1]:
         cell, value = text.iloc[row, column], values.iloc[row, column]
@@ -46,20 +52,104 @@ def read_matrix(path: Path, decimal: str | None = None) -> pd.DataFrame:
         raise InputError(f"{path}: {rows} rows and {columns} columns of numbers; a matrix must be square")
     rows = side[int(header) :] if labelled else None
     columns = ([name for name in top if name][-len(values) :]) if header else None
-    names = columns or rows or [str(stage + 1) for stage in range(len(values))]
-    if len(set(names)) != len(values):
-        raise InputError(f"{path}: each of the {len(values)} stages needs a label of its own; found {', '.join(names)}")
-    matrix = pd.DataFrame(values.to_numpy(), rows if rows and set(rows) == set(names) else names, names).loc[names]
-    matrix.attrs["labelled"] = header or labelled
+    matrix = _labelled(path, values.to_numpy(), rows, columns)
+    if header and labelled and re.match(FROM_ROWS, top[0], re.IGNORECASE):
+        matrix = matrix.T
+        matrix.attrs["notes"].append(
+            f"{path}: its corner '{top[0]}' says that the rows are the source, so it is transposed."
+        )
     return matrix
 
 
-def read_matrices(paths: list[Path], decimal: str | None = None) -> tuple[np.ndarray, list[str]]:
-    """(matrix, to, from), with labelled stages in the order of the first file that has labels."""
-    matrices = [read_matrix(path, decimal) for path in paths]
+def _stage(label: str) -> str:
+    """Without what R, or a writer who marks the direction, adds to a name."""
+    return re.sub(r"^(from|to)_|^[xv]?_?(?=\d+$)|_t_?1?$", "", fold(label))
+
+
+def _labelled(path: str, values: np.ndarray, rows: list[str] | None, columns: list[str] | None) -> pd.DataFrame:
+    if len(values) > MOST_STAGES:
+        raise InputError(f"{path}: {len(values)} stages; the limit is {MOST_STAGES}")
+    numbers, notes = [str(stage + 1) for stage in range(len(values))], []
+    rows, columns = (
+        None if own and list(map(_stage, own)) == numbers and own[0] != "1" else own for own in (rows, columns)
+    )
+    names = columns or rows or numbers
+    if len(set(names)) != len(values):
+        raise InputError(f"{path}: each of the {len(values)} stages needs a label of its own; found {', '.join(names)}")
+    down, across = (list(map(_stage, own)) for own in (rows if rows and rows != numbers else names, names))
+    if sorted(down) == sorted(across) and len(set(down)) == len(down):
+        values = values[list(map(down.index, across))]
+    elif down != across:
+        mismatch = f"{path}: the rows ({', '.join(rows or [])}) and the columns ({', '.join(names)}) have other labels"
+        if any(stage in across and stage != across[row] for row, stage in enumerate(down)):
+            raise InputError(f"{mismatch}, in another order; give each stage one name")
+        notes.append(f"{mismatch}; they are taken in order.")
+    matrix = pd.DataFrame(values, names, names)
+    matrix.attrs = {"labelled": names != numbers or bool(columns), "notes": notes, "source": path}
+    return matrix
+
+
+def _from_r(path: Path, parts: Sequence[str]) -> list[pd.DataFrame]:
+    """A part may be a matrix, or a list or array of them. With none named, the file must hold just one such."""
+    from vitalaxes.data.rdata_files import read_r_tables
+
+    found = read_r_tables(path)
+    every = found.pieces | found.whole
+    square = [name for name in found.matrices + found.frames if len(set(every[name].shape)) == 1]
+    kinds = {re.sub(r"\.[^.]*$", "", name) if "." in name else name for name in square}
+    # Survival beside fecundity, or beside their sum, would not be years.
+    apart = any(
+        re.fullmatch(r"(mat)?[ufctp]|surv\w*|fec\w*", name.rpartition(".")[2], re.IGNORECASE) for name in square
+    )
+    if not parts and len(square) != 1 and (len(kinds) != 1 or apart):
+        raise InputError(
+            f"{path}: has {len(square)} square matrices; choose with --sheet among: {', '.join(square[:20])}"
+        )
+    chosen = [] if parts else square
+    for part in parts:
+        if not (
+            own := [name for name in square if name == part] or [name for name in square if name.startswith(f"{part}.")]
+        ):
+            raise InputError(f"{path}: no square matrix '{part}'; {suggest(part, square[:20])}")
+        chosen += own
+    matrices = []
+    for name, table in ((name, every[name]) for name in chosen):
+        values = table.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+        for row, column in np.argwhere(~(np.isfinite(values) & (values >= 0)))[:1]:
+            raise InputError(f"{path}: {name}[{row + 1}, {column + 1}] is missing, negative or not a number")
+        rows, columns = (None if isinstance(own, pd.RangeIndex) else list(map(str, own)) for own in table.axes)
+        matrices.append(_labelled(f"{path}: {name}", values, rows, columns))
+    if len(matrices) > 1:
+        matrices[0].attrs["notes"].append(
+            f"{path}: {len(matrices)} matrices are taken as years: {', '.join(chosen[:20])}."
+        )
+    return matrices
+
+
+def read_matrices(file: Path, decimal: str | None = None, parts: Sequence[str] = ()) -> list[pd.DataFrame]:
+    """Columns are this year's stages, and rows next year's. `book.xlsx#2019` names a file's own part."""
+    if "#" in file.name and not file.exists():
+        name, _, part = file.name.rpartition("#")
+        file, parts = file.with_name(name or "#"), [part]
+    if is_r_file(file):
+        return _from_r(file, parts)
+    sheets = part_names(file)
+    if len(sheets) > 1 and not parts:
+        raise InputError(
+            f"{file}: has {len(sheets)} sheets; choose with --sheet, once or more, among: {', '.join(sheets)}"
+        )
+    chosen: Sequence[str | None] = parts if sheets and parts else [None]
+    return [
+        _from_cells(f"{file}: {part}" if part else str(file), read_sheet(file, part, expected=None).cells, decimal)
+        for part in chosen
+    ]
+
+
+def in_one_order(matrices: list[pd.DataFrame]) -> tuple[np.ndarray, list[str]]:
+    """(matrix, to, from), with labelled stages in the order of the first that has labels."""
     stages = list(next((matrix for matrix in matrices if matrix.attrs["labelled"]), matrices[0]))
-    for path, matrix in zip(paths, matrices, strict=True):
+    for matrix in matrices:
         if len(matrix) != len(stages) or (matrix.attrs["labelled"] and set(matrix) != set(stages)):
             own, others = ", ".join(matrix), ", ".join(stages)
-            raise InputError(f"{path}: its stages ({own}) are not those of the others ({others})")
+            raise InputError(f"{matrix.attrs['source']}: its stages ({own}) are not those of the others ({others})")
     return np.array([matrix.loc[stages, stages] if matrix.attrs["labelled"] else matrix for matrix in matrices]), stages

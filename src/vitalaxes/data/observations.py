@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.blanks import events_before, reconcile
+from vitalaxes.data.cells import fold
 from vitalaxes.data.census import Census, Observations
+from vitalaxes.data.histories import FREQUENCIES
 from vitalaxes.data.information import check_information
 from vitalaxes.data.labels import (
     Labels,
@@ -127,11 +129,27 @@ def _doubts(
     doubts = [doubt for records in tables.values() for doubt in records.doubts]
     if any(INTERVAL in rate.variables for rate in model.fitted.values()):
         doubts = [doubt for doubt in doubts if doubt.check != INTERVAL]
+    doubts += [doubt for key, records in selected.items() for doubt in _unused_frequency(model.rates[key], records)]
     groups = {group.columns: key for key, rate in reversed(model.fitted.items()) for group in rate.groupings}
     for columns, key in groups.items():
         level = joined_labels([labels[key][column] for column in columns], len(selected[key].rows))
         doubts += shared_between_sites(key, columns, selected[key], level)
     return tuple(dict.fromkeys(doubts))
+
+
+def _unused_frequency(rate: Rate, records: Records) -> list[Check]:
+    names = [
+        name
+        for name in FREQUENCIES
+        if records.has(name) and name not in map(fold, (rate.response or "", rate.trials or ""))
+    ]
+    if rate.trials or not names or records.column(names[0]).nunique() < 2:
+        return []
+    message = (
+        f"{Path(records.source).name} has a column '{names[0]}' that is not used, so each row counts as one individual. "
+        "If it is their number, repeat the rows, or fit a binomial rate with 'trials'."
+    )
+    return [Check("frequency", "caution", np.nan, message)]
 
 
 def _less_zero_sizes(model: RateModel, tables: dict[str, Records], key: str) -> Records:

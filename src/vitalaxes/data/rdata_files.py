@@ -1,7 +1,8 @@
 """Objects from R's data files."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,15 @@ import pandas as pd
 import rdata
 
 from vitalaxes.aliases import Tables
+from vitalaxes.data.content import MOST_BYTES, read_content
+from vitalaxes.data.r_objects import Members, RValue, read_workspace
 from vitalaxes.errors import InputError
+
+MODELS = {"lm", "glm", "gam", "nls", "lme", "htest", "gg", "mark", "jagsUI", "POSIXlt"}
 
 
 def read_r_objects(path: Path | str) -> dict[str, Any]:
-    """An rds file's one object is named after the file."""
+    """As rdata converts them, for the files of the published studies."""
     path = Path(path)
     classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": lambda days, _: pd.to_datetime(days, unit="D")}
     with warnings.catch_warnings():
@@ -28,42 +33,69 @@ def read_r_objects(path: Path | str) -> dict[str, Any]:
             raise InputError(f"{path}: cannot be read as R data ({type(error).__name__}: {error})") from None
 
 
-def r_tables(path: Path) -> tuple[Tables, Tables]:
-    """By dotted name: the data frames, matrices and lists of columns; and the pieces that are not tables of themselves.
+@dataclass
+class RTables:
+    """By dotted name. A vector comes with the other vectors of its list that are as long, and a three-way array gives a
+    table for each slice. Fitted models, functions and the like are passed over."""
 
-    A vector comes with the other vectors of its list that are as long. A three-way array gives a table for each slice.
-    """
-    whole: Tables = {}
-    pieces: Tables = {}
+    whole: Tables = field(default_factory=dict)  # data frames, matrices and lists of columns
+    pieces: Tables = field(default_factory=dict)  # what is no table of itself
+    frames: list[str] = field(default_factory=list)
+    matrices: list[str] = field(default_factory=list)  # slices among them
 
-    def visit(members: Mapping[str, Any], path: str) -> None:
-        prefix = f"{path}." if path else ""
-        vectors = {str(name): _column(part) for name, part in members.items() if getattr(part, "ndim", 0) == 1}
-        lengths = [len(vector) for vector in vectors.values()]
-        by_length = {n: pd.DataFrame({key: v for key, v in vectors.items() if len(v) == n}) for n in set(lengths)}
-        pieces.update({prefix + name: by_length[len(vector)] for name, vector in vectors.items()})
+    def add(self, members: Members, path: str) -> None:
+        prefix, arrays = f"{path}." if path else "", [(name, value.array()) for name, value in members]
+        vectors = [(name, own) for name, own in arrays if own is not None and own.ndim == 1]
+        lengths = [len(own) for _, own in vectors]
+        by_length = {n: _side_by_side([pair for pair in vectors if len(pair[1]) == n]) for n in set(lengths)}
+        self.pieces |= {prefix + name: by_length[len(own)] for name, own in vectors}
         if path and lengths and lengths.count(usual := max(lengths, key=lengths.count)) > 1:
-            whole[path] = by_length[usual]
-        for name, part in members.items():
-            if isinstance(part, Mapping):
-                visit(part, f"{prefix}{name}")
-            elif isinstance(part, list):
-                visit({str(number): item for number, item in enumerate(part, start=1)}, f"{prefix}{name}")
-            elif getattr(part, "ndim", 0) == 2:
-                whole[f"{prefix}{name}"] = _table(part)
-            elif getattr(part, "ndim", 0) == 3:
-                pieces.update({f"{prefix}{name}.{k + 1}": _table(part[:, :, k]) for k in range(part.shape[2])})
-
-    visit(read_r_objects(path), "")
-    return whole, pieces
-
-
-def _column(vector: Any) -> Any:
-    """R's NA in whole numbers and truth values arrives as a mask."""
-    if isinstance(vector, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(vector), np.nan, vector.data.astype(float))
-    return np.asarray(vector)
+            self.whole[path] = by_length[usual]
+        for (name, value), (_, own) in zip(members, arrays, strict=True):
+            if "data.frame" in value.classes:
+                self.whole[prefix + name] = _side_by_side(list(_columns(value)))
+                self.frames.append(prefix + name)
+            elif own is not None and own.ndim == 2:
+                self.whole[prefix + name] = _matrix(own, value)
+                self.matrices.append(prefix + name)
+            elif own is not None and own.ndim == 3:
+                slices = {f"{prefix}{name}.{k + 1}": _matrix(own[:, :, k], value) for k in range(own.shape[2])}
+                self.pieces |= slices
+                self.matrices += slices
+            elif not MODELS & set(value.classes):
+                self.add(value.members(), prefix + name)
 
 
-def _table(matrix: Any) -> pd.DataFrame:
-    return matrix.to_pandas() if hasattr(matrix, "to_pandas") else pd.DataFrame(matrix)
+def _side_by_side(columns: list[tuple[str, np.ndarray]]) -> pd.DataFrame:
+    """A name that is there twice stays so."""
+    table = pd.DataFrame({position: values for position, (_, values) in enumerate(columns)})
+    return table.set_axis(pd.Index([name for name, _ in columns], dtype=object), axis=1)
+
+
+def _matrix(values: np.ndarray, matrix: RValue) -> pd.DataFrame:
+    labels = [own.texts() or None for _, own in matrix.attribute("dimnames").members()] or [None, None]
+    return pd.DataFrame(values, labels[0], labels[1])
+
+
+def _columns(frame: RValue) -> Iterator[tuple[str, np.ndarray]]:
+    for name, column in frame.members():
+        if (values := column.array()) is not None:
+            flat = values.reshape(len(values), int(np.prod(values.shape[1:])))
+            yield from ((name if flat.shape[1] == 1 else f"{name}.{k + 1}", own) for k, own in enumerate(flat.T))
+        elif "data.frame" in column.classes:
+            yield from ((f"{name}.{inner}", own) for inner, own in _columns(column))
+        elif cells := [cell.array() for _, cell in column.members() if "POSIXlt" not in column.classes]:
+            single = [own.item() if own is not None and own.size == 1 else "a list" for own in cells]
+            yield name, np.array(single, dtype=object)
+
+
+def read_r_tables(path: Path) -> RTables:
+    tables, content = RTables(), read_content(path)
+    try:
+        tables.add(read_workspace(path, content, MOST_BYTES), "")
+    except InputError:
+        raise
+    except Exception as error:  # the parser has no error type of its own
+        cause = f"cannot be read as R data ({type(error).__name__}: {error})"
+        raise InputError(f"{path}: {cause}; save the table alone with saveRDS, or as CSV") from None
+    return tables

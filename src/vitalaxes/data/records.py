@@ -11,12 +11,27 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.cells import FATES, MISSING_NUMBERS, MISSING_WORDS, decimal_marks, fold, tidy_column, to_numbers
+from vitalaxes.data.cells import (
+    DITTO_MARKS,
+    FATES,
+    MISSING_NUMBERS,
+    MISSING_WORDS,
+    TRUTHS,
+    decimal_marks,
+    fold,
+    tidy_column,
+    to_numbers,
+)
 from vitalaxes.data.files import read_sheet
+from vitalaxes.data.summary_rows import without_summaries
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.data import Table
 from vitalaxes.spec.expression import Expr, evaluate, literal, parse
 from vitalaxes.verdicts import Check
+
+FATE_NAMES = "surv|alive|status|fate|dead|died|death|mort"
+SHEET_ERRORS = ("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "a formula with no saved value")
+ORIGIN = "sheet or file"  # the column that says which, where years were stacked
 
 
 @dataclass(frozen=True)
@@ -34,6 +49,7 @@ class Records:
     guessed_encoding: str | None = None
     wide: dict[str, str] = field(default_factory=dict)  # how the file names the columns that were stacked
     doubts: tuple[Check, ...] = ()  # where the file may not mean what it was taken to
+    column_doubts: dict[str, tuple[Check, ...]] = field(default_factory=dict)  # that count only if it is used
     blanks: frozenset[str] = frozenset()  # the columns whose blanks the study explains
     # Where lives were built, for each row: there, there_next, lost, plot and, from yearly records, census_before.
     ledger: pd.DataFrame | None = None
@@ -71,9 +87,18 @@ class Records:
         return found[0] if found else None
 
     def by_year(self, pattern: str) -> dict[int, str]:
-        """The columns named like `height {year}`."""
-        shape = re.escape(fold(pattern.replace("{year}", "0000"))).replace("0000", r"(\d{4})")
-        return {int(found[1]): name for name in map(str, self.rows) if (found := re.fullmatch(shape, fold(name)))}
+        """The columns named like `height {year}`. Where no year has four digits, two will do."""
+        found: dict[int, str] = {}
+        for digits in (4, 2):
+            shape = re.escape(fold(pattern.replace("{year}", "0000"))).replace("0000", rf"(\d{{{digits}}})")
+            named = [(int(own[1]), name) for name in map(str, self.rows) if (own := re.fullmatch(shape, fold(name)))]
+            years = np.array([year for year, _ in named], dtype=int)
+            for year, (_, name) in zip((years if digits == 4 else with_century(years)).tolist(), named, strict=True):
+                if found.setdefault(year, name) != name:
+                    raise InputError(f"{self.source}: both '{found[year]}' and '{name}' are for {year}; rename one")
+            if found:
+                break
+        return found
 
     def has(self, name: str) -> bool:
         return self.find(name) is not None
@@ -89,6 +114,8 @@ class Records:
             if name in self.wide:
                 name = self.wide[name].replace("{year}", f"{self.rows[self.year_column].iloc[first]:.0f}")
             place = f"line {self.rows.index[first]}, column '{name}'"
+            if ORIGIN in self.rows and pd.notna(origin := self.rows[ORIGIN].iloc[first]):
+                place = f"{origin}: {place}"
             raise InputError(f"{self.source}: {place}: {value}{cause}{more}")
 
     def _encoding_advice(self) -> str:
@@ -118,25 +145,46 @@ class Records:
         decimal = next(iter(marks)) if len(marks) == 1 else None
         distinct = to_numbers(cells.categories, decimal)
         # Among measurements, a fate says that there is none. It is not a size of 0 or 1.
-        absent = [*MISSING_WORDS, *FATES] if _are_measurements(distinct) else MISSING_WORDS
-        unmeasured = self.says(name, absent)
+        words = np.array([str(cell).lower() in TRUTHS for cell in cells.categories], dtype=bool)
+        measured = _are_measurements(distinct[~words])
+        of_fates = not measured and (
+            words.all() or re.search(FATE_NAMES, fold(name)) or not np.isfinite(distinct[~words]).any()
+        )
+        unmeasured = self.says(name, MISSING_WORDS if of_fates else [*MISSING_WORDS, *FATES])
+        if measured:
+            self.fault(
+                self.says(name, TRUTHS) & ~unmeasured, name, "is a word among measurements; give a number, or a blank"
+            )
         values = np.where(unmeasured, np.nan, np.append(distinct, np.nan)[cells.codes])
         if (bad := ~unmeasured & (cells.codes.to_numpy() >= 0) & ~np.isfinite(values)).any():
             unsure = decimal is None and "," in str(column.iloc[bad.argmax()])
             ending = " for certain: set 'decimal' to '.' or ','" if unsure else ", or a word like yes or dead"
-            self.fault(bad, name, f"is not a number{ending}")
+            unsaved = str(column.iloc[bad.argmax()]).startswith("a formula")
+            self.fault(
+                bad,
+                name,
+                "cannot be read; open the file in a spreadsheet, and save it"
+                if unsaved
+                else f"is not a number{ending}",
+            )
         return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
 
     def labels(self, name: str) -> NDArray[np.str_]:
         """A column of names or ids, none blank. Those that differ only in case are one."""
         column = self.column(name)
         self.fault(column.isna().to_numpy(), name, "cannot name a site or an individual")
+        self._refuse_non_labels(name)
         codes, cells = pd.factorize(column)
         texts = [repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else str(cell) for cell in cells]
         first: dict[str, str] = {}
         return np.array([first.setdefault(text.casefold(), text) for text in texts], dtype=str)[codes]
 
+    def _refuse_non_labels(self, name: str) -> None:
+        self.fault(self.says(name, DITTO_MARKS), name, "is a ditto mark; write the value out")
+        self.fault(self.says(name, SHEET_ERRORS), name, "is a spreadsheet's error, and no name; mend the cell")
+
     def _texts(self, name: str, wanted: set[str]) -> NDArray[np.object_]:
+        self._refuse_non_labels(name)
         codes, cells = pd.factorize(self.column(name))
         texts = [str(cell).casefold() for cell in cells]
         if self.guessed_encoding and (absent := [text for text in wanted - set(texts) if not text.isascii()]):
@@ -193,6 +241,15 @@ class Records:
         return self if condition is None else self.keep(self.holds(condition), f"not {condition}")
 
 
+def with_century(years: np.ndarray) -> np.ndarray:
+    """Two-digit years, as the shortest run that they can be. One that stays below 50 is of this century."""
+    distinct = np.unique(years)
+    if not len(distinct):
+        return years
+    first = distinct[(np.diff(distinct, append=distinct[0] + 100).argmax() + 1) % len(distinct)]
+    return years + np.where((years < first) | (distinct[-1] < 50), 2000, 1900)
+
+
 def _are_measurements(values: Floats) -> bool:
     return bool((np.isfinite(values) & ~np.isin(values, [0, 1, *MISSING_NUMBERS])).any())
 
@@ -205,12 +262,15 @@ def _without_case(node: Expr) -> Expr:
 
 def read_records(path: Path | str, table: Table | None = None) -> Records:
     table = table or Table()
-    sheet = read_sheet(path, table.sheet, table.encoding)
+    sheet = read_sheet(path, table.sheet, table.encoding, [table.year, *table.id])
     rows = pd.DataFrame({name: tidy_column(sheet.cells.pop(name)) for name in list(sheet.cells)}).dropna(how="all")
+    rows, passed_over = without_summaries(rows, table.where or "") if len(rows) else (rows, [])
+    sheet.notes += passed_over
     if rows.empty:
         raise InputError(f"{path}: has a header, but no rows")
     texts = [rows[name].cat.categories for name in rows.select_dtypes("category")]
     coded = any(cells.isin([f"{number:g}" for number in MISSING_NUMBERS]).any() for cells in texts)
+    coded |= rows.select_dtypes(float).isin(MISSING_NUMBERS).any(axis=None)
     return Records(
         str(path),
         rows,

@@ -8,6 +8,7 @@ import pandas as pd
 from vitalaxes.data.dates import read_dates
 from vitalaxes.data.records import Records
 from vitalaxes.data.visits import plot_labels
+from vitalaxes.data.years import census_years
 from vitalaxes.spec.data import Table
 from vitalaxes.verdicts import Check
 
@@ -17,15 +18,9 @@ UNEVEN = 0.15  # of a step
 
 
 def with_census_years(records: Records, table: Table) -> Records:
-    """The year is cut in the longest season without fieldwork, so that a census may run over New Year."""
     if records.has(table.year):
         return records
-    dates = read_dates(records, str(table.date))
-    days = np.unique(dates.day_of_year)
-    first_day = days[(np.diff(days, append=days[0] + 366).argmax() + 1) % len(days)]
-    late = np.asarray(dates.day_of_year < first_day)
-    year = np.asarray(dates.year, dtype=float) - late + (late.mean() > 0.5)
-    return records.with_column(table.year, year)
+    return records.with_column(table.year, census_years(read_dates(records, str(table.date))))
 
 
 def with_step(records: Records, table: Table) -> Records:

@@ -12,16 +12,20 @@ from vitalaxes.data.joins import is_yearly, joined
 from vitalaxes.data.layouts import lengthen
 from vitalaxes.data.lives import filtered_names, filters_whole_lives, link_years
 from vitalaxes.data.observations import MOST_YEARS
-from vitalaxes.data.records import Records, read_records
+from vitalaxes.data.records import Records
 from vitalaxes.data.schedule import with_census_years, with_intervals, with_step
+from vitalaxes.data.stacks import read_table
 from vitalaxes.data.stages import with_positions
 from vitalaxes.data.sums import summed
 from vitalaxes.data.tags import read_tags, refuse_twice_in_a_year
 from vitalaxes.data.transitions import mark_transitions, read_fates, with_years
+from vitalaxes.data.weather_marks import as_weather
+from vitalaxes.data.years import with_plain_years
 from vitalaxes.errors import InputError
 from vitalaxes.spec.data import Data, Table
 from vitalaxes.spec.expression import parse
 
+Files = Mapping[str, str | Mapping[int, str]]  # by table: one file, or one for each year
 Finish = Callable[[Records, Table, dict[str, Records]], Records]
 
 
@@ -33,6 +37,8 @@ def prepare(records: Records, table: Table, earlier: Mapping[str, Records] | Non
     records = lengthen(records, table) if table.wide else records
     if table.first_year is not None:
         records = records.with_column(table.year, table.first_year + (records.rows.index - records.rows.index[0]))
+    records = with_plain_years(records, table)
+    records = as_weather(records, table) if table.weather or table.daily else records
     records = with_years(records, table) if table.next_year else records
     for other, columns in joins:
         records = records if is_yearly(records, columns) else joined(records, other, columns)
@@ -117,14 +123,12 @@ def _check_years(records: Records, table: Table) -> None:
             raise InputError(f"{records.source}: {span}; the limit is {MOST_YEARS} years")
 
 
-def load_tables(
-    data: Data, files: Mapping[str, str], finish: Finish = lambda records, *_: records
-) -> dict[str, Records]:
+def load_tables(data: Data, files: Files, finish: Finish = lambda records, *_: records) -> dict[str, Records]:
     """`finish` gets each prepared table, and the tables before it."""
     tables: dict[str, Records] = {}
     lookups = {other for table in data.tables.values() for other in table.join}
     for key, table in sorted(data.tables.items(), key=lambda pair: pair[0] not in lookups):
-        records = tables[table.source] if table.source else read_records(files[key], table)
+        records = tables[table.source] if table.source else read_table(files[key], table)
         if key in lookups and not records.has(table.year) and table.first_year is None:
             table = table.model_copy(update={"undated": True})
         tables[key] = finish(prepare(records, table, tables), table, tables)

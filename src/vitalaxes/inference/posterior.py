@@ -176,4 +176,17 @@ class SmoothFit(Fit):
         return Parameters(by_name("value", "parameter"), years, (sizes[0], sizes[1]) if sizes else None)
 
 
-KINDS = {"stan": Fit, "reml": SmoothFit, "gcv": SmoothFit}
+class UnmadeFit(Fit):
+    """Stands for a variant whose records could not be fitted, so that the rest of the study can go on."""
+
+    @classmethod
+    def because(cls, name: str, cause: str, stamp: Stamp) -> "UnmadeFit":
+        attributes = {"method": "none", "name": name, "cause": cause, "data": stamp.data, "scale": stamp.scale}
+        return cls(xr.DataTree(xr.Dataset(attrs=attributes)))
+
+    @property
+    def problems(self) -> list[str]:
+        return [f"left out, since it could not be fitted: {self.tree.attrs['cause']}"]
+
+
+KINDS = {"none": UnmadeFit, "stan": Fit, "reml": SmoothFit, "gcv": SmoothFit}

@@ -207,6 +207,10 @@ def run_cases(
     spec = getattr(study.analyses, name)
     stacks, own = Stacks(), None
     for number, case in enumerate(track(cases_of(spec, study, fits.get(MAIN)), name)):
+        if case.variant not in fits and study.variant(case.variant).can_be_fitted:
+            if not own:
+                raise InputError(f"{study.name}: analyses.{name}: its variant '{case.variant}' could not be fitted")
+            continue
         setting, labels = prepare_case(study, case, fits.get(case.variant), runs, seed, read)
         setting.own, own = own, own or setting
         # A variant may change the analysis too.

@@ -39,8 +39,13 @@ class Inputs:
         return study_file.restore_study(self.job.study.content, map(load, self.job.study.analyses))
 
     @cached_property
-    def fits(self) -> "dict[str, posterior.Fit]":
+    def needed_fits(self) -> "dict[str, posterior.Fit]":
         return {Path(file).stem: posterior.Fit.open(file) for file in self.job.needs if file.endswith(".nc")}
+
+    @property
+    def fits(self) -> "dict[str, posterior.Fit]":
+        """Without those of variants that could not be fitted, which the stamp names."""
+        return {name: fit for name, fit in self.needed_fits.items() if fit.tree.attrs.get("method") != "none"}
 
     @cached_property
     def stamped_tables(self) -> dict[str, tuple[pd.DataFrame, Stamp]]:
@@ -75,7 +80,7 @@ class Inputs:
     @cached_property
     def _inherited(self) -> Stamp:
         of_tables = [stamp for _, stamp in self.stamped_tables.values()]
-        return Stamp.combine([self.job.stamp, *of_tables, *(fit.stamp for fit in self.fits.values())])
+        return Stamp.combine([self.job.stamp, *of_tables, *(fit.stamp for fit in self.needed_fits.values())])
 
     @cached_property
     def failures(self) -> list[str]:

@@ -24,8 +24,13 @@ def read_dataset(folder: str) -> Tables:
 
 
 def read_tables(data: Data, files: Mapping[str, str]) -> dict[str, Records]:
-    """Each table is the user's own file, or else the one in the data set's folder."""
-    return load_with_climate(data, {key: files.get(key) or f"{files[DATASET]}/{key}.csv" for key in data.stored})
+    """Each table is the user's own file or files, or else the one in the data set's folder."""
+
+    def of(table: str) -> str | dict[int, str]:
+        yearly = {int(key[-4:]): file for key, file in files.items() if key[:-4] == f"{table} "}
+        return yearly or files.get(table) or f"{files[DATASET]}/{table}.csv"
+
+    return load_with_climate(data, {key: of(key) for key in data.stored})
 
 
 def tidy_dataset(inputs: Inputs, tidy: Annotated[Callable[[dict[str, Path]], Tables], LOADED]) -> Results:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.matrix_files import read_matrices
+from vitalaxes.data.matrix_files import in_one_order, read_matrices
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.matrices.extinction import Start
 from vitalaxes.matrices.overview import Matrices
@@ -17,19 +17,30 @@ TABLES = ("elasticity", "contributions", "contributions_of_means", "contribution
 
 
 def read_arguments(
-    whole: list[Path], survival: list[Path], fecundity: list[Path], against: list[Path], decimal: str | None
+    whole: list[Path],
+    survival: list[Path],
+    fecundity: list[Path],
+    against: list[Path],
+    decimal: str | None,
+    parts: list[str],
 ) -> Matrices:
-    """One file of survival or fecundity may stand for every year of the other."""
+    """One matrix of survival or fecundity may stand for every year of the other."""
     if bool(whole) == bool(survival or fecundity):
         raise InputError("give either whole matrices, as in 'vitalaxes matrix A.csv', or --survival and --fecundity")
-    counts = {len(survival), len(fecundity)}
-    if not whole and (0 in counts or len(counts - {1}) > 1):
-        raise InputError(f"give --fecundity for each --survival; found {len(fecundity)} and {len(survival)}")
-    matrices, stages = read_matrices([*whole, *survival, *fecundity, *against], decimal)
-    own, kept, born, reference = np.split(matrices, np.cumsum([len(whole), len(survival), len(fecundity)]))
+    groups = [
+        [own for file in files for own in read_matrices(file, decimal, parts)]
+        for files in (whole, survival, fecundity, against)
+    ]
+    counts = list(map(len, groups))
+    if not whole and (0 in counts[1:3] or len(set(counts[1:3]) - {1}) > 1):
+        raise InputError(f"give --fecundity for each --survival; found {counts[2]} and {counts[1]}")
+    every = [matrix for group in groups for matrix in group]
+    matrices, stages = in_one_order(every)
+    own, kept, born, reference = np.split(matrices, np.cumsum(counts[:3]))
     kept, born = np.broadcast_arrays(kept, born)
+    notes = [note for matrix in every for note in matrix.attrs["notes"]]
     return Matrices(
-        own if whole else kept + born, stages, None if whole else (kept, born), reference if against else None
+        own if whole else kept + born, stages, None if whole else (kept, born), reference if against else None, notes
     )
 
 

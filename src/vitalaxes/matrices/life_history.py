@@ -52,9 +52,14 @@ class LifeHistory:
             raise Undefined("the stable population has no offspring")
         return cohort / cohort.sum()
 
+    def _refuse_surplus(self, met: NDArray[np.bool_]) -> None:
+        if (sums := self.survival.sum(axis=0) * met).max() > LARGEST_SURVIVAL:
+            raise Undefined(f"survival is above 1 in stage {self.names[sums.argmax()]}")
+
     def visits(self, start: Floats) -> Floats:
         """Expected censuses in each stage, (I - U)^-1 start, on the stages that can be reached."""
         met = reachable(self.survival, np.abs(start).reshape(len(start), -1).sum(axis=1) > 0)
+        self._refuse_surplus(met)
         within = self.survival[np.ix_(met, met)]
         if within.sum(axis=0).max(initial=0) >= 1 - 1e-12:
             for stages, moduli in components(within):
@@ -69,7 +74,7 @@ class LifeHistory:
         return float(self.visits(self.cohort).sum())
 
     def _by_age(self, discount: float) -> Floats:
-        met = reachable(self.survival, self.cohort > 0)
+        self._refuse_surplus(met := reachable(self.survival, self.cohort > 0))
         with np.errstate(over="ignore", invalid="ignore"):
             discounted = self.survival * np.outer(met, met) / discount
             states = orbit(discounted, self.cohort, lambda so_far: so_far[:, -1].sum() < GONE)
@@ -79,8 +84,7 @@ class LifeHistory:
 
     @cached_property
     def _states(self) -> Floats:
-        if (most := self.survival.sum(axis=0) * (self.visits(self.cohort) > 0)).max() > LARGEST_SURVIVAL:
-            raise Undefined(f"survival is above 1 in stage {self.names[most.argmax()]}")
+        self.visits(self.cohort)  # names any stage that makes a life endless
         return self._by_age(1.0)
 
     @cached_property
@@ -114,6 +118,7 @@ class LifeHistory:
     @property
     def mean_age_of_parents(self) -> float:
         """With offspring weighted by their reproductive value (Bienvenu and Legendre 2015)."""
+        self._refuse_surplus(self.spectrum.stable > 0)
         if not (births := self.spectrum.reproductive_value @ self.fecundity @ self.spectrum.stable) > 1e-12:
             raise Undefined("offspring add nothing to the stable population")
         return float(self.growth / births)
@@ -132,6 +137,7 @@ class LifeHistory:
         return float(entr(self._parents_ages).sum())
 
     def _moving(self, side: Floats) -> float:
+        self._refuse_surplus(self.spectrum.stable > 0)
         return float(side.sum(axis=0) / np.maximum(self.survival.sum(axis=0), 1e-300) @ self.spectrum.stable)
 
     @property
@@ -151,6 +157,7 @@ class LifeHistory:
     def _maturing(self) -> tuple[Floats, float]:
         """The stages in which the cohort first matures, and the steps that it takes, summed over those that do."""
         waiting = reachable(self.survival.T, self.mature) & ~self.mature & reachable(self.survival, self.cohort > 0)
+        self._refuse_surplus(waiting)
         stay, leave = self.survival[np.ix_(waiting, waiting)], (self.survival * self.mature[:, None])[:, waiting]
         if waiting.any() and np.abs(np.linalg.eigvals(stay)).max() >= 1 - 1e-12:
             raise Undefined("survival before maturity is above 1")

@@ -1,7 +1,7 @@
 """What `vitalaxes matrix` reports. A value that is not finite is None, and `notes` says why."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ class Matrices:
     stages: list[str]
     parts: tuple[Floats, Floats] | None = None  # survival and fecundity
     reference: Floats | None = None
+    notes: list[str] = field(default_factory=list)  # on how they were read
 
 
 class Overview:
@@ -84,7 +85,7 @@ def _add_risk(found: Overview, matrices: Matrices, start: extinction.Start, year
 
 def overview(matrices: Matrices, years: Years, start: extinction.Start | None = None) -> dict[str, Any]:
     spectrum, found = Spectrum(matrices.whole.mean(axis=0)), Overview()
-    found.values["lambda"], found.notes = spectrum.growth, spectrum.notes
+    found.values["lambda"], found.notes = spectrum.growth, matrices.notes + spectrum.notes
     found.add(measure(spectrum, ["damping_ratio"]) | measure(Transients(spectrum), INDICES))
     found.attempt("stable_structure", lambda: spectrum.stable)
     found.attempt("reproductive_value", lambda: spectrum.reproductive_value)

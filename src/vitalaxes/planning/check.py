@@ -11,6 +11,7 @@ from vitalaxes.climate.windows import gather_with_weather
 from vitalaxes.data.balance import yearly_balance
 from vitalaxes.data.marked import gather_surveys
 from vitalaxes.data.records import Records
+from vitalaxes.errors import naming_variant
 from vitalaxes.inference.integrated.structure import rate_names
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.jobs.records import read_tables
@@ -74,7 +75,8 @@ def _records(study: Study) -> Iterator[str]:
         if variant.can_be_fitted:
             if (key := variant.data_in_use().model_dump_json()) not in loaded:
                 loaded[key] = read_own_files(variant)
-            censuses[name] = gather_with_weather(variant, loaded[key])
+            with naming_variant(name):
+                censuses[name] = gather_with_weather(variant, loaded[key])
     if not censuses:
         return
     census, tables = next(iter(censuses.values())), next(iter(loaded.values()))

@@ -25,7 +25,7 @@ class InMemory:
         if self.plan.executables(job):
             self.plan.software.check()
         inputs = Inputs(self._with_local_records(job), scratch=self.scratch)
-        inputs.fits = {Path(file).stem: self.fits[file] for file in job.needs if file in self.fits}
+        inputs.needed_fits = {Path(file).stem: self.fits[file] for file in job.needs if file in self.fits}
         inputs.stamped_tables = {
             Path(file).stem: (as_if_read(self.tables[file][0]), self.tables[file][1])
             for file in job.needs

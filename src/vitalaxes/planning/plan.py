@@ -24,6 +24,7 @@ from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.base import merged, validated
 from vitalaxes.spec.config import Config
+from vitalaxes.spec.data import YEAR
 from vitalaxes.spec.study import Study
 
 with deferred():
@@ -42,7 +43,7 @@ def runnable_study(file: Path) -> Study:
     if study.name in TAKEN_NAMES:
         raise InputError(f"{file}: name: '{study.name}' is taken by the workflow; choose another")
     for key, table in study.data.tables.items() if study.data else []:
-        if table.file and not Path(table.file).is_file() and not public_source(table.file):
+        if table.file and YEAR not in table.file and not Path(table.file).is_file() and not public_source(table.file):
             raise InputError(f"{file}: data.tables.{key}.file: there is no file {table.file}")
     dataset_of(study, file)
     return study

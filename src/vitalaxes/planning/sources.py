@@ -12,6 +12,7 @@ from vitalaxes.planning.catalogue import DATASETS
 from vitalaxes.published.study import Dataset
 from vitalaxes.results import checksum
 from vitalaxes.spec.config import Config
+from vitalaxes.spec.data import YEAR, named_by_year
 from vitalaxes.spec.study import Study
 
 
@@ -67,9 +68,17 @@ class Sources:
 
 
 def own_files(study: Study) -> dict[str, str]:
-    """By table. A public file is named by where a run downloads it to."""
+    """By table. A public file is named by where a run downloads it to, and those of each year as `table 2015`."""
     files = {key: table.file for key, table in (study.data.tables if study.data else {}).items() if table.file}
     public = {key: f"{DOWNLOADS}/{source.path}" for key, file in files.items() if (source := public_source(file))}
+    for key, file in [pair for pair in files.items() if YEAR in Path(pair[1]).name]:
+        folder = Path(files.pop(key)).parent
+        named = named_by_year(Path(file).name, [path.name for path in folder.glob("*")])
+        if not named:
+            raise InputError(
+                f"{study.name}: data.tables.{key}.file: no file in {folder} is named like {Path(file).name}"
+            )
+        files |= {f"{key} {year}": str(folder / name) for year, name in sorted(named.items())}
     return files | public
 
 

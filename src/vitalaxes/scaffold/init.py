@@ -10,7 +10,7 @@ import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from vitalaxes.data.cells import fold
-from vitalaxes.data.files import R_SUFFIXES, part_names
+from vitalaxes.data.files import is_r_file, part_names
 from vitalaxes.data.records import Records, read_records
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.locations import RESOURCES
@@ -80,7 +80,7 @@ def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[
     """The study file, and what to say of it."""
     parts = part_names(data) if sheet is None else []
     listed = [f"  parts of the file: {', '.join(parts)}"] if len(parts) > 1 else []
-    if parts and data.suffix.lower() in R_SUFFIXES and (found := propose_integrated(data)):
+    if parts and is_r_file(data) and (found := propose_integrated(data)):
         written = {key: guess.written for key, guess in found.items()}
         column = fold(str(found["counts"].value or "count").rpartition(".")[2])
         text = _render("own_integrated", name=name, file=file, found=written, count_column=column)

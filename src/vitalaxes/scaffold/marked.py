@@ -8,7 +8,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.data.cells import fold
-from vitalaxes.data.rdata_files import r_tables
+from vitalaxes.data.rdata_files import read_r_tables
 from vitalaxes.scaffold.guesses import Guess
 
 YOUNG = r"^(f|j|young|fledg\w*|chicks|offspring)$"
@@ -69,7 +69,8 @@ def _nests(pieces: Tables, vectors: list[str], censuses: int) -> dict[str, Guess
 
 def propose_integrated(path: Path) -> dict[str, Guess] | None:
     """None unless the file has capture histories or m-arrays."""
-    whole, pieces = r_tables(path)
+    tables = read_r_tables(path)
+    whole, pieces = tables.whole, tables.pieces
     vectors = [name for name, table in pieces.items() if name.rpartition(".")[2] in table]
     found = {"first_year": Guess(None, "the first year of the counts")}
     if arrays := [name for name, table in whole.items() if _is_m_array(table)]:

@@ -10,6 +10,7 @@ from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.expression import parse
 
 Spec = TypeVar("Spec", bound=BaseModel)
+MOST_BYTES, MOST_VALUES, DEEPEST = 1_000_000, 200_000, 30
 
 
 def _checked_expression(text: str) -> str:
@@ -79,9 +80,34 @@ class _UniqueKeyLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def _check_size(path: Path, content: bytes) -> None:
+    """With each alias written out, as validation will see it."""
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MOST_BYTES // 1000} kB for a study file")
+    count, sizes, opened = 0, dict[str | None, int](), []
+    for event in yaml.parse(content, Loader=yaml.SafeLoader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, count))
+            sizes[event.anchor] = MOST_VALUES + 1  # until it ends, an alias to it would never end
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = count - before
+        count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if len(opened) > DEEPEST or count > MOST_VALUES:
+            cause = (
+                f"nested over {DEEPEST} deep" if len(opened) > DEEPEST else f"over {MOST_VALUES:,} values, with aliases"
+            )
+            raise InputError(
+                f"{path}: line {event.start_mark.line + 1 if event.start_mark else 1}: {cause}; that is the limit"
+            )
+
+
 def read_yaml(path: Path) -> Any:
     try:
-        return yaml.load(path.read_bytes(), Loader=_UniqueKeyLoader)
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        _check_size(path, content)
+        return yaml.load(content, Loader=_UniqueKeyLoader)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
@@ -89,6 +115,10 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{path}: {line}{error.problem}") from None
     except yaml.reader.ReaderError as error:
         raise InputError(f"{path}: byte {error.position} is not UTF-8 text; save the file as UTF-8") from None
+    except InputError:
+        raise
+    except ValueError as error:  # as for the date 2001-13-01
+        raise InputError(f"{path}: a value cannot be read ({error}); put it in quotes") from None
 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

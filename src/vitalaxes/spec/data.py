@@ -1,10 +1,19 @@
 """Where a study's records come from."""
 
+import re
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
 from vitalaxes.spec.base import Expression, Name, Strict
+
+YEAR = "{year}"
+
+
+def named_by_year(pattern: str, names: Iterable[str]) -> dict[int, str]:
+    shape = re.escape(pattern).replace(re.escape(YEAR), r"(\d{4})")
+    return {int(found[1]): name for name in names if (found := re.fullmatch(shape, name.strip(), re.IGNORECASE))}
 
 
 def _listed(value: object) -> object:
@@ -74,9 +83,11 @@ class Table(Strict):
     """A table of records. A column's name may be written without its case, spaces and punctuation."""
 
     file: str | None = None
-    """A CSV, TSV, gzip, Excel, RData or rds file, relative to the study file. Without one, the data set's table."""
+    """A CSV, TSV, gzip, Excel, RData or rds file, relative to the study file. Without one, the data set's table.
+    `census_{year}.csv` stacks a file for each year."""
     sheet: str | list[str] | None = None
-    """The worksheet, or the object in an R file, where there are several. A list puts R parts side by side."""
+    """The worksheet, or the object in an R file, where there are several. A list puts R parts side by side, and
+    `{year}` stacks a sheet for each year."""
     encoding: str | None = None
     """The code page, such as cp1250, of a file that is not Unicode. By default it is guessed, with a note."""
     decimal: Literal[".", ","] | None = None
@@ -125,7 +136,7 @@ class Table(Strict):
     where: Expression | None = None
     """Keep only the rows where this holds."""
     year: Name = "year"
-    """Column with the year. Rows of the same year share their year effects."""
+    """Column with the year; or a date, or a span such as 2004-05. Rows of the same year share their year effects."""
     next_year: Name | None = None
     """Layout `transitions`: column with the year of the second census, for rows whose first year is blank."""
     date: Name | None = None
@@ -135,6 +146,8 @@ class Table(Strict):
     """Years from one census to the next. Rates are then for that step, and growth is still given for a year."""
     daily: bool = False
     """Daily weather, which has dates in place of a year."""
+    weather: bool = False
+    """Read flags, traces of rain and codes such as -99.9 as weather services mean them. Tables of windows always are."""
     first_year: int | None = None
     """For a table with no column of years: its rows are one year after another, from this one."""
     undated: bool = False

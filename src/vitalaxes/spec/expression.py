@@ -5,8 +5,10 @@ from __future__ import annotations
 import ast
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial, reduce
+from functools import cache, lru_cache, partial, reduce
+from textwrap import shorten
 from threading import Lock
 from typing import Any
 from weakref import WeakValueDictionary
@@ -16,7 +18,8 @@ import scipy
 
 from vitalaxes.errors import suggest
 
-LONGEST_EXPRESSION = 2000
+LONGEST_EXPRESSION, DEEPEST, MOST_PARTS = 2000, 100, 20_000
+LONGEST_CHAIN = 64  # a longer sum or product is a tree, and not a chain as deep as it is long
 QUOTED = r""""[^"]*"|'[^']*'"""
 
 
@@ -52,12 +55,14 @@ _ARITHMETIC = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Di
 class Expr:
     """An immutable node. Equal trees are one object, so shared parts are computed once and compared at no cost."""
 
-    __slots__ = ("__weakref__", "_names", "args", "op", "value")
+    __slots__ = ("__weakref__", "_names", "args", "depth", "op", "parts", "value")
     _existing: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
     _making = Lock()
     op: str
     args: tuple[Expr, ...]
     value: Any
+    depth: int
+    parts: int  # with shared ones counted each time
     _names: set[str] | None
 
     def __new__(cls, op: str, *args: Expr | float, value: Any = None) -> Expr:
@@ -66,6 +71,8 @@ class Expr:
             if (node := cls._existing.get(key)) is None:
                 node = cls._existing[key] = super().__new__(cls)
                 node.op, node.args, node.value, node._names = *key, None
+                node.depth = 1 + max((part.depth for part in node.args), default=0)
+                node.parts = 1 + sum(part.parts for part in node.args)
         return node
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -148,11 +155,23 @@ def parse(text: str) -> Expr:
     spelling = {"^": "**", "if": "ifelse"}
     source = re.sub(rf"({QUOTED})|\^|\bif(?=\s*\()|\s", lambda found: found[1] or spelling.get(found[0], " "), text)
     try:
-        return _convert(ast.parse(source.strip(), mode="eval").body)
-    except (SyntaxError, RecursionError, MemoryError):
-        raise ValueError(f"cannot read the expression '{text}'") from None
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of Python's own habits, such as 1if
+            tree = _convert(ast.parse(source.strip(), mode="eval").body)
+    except (SyntaxError, RecursionError, MemoryError, OverflowError, UnicodeError):
+        raise ValueError(f"cannot read the expression '{shorten(text, 200)}'") from None
+    if tree.depth > DEEPEST or tree.parts > MOST_PARTS:
+        raise ValueError(f"an expression may be at most {DEEPEST} operations deep, with {MOST_PARTS:,} parts")
+    return tree
 
 
+def _chained(op: str, parts: list[Expr]) -> Expr:
+    if len(parts) <= LONGEST_CHAIN:
+        return combine(op, parts)
+    return combine(op, [combine(op, parts[first : first + 32]) for first in range(0, len(parts), 32)])
+
+
+@lru_cache(maxsize=4096)  # the middle of a < b < c is met twice
 def _convert(node: ast.expr) -> Expr:
     match node:
         case ast.Constant(value=int() | float() | str() as value):
@@ -161,6 +180,11 @@ def _convert(node: ast.expr) -> Expr:
             return name(text)
         case ast.Attribute(value=ast.Name() | ast.Attribute() as owner, attr=part):
             return name(f"{_convert(owner).value}.{part}")  # a parameter, such as growth.sd
+        case ast.BinOp(op=ast.Add() | ast.Mult() as op):
+            terms: list[ast.expr] = []
+            while isinstance(node, ast.BinOp) and type(node.op) is type(op):
+                node, terms = node.left, [node.right, *terms]
+            return _chained(_ARITHMETIC[type(op)], list(map(_convert, [node, *terms])))
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _ARITHMETIC:
             return Expr(_ARITHMETIC[type(op)], _convert(left), _convert(right))
         case ast.UnaryOp(op=ast.USub(), operand=operand):
@@ -168,9 +192,9 @@ def _convert(node: ast.expr) -> Expr:
         case ast.UnaryOp(op=ast.Not(), operand=operand):
             return Expr("equal", _convert(operand), 0.0)
         case ast.BoolOp(op=op, values=sides):
-            return combine("min" if isinstance(op, ast.And) else "max", [_convert(s) for s in sides])
+            return _chained("min" if isinstance(op, ast.And) else "max", [_convert(s) for s in sides])
         case ast.Compare(left=left, ops=ops, comparators=rights):
-            return combine("min", list(map(_comparison, [left, *rights], ops, rights)))
+            return _chained("min", list(map(_comparison, [left, *rights], ops, rights)))
         case ast.Call(func=ast.Name(id=function), args=arguments, keywords=[]):
             if function not in ARGUMENT_COUNTS:
                 raise ValueError(f"unknown function '{function}'; {suggest(function, ARGUMENT_COUNTS)}")
@@ -185,7 +209,8 @@ def _convert(node: ast.expr) -> Expr:
 
 def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr) -> Expr:
     if isinstance(op, ast.In | ast.NotIn) and isinstance(right, ast.List | ast.Tuple):
-        found = combine("max", [Expr("equal", _convert(left), _convert(item)) for item in right.elts])
+        value = _convert(left)
+        found = _chained("max", [Expr("equal", value, _convert(item)) for item in right.elts])
         return found if isinstance(op, ast.In) else 1.0 - found
     a, b = _convert(left), _convert(right)
     tests = {

@@ -32,6 +32,13 @@ class Histories(Strict):
     """How the column of each year is named."""
     age: Name = "age"
     """Column with her age when marked: 0 for a nestling, 1 in her first year of breeding, and so on."""
+    strings: Name | None = None
+    """In place of `columns`: the column with each whole history, such as 0110. By default `ch`, if there is one."""
+    frequency: Name | None = None
+    """Column with the number of females that share the history. By default `freq` or `frequency`, if there is one.
+    A negative number is of those not released when last caught."""
+    groups: dict[Name, NonNegativeInt] = {}
+    """In place of `age` and `frequency`: each column of such numbers, with the age of its females when marked."""
 
 
 class Productivity(Strict):

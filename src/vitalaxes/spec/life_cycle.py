@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Expression, Name, Strict
-from vitalaxes.spec.expression import Expr, name, parse
+from vitalaxes.spec.expression import DEEPEST, MOST_PARTS, Expr, name, parse
 from vitalaxes.spec.vital_rate import COUNT_FAMILIES, SIZE, Rate
 
 
@@ -85,6 +85,21 @@ class MeshSettings(Strict):
     def bounded(self) -> bool:
         """Whether the range of sizes is settled, and not to be widened."""
         return self.limits is not None or self.beyond == "bound"
+
+
+def _check_expansion(order: list[str], definitions: dict[str, Expr], rates: list[Expr]) -> None:
+    """Definitions that each use the last one twice double at every step."""
+    sizes: dict[str, tuple[int, int]] = {}
+    named = [(key, definitions[key]) for key in order if key in definitions]
+    for key, tree in [*named, *((f"transitions.{index}.rate", rate) for index, rate in enumerate(rates))]:
+        used = [sizes[node.value] for node in tree.walk() if node.op == "name" and node.value in sizes]
+        sizes[key] = (
+            tree.parts + sum(parts for parts, _ in used),
+            tree.depth + max((depth for _, depth in used), default=0),
+        )
+        if sizes[key][0] > MOST_PARTS or sizes[key][1] > DEEPEST:
+            limit = f"{MOST_PARTS:,} parts, or {DEEPEST} operations deep"
+            raise ValueError(f"life_cycle: with its definitions written out, '{key}' is over the limit of {limit}")
 
 
 class LifeCycle(Strict):
@@ -236,6 +251,7 @@ class LifeCycle(Strict):
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
             raise ValueError(f"life_cycle: circular definition: {' -> '.join(error.args[1])}") from None
+        _check_expansion(order, definitions, [parse(step.rate) for step in self.transitions])
         sized = {SIZE, *self.continuous, *(key for key, rate in rates.items() if rate.uses_size)}
 
         def by_size(tree: Expr, place: str) -> bool:

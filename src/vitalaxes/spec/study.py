@@ -105,7 +105,15 @@ class Study(RateModel):
         """Without the optional tables that were not supplied."""
         assert self.data is not None
         supplied = {key: table for key, table in self.data.tables.items() if not table.lacking}
-        tables = {key: table.model_copy(update={"optional": False}) for key, table in supplied.items()}
+        weather = {window.table for window in self.windows.values()} - {
+            rate.table_among(supplied) for rate in self.fitted.values()
+        }
+        weather |= {climate.table for spec in self.analyses.asked for climate in spec.other_climates.values()}
+        weather |= {self.integrated.climate.table} if self.integrated and self.integrated.climate else set()
+        tables = {
+            key: table.model_copy(update={"optional": False, "weather": table.weather or key in weather})
+            for key, table in supplied.items()
+        }
         return self.data.model_copy(update={"tables": tables})
 
     @property

@@ -27,7 +27,9 @@ def compare_models(scores: pd.DataFrame) -> pd.DataFrame:
 
 def score_years(inputs: Inputs, data: Data, counts: CrossValidation) -> Results:
     """Score each year of one variant as if it had been left out."""
-    (fit,) = inputs.fits.values()
+    (fit,) = inputs.needed_fits.values()
+    if not inputs.fits:
+        return {fit.name: pd.DataFrame({"variant": [fit.name]})}
     census = gather_with_weather(fit.model, inputs.read(data))
     scores, stamp = leave_one_year_out(fit, census, counts, replace(inputs.fit_settings, name=fit.name))
     inputs.failures += stamp.failed_fits
@@ -35,5 +37,5 @@ def score_years(inputs: Inputs, data: Data, counts: CrossValidation) -> Results:
 
 
 def compare(inputs: Inputs) -> Results:
-    scores = pd.concat(inputs.tables.values(), ignore_index=True)
+    scores = pd.concat([table for table in inputs.tables.values() if "elpd" in table], ignore_index=True)
     return {"cross_validation": scores, "model_comparison": compare_models(scores)}

@@ -1,0 +1,179 @@
+"""Delimited text, and MARK's input files."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.data import sheets
+from vitalaxes.data.cells import MISSING_MARKS, is_number
+from vitalaxes.data.code_pages import encoding_of
+from vitalaxes.data.sheets import LINES_SAMPLED, Sheet, column_names, filled, find_header, without_header
+from vitalaxes.errors import InputError
+
+DELIMITERS = "\t;|, "  # in order of preference: a comma may be a decimal mark, and a space part of a name
+MARK_RECORD = re.compile(r"[\dA-Za-z.]{2,}(\s+[-+]?[\d.]+(?:[eE][-+]?\d+)?)+\s*")
+Line = tuple[int, list[str]]  # a row, and the line on which it begins
+
+
+def read_text(path: Path | str, content: bytes, encoding: str | None, expected: Collection[str] | None) -> Sheet:
+    """`expected` are names that the header may have. With None, every row is returned as it stands."""
+    codec, guessed = (encoding, False) if encoding else encoding_of(content)
+    try:
+        text = content.decode(codec).lstrip("\ufeff").rstrip("\x1a")
+        content = text.encode()  # a quarter of the memory that a text stream would take
+    except (UnicodeError, LookupError) as error:
+        raise InputError(f"{path}: cannot be read as {codec} ({error}); save it as 'CSV UTF-8'") from None
+    if "\0" in text:
+        raise InputError(f"{path}: not a table of text; save it as CSV or xlsx")
+    if max(text.count("\n"), text.count("\r")) > sheets.MOST_ROWS:
+        raise InputError(f"{path}: more than the limit of {sheets.MOST_ROWS:,} rows")
+    if expected is not None and _is_for_mark(path, text):
+        return _mark_input(path, text)
+    del text
+    sheet = _delimited(path, content, expected)
+    if guessed:
+        sheet.guessed_encoding = codec
+        sheet.notes.append(f"not UTF-8, so read as {codec}; set 'encoding' if that is wrong")
+    return sheet
+
+
+def _without_comments(text: str) -> str:
+    """Each line stays where it was."""
+    first, *others = text.replace("\r\n", "\n").replace("\r", "\n").split("/*")
+    parts = (other.partition("*/") for other in others)
+    return first + "".join(" " + "\n" * comment.count("\n") + rest for comment, _, rest in parts)
+
+
+def _is_for_mark(path: Path | str, text: str) -> bool:
+    first, semicolon, rest = _without_comments(text[:20_000]).strip().partition(";")
+    alone = semicolon and not rest.partition("\n")[0].strip() and set(first.split(" ")[0]) <= set("01.")
+    return Path(path).suffix.lower() == ".inp" or bool(alone and len(first) < 2000 and MARK_RECORD.fullmatch(first))
+
+
+def _mark_input(path: Path | str, text: str) -> Sheet:
+    """The columns are `ch` and `freq`; or, with several groups or covariates, `ch`, `column_2` and so on."""
+    rows, lines, line = [], [], 1
+    for record in _without_comments(text).split(";"):
+        begins, line = line + record[: len(record) - len(record.lstrip())].count("\n"), line + record.count("\n")
+        if cells := record.split():
+            if len(cells) != len(rows[0] if rows else cells) or len(cells) < 2:
+                cause = "expected a history, as many numbers as on the first line, and a semicolon"
+                raise InputError(f"{path}: line {begins}: {cause}")
+            rows.append(cells)
+            lines.append(begins)
+    further = ["freq"] if not rows or len(rows[0]) == 2 else [""] * (len(rows[0]) - 1)
+    return Sheet(pd.DataFrame(rows, lines, column_names(path, 1, ["ch", *further], fewest=1), dtype=object))
+
+
+def _rows(path: Path | str, lines: Iterable[str], delimiter: str, *, strict: bool = True) -> Iterator[Line]:
+    lines = (" ".join(line.split()) + "\n" for line in lines) if delimiter == " " else lines
+    reader, begins = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict), 1
+    try:
+        for row in reader:
+            yield begins, row
+            begins = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"{path}: line {begins}: not valid CSV ({error}); is a quotation mark astray?") from None
+
+
+def _choose_delimiter(lines: list[str]) -> str:
+    if declared := re.fullmatch(r'"?sep=([^"\r\n])"?', lines[0].strip("\r\n") if lines else ""):
+        return declared[1]
+
+    def agreement(delimiter: str) -> int:
+        """The rows that are as long as the header, or longer by R's row names."""
+        rows = [row for _, row in _rows("", lines, delimiter, strict=False) if filled(row)]
+        top = find_header(rows, spaced=delimiter == " ").first
+        if not rows or len(rows[top]) < 2:
+            return 0
+        lengths = Counter(map(len, rows[top + 1 :]))
+        return 1 + max(lengths[len(rows[top])], lengths[len(rows[top]) + 1] - 1)
+
+    scores = {delimiter: agreement(delimiter) for delimiter in DELIMITERS}
+    best_mark = max(scores[delimiter] for delimiter in DELIMITERS[:-1])
+    if best_mark and scores[" "] < 2 * best_mark + 2:
+        del scores[" "]
+    return max(scores, key=lambda delimiter: scores[delimiter]) if any(scores.values()) else ","
+
+
+def _refuse_swallowed_rows(path: Path | str, line: int, row: list[str], delimiter: str) -> None:
+    """Two ditto or inch marks quote all that lies between them."""
+    for cell in row:
+        if "\n" in cell and delimiter != " " and cell.count(delimiter) >= (len(row) - 1) * cell.count("\n"):
+            cause = "a quotation mark here runs on into the next lines; write out any ditto marks"
+            raise InputError(f"{path}: line {line}: {cause}")
+
+
+def _has_row_names(header: list[str], body: list[Line]) -> bool:
+    """As R's write.table leaves them, with no name above."""
+    rows = [row for _, row in body if filled(row)]
+    longer = all(len(row) == len(header) + 1 for row in rows) and any(row[-1] for row in rows)
+    return longer and len({row[0] for row in rows}) == len(rows) > 1
+
+
+def _is_reading(cell: str) -> bool:
+    return is_number(cell.rstrip("*#$")) or cell.lower() in MISSING_MARKS
+
+
+def _delimited(path: Path | str, content: bytes, expected: Collection[str] | None) -> Sheet:
+    def lines() -> io.TextIOWrapper:
+        return io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
+
+    delimiter = _choose_delimiter([line[:100_000] for line in islice(lines(), LINES_SAMPLED)])
+    rows = _rows(path, lines(), delimiter)
+    if expected is None:
+        return without_header({line: row for line, row in rows if filled(row) and not row[0].startswith("sep=")})
+    sample = list(islice(rows, LINES_SAMPLED))
+    header = find_header([row for _, row in sample], expected, spaced=delimiter == " ")
+    top, body, notes = header.cells, sample[header.end :], header.notes
+    if _has_row_names(top, body):
+        top, notes = ["", *top], [*notes, "the first cell of each row is taken as its name"]
+    names = column_names(path, sample[header.first][0] if sample else 1, top)
+    blocks, kept, remarks = [], {}, 0
+    short: list[Line] = []
+    for line, row in chain(body, rows):
+        if len(row) != len(names) or short:
+            if not filled(row):
+                continue
+            if (
+                delimiter == " "
+                and len(row) > len(names)
+                and all(map(_is_reading, row[: len(names)]))
+                and row[len(names)].isalpha()
+            ):
+                row, remarks = row[: len(names)], remarks + 1
+            if len(row) < len(names) - (not top[-1]) or filled(row[len(names) :]) or short:
+                short.append((line, row))
+                if (
+                    is_number(row[0])
+                    or sum(map(is_number, row)) > len(row) / 3
+                    or len(row) == len(names)
+                    or not (kept or blocks)
+                ):
+                    raise InputError(f"{path}: line {short[0][0]}: {len(short[0][1])} values for {len(names)} columns")
+                continue
+            row = [*row, ""][: len(names)]
+        kept[line] = row
+        if len(kept) * len(names) > 1_000_000:
+            blocks.append(_block(path, kept, names, delimiter))
+            kept = {}
+    notes += [f"a remark after the last column passed over on {remarks} line(s)"] * (remarks > 0)
+    notes += [f"line {line} passed over, as a footnote" for line, _ in short[:5]]
+    return Sheet(pd.concat([*blocks, _block(path, kept, names, delimiter)]), notes)
+
+
+def _block(path: Path | str, rows: dict[int, list[str]], names: list[str], delimiter: str) -> pd.DataFrame:
+    """Equal cells share one string, which keeps a long file small."""
+    cells = np.array(list(rows.values()), dtype=object).reshape(len(rows), len(names))
+    codes, texts = pd.factorize(cells.ravel())
+    for line, row in rows.items() if any("\n" in text for text in texts) else []:
+        _refuse_swallowed_rows(path, line, row, delimiter)
+    return pd.DataFrame(texts[codes].reshape(cells.shape), np.array(list(rows), dtype=int), names, dtype=object)
