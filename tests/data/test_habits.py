@@ -280,3 +280,25 @@ def test_any_file_gives_a_result_or_an_input_error(read, tmp_path_factory, conte
 def test_any_text_is_an_expression_or_a_value_error(text):
     with contextlib.suppress(ValueError):
         assert parse(text).parts >= 1
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",young,old,Total\nyoung,0.1,2,2.1\nold,0.5,0.8,1.3\nTotal,0.6,2.8,3.4\n",
+        ",young,old\nyoung,0.1,2\nold,0.5,0.8\nSum,0.6,2.8\n",
+        "young,old,stage\n0.1,2,young\n0.5,0.8,old\n",
+    ],
+)
+def test_the_margins_of_a_matrix_are_not_stages(tmp_path, content):
+    (tmp_path / "m.csv").write_text(content)
+    (matrix,) = read_matrices(tmp_path / "m.csv")
+    assert list(matrix) == ["young", "old"]
+    assert matrix.to_numpy().tolist() == [[0.1, 2], [0.5, 0.8]]
+    assert bool(matrix.attrs["notes"]) == ("stage" not in content)
+
+
+def test_a_bad_first_day_is_not_taken_for_the_header(read):
+    records = read("when,rain\n2001-01-01,oops\n2001-01-02,3\n2001-01-03,4\n2001-01-04,5\n", daily=True)
+    with pytest.raises(InputError, match="line 2"):
+        records.numbers("rain")

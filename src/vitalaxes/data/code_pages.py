@@ -11,6 +11,7 @@ MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 WESTERN = ("cp1252", "mac_roman")
+PLAIN = "Az,;09"
 MOST_WORDS = 20_000
 SYMBOLS = "°±µ²³×·«»£€§©®–—‘’“”…¼½¾ºª\u00a0"  # noqa: RUF001
 RARE_LETTERS = "ÐðÞþÿŸƒ"
@@ -57,5 +58,8 @@ def _legacy(content: bytes) -> str:
         return best
     from charset_normalizer import from_bytes
 
-    other = from_bytes(b" ".join(words)).best()
-    return other.encoding if other else best
+    for guess in from_bytes(b" ".join(words)):
+        # On a few words it also offers UTF-16 and EBCDIC, in which the commas and digits would be lost.
+        if PLAIN.encode().decode(guess.encoding, "replace") == PLAIN:
+            return guess.encoding
+    return best

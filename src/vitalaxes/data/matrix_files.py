@@ -12,7 +12,13 @@ from vitalaxes.data.files import is_r_file, part_names, read_sheet
 from vitalaxes.errors import InputError, suggest
 
 MOST_STAGES = 500
+TOTALS = ("total", "totals", "sum", "sums", "grand_total")
 FROM_ROWS = r"(from|source)\s*([\\/|]|-?>|\u2192)?\s*(to|target)?$"  # in the corner
+
+
+def _totals(labels: pd.Series) -> pd.Index:
+    """Only at the end, and only under a bare word: 'total adults' may be a stage."""
+    return labels.index[-1:] if len(labels) > 2 and fold(labels.iloc[-1]) in TOTALS else labels.index[:0]
 
 
 def _from_cells(path: str, cells: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
@@ -31,6 +37,10 @@ def _from_cells(path: str, cells: pd.DataFrame, decimal: str | None) -> pd.DataF
         text, values = text.iloc[1:], values.iloc[1:]  # a title
     if text.empty:
         raise InputError(f"{path}: has no numbers")
+    if text.shape[1] > 2 and values.iloc[:, -1].isna().all() and values.iloc[1:, 0].notna().all() and len(text) > 1:
+        text, values = (table.iloc[:, np.roll(np.arange(text.shape[1]), 1)] for table in (text, values))  # labels last
+    below, beside = _totals(text.iloc[:, 0]), _totals(text.iloc[0])
+    text, values = (table.drop(index=below, columns=beside) for table in (text, values))
     top, side = text.iloc[0].tolist(), text.iloc[:, 0].tolist()
     # Stages labelled by numbers are told by an empty or worded corner, or by a row too many.
     numbered = values.iloc[0].tolist() in (list(range(len(top))), list(range(1, len(top) + 1)))
@@ -53,6 +63,8 @@ def _from_cells(path: str, cells: pd.DataFrame, decimal: str | None) -> pd.DataF
     rows = side[int(header) :] if labelled else None
     columns = ([name for name in top if name][-len(values) :]) if header else None
     matrix = _labelled(path, values.to_numpy(), rows, columns)
+    if len(below) or len(beside):
+        matrix.attrs["notes"].append(f"{path}: its totals are passed over.")
     if header and labelled and re.match(FROM_ROWS, top[0], re.IGNORECASE):
         matrix = matrix.T
         matrix.attrs["notes"].append(

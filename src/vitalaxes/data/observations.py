@@ -146,7 +146,7 @@ def _unused_frequency(rate: Rate, records: Records) -> list[Check]:
     if rate.trials or not names or records.column(names[0]).nunique() < 2:
         return []
     message = (
-        f"{Path(records.source).name} has a column '{names[0]}' that is not used, so each row counts as one individual. "
+        f"{Path(records.source).name} has a column '{names[0]}' that is not used, so each row is one individual. "
         "If it is their number, repeat the rows, or fit a binomial rate with 'trials'."
     )
     return [Check("frequency", "caution", np.nan, message)]

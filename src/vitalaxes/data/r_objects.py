@@ -1,4 +1,4 @@
-"""R's values as arrays and tables. rdata parses the file; its own converter stops at the first object it does not know."""
+"""R's values as arrays and tables. rdata parses the file; its converter would stop at an object it does not know."""
 
 import bz2
 import io

@@ -14,7 +14,10 @@ from vitalaxes.data.cells import FATES, MISSING_MARKS, fold, is_number
 from vitalaxes.errors import InputError
 
 MOST_ROWS, MOST_COLUMNS, LINES_SAMPLED = 3_000_000, 1000, 200
-UNIT = r"[mckdµμ]?[mgl][23²³]?|ha|%|#|(deg|°|º)\.? ?[cf]?|[cfk]|days?|hours?|hrs?|years?|yrs?|counts?|no\.?|n|y/n|0/1|1/0|in"
+UNIT = (
+    r"[mckdµμ]?[mgl][23²³]?|in|ha|%|#|(deg|°|º)\.? ?[cf]?|[cfk]"
+    r"|days?|hours?|hrs?|years?|yrs?|counts?|no\.?|n|y/n|0/1|1/0"
+)
 UNITS = re.compile(rf"[(\[].*[)\]]|({UNIT})(/\w+)?|yyyy\S*|dd\S*", re.IGNORECASE)
 Row = Sequence[Any]
 
@@ -65,6 +68,11 @@ def _is_year(text: str) -> bool:
     return re.fullmatch(r"(18|19|20)\d\d", text) is not None
 
 
+def _is_value(word: str) -> bool:
+    is_date = re.match(r"\d+[-/.](\d|[a-z]{3}\b)", word) is not None
+    return is_date or is_number(word) or word in MISSING_MARKS or word in FATES
+
+
 class _Sample:
     """The first rows of a file, as text."""
 
@@ -111,7 +119,7 @@ class _Sample:
         cells = [cell for cell in self[position] if cell]
         years = [cell for cell in cells if _is_year(cell)]
         words = [cell.lower() for cell in cells if not _is_year(cell)]
-        plain = not any(is_number(word) or word in MISSING_MARKS or word in FATES for word in words)
+        plain = not any(map(_is_value, words))
         # A row of data may hold its own year, so one is not enough.
         return bool(self.numeric and cells) and plain and len(set(years)) != 1 and not self.is_units(position)
 

@@ -59,7 +59,8 @@ def _is_for_mark(path: Path | str, text: str) -> bool:
 
 def _mark_input(path: Path | str, text: str) -> Sheet:
     """The columns are `ch` and `freq`; or, with several groups or covariates, `ch`, `column_2` and so on."""
-    rows, lines, line = [], [], 1
+    rows: list[list[str]] = []
+    lines, line = [], 1
     for record in _without_comments(text).split(";"):
         begins, line = line + record[: len(record) - len(record.lstrip())].count("\n"), line + record.count("\n")
         if cells := record.split():
@@ -137,8 +138,10 @@ def _delimited(path: Path | str, content: bytes, expected: Collection[str] | Non
     if _has_row_names(top, body):
         top, notes = ["", *top], [*notes, "the first cell of each row is taken as its name"]
     names = column_names(path, sample[header.first][0] if sample else 1, top)
-    blocks, kept, remarks = [], {}, 0
+    blocks: list[pd.DataFrame] = []
+    kept: dict[int, list[str]] = {}
     short: list[Line] = []
+    remarks = 0
     for line, row in chain(body, rows):
         if len(row) != len(names) or short:
             if not filled(row):

@@ -55,18 +55,14 @@ def _with_readings(records: Records, name: str) -> Records:
     except InputError:  # its decimal mark is open, which matters only if it is used
         return records
     if (coded := np.isin(values, MISSING_CODES)).any():
-        notes.append(
-            f"'{name}' has {coded.sum()} code(s) for a missing value, such as {values[coded][0]:g} on line {records.rows.index[coded][0]}"
-        )
+        example = f"{values[coded][0]:g} on line {records.rows.index[coded][0]}"
+        notes.append(f"'{name}' has {coded.sum()} code(s) for a missing value, such as {example}")
         values = np.where(coded, np.nan, values)
     doubts = _far_off(records, name, values)
     if re.search(RAIN, fold(name)) and 0 < np.mean(values < 0) < 0.15:  # more would be departures from a mean
         place = f"{records.source}: line {records.rows.index[values < 0][0]}, column '{name}'"
-        doubts = [
-            Check(
-                "weather_value", "alarm", values[values < 0][0], f"{place}: rain cannot be negative. Make it a blank."
-            )
-        ]
+        message = f"{place}: rain cannot be negative. Make it a blank."
+        doubts = [Check("weather_value", "alarm", values[values < 0][0], message)]
     records = records.with_column(name, values) if coded.any() else records
     return replace(
         records, notes=(*records.notes, *notes), column_doubts=records.column_doubts | {fold(name): tuple(doubts)}

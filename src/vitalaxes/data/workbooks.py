@@ -79,7 +79,7 @@ class Workbook:
         return list(filter(self._has_cells, shown))
 
     def _unreadable(self, name: str) -> dict[tuple[int, int], str]:
-        """Errors and unsaved formulas, by row and column. A far-off cell is refused before the sheet takes its memory."""
+        """Errors and unsaved formulas, by row and column. A far-off cell is refused before it takes any memory."""
         xml, found, count = self._xml(name), {}, 0
         lowest = rightmost = (0, 0, "")
         for cell in CELL.finditer(xml):

@@ -147,7 +147,7 @@ class Table(Strict):
     daily: bool = False
     """Daily weather, which has dates in place of a year."""
     weather: bool = False
-    """Read flags, traces of rain and codes such as -99.9 as weather services mean them. Tables of windows always are."""
+    """Read flags, traces of rain and codes such as -99.9 as weather services mean them. Always so for windows."""
     first_year: int | None = None
     """For a table with no column of years: its rows are one year after another, from this one."""
     undated: bool = False

@@ -183,7 +183,8 @@ def _convert(node: ast.expr) -> Expr:
         case ast.BinOp(op=ast.Add() | ast.Mult() as op):
             terms: list[ast.expr] = []
             while isinstance(node, ast.BinOp) and type(node.op) is type(op):
-                node, terms = node.left, [node.right, *terms]
+                terms.insert(0, node.right)
+                node = node.left
             return _chained(_ARITHMETIC[type(op)], list(map(_convert, [node, *terms])))
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _ARITHMETIC:
             return Expr(_ARITHMETIC[type(op)], _convert(left), _convert(right))
