@@ -10,11 +10,9 @@ data:
   tables:
     thalli:
       file: "lichen/Vulpicida raw data.csv"
-      year: first_year
+      year: YEAR # a spreadsheet turned 04-05 into 5-Apr, which is read as 2004
       site: site
       columns:
-        # A spreadsheet turned the years into dates: 04-05 became 5-Apr.
-        first_year: 2004 + (YEAR == '6-May') + 2 * (YEAR == '7-Jun') + 3 * (YEAR == '8-Jul') + 4 * (YEAR == '9-Aug')
         size: t0
         next_size: t1
 

@@ -167,3 +167,17 @@ def test_censuses_every_third_year_get_their_step_and_only_the_questions_that_al
     spec = api.load_study(tmp_path / "a.yaml")
     assert (spec.step, spec.analyses.viability.years, spec.analyses.life_history) == (3, 48, None)
     assert "survival: " in checked(tmp_path / "a.yaml")
+
+
+def test_dates_and_spans_are_mapped_as_the_years_that_they_stand_for(tmp_path):
+    rows, summaries = example_records("perennial")["records"], []
+    forms = {
+        "year": rows["year"],
+        "census date": [f"{year}-06-{10 + year % 9}" for year in rows["year"]],
+        "season": [f"{year}-{(year + 1) % 100}" for year in rows["year"]],
+    }
+    for name, column in forms.items():
+        rows.drop(columns="year").assign(**{name: column}).to_csv(tmp_path / f"{name}.csv", index=False)
+        write_study(tmp_path / f"{name}.yaml", data=tmp_path / f"{name}.csv")
+        summaries.append([line for line in checked(tmp_path / f"{name}.yaml").splitlines() if " fitted; " in line])
+    assert summaries[0] == summaries[1] == summaries[2] != []

@@ -30,6 +30,8 @@ def fold(name: str) -> str:
 
 
 def _tidy(cell: Any) -> Any:
+    if type(cell) is str and cell.isdigit() and cell.isascii():  # most of a long file's distinct cells are tags
+        return cell
     if isinstance(cell, date):
         return cell.isoformat()[:10]
     if isinstance(cell, bool | np.bool_):

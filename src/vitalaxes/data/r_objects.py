@@ -105,7 +105,8 @@ class RValue:
         if "integer64" in classes:  # whole numbers, in the bytes of doubles
             whole = np.asarray(stored, dtype=float).view(np.int64)
             return np.array([None if own == np.iinfo(np.int64).min else str(own) for own in whole], dtype=object)
-        values = np.ma.filled(np.ma.asarray(stored).astype(float), np.nan) + 0.0
+        values = np.ma.filled(np.ma.asarray(stored).astype(float), np.nan)
+        values = np.where(np.isnan(values), np.nan, values)  # R's NA is a signalling NaN, which makes NumPy warn
         if "factor" in classes:
             levels = np.array([None, *self.attribute("levels").texts()], dtype=object)
             return levels[np.nan_to_num(values).astype(int)]

@@ -17,7 +17,7 @@ def _labelled(rows: pd.DataFrame, label: re.Pattern[str], wanted: str) -> Mask:
     """By a word that few rows have and the study does not ask for, in a column that is no mere margin."""
     found = np.zeros(len(rows), dtype=bool)
     for name in rows.select_dtypes("category"):
-        cells = [cell for cell in rows[name].cat.categories if isinstance(cell, str) and not cell[:1].isdigit()]
+        cells = [cell for cell in rows[name].cat.categories.tolist() if type(cell) is str and not cell[:1].isdigit()]
         own = rows[name].isin([cell for cell in cells if label.fullmatch(cell) and cell.casefold() not in wanted])
         found |= own.to_numpy() & (own.sum() <= max(len(rows) / 2, 2)) & (rows[name].notna().mean() > 0.5)
     return found

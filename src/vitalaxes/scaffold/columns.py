@@ -1,6 +1,7 @@
 """Which column of a census file is which, from its values as well as its name."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -13,6 +14,7 @@ from vitalaxes.data.fate_words import cell_texts, meaning_of
 from vitalaxes.data.records import Records
 from vitalaxes.data.tags import Numbers, numbered, unpadded
 from vitalaxes.data.visits import is_plot_name
+from vitalaxes.data.years import with_plain_years
 from vitalaxes.errors import InputError
 from vitalaxes.scaffold.guesses import Guess
 from vitalaxes.spec.data import Table
@@ -22,6 +24,7 @@ SIZES += r"|(^|_)(ht|hgt|wt|len|dia|vol|svl)(_|\d|$)"
 NEXT = r"next|t1$|t_1|p1$|plus_?1|after|_2$"
 PREVIOUS = r"prev|last|before|m1$|minus_?1"
 YEARS = r"^(census_?)?(year|yr)|^obs_?y|(year|yr)$"
+DATES = r"((census|survey|obs|sample|visit)_?)?(date|season)"
 SITES = r"^(site|population|pop|location|locality)(_|$)"
 TAGS = r"^(id|tag|ring|band|ind|indiv|individual|plant|animal|tree|genet|track)(_?(id|no|nr|number|f))?$|(_id|_tag)$"
 FATES = r"surv|alive|status|fate|dead|died|death|mort"
@@ -75,6 +78,15 @@ class Columns:
         return ", ".join(self.left[:12]) or "the columns"
 
 
+def with_readable_years(records: Records) -> Records:
+    """Spans become years as they will in a run; so do the dates of a file that has no years."""
+    names = [fold(str(name)) for name in records.rows]
+    for name in [name for name in names if re.search(YEARS, name)] or [n for n in names if re.fullmatch(DATES, n)][:1]:
+        with suppress(InputError):  # the column is then left for the user to name
+            records = with_plain_years(records, Table(year=name))
+    return records
+
+
 def find_years(columns: Columns) -> tuple[Guess, str | None]:
     """The year, and any column that has the year after it."""
     whole = [name for name in columns.left if columns.whole(name) and 1 < columns.distinct(name) <= 200]
@@ -90,7 +102,7 @@ def find_years(columns: Columns) -> tuple[Guess, str | None]:
         choices = ", ".join(candidates) or columns.choices()
         return Guess(None, f"the column with the year of the census: one of {choices}"), None
     years = columns.numbers[candidates[0]]
-    return Guess(candidates[0], f"whole numbers from {np.nanmin(years):.0f} to {np.nanmax(years):.0f}"), None
+    return Guess(candidates[0], f"years from {np.nanmin(years):.0f} to {np.nanmax(years):.0f}"), None
 
 
 def find_step(year: Floats) -> dict[str, Guess]:

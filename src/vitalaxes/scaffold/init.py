@@ -15,6 +15,7 @@ from vitalaxes.data.records import Records, read_records
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.locations import RESOURCES
 from vitalaxes.results import write_csv, writing
+from vitalaxes.scaffold.columns import with_readable_years
 from vitalaxes.scaffold.examples import example_records
 from vitalaxes.scaffold.guesses import Guess, Mapping
 from vitalaxes.scaffold.mapping import propose
@@ -50,7 +51,7 @@ def _best_part(data: Path, parts: list[str]) -> tuple[str, Mapping]:
     proposals = []
     for part in parts:
         with suppress(InputError):
-            records = read_records(data, Table(sheet=part))
+            records = with_readable_years(read_records(data, Table(sheet=part)))
             mapping = propose(records)
             roles = [mapping.guesses[key] for key in ("year", "id", "size") if key in mapping.guesses]
             open_roles = sum(role.value is None for role in roles)
@@ -89,7 +90,7 @@ def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[
         sheet, mapping = _best_part(data, parts)
         chosen = Guess(sheet, "the part most like a census; choose another with --sheet")
         mapping.table = {"sheet": chosen} | mapping.table
-    records = read_records(data, Table(sheet=sheet))
+    records = with_readable_years(read_records(data, Table(sheet=sheet)))
     table: dict[str, object] = {"file": file, "sheet": sheet} if sheet else {"file": file}
     if staged := _for_stages(name, records, table):
         return staged[0], staged[1] + listed
