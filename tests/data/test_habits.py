@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -302,3 +303,11 @@ def test_a_bad_first_day_is_not_taken_for_the_header(read):
     records = read("when,rain\n2001-01-01,oops\n2001-01-02,3\n2001-01-03,4\n2001-01-04,5\n", daily=True)
     with pytest.raises(InputError, match="line 2"):
         records.numbers("rain")
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_an_error_cell_is_no_blank_in_other_workbooks(kind):
+    file = Path(__file__).parent / "workbooks" / f"errors.{kind}"
+    np.testing.assert_equal(read_records(file, Table(sheet="sound")).numbers("mass"), [1.5, np.nan, 2.5])
+    with pytest.raises(InputError, match="line 3, column 'mass': '#DIV/0!'"):
+        read_records(file, Table(sheet="broken")).numbers("mass")

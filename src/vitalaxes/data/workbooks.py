@@ -1,4 +1,4 @@
-"""Spreadsheets. Calamine reads the values; what it would drop in silence is looked up in an xlsx file's own XML."""
+"""Spreadsheets. Calamine reads the values; what it would drop in silence is looked up in the file itself."""
 
 import io
 import posixpath
@@ -14,23 +14,16 @@ from xml.etree import ElementTree
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from vitalaxes.data import error_cells
 from vitalaxes.data.sheets import LINES_SAMPLED, Sheet, column_names, filled, find_header, without_header
 from vitalaxes.errors import InputError
 
-MOST_XML_BYTES, MOST_EMPTY_CELLS = 1_000_000_000, 5_000_000
-UNSAVED = "a formula with no saved value"
-CELL = re.compile(rb'<(?:\w+:)?c ([^<>]*?\br="([A-Z]{1,3})(\d{1,7})"[^<>]*?)(?<!/)>')
-FORMULA_ONLY = re.compile(rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)\s*(?!\s|<(?:\w+:)?v>[^<])")
-ERROR = re.compile(rb"<(?:\w+:)?v>(#[^<]*)<")
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+MOST_XML_BYTES = 1_000_000_000
 
 
 class Workbook:
     def __init__(self, path: Path | str, content: bytes) -> None:
-        self.path, self._archive, self._members = path, None, {}
+        self.path, self._content, self._archive, self._members = path, content, None, {}
         with self._reading():
             if content.startswith(b"PK"):
                 self._archive = archive = zipfile.ZipFile(io.BytesIO(content))
@@ -78,23 +71,12 @@ class Workbook:
         shown = [sheet.name for sheet in self._sheets if hidden or sheet.visible == SheetVisibleEnum.Visible]
         return list(filter(self._has_cells, shown))
 
-    def _unreadable(self, name: str) -> dict[tuple[int, int], str]:
-        """Errors and unsaved formulas, by row and column. A far-off cell is refused before it takes any memory."""
-        xml, found, count = self._xml(name), {}, 0
-        lowest = rightmost = (0, 0, "")
-        for cell in CELL.finditer(xml):
-            count, row, column = count + 1, int(cell[3]), _column_number(cell[2])
-            if row > lowest[0] or column > rightmost[1]:
-                here = row, column, (cell[2] + cell[3]).decode()
-                lowest, rightmost = here if row > lowest[0] else lowest, here if column > rightmost[1] else rightmost
-            if b't="e"' in cell[1] and (error := ERROR.search(xml, cell.end(), xml.find(b"c>", cell.end()))):
-                found[row, column] = error[1].decode(errors="replace")
-            elif b't="str"' not in cell[1] and FORMULA_ONLY.match(xml, cell.end()):
-                found[row, column] = UNSAVED
-        if lowest[0] * rightmost[1] > 10 * count + MOST_EMPTY_CELLS or lowest[0] > 10 * count + 100_000:
-            far = lowest if lowest[0] > count else rightmost
-            raise InputError(f"{self.path}: sheet '{name}': the cell {far[2]} lies far from the rest; delete it")
-        return found
+    def _unreadable(self, name: str) -> error_cells.Cells:
+        if self._archive is None:
+            return error_cells.in_xls(self._content, [sheet.name for sheet in self._sheets].index(name))
+        if "content.xml" in self._archive.namelist():
+            return error_cells.in_ods(self._archive.read("content.xml"), name)
+        return error_cells.in_xlsx(f"{self.path}: sheet '{name}'", self._xml(name))
 
     def read(self, name: str, expected: Collection[str] | None) -> Sheet:
         """As `read_text`. A cell that is merged downward holds its value in each of those rows."""
