@@ -96,10 +96,10 @@ def test_what_is_ambiguous_or_broken_is_named(tmp_path, name, content, message):
 
 
 def test_a_wrongly_guessed_code_page_cannot_drop_rows_silently(tmp_path):
-    (tmp_path / "f.csv").write_bytes(CLEAN.encode("cp850"))
+    (tmp_path / "f.csv").write_bytes(CLEAN.replace("Pré", "Lučina").encode("cp1250"))  # in cp1252, Luèina
     with pytest.raises(InputError, match="set 'encoding'"):
-        is_clean(read_records(tmp_path / "f.csv"))
-    is_clean(read_records(tmp_path / "f.csv", Table(encoding="cp850")))
+        read_records(tmp_path / "f.csv").where("site == 'Lučina'")
+    assert len(read_records(tmp_path / "f.csv", Table(encoding="cp1250")).where("site == 'Lučina'").rows) == 2
 
 
 @pytest.mark.parametrize("limit", ["content.MOST_BYTES", "sheets.MOST_ROWS", "sheets.MOST_COLUMNS"])
