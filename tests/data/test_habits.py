@@ -148,7 +148,11 @@ def test_a_fate_is_no_count_and_a_yes_is_no_trace(read):
 
 @pytest.mark.parametrize(
     ("codec", "text"),
-    [("cp1252", "Ås Müller Peñón 5°C"), ("mac_roman", "Zürich Genève"), ("cp1251", "Москва Казань Новгород")],
+    [
+        ("cp1252", "Ås Müller Peñón 5°C"),
+        ("mac_roman", "Zürich Genève"),
+        ("cp1251", "Москва Казань Новгород Пермь Тверь"),
+    ],
 )
 def test_a_code_page_is_judged_by_its_accented_words(read, codec, text):
     assert read(("year,site\n" + "2001,plain\n" * 50 + f"2002,{text}\n").encode(codec)).labels("site")[-1] == text
