@@ -62,14 +62,14 @@ def test_text_files(tmp_path, content):
 def test_workbooks_and_r_files(tmp_path):
     with pd.ExcelWriter(tmp_path / "f.xlsx") as book:
         FRAME.to_excel(book, sheet_name="census", startrow=2, index=False)
-        FRAME[:1].to_excel(book, sheet_name="notes", index=False)
+        FRAME[:1].to_excel(book, sheet_name="plots", index=False)
     frame = FRAME.astype({"site": object})
     rdata.write_rds(tmp_path / "f.rds", frame)
-    rdata.write_rda(tmp_path / "f.RData", {"census": frame, "notes": frame[:1]})
+    rdata.write_rda(tmp_path / "f.RData", {"census": frame, "plots": frame[:1]})
     is_clean(read_records(tmp_path / "f.rds"))
     for name in ("f.xlsx", "f.RData"):
         is_clean(read_records(tmp_path / name, Table(sheet="census")))
-        with pytest.raises(InputError, match="set 'sheet' to one of: census, notes"):
+        with pytest.raises(InputError, match="set 'sheet' to one of: census, plots"):
             read_records(tmp_path / name)
     assert read_records(tmp_path / "f.xlsx", Table(sheet="census")).rows.index.tolist() == [4, 5, 6]
 

@@ -292,6 +292,7 @@ def test_any_text_is_an_expression_or_a_value_error(text):
     [
         ",young,old,Total\nyoung,0.1,2,2.1\nold,0.5,0.8,1.3\nTotal,0.6,2.8,3.4\n",
         ",young,old\nyoung,0.1,2\nold,0.5,0.8\nSum,0.6,2.8\n",
+        ",young,old,remark\nyoung,0.1,2,checked\nold,0.5,0.8,\n",
         "young,old,stage\n0.1,2,young\n0.5,0.8,old\n",
     ],
 )
@@ -315,3 +316,12 @@ def test_an_error_cell_is_no_blank_in_other_workbooks(kind):
     np.testing.assert_equal(read_records(file, Table(sheet="sound")).numbers("mass"), [1.5, np.nan, 2.5])
     with pytest.raises(InputError, match="line 3, column 'mass': '#DIV/0!'"):
         read_records(file, Table(sheet="broken")).numbers("mass")
+
+
+def test_a_sheet_of_notes_need_not_be_told_from_the_records(tmp_path):
+    with pd.ExcelWriter(tmp_path / "f.xlsx") as book:
+        pd.DataFrame({"column": ["mass"], "meaning": ["grams"]}).to_excel(book, sheet_name="Read me", index=False)
+        pd.DataFrame({"year": [2001, 2002], "mass": [1.5, 2]}).to_excel(book, sheet_name="Census", index=False)
+    records = read_records(tmp_path / "f.xlsx")
+    assert records.numbers("mass").tolist() == [1.5, 2]
+    assert records.notes == ("the sheet 'Read me' is passed over",)

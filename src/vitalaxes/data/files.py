@@ -14,6 +14,7 @@ from vitalaxes.data.text_files import read_text
 from vitalaxes.errors import InputError, suggest
 
 R_SUFFIXES = (".rda", ".rdata", ".rds")
+NOTES = r"read[ _-]?me|notes?|meta[ _-]?data|legend|key|info(rmation)?|about|code[ _-]?book|descriptions?|instructions"
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -39,7 +40,17 @@ def read_sheet(
     from vitalaxes.data.workbooks import Workbook
 
     book = Workbook(path, content)
-    return book.read(_chosen(path, "sheet", book.names(hidden=part is not None), part), expected)
+    names = book.names(hidden=part is not None)
+    tables = names if part else without_notes(names)
+    sheet = book.read(_chosen(path, "sheet", tables, part), expected)
+    sheet.notes += [f"the sheet '{name}' is passed over" for name in names if name not in tables]
+    return sheet
+
+
+def without_notes(names: list[str]) -> list[str]:
+    """The one sheet that is not named as a description of the others; or else all of them."""
+    others = [name for name in names if not re.fullmatch(NOTES, name.strip(), re.IGNORECASE)]
+    return others if len(others) == 1 else names
 
 
 def _chosen(path: Path | str, kind: str, parts: Collection[str], part: str | None) -> str:

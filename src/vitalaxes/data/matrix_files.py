@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.data.cells import decimal_marks, fold, tidy_column, to_number
-from vitalaxes.data.files import is_r_file, part_names, read_sheet
+from vitalaxes.data.files import is_r_file, part_names, read_sheet, without_notes
 from vitalaxes.errors import InputError, suggest
 
 MOST_STAGES = 500
@@ -40,6 +40,8 @@ def _from_cells(path: str, cells: pd.DataFrame, decimal: str | None) -> pd.DataF
     if text.shape[1] > 2 and values.iloc[:, -1].isna().all() and values.iloc[1:, 0].notna().all() and len(text) > 1:
         text, values = (table.iloc[:, np.roll(np.arange(text.shape[1]), 1)] for table in (text, values))  # labels last
     below, beside = _totals(text.iloc[:, 0]), _totals(text.iloc[0])
+    if text.shape[1] == len(text) + 1 > 3 and values.iloc[:, [0, -1]].isna().all(axis=None):
+        beside = text.columns[-1:]  # of remarks
     text, values = (table.drop(index=below, columns=beside) for table in (text, values))
     top, side = text.iloc[0].tolist(), text.iloc[:, 0].tolist()
     # Stages labelled by numbers are told by an empty or worded corner, or by a row too many.
@@ -64,7 +66,7 @@ def _from_cells(path: str, cells: pd.DataFrame, decimal: str | None) -> pd.DataF
     columns = ([name for name in top if name][-len(values) :]) if header else None
     matrix = _labelled(path, values.to_numpy(), rows, columns)
     if len(below) or len(beside):
-        matrix.attrs["notes"].append(f"{path}: its totals are passed over.")
+        matrix.attrs["notes"].append(f"{path}: a last row or column of totals or remarks is passed over.")
     if header and labelled and re.match(FROM_ROWS, top[0], re.IGNORECASE):
         matrix = matrix.T
         matrix.attrs["notes"].append(
@@ -146,7 +148,7 @@ def read_matrices(file: Path, decimal: str | None = None, parts: Sequence[str] =
     if is_r_file(file):
         return _from_r(file, parts)
     sheets = part_names(file)
-    if len(sheets) > 1 and not parts:
+    if len(without_notes(sheets)) > 1 and not parts:
         raise InputError(
             f"{file}: has {len(sheets)} sheets; choose with --sheet, once or more, among: {', '.join(sheets)}"
         )
