@@ -126,7 +126,6 @@ WIDE = {"layout": "wide", "id": "tag", "absent": "dead", "wide": {"height": "hei
         ("plot,mass\na,1\nb,2\n", {}, "no column 'year'.*columns: {year: 1}"),
         (HEAD + ROWS + "2003\n", {}, "line 6: 1 values for 3 columns"),
         (HEAD + "2001,a,1\nbroken off\n2002,a,2\n", {}, "line 3: 1 values"),
-        ("tag,height 2015,heigth 2016,height 2017\n1,2,3,4\n", WIDE, "'heigth 2016' is nearly named"),
         ("tag,height 2015,Height_2015\n1,2,3\n", WIDE, "both 'height 2015' and 'Height_2015'"),
     ],
 )
@@ -325,3 +324,10 @@ def test_a_sheet_of_notes_need_not_be_told_from_the_records(tmp_path):
     records = read_records(tmp_path / "f.xlsx")
     assert records.numbers("mass").tolist() == [1.5, 2]
     assert records.notes == ("the sheet 'Read me' is passed over",)
+
+
+def test_a_misspelt_census_raises_an_alarm(read):
+    records = read("tag,height 2015,height 2016,heigth 2017\n1,2,3,4\n2,3,4,5\n", **WIDE)
+    (doubt,) = [doubt for doubt in records.doubts if doubt.check == "column_name"]
+    assert doubt.verdict == "alarm"
+    assert "'heigth 2017' is nearly named" in doubt.message

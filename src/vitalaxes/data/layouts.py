@@ -4,12 +4,14 @@ import re
 from dataclasses import replace
 from difflib import SequenceMatcher
 
+import numpy as np
 import pandas as pd
 
 from vitalaxes.data.cells import fold, tidy_column
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.spec.data import Table
+from vitalaxes.verdicts import Check
 
 
 def _naming_near_misses(records: Records, pattern: str, by_year: dict[int, dict[str, str]], measure: str) -> Records:
@@ -23,7 +25,8 @@ def _naming_near_misses(records: Records, pattern: str, by_year: dict[int, dict[
             abs(own % 10 ** len(year[0]) - int(year[0])) for own, names in by_year.items() if measure in names.values()
         ]
         if stem and min(gaps) > 0 and (len(year[0]) == 4 or min(gaps) <= 2):
-            raise InputError(f"{records.source}: the column '{name}' is nearly named like '{pattern}'; rename it")
+            cause = f"the column '{name}' is nearly named like '{pattern}', and is not used. If it is one, rename it."
+            records = records.doubting(Check("column_name", "alarm", np.nan, f"{records.source}: {cause}"))
         records = replace(records, notes=(*records.notes, f"the column '{name}' is not used as {measure}"))
     return records
 
