@@ -120,20 +120,21 @@ def silent_runs(seen: Floats, among: Mask) -> list[NDArray[np.intp]]:
     return np.split(steps, np.flatnonzero(np.diff(steps) > 1) + 1) if len(steps) else []
 
 
-def _effort(spec: Integrated, tables: dict[str, Records], years: Integers, seen: Floats, expected: Floats) -> Mask:
-    source = tables[spec.histories.table if spec.histories else next(iter(spec.m_arrays.values()))]
+def _effort(
+    spec: Integrated, source: str, animals: Animals | None, years: Integers, seen: Floats, expected: Floats
+) -> Mask:
     if spec.without_effort is not None:
         effort = ~np.isin(years[1:], spec.without_effort)
         if outside := sorted(set(spec.without_effort) - set(years.tolist())):
             span = f"{years[0]} to {years[-1]}"
             raise InputError(f"integrated.without_effort: {outside[0]} is outside the counts, {span}")
         if (wrong := ~effort & (seen.sum(axis=0) > 0)).any():
-            raise InputError(f"{source.source}: has resightings in {years[1:][wrong][0]}, a year 'without_effort'")
+            raise InputError(f"{source}: has resightings in {years[1:][wrong][0]}, a year 'without_effort'")
         return effort
     effort = np.ones(len(years) - 1, dtype=bool)
-    if spec.histories:
+    if animals:
         # In a file that leaves every miss blank, a blank says nothing of effort.
-        has_zeros = (read_histories(source, spec.histories, years).sighted == 0).any(axis=0)
+        has_zeros = (animals.sighted == 0).any(axis=0)
         effort = has_zeros[1:] | (seen.sum(axis=0) > 0) | ~has_zeros.any()
     for run in silent_runs(seen, np.ones_like(effort)):
         effort[run] &= expected[run].sum() < FEWEST_EXPECTED
@@ -173,11 +174,8 @@ def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
     if not counts[0] > 0 or (spec.counts.error and (counts == 0).any()):
         raise InputError(f"{counted.source}: the first count must be above zero, and with 'error' so must all")
     histories = spec.histories
-    releases = (
-        _from_histories(read_histories(tables[histories.table], histories, years), spec.ages)
-        if histories
-        else Counter()
-    )
+    animals = read_histories(tables[histories.table], histories, years) if histories else None
+    releases = _from_histories(animals, spec.ages) if animals else Counter()
     for age, table in spec.m_arrays.items():
         releases += _from_m_array(tables[table], min(age, spec.ages), len(years))
     seen, missed, last = tally(releases, spec.ages, len(years))
@@ -188,7 +186,7 @@ def gather_surveys(spec: Integrated, tables: dict[str, Records]) -> Surveys:
         raise InputError(f"{source}: marked nestlings (age 0) are needed when, and only when, the young are fledglings")
     mothers, young, bounded = _nests(tables[spec.productivity.table], spec, years)
     expected = _expected_sightings(releases, seen)
-    effort = _effort(spec, tables, years, seen, expected)
+    effort = _effort(spec, source, animals, years, seen, expected)
     notes = {
         f"{Path(own.source).name}: {note}; rows in use": len(own.rows) for own in tables.values() for note in own.notes
     }

@@ -22,6 +22,7 @@ from vitalaxes.data.cells import (
     tidy_column,
     to_numbers,
 )
+from vitalaxes.data.error_cells import UNSAVED
 from vitalaxes.data.files import read_sheet
 from vitalaxes.data.summary_rows import without_summaries
 from vitalaxes.errors import InputError, suggest
@@ -30,7 +31,7 @@ from vitalaxes.spec.expression import Expr, evaluate, literal, parse
 from vitalaxes.verdicts import Check
 
 FATE_NAMES = "surv|alive|status|fate|dead|died|death|mort"
-SHEET_ERRORS = ("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "a formula with no saved value")
+SHEET_ERRORS = ("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", UNSAVED)
 ORIGIN = "sheet or file"  # the column that says which, where years were stacked
 
 

@@ -10,7 +10,7 @@ from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.matrices.life_history import LARGEST_SURVIVAL
 from vitalaxes.matrices.random_years import Years, applied
-from vitalaxes.population.demographic import TOO_MANY_TO_DRAW
+from vitalaxes.population.demographic import TOO_MANY_TO_DRAW, rounded_along
 from vitalaxes.seeds import generator
 
 RUNS, FEWEST_RUNS, MOST_WORK = 20_000, 1000, 1e8  # in runs x years x stages^2
@@ -79,7 +79,7 @@ def _by_simulation(survival: Floats, fecundity: Floats, start: Start, years: Yea
         for stage in np.flatnonzero(numbers.any(axis=0)):
             following += rng.multinomial(numbers[:, stage], fates[chosen, stage])[:, :-1]
         kept = following * np.minimum(most / np.maximum(following.sum(axis=1, keepdims=True), 1), 1)
-        numbers = np.diff(np.floor(kept.cumsum(axis=1) + rng.random((runs, 1))), prepend=0).astype(np.int64)
+        numbers = rounded_along(kept, rng.random((runs, 1)), axis=1).astype(np.int64)
         below.append(numbers.sum(axis=1) < start.threshold)
     return _summary(np.logical_or.accumulate(below))
 

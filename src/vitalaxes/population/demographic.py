@@ -20,6 +20,11 @@ def thin(offspring: Floats, factor: Any, rng: np.random.Generator) -> Floats:
     return offspring * whole + (rng.binomial(offspring.astype(int), factor - whole) if np.any(factor > whole) else 0)
 
 
+def rounded_along(amounts: Floats, offset: Floats, axis: int = 0) -> Floats:
+    """Fractions are carried along the axis from a uniform offset, which keeps each mean and any whole total."""
+    return np.diff(np.floor(amounts.cumsum(axis=axis) + offset), axis=axis, prepend=0)
+
+
 def _drawable(*values: Floats) -> Any:
     return np.logical_and.reduce([(value >= 0) & (value < TOO_MANY_TO_DRAW) for value in values])
 
@@ -43,8 +48,7 @@ class DemographicPath(PlainPath):
             )
 
         def whole(amount: Floats, offset: Floats) -> Floats:
-            sums = np.floor(np.cumsum(np.atleast_2d(amount + zero), axis=0) + offset % 1)
-            return np.diff(sums, axis=0, prepend=0).reshape(np.shape(amount + zero))
+            return rounded_along(np.atleast_2d(amount + zero), offset % 1).reshape(np.shape(amount + zero))
 
         def poisson(mean: Floats) -> Floats:
             return np.where(fine := _drawable(mean + zero), rng.poisson(np.where(fine, mean, 0)), mean)

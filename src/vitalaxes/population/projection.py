@@ -8,7 +8,7 @@ import numpy as np
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.population.compiled.fast import FastPath
-from vitalaxes.population.demographic import DemographicPath
+from vitalaxes.population.demographic import DemographicPath, rounded_along
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import GROWTH, PlainPath
@@ -68,8 +68,8 @@ def project(
         numbers = start(draw) if start else np.repeat(usual, run.trajectories, axis=1)
         if start and rescale:
             numbers /= np.maximum(numbers.sum(axis=0), TINY)
-        if rng:  # rounded so that a whole total stays as it is
-            numbers[:] = np.diff(np.floor(numbers.cumsum(axis=0) + rng.random(run.trajectories)), axis=0, prepend=0)
+        if rng:
+            numbers[:] = rounded_along(numbers, rng.random(run.trajectories))
         for years, inputs in source.chunks(draw, run.trajectories, run.burn_in + run.years):
             chunk = path.advance(draw, numbers, inputs, years)
             if not (chunk[GROWTH].min() >= 0 and np.isfinite(chunk[GROWTH].max())):

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -16,30 +18,29 @@ def _change(row: pd.Series, column: str) -> str:
     return f"{'the losses in ' * (row['how'] == 'losses_times')}{rate} times {round(amount, digits):g}"
 
 
+def _in_order(table: pd.DataFrame, measure: str, shown: Callable[[pd.Series], str]) -> str:
+    drawn = table["draws"].iloc[0] > 1
+    return "; ".join(
+        f"{words(row['action'])} {shown(row)}"
+        + (f" (chance of being best {row[f'chance_best_{measure}']:.2f})" if drawn else "")
+        for _, row in table.sort_values(f"rank_by_{measure}", kind="stable").iterrows()
+    )
+
+
 def _growth(table: pd.DataFrame) -> str:
-    first, drawn = table.iloc[0], table["draws"].iloc[0] > 1
-    parts = [
-        f"{words(row.action)} {np.exp(row.log_growth):.3f}"
-        + (f" (chance of being best {row.chance_best_growth:.2f})" if drawn else "")
-        for row in table.sort_values("rank_by_growth", kind="stable").itertuples()
-    ]
+    first, ranked = table.iloc[0], _in_order(table, "growth", lambda row: f"{np.exp(row['log_growth']):.3f}")
     over = (
         "long-run growth"
         if first["growth_over"] == "long run"
         else f"yearly growth over the next {first['years']} years"
     )
-    return f"The actions by {over}: {'; '.join(parts)}."
+    return f"The actions by {over}: {ranked}."
 
 
 def _risk(table: pd.DataFrame) -> str:
-    first, drawn = table.iloc[0], table["draws"].iloc[0] > 1
-    parts = [
-        f"{words(row.action)} {percent(row.risk)}"
-        + (f" (chance of being best {row.chance_best_risk:.2f})" if drawn else "")
-        for row in table.sort_values("rank_by_risk", kind="stable").itertuples()
-    ]
+    first, ranked = table.iloc[0], _in_order(table, "risk", lambda row: percent(row["risk"]))
     tied = " Equal risks are ranked by the smallest number reached." if table["risk"].duplicated().any() else ""
-    return f"By the risk of {falling(first)}, {terms(first)}: {'; '.join(parts)}.{tied}"
+    return f"By the risk of {falling(first)}, {terms(first)}: {ranked}.{tied}"
 
 
 def _for_the_cost(table: pd.DataFrame) -> list[str]:

@@ -57,13 +57,14 @@ def _by_growth(growth: Floats) -> dict[str, Floats]:
     with np.errstate(invalid="ignore"):
         change = np.nan_to_num(growth - growth[0], nan=0.0, posinf=np.inf, neginf=-np.inf)
     changes = {f"change_{key}": value for key, value in quantiles(change.T).items()}
+    levels = quantiles(growth.T)
     ranks = {
         "rank_by_growth": rankdata(-changes["change_median"].round(TIE), "min"),
         "chance_best_growth": _chance_best(growth),
     }
     return {
-        "log_growth": quantiles(growth.T)["median"],
-        **quantiles(growth.T),
+        "log_growth": levels["median"],
+        **levels,
         **changes,
         "chance_better": (change > 0).mean(axis=1),
         **ranks,

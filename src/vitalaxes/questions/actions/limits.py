@@ -13,9 +13,9 @@ from vitalaxes.population.plain import Year
 ROUNDING = 1e-9
 
 
-def most_survival(population: Population, **values: float) -> float:
-    """Over states and sizes, in a middling year. `values` are parameters or inputs to set."""
-    middling = replace(population, parameters=population.parameters.summarised(np.median)).with_values(values)
+def most_survival(population: Population) -> float:
+    """Over states and sizes, in a middling year."""
+    middling = replace(population, parameters=population.parameters.summarised(np.median))
     year = Year(middling, 0, dict.fromkeys(middling.inputs({}), 0.0), np.ones((len(middling.start()), 1)))
     sums = np.zeros_like(year.numbers)
     for flow in (flow for flow in middling.flows if not flow.offspring):
@@ -23,9 +23,9 @@ def most_survival(population: Population, **values: float) -> float:
     return float(np.nan_to_num(sums).max())
 
 
-def is_possible(usual: Population, changed: Population, **values: float) -> bool:
+def is_possible(usual: Population, changed: Population) -> bool:
     """A life cycle that counts offspring as survivors cannot be judged."""
-    return most_survival(changed, **values) <= 1 + ROUNDING or most_survival(usual) > 1 + ROUNDING
+    return most_survival(changed) <= 1 + ROUNDING or most_survival(usual) > 1 + ROUNDING
 
 
 def make_room(setting: Setting, changed: Population, environment: Environment) -> None:

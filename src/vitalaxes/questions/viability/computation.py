@@ -74,6 +74,7 @@ def viability(setting: Setting, spec: Viability) -> Tables:
     usual = replace(scenarios[0][1], regime=typical)
     population, stacks = setting.settle_mesh(usual), Stacks()
     horizon = Horizon(setting, spec, usual)
+    terms = horizon.terms()
     for labels, environment in track(scenarios, "viability"):
         main = environment.site is None and (not spec.intervals or labels["shape"] == spec.shapes[0])
         numbers = horizon.numbers if main else horizon.numbers[:1]
@@ -83,7 +84,7 @@ def viability(setting: Setting, spec: Viability) -> Tables:
             row |= {"threshold": spec.threshold, "acceptable_risk": spec.acceptable_risk} | risk_of(outcome.extinct)
             row |= _minimum(outcome.lowest, generator(setting.run.seed, "bootstrap"))
             row |= _times(outcome, spec.acceptable_risk) | {"trajectories": outcome.falls.shape[1]}
-            stacks.add("viability", pd.DataFrame([row | horizon.terms() | {"number": number}]))
+            stacks.add("viability", pd.DataFrame([row | terms | {"number": number}]))
         if main:
             scenario, first = {key: labels[key] for key in ("climate", "interval")}, outcomes[0]
             censuses = range(horizon.step, spec.years + 1, horizon.step)
