@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from examples import ANNUAL, BURNED, SHEEP, SHEEP_YEARS, mesh, population
 
 from vitalaxes.population.environment import Environment, Regime
-from vitalaxes.population.growth import LogGrowth, stochastic_growth
+from vitalaxes.population.growth import LogGrowth, growth_to_precision, stochastic_growth
 from vitalaxes.population.projection import Run
+from vitalaxes.spec.config import Config
 
 
 @pytest.mark.parametrize("years", [50, 5000])
@@ -12,6 +15,24 @@ def test_growth_and_its_monte_carlo_error_match_the_closed_form(years):
     summary = stochastic_growth(population(ANNUAL), Environment(), Run(1, 200, years)).summary()
     assert summary["mc_error"] == pytest.approx(0.5 / np.sqrt(200 * years), rel=0.15)
     assert summary["log_growth"] == pytest.approx(0.05, abs=3.5 * summary["mc_error"])
+
+
+@pytest.mark.parametrize("spread", [0.3, 0.05, 0.002])
+def test_years_stop_where_noise_widens_the_interval_by_the_stated_share(spread):
+    """Yearly log growth has an SD of 0.5, so the noise of a draw is known."""
+    true = np.random.default_rng(1).normal(0, spread, 400)
+    one = population(ANNUAL)
+    model = replace(one, parameters=one.parameters.take([0] * 400)).with_values({"offspring.intercept": true})
+    run = Run(1, 16, 2000)
+    noise = np.std(growth_to_precision(model, Environment(), run, 0.01).by_draw - true)
+    stated, fewest, most = spread * np.sqrt(1.01**2 - 1), 0.5 / np.sqrt(16 * 40), 0.5 / np.sqrt(16 * 2000)
+    assert noise == pytest.approx(np.clip(stated, most, fewest), rel=0.25)
+
+
+def test_years_that_a_config_sets_are_all_run():
+    assert Config().counts.projection.widening == 0.01
+    assert Config(counts={"projection": {"years": 5000}}).counts.projection.widening == 0
+    assert Config(counts={"projection": {"years": 5000, "widening": 0.02}}).counts.projection.widening == 0.02
 
 
 def test_an_axis_can_be_shifted_and_scaled():

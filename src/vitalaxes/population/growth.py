@@ -1,7 +1,8 @@
 """Long-run stochastic growth: the mean of log N(t + 1) / N(t) (Tuljapurkar 1990)."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import GROWTH
 from vitalaxes.population.projection import Chunk, Run, project
-from vitalaxes.summaries import quantiles
+from vitalaxes.summaries import quantiles, robust_sd
+
+PILOT_DRAWS, FEWEST_YEARS = 32, 40
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,38 @@ def stochastic_growth(population: Population, environment: Environment, run: Run
     with np.errstate(divide="ignore", invalid="ignore"):
         by_step = np.array([average(chunks, run) for chunks in project(population, environment, run, marks)])
     return LogGrowth(by_step / step)
+
+
+def shortened(
+    population: Population,
+    environment: Environment,
+    run: Run,
+    widening: float,
+    measure: Callable[[Run], Iterable[LogGrowth]],
+) -> Run:
+    """With the fewest years whose noise widens no measure's posterior interval by more than about `widening`.
+
+    A few draws at full length show the noise and the spread. Cycles of disturbance keep all their years, since few
+    whole ones would be left.
+    """
+    draws = population.parameters.draws
+    if not widening or environment.regime or draws < 4 * PILOT_DRAWS or run.years <= FEWEST_YEARS:
+        return run
+    years = FEWEST_YEARS
+    for estimate in measure(replace(run, draws=tuple(np.linspace(0, draws - 1, PILOT_DRAWS).astype(int).tolist()))):
+        if not np.isfinite(estimate.by_trajectory).all():
+            return run  # a longer run has more chances to meet the year that ends it
+        noise = float(np.mean(estimate.error_by_draw**2))
+        allowed = ((1 + widening) ** 2 - 1) * (min(robust_sd(estimate.by_draw), estimate.by_draw.std()) ** 2 - noise)
+        if noise > allowed:
+            return run
+        years = max(years, int(np.ceil(run.years * noise / allowed))) if noise else years
+    return replace(run, years=years)
+
+
+def growth_to_precision(population: Population, environment: Environment, run: Run, widening: float) -> LogGrowth:
+    measure = partial(stochastic_growth, population, environment)
+    return measure(shortened(population, environment, run, widening, lambda pilot: [measure(pilot)]))
 
 
 def _after_burn_in(chunks: Iterator[Chunk], run: Run) -> Iterator[Chunk]:

@@ -12,7 +12,7 @@ class Sampling(Strict):
 
     chains: int = Field(4, ge=2)
     """Number of chains."""
-    warmup: PositiveInt = 600
+    warmup: PositiveInt = 250
     """Warm-up iterations of each chain."""
     draws: int = Field(1000, ge=10)
     """Draws kept from each chain."""
@@ -35,6 +35,9 @@ class Runs(Strict):
     """Years of each trajectory that count."""
     burn_in: int = Field(60, ge=0)
     """Years dropped before those."""
+    widening: float = Field(0, ge=0, lt=1)
+    """Of `projection` alone. Long-run growth takes fewer years, where their noise then widens its posterior interval by
+    no more than about this share. It is 0 where you set `years` without it."""
 
 
 class SimulationCounts(Strict):
@@ -48,9 +51,9 @@ class SimulationCounts(Strict):
     """Years of the individual-based run from which data sets are taken."""
     burn_in: int = Field(100, ge=0)
     """Years dropped before those."""
-    sampling: Sampling = Sampling(chains=2, warmup=300, draws=1500, acceptance=0.85)
+    sampling: Sampling = Sampling(chains=2, warmup=200, draws=1200, acceptance=0.85)
     """Each fit."""
-    projection: Runs = Runs(draws=300, point_trajectories=4096, years=250, burn_in=40)
+    projection: Runs = Runs(draws=300, point_trajectories=4096, years=250, burn_in=40, widening=0.01)
     """Each projection."""
 
 
@@ -59,7 +62,7 @@ class CrossValidation(Strict):
 
     draws: int = Field(2000, ge=50)
     """Posterior draws at which each year's likelihood is integrated."""
-    sampling: Sampling = Sampling(chains=2, warmup=300, draws=1000, acceptance=0.85)
+    sampling: Sampling = Sampling(chains=2, warmup=200, draws=1000, acceptance=0.85)
     """Each refit."""
     most_refits: int = Field(100, ge=0)
     """A cap on refits, worst years first. If it is reached, the scores are marked as not converged."""
@@ -87,7 +90,7 @@ class Counts(Strict):
 
     sampling: Sampling = Sampling()
     """Stan fits."""
-    projection: Runs = Runs()
+    projection: Runs = Runs(widening=0.01)
     """Projections."""
     cross_validation: CrossValidation = CrossValidation()
     """Leave-one-year-out cross-validation."""
@@ -140,9 +143,7 @@ SCALES: dict[str, dict[str, Any]] = {
         "invasion": {"draws": 500, "years": 5000, "burn_in": 500},
         "simulation": {
             **{"replicates": 100, "calibration_replicates": 1000, "years": 8000, "burn_in": 2000},
-            "sampling": {"warmup": 400, "draws": 2500},
-            # 10,000 years for each draw, of which 8,000 count, as 16 trajectories.
-            "projection": {"draws": 1000, "years": 500, "burn_in": 125},
+            "projection": {"draws": 1000, "years": 500},  # up to 8,000 years for each draw, as 16 trajectories
         },
         "sampling": {"warmup": 2000, "draws": 15000},
         "projection": {"draws": 1000, "trajectories": 100, "point_trajectories": 1000, "years": 800, "burn_in": 200},
@@ -181,6 +182,10 @@ class Config(Strict):
 
     @model_validator(mode="after")
     def _apply_scale(self) -> Self:
-        counts = merged(merged(Counts().model_dump(), SCALES[self.scale]), self.counts.model_dump(exclude_unset=True))
+        own = self.counts.model_dump(exclude_unset=True)
+        for runs in (own.get("projection", {}), own.get("simulation", {}).get("projection", {})):
+            if "years" in runs:
+                runs.setdefault("widening", 0)
+        counts = merged(merged(Counts().model_dump(), SCALES[self.scale]), own)
         object.__setattr__(self, "counts", Counts.model_validate(counts))
         return self

@@ -12,9 +12,7 @@ from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.joint.fit import recover_axes
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.convergence import _stricter
-from vitalaxes.inference.stan.diagnostics import Verdict, diagnose, judge
-from vitalaxes.inference.stan.engines import Sampler
+from vitalaxes.inference.stan.diagnostics import diagnose, judge
 from vitalaxes.questions.vital_rates import computation as fit_summaries
 from vitalaxes.questions.vital_rates.predictive_checks import predictive_checks
 from vitalaxes.rates.parameters import Parameters
@@ -96,16 +94,9 @@ def test_predictive_checks_pass_a_true_model_and_catch_a_false_one(fit):
 def test_a_failing_fit_is_retried_more_strictly_and_then_stamped():
     failed = quick_fit(perennial_records(years=4, plants=30), attempts=2)
     first, second = json.loads(failed.tree.attrs["attempts"])
-    assert (second["acceptance"] > first["acceptance"]) == any("divergences" in text for text in first["problems"])
-    assert second["thin"] > first["thin"]
+    diverged = any("divergences" in text for text in first["problems"])
+    assert (second["acceptance"] > first["acceptance"], second["thin"] > first["thin"]) == (diverged, not diverged)
     assert failed.stamp.warnings()[0].startswith("NOT CONVERGED: main (")
-
-
-def test_divergences_are_answered_with_smaller_steps():
-    first = Sampler(seed=1)
-    second = _stricter(first, Verdict(rhat=1.0, ess_bulk=900, ess_tail=900, divergences=2, ebfmi=1.0))
-    assert second.acceptance > first.acceptance
-    assert second.thin == first.thin
 
 
 def test_draws_do_not_depend_on_threads():

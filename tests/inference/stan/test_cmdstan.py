@@ -20,7 +20,7 @@ import pytest
 
 from vitalaxes.errors import InputError
 from vitalaxes.inference.stan import cmdstan
-from vitalaxes.inference.stan.engines import Sampler, sample
+from vitalaxes.inference.stan.engines import Posterior, Sampler
 from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.progress import log
 
@@ -69,8 +69,8 @@ def builds(tmp_path, monkeypatch):
     return lambda: len((tmp_path / "builds").read_text())
 
 
-def draw(folder, engine="cmdstan", **settings):
-    return sample(PROPHET / "prophet.stan", DATA, replace(SAMPLER, **settings), engine=engine, scratch=folder)
+def draw(folder, engine="cmdstan", start=None, **settings):
+    return Posterior(PROPHET / "prophet.stan", DATA, engine, folder).sample(replace(SAMPLER, **settings), start)
 
 
 @pytest.mark.parametrize("program", sorted(PROGRAMS.glob("*.stan")), ids=lambda path: path.name)
@@ -95,6 +95,23 @@ def test_both_engines_give_the_same_arrays_and_posterior(builds, tmp_path):
         assert np.all(np.abs(gap) < 0.25 * embedded.variables[key].std(axis=(0, 1)))
     # The step size is constant within a chain, so this fails if chains and draws are mixed up.
     assert np.ptp(ours.statistics["step_size"], axis=1).max() == 0
+
+
+@pytest.mark.parametrize("engine", ["cmdstan", "embedded"])
+def test_chains_go_on_from_where_they_stopped_with_the_same_tuning(builds, tmp_path, engine):
+    first = draw(tmp_path, engine)
+    # Steps this small leave each chain where it was.
+    still = draw(tmp_path, engine, replace(first.end, step_size=1e-9), warmup=0, draws=2, depth=1)
+    np.testing.assert_allclose(still.variables["beta"][:, 0], first.variables["beta"][:, -1], atol=1e-5)
+    further = draw(tmp_path, engine, first.end, warmup=0, seed=4)
+    np.testing.assert_allclose(further.statistics["step_size"], first.end.step_size, rtol=1e-5)
+    # Without the metric, steps of this size would be rejected.
+    assert further.statistics["acceptance_rate"].mean() > 0.7
+    assert further.variables["k"].mean() == pytest.approx(
+        first.variables["k"].mean(), abs=0.3 * first.variables["k"].std()
+    )
+    retuned = draw(tmp_path, engine, further.end, acceptance=0.99, draws=1)
+    assert retuned.end.step_size < first.end.step_size
 
 
 def test_fits_starting_together_build_once_and_match_a_serial_run(builds, tmp_path):

@@ -84,8 +84,8 @@ def _intact(built: Path, receipt: Path) -> bool:
 
 def run(
     program: Path, data: dict[str, Any], options: dict[str, Any], scratch: Path, built: Iterable[Path] = ()
-) -> tuple[dict, dict, str]:
-    """Variables and sampler statistics as (chain, draw, ...), and the engine's name.
+) -> tuple[dict, dict, Any, str]:
+    """Variables and sampler statistics as (chain, draw, ...), each chain's metric, and the engine's name.
 
     `built` are the workflow's executables. One that was made on an unlike machine is made again here.
     """
@@ -101,6 +101,7 @@ def run(
         shape = (fit.chains, fit.num_draws_sampling)
         variables = {key: np.reshape(draws, shape + draws.shape[1:]) for key, draws in fit.stan_variables().items()}
         statistics = {key: draws.T for key, draws in fit.method_variables().items()}
+        metrics = fit.inv_metric if options.get("adapt_engaged", True) else None
     info = model.exe_info()
     version = ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch"))
-    return variables, statistics, f"cmdstan {version}"
+    return variables, statistics, metrics, f"cmdstan {version}"

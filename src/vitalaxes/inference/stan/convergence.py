@@ -1,22 +1,24 @@
-"""Sample, and try harder when the draws fall short."""
+"""Sample, and try harder when the draws fall short, keeping what the chains have learnt."""
 
 import json
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.diagnostics import Verdict, diagnose, judge
-from vitalaxes.inference.stan.engines import Sampler, Samples, sample
+from vitalaxes.inference.stan.diagnostics import SMALLEST_EBFMI, diagnose, judge
+from vitalaxes.inference.stan.engines import Posterior, Sampler, Samples, Start
 from vitalaxes.progress import log
 from vitalaxes.seeds import derive_seed
 
 Focus = Callable[[xr.Dataset], xr.Dataset]
+STRETCHES = 5  # of a run, so that one that diverges can be given up early
+LARGEST_RHAT_TO_LENGTHEN = 1.05  # chains that are further apart need a longer warm-up too
 
 
 def sample_until_converged(
@@ -28,37 +30,60 @@ def sample_until_converged(
     focus: Focus | None = None,
 ) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
     """The groups and attributes of the first attempt that converges, or else of the last."""
-    history = []
-    counts = settings.sampling
-    run = partial(sample, program, data, engine=settings.stan.engine, executables=settings.executables)
+    counts, history = settings.sampling, []
+    posterior = Posterior(program, data, settings.stan.engine, settings.scratch, settings.name, settings.executables)
     acceptance = counts.acceptance or acceptance
     sampler = Sampler(settings.seed, counts.chains, counts.warmup, counts.draws, acceptance, threads=settings.threads)
+    start: Start | None = None
+    kept: Samples | None = None
     for attempt in range(1, counts.attempts + 1):
-        sampler = replace(sampler, seed=derive_seed(settings.seed, "attempt", attempt))
-        samples = run(sampler, scratch=settings.scratch, label=settings.name)
-        posterior = label(samples)
-        reported = {key: (DRAWS, values) for key, values in samples.statistics.items()}
-        statistics = xr.Dataset(reported, {key: posterior[key] for key in DRAWS})
-        statistics["diverging"] = statistics["diverging"].astype(bool)
-        diagnostics = diagnose(focus(posterior) if focus else posterior, statistics)
-        verdict = judge(diagnostics)
-        problems = verdict.problems
-        tried = {key: value for key, value in asdict(sampler).items() if key != "threads"}
+        sampler, last = (
+            replace(sampler, seed=derive_seed(settings.seed, "attempt", attempt)),
+            attempt == counts.attempts,
+        )
+        tried = {key: value for key, value in asdict(sampler).items() if key != "threads"} | {"lengthened": bool(kept)}
+        if kept:
+            samples = _draw(posterior, replace(sampler, thin=sampler.thin // 2), kept.end, whole=last)
+        else:
+            tuned = posterior.sample(replace(sampler, draws=1, thin=1), start).end
+            samples = _draw(posterior, sampler, tuned, whole=last)
+        if samples.divergences and not last:
+            problems = [f"{samples.divergences} divergences"]
+            sampler, start, kept = with_smaller_steps(sampler), samples.end, None
+        else:
+            samples = Samples.joined([kept, samples], thin=2) if kept else samples
+            groups = _diagnosed(label(samples), samples, focus)
+            verdict = judge(groups["diagnostics"])
+            problems, sampler = verdict.problems, replace(sampler, thin=sampler.thin * 2)
+            kept = samples if verdict.rhat < LARGEST_RHAT_TO_LENGTHEN and verdict.ebfmi >= SMALLEST_EBFMI else None
+            if not kept:
+                sampler, start = replace(sampler, warmup=sampler.warmup * 3), None
         history.append(tried | {"problems": problems})
         if not problems:
             break
-        sampler = _stricter(sampler, verdict)
-        ending = "trying stricter settings" if attempt < settings.sampling.attempts else "NOT CONVERGED"
+        ending = "NOT CONVERGED" if last else "lengthening the chains" if kept else "trying stricter settings"
         log.info("%s: attempt %d: %s; %s", settings.name, attempt, ", ".join(problems), ending)
-    attributes = settings.labels() | {"engine": samples.engine}
-    groups = {"posterior": posterior, "sample_stats": statistics, "diagnostics": diagnostics}
-    return groups, attributes | {"attempts": json.dumps(history)}
+    return groups, settings.labels() | {"engine": samples.engine, "attempts": json.dumps(history)}
 
 
-def _stricter(sampler: Sampler, verdict: Verdict) -> Sampler:
-    """Smaller steps after divergences; longer chains, thinned to the same draws, after poor mixing."""
-    if verdict.divergences:
-        sampler = replace(sampler, acceptance=1 - (1 - sampler.acceptance) / 6, depth=sampler.depth + 1)
-    if replace(verdict, divergences=0).problems:
-        sampler = replace(sampler, warmup=sampler.warmup * 2, thin=sampler.thin * 2)
-    return sampler
+def with_smaller_steps(sampler: Sampler) -> Sampler:
+    return replace(sampler, acceptance=1 - (1 - sampler.acceptance) / 6, depth=sampler.depth + 1)
+
+
+def _draw(posterior: Posterior, sampler: Sampler, start: Start, *, whole: bool) -> Samples:
+    """Unless it must be `whole`, the run ends with the first stretch that has a divergence."""
+    parts: list[Samples] = []
+    for index, draws in enumerate(np.array_split(np.arange(sampler.draws), STRETCHES)):
+        stretch = replace(sampler, seed=derive_seed(sampler.seed, "stretch", index), warmup=0, draws=len(draws))
+        parts.append(posterior.sample(stretch, parts[-1].end if parts else start))
+        if parts[-1].divergences and not whole:
+            break
+    return Samples.joined(parts)
+
+
+def _diagnosed(posterior: xr.Dataset, samples: Samples, focus: Focus | None) -> dict[str, xr.Dataset]:
+    reported = {key: (DRAWS, values) for key, values in samples.statistics.items()}
+    statistics = xr.Dataset(reported, {key: posterior[key] for key in DRAWS})
+    statistics["diverging"] = statistics["diverging"].astype(bool)
+    diagnostics = diagnose(focus(posterior) if focus else posterior, statistics)
+    return {"posterior": posterior, "sample_stats": statistics, "diagnostics": diagnostics}

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from vitalaxes.inference.mixing import mixing
+
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400
 SMALLEST_EBFMI = 0.3
@@ -35,8 +37,6 @@ class Verdict:
 
 def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> xr.Dataset:
     """R-hat and ESS of every quantity not marked as derived; divergences and E-BFMI of every chain."""
-    from arviz_stats.base import array_stats  # slow to import, and jobs that only read a fit do not need it
-
     names, blocks = [], []
     for key, variable in posterior.items():
         if variable.attrs.get("derived"):
@@ -50,9 +50,7 @@ def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> xr.Dataset:
     energy = statistics["energy"].to_numpy()
     with np.errstate(all="ignore"):
         measures = {
-            "rhat": ("quantity", array_stats.rhat(draws)),
-            "ess_bulk": ("quantity", array_stats.ess(draws, method="bulk")),
-            "ess_tail": ("quantity", array_stats.ess(draws, method="tail", prob=(0.05, 0.95))),
+            **{key: ("quantity", values) for key, values in mixing(draws).items()},
             "divergences": ("chain", statistics["diverging"].sum("draw").to_numpy()),
             "ebfmi": ("chain", np.mean(np.diff(energy) ** 2, axis=1) / energy.var(axis=1)),
         }

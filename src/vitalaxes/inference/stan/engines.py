@@ -4,8 +4,8 @@ import contextlib
 import io
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.inference.stan import cmdstan
+from vitalaxes.inference.stan.programs import parameter_names
 from vitalaxes.progress import Progress
 
 # Stan's names for what the sampler reports, and ArviZ's.
@@ -27,6 +28,7 @@ SAMPLER_STATISTICS = {
     "energy__": "energy",
 }
 INITIAL_RADIUS = 1.5
+Outputs = tuple[dict[str, Floats], dict[str, Floats], Any, str]  # variables, statistics, each chain's metric, engine
 
 
 @dataclass(frozen=True)
@@ -44,39 +46,112 @@ class Sampler:
 
 
 @dataclass(frozen=True)
+class Start:
+    """Where a run left off: each chain's parameters, and the step size and metric that the chains share."""
+
+    positions: list[dict[str, Floats]]
+    step_size: float
+    variances: Floats
+
+
+@dataclass(frozen=True)
 class Samples:
     """Arrays of shape (chain, draw, ...)."""
 
     variables: dict[str, Floats]
     statistics: dict[str, Floats]
     engine: str
+    end: Start
+
+    @property
+    def divergences(self) -> int:
+        return int(self.statistics["diverging"].sum())
+
+    @staticmethod
+    def joined(parts: "list[Samples]", thin: int = 1) -> "Samples":
+        """Runs that follow on from each other, as one. Thinning hides no divergence."""
+
+        def join(arrays: list[dict[str, Floats]]) -> dict[str, Floats]:
+            return {key: np.concatenate([own[key] for own in arrays], axis=1) for key in arrays[0]}
+
+        def thinned(arrays: dict[str, Floats]) -> dict[str, Floats]:
+            return {key: np.ascontiguousarray(values[:, thin - 1 :: thin]) for key, values in arrays.items()}
+
+        variables, statistics = join([part.variables for part in parts]), join([part.statistics for part in parts])
+        diverging = statistics["diverging"].reshape(len(statistics["diverging"]), -1, thin).max(axis=2)
+        return Samples(
+            thinned(variables), thinned(statistics) | {"diverging": diverging}, parts[-1].engine, parts[-1].end
+        )
 
 
-def sample(
-    program: Path,
-    data: dict[str, Any],
-    sampler: Sampler,
-    *,
-    engine: str,
-    scratch: Path,
-    label: str = "fit",
-    executables: Iterable[Path] = (),
-) -> Samples:
-    """`scratch` is a folder with room for CmdStan's draws, which a temporary folder may lack."""
-    with contextlib.redirect_stdout(_IterationLines(Progress(label))):
-        if engine == "cmdstan":
-            variables, statistics, name = cmdstan.run(program, data, _cmdstan_options(sampler), scratch, executables)
-        else:
-            variables, statistics, name = _run_embedded(program, data, sampler)
-    variables = {key: values for key, values in variables.items() if values.size}
-    return Samples(variables, {ours: statistics[stans] for stans, ours in SAMPLER_STATISTICS.items()}, name)
+@dataclass(frozen=True)
+class Posterior:
+    """A program with its data. `scratch` is a folder with room for CmdStan's draws, which a temporary one may lack."""
 
+    program: Path
+    data: dict[str, Any]
+    engine: str
+    scratch: Path
+    label: str = "fit"
+    executables: Iterable[Path] = ()
 
-def _cmdstan_options(sampler: Sampler) -> dict[str, Any]:
-    chains = {"seed": sampler.seed, "chains": sampler.chains, "parallel_chains": sampler.threads}
-    lengths = {"iter_warmup": sampler.warmup, "iter_sampling": sampler.draws * sampler.thin, "thin": sampler.thin}
-    steps = {"adapt_delta": sampler.acceptance, "max_treedepth": sampler.depth, "inits": INITIAL_RADIUS}
-    return {**chains, **lengths, **steps}
+    def sample(self, sampler: Sampler, start: Start | None = None) -> Samples:
+        """With no warm-up, the chains go on from `start` as they were. With one, they are tuned again from there."""
+        run = self._run_cmdstan if self.engine == "cmdstan" else self._run_embedded
+        with contextlib.redirect_stdout(_IterationLines(self._progress)):
+            variables, statistics, metrics, name = run(sampler, start)
+        variables = {key: values for key, values in variables.items() if values.size}
+        statistics = {ours: statistics[stans] for stans, ours in SAMPLER_STATISTICS.items()}
+        parameters = [key for key in parameter_names(self.program) if key in variables]
+        positions = [{key: variables[key][chain, -1].copy() for key in parameters} for chain in range(sampler.chains)]
+        if start and not sampler.warmup:
+            return Samples(variables, statistics, name, replace(start, positions=positions))
+        # Each chain's estimates are noisy. Together they are as good as those of a much longer warm-up.
+        step_size = float(np.exp(np.log(statistics["step_size"][:, -1]).mean()))
+        return Samples(variables, statistics, name, Start(positions, step_size, np.mean(metrics, axis=0)))
+
+    @cached_property
+    def _progress(self) -> Progress:
+        return Progress(self.label)
+
+    def _run_cmdstan(self, sampler: Sampler, start: Start | None) -> Outputs:
+        options: dict[str, Any] = {"seed": sampler.seed, "chains": sampler.chains, "parallel_chains": sampler.threads}
+        options |= {"iter_warmup": sampler.warmup, "iter_sampling": sampler.draws * sampler.thin, "thin": sampler.thin}
+        options |= {"max_treedepth": sampler.depth, "inits": start.positions if start else INITIAL_RADIUS}
+        options |= {"adapt_delta": sampler.acceptance} if sampler.warmup else {"adapt_engaged": False}
+        options |= {"step_size": start.step_size, "inv_metric": start.variances} if start else {}
+        return cmdstan.run(self.program, self.data, options, self.scratch, self.executables)
+
+    @cached_property
+    def _model(self) -> Any:
+        import stanli
+
+        return stanli.Model(mir=translated(self.program), data=self.data)
+
+    def _run_embedded(self, sampler: Sampler, start: Start | None) -> Outputs:
+        import stanli
+
+        options = {}
+        if start:
+            empty: dict[str, Any] = {key: [] for key in parameter_names(self.program)}
+            inits = [self._model.unconstrain(empty | position) for position in start.positions]
+            options = {"inits": np.array(inits), "step_size": start.step_size, "inv_metric": start.variances}
+        fit = self._model.sample(
+            seed=sampler.seed,
+            chains=sampler.chains,
+            parallel_chains=sampler.threads,
+            warmup=sampler.warmup,
+            adapt_engaged=sampler.warmup > 0,
+            samples=sampler.draws * sampler.thin,
+            thin=sampler.thin,
+            delta=sampler.acceptance,
+            max_depth=sampler.depth,
+            init_radius=INITIAL_RADIUS,
+            **options,
+        )
+        statistics = dict(zip(stanli.SAMPLER_COLUMNS, np.moveaxis(fit.sampler_stats, -1, 0), strict=True))
+        variables = {key: fit.draws(key) for key in fit.variables}
+        return variables, statistics, fit.inv_metric, f"embedded (stanli {version('stanli')})"
 
 
 @cache
@@ -85,24 +160,6 @@ def translated(program: Path) -> str:
     import stanli  # loads a 40 MB library, which only this engine needs
 
     return stanli.stan_to_mir(program.read_text(encoding="utf-8"), include_paths=program.parent)
-
-
-def _run_embedded(program: Path, data: dict[str, Any], sampler: Sampler) -> tuple[dict, dict, str]:
-    import stanli
-
-    fit = stanli.Model(mir=translated(program), data=data).sample(
-        seed=sampler.seed,
-        chains=sampler.chains,
-        parallel_chains=sampler.threads,
-        warmup=sampler.warmup,
-        samples=sampler.draws * sampler.thin,
-        thin=sampler.thin,
-        delta=sampler.acceptance,
-        max_depth=sampler.depth,
-        init_radius=INITIAL_RADIUS,
-    )
-    statistics = dict(zip(stanli.SAMPLER_COLUMNS, np.moveaxis(fit.sampler_stats, -1, 0), strict=True))
-    return {key: fit.draws(key) for key in fit.variables}, statistics, f"embedded (stanli {version('stanli')})"
 
 
 class _IterationLines(io.StringIO):

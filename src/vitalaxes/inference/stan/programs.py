@@ -23,6 +23,12 @@ def whole_text(program: Path) -> str:
 
 
 @cache
+def parameter_names(program: Path) -> list[str]:
+    text = re.sub(r"//.*", "", program.read_text(encoding="utf-8"))
+    return re.findall(r"(\w+);", re.findall(r"^parameters \{(.*?)\}", text, flags=re.MULTILINE | re.DOTALL)[0])
+
+
+@cache
 def built_name(program: Path, *built_with: str) -> str:
     """For its executable. No other text or tool gives this name, so none can be stale."""
     key = hashlib.sha256("\n".join([whole_text(program), *built_with]).encode()).hexdigest()

@@ -14,7 +14,7 @@ from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.population.environment import Environment
-from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.growth import growth_to_precision
 from vitalaxes.population.individuals import simulate_individuals
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
@@ -138,5 +138,5 @@ class Replicate:
         seed, runs = derive_seed(self.settings.seed, "growth", label), self.counts.projection
         choice = choose_mesh(population, Environment(), seed)
         run = Run(seed, trajectories, runs.years, runs.burn_in)
-        estimate = stochastic_growth(replace(population, mesh=choice.mesh), Environment(), run)
+        estimate = growth_to_precision(replace(population, mesh=choice.mesh), Environment(), run, runs.widening)
         return estimate.summary() | {"mesh_points": choice.mesh.points, "mesh_error": choice.error}
