@@ -23,7 +23,7 @@ from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import Posterior, Sampler, translated
+from vitalaxes.inference.stan.engines import EmbeddedPosterior, Sampler, translated
 from vitalaxes.questions.simulation.replicate import sample_records, study_to_fit, true_population
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import SimulationCounts, Stan
@@ -86,7 +86,7 @@ def plain_stan(records: Census) -> Sampled:
     }
     translated.cache_clear()
     start = time.process_time()
-    samples = Posterior(PEERS / "rows.stan", data, "embedded", Path()).sample(Sampler(seed=1))
+    samples = EmbeddedPosterior(PEERS / "rows.stan", data).sample(Sampler(seed=1))
     seconds = time.process_time() - start
     shared = [samples.variables[key] for key in ("intercept", "slope", "sigma", "loading", "year_sd")]
     return Sampled.of(seconds, np.concatenate(shared, axis=2), int(samples.statistics["diverging"].sum()))

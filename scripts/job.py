@@ -1,15 +1,17 @@
-"""Run one job. Its files are where Snakemake says, which a module's prefix or a storage plugin can change."""
+"""Run one job."""
 
-from _setup import logged
+import _setup  # noqa: F401
 
-from vitalaxes.jobs.inputs import run_job
-from vitalaxes.jobs.job import Job
+from vitalaxes.jobs.orders import Order, carry_out, handed_over
 
-with logged(snakemake):
-    job = Job.model_validate_json(snakemake.params.job)
-    files = {
-        "makes": list(snakemake.output),
-        "needs": list(snakemake.input.needs),
-        "records": dict(zip(job.records, snakemake.input.records, strict=True)),
-    }
-    run_job(job.model_copy(update=files), snakemake.threads, snakemake.input.executables)
+order = Order(
+    job=snakemake.params.job,
+    makes=list(snakemake.output),
+    needs=list(snakemake.input.needs),
+    records=list(snakemake.input.records),
+    executables=list(snakemake.input.executables),
+    threads=snakemake.threads,
+    log=snakemake.log[0],
+)
+if not handed_over(order):
+    carry_out(order)

@@ -3,6 +3,7 @@
 import os
 import warnings
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from vitalaxes.data.observations import gather
 from vitalaxes.data.records import Records
 from vitalaxes.planning.catalogue import StudyFile
 from vitalaxes.population.model import Population
+from vitalaxes.spec.analyses import Projection
 from vitalaxes.spec.base import merged, validated
 
 # Another processor gives other chains from the same seed, so tests that sample must pass with any.
@@ -118,6 +120,10 @@ def study(*layers):
     for layer in layers:
         content = merged(content, layer)
     return validated(StudyFile, content, "example.yaml")
+
+
+def on_path(model, path):
+    return replace(model, study=model.study.model_copy(update={"projection": Projection(path=path)}))
 
 
 def population(*layers):

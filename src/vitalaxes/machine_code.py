@@ -8,13 +8,14 @@ import inspect
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
 from numba.core.sigutils import normalize_signature
@@ -23,12 +24,26 @@ from vitalaxes.caches import cache_folder
 from vitalaxes.fingerprints import fingerprint
 
 SETTINGS: Any = numba.config
+LONGEST_WAIT = 120  # seconds
 
 
 class _CheckedCache(FunctionCache):
-    """Whatever is wrong with an entry, the cure is to compile again."""
+    """Whatever is wrong with an entry, the cure is to compile again. One process does that, and the others wait."""
+
+    @cached_property
+    def _turn(self) -> FileLock:
+        return FileLock(Path(self.cache_path, f"{self._impl.filename_base}.lock"), timeout=LONGEST_WAIT)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if loaded := self._load(sig, target_context):
+            return loaded
+        with suppress(OSError, NotImplementedError):  # a time-out, or a file system without locks
+            self._turn.acquire()
+        if loaded := self._load(sig, target_context):
+            self._turn.release(force=True)
+        return loaded
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
         try:
             loaded = super().load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise anything
@@ -41,6 +56,13 @@ class _CheckedCache(FunctionCache):
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
             super().save_overload(sig, data)
+        self._turn.release(force=True)
+
+
+def is_kept(dispatcher: Any) -> bool:
+    """Whether some process has compiled it before."""
+    kept = dispatcher._cache
+    return isinstance(kept, _CheckedCache) and any(Path(kept.cache_path).glob(f"{kept._impl.filename_base}.*.nbc"))
 
 
 @cache

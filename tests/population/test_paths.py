@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from examples import ANNUAL, OENOTHERA, SHEEP, SHEEP_YEARS, mesh, population
+from examples import ANNUAL, OENOTHERA, SHEEP, SHEEP_YEARS, mesh, on_path, population
 from hypothesis import given
 from hypothesis import strategies as st
 from numba import njit
@@ -14,6 +14,7 @@ from scipy.stats import norm
 from vitalaxes.errors import InputError
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import load_study
+from vitalaxes.population.adjoint import derivatives
 from vitalaxes.population.compiled import lanes
 from vitalaxes.population.compiled.fast import FastPath
 from vitalaxes.population.environment import Environment, Regime
@@ -22,14 +23,9 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run, project, trajectories
 from vitalaxes.published.recipes import read_recipe
 from vitalaxes.rates.parameters import Parameters
-from vitalaxes.spec.analyses import Projection
 
 RUN = Run(seed=1, trajectories=19, years=25)
 ERYNGIUM = read_recipe("eryngium")["study"]["given"]
-
-
-def on_path(model, path):
-    return replace(model, study=model.study.model_copy(update={"projection": Projection(path=path)}))
 
 
 def assert_paths_agree(model, environment=None, record=None, counts=False):
@@ -44,6 +40,17 @@ def assert_paths_agree(model, environment=None, record=None, counts=False):
     for fast, plain in zip(*results, strict=True):
         for key in plain:
             np.testing.assert_allclose(fast[key], plain[key], rtol=1e-10, atol=0)
+
+
+def assert_passes_agree(model, environment=None, tolerance=1e-9):
+    run = Run(1, 19, 12, 4)
+    results = (derivatives(on_path(model, path), environment or Environment(), run) for path in ("fast", "plain"))
+    for (fast, fast_structures), (plain, structures) in zip(*results, strict=True):
+        np.testing.assert_allclose(fast_structures, structures, atol=tolerance)
+        assert list(fast) == list(plain)
+        for key, measures in plain.items():
+            for ours, theirs in zip(fast[key], measures, strict=True):
+                np.testing.assert_allclose(ours, theirs, atol=tolerance * np.abs(theirs).max() + 1e-14)
 
 
 def eryngium(variant):
@@ -61,9 +68,20 @@ def eryngium(variant):
 def test_any_mesh_and_any_variability(points, corrected, scale, sd, slope):
     values = {key: value * scale for key, value in SHEEP_YEARS["given"].items() if key.endswith("year_sd")}
     values |= {"growth.sd": sd, "growth.size": slope, "growth.intercept": 3 * (1 - slope)}
-    assert_paths_agree(
-        population(SHEEP, SHEEP_YEARS, {"given": values}, mesh(points=points, correct_eviction=corrected))
-    )
+    model = population(SHEEP, SHEEP_YEARS, {"given": values}, mesh(points=points, correct_eviction=corrected))
+    assert_paths_agree(model)
+
+
+@pytest.mark.parametrize("corrected", [True, False])
+@pytest.mark.parametrize("year_sd", [0.02, 0.6])
+def test_derivatives_of_growth(corrected, year_sd):
+    model = population(SHEEP, SHEEP_YEARS, mesh(points=41, correct_eviction=corrected))
+    assert_passes_agree(model.with_values({"growth.year_sd": year_sd, "survival.size": [3.7, 3.8]}))
+
+
+def test_derivatives_with_a_seed_bank_and_fire():
+    assert_passes_agree(eryngium("main"), Environment(regime=Regime.uniform(1, 9)))
+    assert_passes_agree(population(ANNUAL))
 
 
 @pytest.mark.parametrize("corrected", [True, False])
@@ -107,6 +125,7 @@ def test_slopes_that_vary_by_year_draw_and_trajectory():
         "seeds.size": [2.0, 2.2, 2.4],
     }
     assert_paths_agree(model.with_values(changes))
+    assert_passes_agree(model.with_values(changes))
 
 
 def test_every_operation_of_the_language():

@@ -1,10 +1,8 @@
 """Distributions of size other than a normal with one SD, and what published models need."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from examples import ANNUAL, SHEEP, linear, mesh, population, study
+from examples import ANNUAL, SHEEP, linear, mesh, on_path, population, study
 from grouped import SHAPES, law_of, shaped_rate
 from hypothesis import given
 from hypothesis import strategies as st
@@ -21,7 +19,6 @@ from vitalaxes.population.plain import average_kernel
 from vitalaxes.population.projection import Run, project
 from vitalaxes.questions.sensitivity.computation import perturb
 from vitalaxes.rates.simulation import RateSimulator
-from vitalaxes.spec.analyses import Projection
 
 RUN = Run(seed=1, trajectories=19, years=25)
 
@@ -48,7 +45,7 @@ def plant(family, *layers, **settings):
 
 
 def yearly_growth(model, path):
-    model = replace(model, study=model.study.model_copy(update={"projection": Projection(path=path)}))
+    model = on_path(model, path)
     return np.array([chunk["growth"] for chunks in project(model, Environment(), RUN) for chunk in chunks])
 
 
@@ -96,6 +93,16 @@ def test_the_paths_agree_where_a_year_changes_the_shape(family, eviction):
     assert_paths_agree(model.with_values(by_trajectory), 1e-4 if eviction == "ends" else 1e-10)
 
 
+@pytest.mark.parametrize("eviction", [True, False, "ends"])
+@pytest.mark.parametrize("family", SHAPES)
+def test_the_paths_give_the_same_sensitivities(family, eviction):
+    """The forward pass has the error of the series."""
+    model = plant(family, correct_eviction=eviction)
+    fast, plain = (next(perturb(on_path(model, path), Environment(), Run(1, 3, 8, 4)))[0] for path in ("fast", "plain"))
+    for key, measures in plain.items():
+        np.testing.assert_allclose(fast[key], measures, atol=5e-4 * np.abs(measures).max())
+
+
 @pytest.mark.parametrize("family", ["gaussian", "student_t", "johnson_su"])
 def test_a_shifted_shape_is_tabulated_for_each_draw_and_further_as_the_years_need(family):
     model = plant(family).with_values({"growth.log_sd.intercept": [-0.6, -0.9, -0.3]})
@@ -127,7 +134,7 @@ def test_observed_sizes_keep_their_mean_on_the_mesh():
 )
 def test_the_sensitivity_to_mean_size_is_the_change_in_growth(family, eviction):
     model, run = plant(family, correct_eviction=eviction), Run(1, 4, 300, 40)
-    ours = perturb(model, Environment(), run, 0)[0]["growth", "plant"][0].sum(axis=0).mean()
+    ours = next(perturb(model, Environment(), run))[0]["growth", "plant"][0].sum(axis=0).mean()
     less, more = (
         stochastic_growth(model.with_values({"growth.intercept": 0.6 + step}), Environment(), run).by_draw[0]
         for step in (-0.01, 0.01)

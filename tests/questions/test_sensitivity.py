@@ -22,7 +22,7 @@ def with_factors(correct):
 @pytest.mark.parametrize("correct", [True, False])
 def test_analytic_sensitivities_match_finite_differences(correct):
     sheep, run = with_factors(correct), Run(1, 4, 400, 25)
-    effects = {rate: values.mean(axis=2) for (rate, _), values in perturb(sheep, Environment(), run, 0)[0].items()}
+    effects = {rate: values.mean(axis=2) for (rate, _), values in next(perturb(sheep, Environment(), run))[0].items()}
 
     def slope(changes):
         values = sheep.parameters
@@ -46,5 +46,5 @@ def test_analytic_sensitivities_match_finite_differences(correct):
 
 def test_an_annuals_elasticity_to_the_mean_and_sd_have_closed_forms():
     """With a lognormal rate x, the elasticity to the mean is E[x] E[1 / x] = exp(SD^2)."""
-    (effects,) = perturb(population(ANNUAL), Environment(), Run(1, 64, 500, 1), 0)[0].values()
+    (effects,) = next(perturb(population(ANNUAL), Environment(), Run(1, 64, 500, 1)))[0].values()
     assert effects.mean(axis=2)[1:, 0] == pytest.approx([1, np.exp(0.25), 1 - np.exp(0.25)], abs=0.01)

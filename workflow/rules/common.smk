@@ -6,7 +6,7 @@ from pathlib import Path
 from vitalaxes.data.download import manifest
 from vitalaxes.inference.stan.toolchain import EXTENSION
 from vitalaxes.locations import COMPILED, ENVS, SCRIPTS
-from vitalaxes.planning.digest import code_digest
+from vitalaxes.planning.digest import code_digest, projects
 from vitalaxes.planning.notices import notices
 
 STARTED = time.time()
@@ -36,6 +36,11 @@ def announce(fits=True):
         print(f"*** {line}", file=sys.stderr)
     for line in FAILURES:
         print(f"*** {line}", file=sys.stderr)
+
+
+def will_project():
+    files = (str(file) for job in workflow.dag.needrun_jobs() for file in job.output)
+    return any(projects(plan.jobs[file]) for file in files if file in plan.jobs)
 
 
 def report_failures():

@@ -13,5 +13,9 @@ def reached_files(job: Job) -> set[Path]:
     return imported_files([SCRIPTS / "job.py", SCRIPTS / "_setup.py", *modules])
 
 
+def projects(job: Job) -> bool:
+    return job.rule == "question" and module_file("vitalaxes.population.projection") in reached_files(job)
+
+
 def code_digest(job: Job) -> str:
     return fingerprint(reached_files(job))

@@ -1,7 +1,9 @@
 """The one style of all figures, and the marks that they share."""
 
+import io
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from inspect import signature
 from itertools import cycle
 from pathlib import Path
@@ -201,6 +203,16 @@ def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp, alarms: Sequ
         with writing(path) as scratch:
             figure.savefig(scratch, metadata=title | ({"CreationDate": None} if scratch.suffix == ".pdf" else {}))
         figure.set_layout_engine("none")  # laying it out again takes as long as drawing it
+
+
+@cache
+def load_fonts() -> None:
+    """And all else that Matplotlib sets up for its first figure."""
+    with mpl.rc_context(STYLE):
+        figure = Figure(figsize=(1, 1))
+        figure.text(0, 0, "a")
+        for kind in ("png", "pdf"):
+            figure.savefig(io.BytesIO(), format=kind)
 
 
 def calendar(axes: Axes, months: pd.Series) -> None:

@@ -7,13 +7,25 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
-from vitalaxes.population.compiled.fast import FastPath
+from vitalaxes.population.compiled.fast import FastPath, compile_loop, load_loop, loop_is_compiled
 from vitalaxes.population.demographic import DemographicPath, rounded_along
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import GROWTH, PlainPath
 from vitalaxes.progress import Progress
 from vitalaxes.seeds import generator
+
+__all__ = [
+    "Chunk",
+    "Run",
+    "Start",
+    "compile_loop",
+    "load_loop",
+    "loop_is_compiled",
+    "project",
+    "trajectories",
+    "undefined",
+]
 
 Chunk = dict[str, Floats]
 Start = Callable[[int], Floats]  # a draw's first numbers, (row, trajectory)

@@ -20,7 +20,7 @@ import pytest
 
 from vitalaxes.errors import InputError
 from vitalaxes.inference.stan import cmdstan
-from vitalaxes.inference.stan.engines import Posterior, Sampler
+from vitalaxes.inference.stan.engines import ENGINES, Sampler
 from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.progress import log
 
@@ -70,7 +70,7 @@ def builds(tmp_path, monkeypatch):
 
 
 def draw(folder, engine="cmdstan", start=None, **settings):
-    return Posterior(PROPHET / "prophet.stan", DATA, engine, folder).sample(replace(SAMPLER, **settings), start)
+    return ENGINES[engine](PROPHET / "prophet.stan", DATA, folder).sample(replace(SAMPLER, **settings), start)
 
 
 @pytest.mark.parametrize("program", sorted(PROGRAMS.glob("*.stan")), ids=lambda path: path.name)

@@ -105,10 +105,8 @@ def test_factor_covariance(call):
 
 def test_innovations_are_standardised_on_the_conjugate_posterior(call):
     scale, precision, estimate = 0.7, np.array([0.0, 2.0, 1e6]), np.array([9.0, 1.0, -0.4])
-    narrowing = call("year_narrowing", scale=scale, precision=precision)
-    innovation = call(
-        "year_innovation", raw=[1.0, 1.0, 1.0], scale=scale, pull=precision * estimate, narrowing=narrowing
-    )
+    narrowing = (1 + scale**2 * precision) ** -0.5
+    innovation = call("year_innovation", raw=[1.0, 1.0, 1.0], pull=scale * precision * estimate, narrowing=narrowing)
     variance = 1 / (precision + scale**-2)
     np.testing.assert_allclose(scale * innovation, variance * precision * estimate + np.sqrt(variance))
 

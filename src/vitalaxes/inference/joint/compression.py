@@ -47,6 +47,11 @@ class Rows:
     nodes: int | None = None
     error: float = field(default=0.0, compare=False)
 
+    def subset(self, kept: NDArray[np.intp]) -> "Rows":
+        slots, sums = (self.slots[0][kept], self.slots[1][kept]), None if self.sums is None else self.sums[kept]
+        columns = self.design[kept], self.year[kept], self.count[kept], self.response[kept]
+        return Rows(*columns, slots, [part[kept] for part in self.shape], sums)
+
 
 def is_linear(rate: Rate) -> bool:
     """Whether it is a normal with one SD, of the response or its log."""

@@ -4,6 +4,8 @@ The integral is taken by importance sampling from the Laplace approximation, at 
 """
 
 from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +64,19 @@ class _RateLikelihood:
         alike, counts = np.unique(outcomes, axis=0, return_counts=True)
         self.alike, self.alike_in_year = alike.T, np.eye(years)[alike[:, 0].astype(int)] * counts[:, None]
 
+    def of_years(self, years: NDArray[np.intp]) -> "_RateLikelihood":
+        """Of these alone, in this order."""
+        part = copy(self)
+        for key in {"individuals", "least_curvature", "products", "jacobian", "by_effect"} & vars(self).keys():
+            setattr(part, key, getattr(self, key)[years])
+        if not self.plain:
+            kept, position = np.nonzero(self.rows.year[:, None] == years)
+            part.rows, part.in_year = replace(self.rows.subset(kept), year=position), np.eye(len(years))[position]
+        if not (self.plain or self.rate.is_size):
+            kept = self.alike_in_year[:, years].any(axis=1)
+            part.alike, part.alike_in_year = self.alike[:, kept], self.alike_in_year[kept][:, years]
+        return part
+
     def _curved(self, predictor: Floats, spread: Any) -> Floats:
         return curved_terms(self.rate, self.rows, predictor, spread) @ self.in_year
 
@@ -118,33 +133,33 @@ class YearLikelihood:
 
     def __call__(self, draws: Parameters, years: NDArray[np.intp]) -> Floats:
         """(draw, year)."""
-        rows = max(len(own.products if own.plain else own.rows.year) for own in self.rates.values())
+        rates = {key: own.of_years(years) for key, own in self.rates.items()}
+        rows = max(len(years), *(0 if own.plain else len(own.rows.year) for own in rates.values()))
         size, bare = (
             max(1, VALUES_AT_ONCE // (len(self.points) * rows)),
             Parameters(draws.values, effects=draws.effects),
         )
         blocks = (bare.take(slice(first, first + size)) for first in range(0, draws.draws, size))
-        return np.concatenate([self._of_block(block) for block in blocks])[:, years]
+        return np.concatenate([self._of_block(block, rates, years) for block in blocks])
 
-    def _of_block(self, draws: Parameters) -> Floats:
-        model, count = self.model, len(self.census.years)
+    def _of_block(self, draws: Parameters, rates: dict[str, _RateLikelihood], years: NDArray[np.intp]) -> Floats:
+        model = self.model
         loadings = draws.loading_matrix(model.varying, list(model.axes))
-        means = loadings @ driven_means(model, self.census.covariates, draws, count)
+        means = loadings @ driven_means(model, self.census.covariates, draws, len(self.census.years))[..., years]
         covariances = draws.year_covariance(model.varying, list(model.axes))
         factors = np.linalg.cholesky(covariances * (1 + 1e-9 * np.eye(len(model.varying)))).astype(np.float64)
-        curves = {key: own.curve(draws) for key, own in self.rates.items()}
-        results = self._integrate(curves, means.mT, factors)
-        for key, own in self.rates.items():
+        curves = {key: own.curve(draws) for key, own in rates.items()}
+        least = np.column_stack([rates[key].least_curvature for key in model.varying])
+        results = self._integrate(curves, means.mT, factors, least)
+        for key, own in rates.items():
             results += own.constant(draws)
             if key not in model.varying:
-                results += curves[key](np.zeros((1, draws.draws, count)))[0]
+                results += curves[key](np.zeros((1, draws.draws, len(years))))[0]
         return results
 
-    def _integrate(self, curves: dict[str, Curve], means: Floats, factor: Floats) -> Floats:
+    def _integrate(self, curves: dict[str, Curve], means: Floats, factor: Floats, least: Floats) -> Floats:
         """Effects, (draw, year, rate), are means + factor x standard normal scores."""
         units = np.array([self.rates[key].unit for key in self.model.varying])
-
-        least = np.column_stack([self.rates[key].least_curvature for key in self.model.varying])
 
         def at(effects: Floats) -> Floats:
             each = [curves[key](effects[..., r]) for r, key in enumerate(self.model.varying)]

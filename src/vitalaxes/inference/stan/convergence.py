@@ -12,7 +12,7 @@ import xarray as xr
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.diagnostics import SMALLEST_EBFMI, diagnose, judge
-from vitalaxes.inference.stan.engines import Posterior, Sampler, Samples, Start
+from vitalaxes.inference.stan.engines import ENGINES, Posterior, Sampler, Samples, Start
 from vitalaxes.progress import log
 from vitalaxes.seeds import derive_seed
 
@@ -31,7 +31,7 @@ def sample_until_converged(
 ) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
     """The groups and attributes of the first attempt that converges, or else of the last."""
     counts, history = settings.sampling, []
-    posterior = Posterior(program, data, settings.stan.engine, settings.scratch, settings.name, settings.executables)
+    posterior = ENGINES[settings.stan.engine](program, data, settings.scratch, settings.name, settings.executables)
     acceptance = counts.acceptance or acceptance
     sampler = Sampler(settings.seed, counts.chains, counts.warmup, counts.draws, acceptance, threads=settings.threads)
     start: Start | None = None
@@ -45,8 +45,7 @@ def sample_until_converged(
         if kept:
             samples = _draw(posterior, replace(sampler, thin=sampler.thin // 2), kept.end, whole=last)
         else:
-            tuned = posterior.sample(replace(sampler, draws=1, thin=1), start).end
-            samples = _draw(posterior, sampler, tuned, whole=last)
+            samples = _draw(posterior, sampler, posterior.tuned(sampler, start), whole=last)
         if samples.divergences and not last:
             problems = [f"{samples.divergences} divergences"]
             sampler, start, kept = with_smaller_steps(sampler), samples.end, None

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -14,8 +15,10 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.inference.stan import cmdstan
+from vitalaxes.inference.stan.metric import estimate_metric
 from vitalaxes.inference.stan.programs import parameter_names
 from vitalaxes.progress import Progress
+from vitalaxes.seeds import derive_seed
 
 # Stan's names for what the sampler reports, and ArviZ's.
 SAMPLER_STATISTICS = {
@@ -28,6 +31,10 @@ SAMPLER_STATISTICS = {
     "energy__": "energy",
 }
 INITIAL_RADIUS = 1.5
+# Of a warm-up: each stage's share, any cap on its depth, and whether the metric that it leaves may be dense.
+STAGES = ((0.1, 5, False), (0.1, 6, False), (0.2, 0, True), (0.3, 0, True), (0.3, 0, True))
+LONGEST_WITH_ONE_METRIC = 149  # in a longer warm-up Stan would put its own in place
+MOST_FOR_A_METRIC = 250  # draws of a chain
 Outputs = tuple[dict[str, Floats], dict[str, Floats], Any, str]  # variables, statistics, each chain's metric, engine
 
 
@@ -51,7 +58,7 @@ class Start:
 
     positions: list[dict[str, Floats]]
     step_size: float
-    variances: Floats
+    metric: Floats  # variances, or a covariance matrix
 
 
 @dataclass(frozen=True)
@@ -85,58 +92,98 @@ class Samples:
 
 
 @dataclass(frozen=True)
-class Posterior:
+class Posterior(ABC):
     """A program with its data. `scratch` is a folder with room for CmdStan's draws, which a temporary one may lack."""
 
     program: Path
     data: dict[str, Any]
-    engine: str
-    scratch: Path
+    scratch: Path = Path()
     label: str = "fit"
     executables: Iterable[Path] = ()
 
+    @abstractmethod
+    def _run(self, sampler: Sampler, start: Start | None) -> Outputs: ...
+
+    def tuned(self, sampler: Sampler, start: Start | None = None) -> Start:
+        """After the sampler's warm-up."""
+        return self.sample(replace(sampler, draws=1, thin=1), start).end
+
     def sample(self, sampler: Sampler, start: Start | None = None) -> Samples:
-        """With no warm-up, the chains go on from `start` as they were. With one, they are tuned again from there."""
-        run = self._run_cmdstan if self.engine == "cmdstan" else self._run_embedded
-        with contextlib.redirect_stdout(_IterationLines(self._progress)):
-            variables, statistics, metrics, name = run(sampler, start)
+        """With no warm-up, the chains go on from `start` as they were. With one, Stan tunes them again from there."""
+        with contextlib.redirect_stdout(self._lines):
+            variables, statistics, metrics, name = self._run(sampler, start)
         variables = {key: values for key, values in variables.items() if values.size}
         statistics = {ours: statistics[stans] for stans, ours in SAMPLER_STATISTICS.items()}
-        parameters = [key for key in parameter_names(self.program) if key in variables]
-        positions = [{key: variables[key][chain, -1].copy() for key in parameters} for chain in range(sampler.chains)]
+        positions = [self._position(variables, chain, -1) for chain in range(sampler.chains)]
         if start and not sampler.warmup:
             return Samples(variables, statistics, name, replace(start, positions=positions))
         # Each chain's estimates are noisy. Together they are as good as those of a much longer warm-up.
         step_size = float(np.exp(np.log(statistics["step_size"][:, -1]).mean()))
         return Samples(variables, statistics, name, Start(positions, step_size, np.mean(metrics, axis=0)))
 
-    @cached_property
-    def _progress(self) -> Progress:
-        return Progress(self.label)
+    def _position(self, variables: dict[str, Floats], chain: int, draw: int) -> dict[str, Floats]:
+        return {key: variables[key][chain, draw].copy() for key in parameter_names(self.program) if key in variables}
 
-    def _run_cmdstan(self, sampler: Sampler, start: Start | None) -> Outputs:
+    @cached_property
+    def _lines(self) -> "_IterationLines":
+        return _IterationLines(Progress(self.label))
+
+
+class CmdStanPosterior(Posterior):
+    def _run(self, sampler: Sampler, start: Start | None) -> Outputs:
         options: dict[str, Any] = {"seed": sampler.seed, "chains": sampler.chains, "parallel_chains": sampler.threads}
         options |= {"iter_warmup": sampler.warmup, "iter_sampling": sampler.draws * sampler.thin, "thin": sampler.thin}
         options |= {"max_treedepth": sampler.depth, "inits": start.positions if start else INITIAL_RADIUS}
         options |= {"adapt_delta": sampler.acceptance} if sampler.warmup else {"adapt_engaged": False}
-        options |= {"step_size": start.step_size, "inv_metric": start.variances} if start else {}
+        options |= {"step_size": start.step_size, "inv_metric": start.metric} if start else {}
         return cmdstan.run(self.program, self.data, options, self.scratch, self.executables)
 
+
+class EmbeddedPosterior(Posterior):
     @cached_property
     def _model(self) -> Any:
         import stanli
 
         return stanli.Model(mir=translated(self.program), data=self.data)
 
-    def _run_embedded(self, sampler: Sampler, start: Start | None) -> Outputs:
-        import stanli
+    def tuned(self, sampler: Sampler, start: Start | None = None) -> Start:
+        """Stan tunes only the step size. The metric is estimated between stages, from gradients, which this engine gives."""
+        for index, (share, depth, dense) in enumerate(STAGES):
+            length = max(round(share * sampler.warmup), 4)
+            warmup = min(length - 1, LONGEST_WITH_ONE_METRIC)
+            last = index == len(STAGES) - 1
+            stage = replace(sampler, seed=derive_seed(sampler.seed, "stage", index), thin=1, warmup=warmup)
+            stage = replace(stage, draws=1 if last else length - warmup, depth=depth or sampler.depth)
+            with contextlib.redirect_stdout(self._lines):
+                fit = self._fit(stage, start, save_warmup=True)
+            variables = {key: fit.draws(key) for key in parameter_names(self.program) if key in fit.variables}
+            positions = [self._position(variables, chain, -1) for chain in range(sampler.chains)]
+            step_size, metric = float(np.exp(np.log(fit.step_size).mean())), fit.inv_metric[0]
+            if not last:
+                used = np.unique(np.linspace(0 if index else length // 2, length - 1, MOST_FOR_A_METRIC).astype(int))
+                draws = np.array(
+                    [
+                        [self._free(self._position(variables, chain, draw)) for draw in used]
+                        for chain in range(sampler.chains)
+                    ]
+                )
+                gradients = np.apply_along_axis(lambda draw: self._model.log_prob_grad(draw)[1], 2, draws)
+                found = estimate_metric(draws, gradients, dense=dense)
+                metric = metric if found is None else found
+            start = Start(positions, step_size, metric)
+        assert start is not None
+        return start
 
-        options = {}
+    def _free(self, position: dict[str, Floats]) -> Floats:
+        """On the sampler's own scale."""
+        empty: dict[str, Any] = {key: [] for key in parameter_names(self.program)}
+        return self._model.unconstrain(empty | position)
+
+    def _fit(self, sampler: Sampler, start: Start | None, **options: Any) -> Any:
         if start:
-            empty: dict[str, Any] = {key: [] for key in parameter_names(self.program)}
-            inits = [self._model.unconstrain(empty | position) for position in start.positions]
-            options = {"inits": np.array(inits), "step_size": start.step_size, "inv_metric": start.variances}
-        fit = self._model.sample(
+            options |= {"inits": np.array(list(map(self._free, start.positions))), "step_size": start.step_size}
+            options |= {"inv_metric": start.metric, "metric": "dense_e" if start.metric.ndim == 2 else "diag_e"}
+        return self._model.sample(
             seed=sampler.seed,
             chains=sampler.chains,
             parallel_chains=sampler.threads,
@@ -149,9 +196,21 @@ class Posterior:
             init_radius=INITIAL_RADIUS,
             **options,
         )
+
+    def _run(self, sampler: Sampler, start: Start | None) -> Outputs:
+        import stanli
+
+        fit = self._fit(sampler, start)
         statistics = dict(zip(stanli.SAMPLER_COLUMNS, np.moveaxis(fit.sampler_stats, -1, 0), strict=True))
         variables = {key: fit.draws(key) for key in fit.variables}
         return variables, statistics, fit.inv_metric, f"embedded (stanli {version('stanli')})"
+
+
+ENGINES: dict[str, type[Posterior]] = {
+    "cmdstan": CmdStanPosterior,
+    "embedded": EmbeddedPosterior,
+    "auto": EmbeddedPosterior,
+}
 
 
 @cache

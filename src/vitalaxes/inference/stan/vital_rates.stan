@@ -192,6 +192,7 @@ transformed parameters {
       vector[n_varying] year_sd;
       matrix[n_varying, n_varying] root;
       array[n_varying] vector[n_years] innovation;
+      array[n_varying] vector[n_years] own_pull;
       for (l in 1 : n_loadings) {
         loading[loading_rate[l], loading_axis[l]] = value[before_loadings + l];
       }
@@ -225,19 +226,38 @@ transformed parameters {
       }
       for (r in 1 : n_varying) {
         int k = first_coefficient[r + 1] - first_coefficient[r];
+        own_pull[r] = year_pull[r] - year_design[r, : , 1 : k] * segment(value, first_coefficient[r], k);
+        if (n_lasting[r] > 0) {
+          own_pull[r] -= year_coupling[r, : , 1 : n_lasting[r]] * segment(effect, first_effect[r], n_lasting[r]);
+        }
+      }
+      for (r in 1 : n_varying) {
         vector[n_years] expected = driven[r];
+        vector[n_years] precision = 1 + square(root[r, r]) * year_precision[r];
+        vector[n_years] pull;
+        vector[n_years] narrowing;
         if (unstructured + n_axes + n_pairs > 0) {
           for (earlier in 1 : (r - 1)) {
             expected += root[r, earlier] * innovation[earlier];
           }
         }
-        vector[n_years] narrowing = year_narrowing(root[r, r], year_precision[r]);
-        vector[n_years] pull = year_pull[r] - year_precision[r] .* expected
-                               - year_design[r, : , 1 : k] * segment(value, first_coefficient[r], k);
-        if (n_lasting[r] > 0) {
-          pull -= year_coupling[r, : , 1 : n_lasting[r]] * segment(effect, first_effect[r], n_lasting[r]);
+        pull = root[r, r] * (own_pull[r] - year_precision[r] .* expected);
+        // As a pair's correlation nears 1, the records of its later rate pin the earlier one's effects down too.
+        for (p in 1 : n_pairs) {
+          if (min(pair_first[p], pair_second[p]) == r) {
+            int later = max(pair_first[p], pair_second[p]);
+            vector[n_years] weight = root[later, r]
+                                     * inv(1 + dot_self(root[later, (r + 1) : later]) * year_precision[later]);
+            vector[n_years] so_far = driven[later];
+            for (earlier in 1 : (r - 1)) {
+              so_far += root[later, earlier] * innovation[earlier];
+            }
+            precision += root[later, r] * weight .* year_precision[later];
+            pull += weight .* (own_pull[later] - year_precision[later] .* so_far);
+          }
         }
-        innovation[r] = year_innovation(year_raw[r], root[r, r], pull, narrowing);
+        narrowing = inv_sqrt(precision);
+        innovation[r] = year_innovation(year_raw[r], pull, narrowing);
         year_effect[r] = expected + root[r, r] * innovation[r];
         log_prior += sum(log(narrowing)) - 0.5 * dot_self(innovation[r]);
       }

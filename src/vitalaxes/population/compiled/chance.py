@@ -10,7 +10,7 @@ from vitalaxes.population.compiled.lanes import LANES, fill, load, store
 from vitalaxes.population.compiled.shaped import GAUSSIAN, LOST, TO_ENDS, add_column
 from vitalaxes.population.demographic import TOO_MANY_TO_DRAW
 
-THIN, POISSON, GAMMA, WHOLE, UNIFORM, SCATTER = range(21, 27)
+THIN, POISSON, GAMMA, WHOLE, UNIFORM, SCATTER = range(22, 28)
 # Up to this many of one size each draw their own next size; more where all share one distribution, which is cheap.
 FOLLOWED, FOLLOWED_ALIKE = 8, 64
 NARROWEST = 0.7  # in steps: a narrower normal distribution is drawn from its shares on the mesh
@@ -86,7 +86,7 @@ def _nearest(centre: float, width: float, points: int, eviction: int, rng: np.ra
 
 @compiled(error_model="numpy")
 def _scatter(work: Floats, code: Integers, tables: Any, mesh: Any, scratch: int, rng: np.random.Generator) -> None:
-    """The drawn part of `Program._scattered`."""
+    """The drawn part of `Forward._scattered`."""
     sizes, step, eviction = mesh
     target, columns, amount, shift, points = code[1], code[2], code[3], code[6], len(sizes)
     for i in range(points):

@@ -68,8 +68,9 @@ def can_factor(work: Floats, shift: int, sd: float, points: int, step: float) ->
 
 
 @compiled(error_model="numpy")
-def move_factored(work: Floats, rows: Any, base: Floats, sizes: Floats, step: float, corrected: bool) -> None:
-    target, amount, columns, mean, shift, sd, scaling, scaled = rows
+def _scalings(work: Floats, rows: Any, base: Floats, sizes: Floats, step: float, corrected: bool) -> None:
+    """That on the left into the rows `scaling`, and that on the right into `scaled`."""
+    _, _, columns, mean, shift, sd, scaling, scaled = rows
     points = len(sizes)
     centre = 0.5 * (sizes[0] + sizes[points - 1])
     tilt = load(work, shift) * (1 / (work[sd, 0] * work[sd, 0]))
@@ -80,15 +81,28 @@ def move_factored(work: Floats, rows: Any, base: Floats, sizes: Floats, step: fl
     if corrected:
         _multiply(work, scaled, base, 1, columns, points, scaling)
         for j in range(columns):
-            store(work, scaled + j, load(work, amount + j) / load(work, scaled + j))
+            store(work, scaled + j, 1.0 / load(work, scaled + j))
     else:
         offset = load(work, shift) * 0.5 - centre
         for j in range(columns):
-            column_scale = exp(base[2, 0, j] - tilt * (load(work, mean + j) + offset))
-            store(work, scaled + j, load(work, amount + j) * column_scale)
-    _multiply(work, target, base, 0, points, columns, scaled)
-    for i in range(points):
-        store(work, target + i, load(work, target + i) * load(work, scaling + i))
+            store(work, scaled + j, exp(base[2, 0, j] - tilt * (load(work, mean + j) + offset)))
+
+
+@compiled(error_model="numpy")
+def move_factored(
+    work: Floats, rows: Any, base: Floats, sizes: Floats, step: float, corrected: bool, back: bool
+) -> None:
+    """`back` multiplies by the transposed kernel."""
+    target, amount, columns, _, _, _, scaling, scaled = rows
+    _scalings(work, rows, base, sizes, step, corrected)
+    before, taken, after, made = (
+        (scaling, len(sizes), scaled, columns) if back else (scaled, columns, scaling, len(sizes))
+    )
+    for j in range(taken):
+        store(work, before + j, load(work, before + j) * load(work, amount + j))
+    _multiply(work, target, base, int(back), made, taken, before)
+    for i in range(made):
+        store(work, target + i, load(work, target + i) * load(work, after + i))
 
 
 @compiled(error_model="numpy")

@@ -15,15 +15,16 @@ from vitalaxes.machine_code import compiled
 from vitalaxes.population.compiled.chance import THIN, draw
 from vitalaxes.population.compiled.gaussian import can_factor, move_factored, move_in_full
 from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, maximum, minimum, store
-from vitalaxes.population.compiled.shaped import RESCALED, move_shaped
+from vitalaxes.population.compiled.shaped import RESCALED, gather_shaped, move_shaped
 
 OPCODES = [
     *("multiply", "add", "odds_against", "total", "move", "exp", "subtract", "divide", "min", "max"),
     *("power", "log", "log10", "sqrt", "abs", "less", "at_most", "equal", "when", "normal_cdf", "move_shaped"),
+    "gather",
     *("thin", "poisson", "gamma", "whole", "uniform", "scatter"),  # in chance.py
 ]
 MULTIPLY, ADD, ODDS_AGAINST, TOTAL, MOVE, EXP, SUBTRACT, DIVIDE, MIN, MAX = range(10)
-POWER, LOG, LOG10, SQRT, ABS, LESS, AT_MOST, EQUAL, WHEN, NORMAL_CDF, MOVE_SHAPED = range(10, 21)
+POWER, LOG, LOG10, SQRT, ABS, LESS, AT_MOST, EQUAL, WHEN, NORMAL_CDF, MOVE_SHAPED, GATHER = range(10, 22)
 INSTRUCTION_WIDTH = 15
 
 
@@ -118,13 +119,15 @@ def run(
                 if opcode == MOVE_SHAPED:
                     in_full += not move_shaped(work, code[k], tables, mesh, scratch, offsets)
                     continue
-                if opcode != MOVE:
+                if opcode not in (MOVE, GATHER):
                     _elementwise(work, opcode, target, rows, code[k, 3], code[k, 4], code[k, 5], code[k, 6])
                     continue
-                amount, mean, shift, sd, base = code[k, 3], code[k, 4], code[k, 5], code[k, 6], code[k, 7]
+                amount, mean, shift, sd, base = code[k, 3], code[k, 4], code[k, 6], code[k, 7], code[k, 14]
                 operands = (target, amount, rows, mean, shift, sd, scratch, scratch + bases.shape[2])
                 if base >= 0 and can_factor(work, shift, work[sd, 0], len(sizes), step):
-                    move_factored(work, operands, bases[base], sizes, step, corrected)
+                    move_factored(work, operands, bases[base], sizes, step, corrected, opcode == GATHER)
+                elif opcode == GATHER:
+                    gather_shaped(work, code[k], mesh, scratch)
                 else:
                     move_in_full(work, operands, sizes, step, corrected)
                     in_full += 1

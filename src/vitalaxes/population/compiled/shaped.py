@@ -50,20 +50,24 @@ def _log_densities(work: Floats, column: int, lane: int, family: int, sizes: Flo
             work[column + i, lane] = height + shape * curve - log_size if sizes[i] > 0 else -np.inf
 
 
+@compiled(forceinline=True)
+def _nearer_end(mean: float, sizes: Floats) -> int:
+    return 0 if mean < 0.5 * (sizes[0] + sizes[len(sizes) - 1]) else len(sizes) - 1
+
+
 @compiled(error_model="numpy", forceinline=True)
 def _add_to_ends(work: Floats, code: Integers, j: int, sums: int, sizes: Floats) -> None:
     target, amount, mean, shift = code[1], code[3] + j, code[4] + j * code[5], code[6]
-    middle = 0.5 * (sizes[0] + sizes[len(sizes) - 1])
     for lane in range(LANES):
-        end = 0 if work[mean, lane] + work[shift, lane] < middle else len(sizes) - 1
+        end = _nearer_end(work[mean, lane] + work[shift, lane], sizes)
         work[target + end, lane] += work[amount, lane] * max(1 - work[sums, lane], 0.0)
 
 
 @compiled(error_model="numpy")
-def add_column(work: Floats, code: Integers, j: int, mesh: Any, column: int) -> None:
-    """Move those of one size by the plain formula."""
+def _shares(work: Floats, code: Integers, j: int, mesh: Any, column: int) -> None:
+    """One column of the kernel, by the plain formula."""
     sizes, step, eviction = mesh
-    target, amount, mean, shift = code[1], code[3] + j, code[4] + j * code[5], code[6]
+    mean, shift = code[4] + j * code[5], code[6]
     sd, second, third, points = code[7] + j * code[8], code[9] + j * code[10], code[11] + j * code[12], len(sizes)
     height = fill(1.0)
     if code[13] == GAUSSIAN:
@@ -84,12 +88,34 @@ def add_column(work: Floats, code: Integers, j: int, mesh: Any, column: int) -> 
         store(work, column + i, share)
         total = total + share
     divisor = total if eviction == RESCALED else maximum(total, 1.0) if eviction == TO_ENDS else fill(1.0)
-    weight = load(work, amount) / divisor
+    factor = 1.0 / divisor
     for i in range(points):
-        store(work, target + i, load(work, target + i) + load(work, column + i) * weight)
-    if eviction == TO_ENDS:
-        store(work, column, total)
-        _add_to_ends(work, code, j, column, sizes)
+        store(work, column + i, load(work, column + i) * factor)
+    for lane in range(LANES if eviction == TO_ENDS else 0):
+        missing = 1.0
+        for i in range(points):
+            missing -= work[column + i, lane]
+        work[column + _nearer_end(work[mean, lane] + work[shift, lane], sizes), lane] += max(missing, 0.0)
+
+
+@compiled(error_model="numpy")
+def add_column(work: Floats, code: Integers, j: int, mesh: Any, column: int) -> None:
+    """Move those of one size by the plain formula."""
+    _shares(work, code, j, mesh, column)
+    target, amount = code[1], load(work, code[3] + j)
+    for i in range(len(mesh[0])):
+        store(work, target + i, load(work, target + i) + load(work, column + i) * amount)
+
+
+@compiled(error_model="numpy")
+def gather_shaped(work: Floats, code: Integers, mesh: Any, column: int) -> None:
+    """Multiply by the transposed kernel, by the plain formula."""
+    for j in range(code[2]):
+        _shares(work, code, j, mesh, column)
+        total = fill(0.0)
+        for i in range(len(mesh[0])):
+            total = total + load(work, column + i) * load(work, code[3] + i)
+        store(work, code[1] + j, total)
 
 
 @compiled(error_model="numpy", forceinline=True)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -16,27 +17,25 @@ def axis_shift(setting: Setting, spec: AxisShift) -> Tables:
     environment = setting.cycling(spec.interval)
     population, rows = setting.settle_mesh(environment), []
     axis = next(iter(population.study.axes))
-    mean, sd = (population.parameters.value_or_default(f"{axis}.{part}") for part in ("mean", "sd"))
-    shifts = {("mean", value): mean + value for value in sorted(spec.means)}
-    shifts |= {("sd", value): sd * value for value in sorted(spec.sds)}
+    shifts = [("mean", value) for value in sorted(spec.means)] + [("sd", value) for value in sorted(spec.sds)]
+    levels = [(value, 1.0) if part == "mean" else (0.0, value) for part, value in shifts]
+    # Side by side, so that the years are drawn once. The first is the axis as fitted.
+    distinct = list(dict.fromkeys([(0.0, 1.0), *levels]))
+    added, factor = np.repeat(distinct, setting.run.trajectories, axis=0).T
+    mean, sd = (population.parameters.value_or_default(f"{axis}.{part}")[:, None] for part in ("mean", "sd"))
+    shifted = population.with_values({f"{axis}.mean": mean + added, f"{axis}.sd": sd * factor})
+    together = replace(environment, copies=len(distinct))
 
     def project(run: Run) -> list[tuple[LogGrowth, LogGrowth]]:
         """Growth under each shift, and its change."""
-        fitted, found = stochastic_growth(population, environment, run), []
-        for (part, _), level in shifts.items():
-            same = np.array_equal(level, mean if part == "mean" else sd)
-            own = (
-                fitted
-                if same
-                else stochastic_growth(population.with_values({f"{axis}.{part}": level}), environment, run)
-            )
-            with np.errstate(invalid="ignore"):
-                found.append((own, LogGrowth(own.by_trajectory - fitted.by_trajectory)))
-        return found
+        growth = stochastic_growth(shifted, together, replace(run, trajectories=len(added))).by_trajectory
+        blocks = dict(zip(distinct, np.split(growth, len(distinct), axis=1), strict=True))
+        with np.errstate(invalid="ignore"):
+            return [(LogGrowth(blocks[level]), LogGrowth(blocks[level] - blocks[0.0, 1.0])) for level in levels]
 
     run = shortened(population, environment, setting.run, setting.runs.widening, lambda run: chain(*project(run)))
     for (part, value), (estimate, change) in zip(shifts, project(run), strict=True):
         with np.errstate(invalid="ignore"):
-            levels = {f"change_{key}": level for key, level in quantiles(change.by_draw).items()}
-        rows.append({"axis": axis, "part": part, "value": value, **estimate.summary(), **levels})
+            changes = {f"change_{key}": level for key, level in quantiles(change.by_draw).items()}
+        rows.append({"axis": axis, "part": part, "value": value, **estimate.summary(), **changes})
     return {"axis_shift": pd.DataFrame(rows)}

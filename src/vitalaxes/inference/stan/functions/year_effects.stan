@@ -27,19 +27,11 @@ matrix factor_covariance(matrix loading, vector residual_sd, vector correlation,
  * estimate (the centred form). It is only a change of variables, so a poor summary costs speed, never
  * accuracy. The log Jacobian is sum(log(narrowing)).
  *
- * @param scale SD of the effect, given the effects of earlier rates
- * @param pull precision of each year's estimate x (that estimate - the effect's conditional mean)
- * @param narrowing from year_narrowing()
+ * @param pull slope of the approximate log likelihood in the innovation, where that is zero
+ * @param narrowing approximate posterior SD of the innovation
  */
-vector year_innovation(vector raw, real scale, vector pull, vector narrowing) {
-  return (raw + scale * pull .* narrowing) .* narrowing;
-}
-
-/**
- * Posterior SD of a standard normal innovation, given each year's precision.
- */
-vector year_narrowing(real scale, vector precision) {
-  return inv_sqrt(1 + square(scale) * precision);
+vector year_innovation(vector raw, vector pull, vector narrowing) {
+  return (raw + pull .* narrowing) .* narrowing;
 }
 
 /**
@@ -54,8 +46,8 @@ vector batch_effects(vector raw, real scale, vector precision, vector pull, matr
   int n = rows(raw);
   int known = rows(coefficients) + rows(years) + rows(effects) - n;
   vector[known] earlier = head(append_row(append_row(coefficients, years), effects), known);
-  vector[n] narrowing = year_narrowing(scale, precision);
-  vector[n] innovation = year_innovation(raw, scale, pull - coupling[1 : n, 1 : known] * earlier, narrowing);
+  vector[n] narrowing = inv_sqrt(1 + square(scale) * precision);
+  vector[n] innovation = year_innovation(raw, scale * (pull - coupling[1 : n, 1 : known] * earlier), narrowing);
   vector[n] result = scale * innovation;
   if (rotated) {
     result = rotation[1 : n, 1 : n] * result;
