@@ -65,6 +65,6 @@ def test_with_nowhere_to_write_it_still_runs(package):
 
 def test_the_projection_loop_is_keyed_on_every_compiled_file():
     folder = PACKAGE / "population" / "compiled"
-    assert {folder / "gaussian.py", folder / "lanes.py"} <= imported_files([folder / "machine.py"])
+    assert {folder / "gaussian.py", PACKAGE / "lanes.py"} <= imported_files([folder / "machine.py"])
     uses_numbas_own = [file.name for file in PACKAGE.rglob("*.py") if b"cache=True" in file.read_bytes()]
     assert uses_numbas_own == []

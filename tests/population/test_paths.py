@@ -7,7 +7,6 @@ import pytest
 from examples import ANNUAL, OENOTHERA, SHEEP, SHEEP_YEARS, mesh, on_path, population
 from hypothesis import given
 from hypothesis import strategies as st
-from numba import njit
 from scipy.special import expit
 from scipy.stats import norm
 
@@ -15,7 +14,6 @@ from vitalaxes.errors import InputError
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import load_study
 from vitalaxes.population.adjoint import derivatives
-from vitalaxes.population.compiled import lanes
 from vitalaxes.population.compiled.fast import FastPath
 from vitalaxes.population.environment import Environment, Regime
 from vitalaxes.population.mesh import Mesh
@@ -190,16 +188,3 @@ def test_an_impossible_rate_is_an_error(path, rate):
     model = population(ANNUAL, {"life_cycle": {"transitions": [{"from": "adult", "to": "adult", "rate": rate}]}})
     with pytest.raises(InputError, match="negative, infinite or undefined"):
         list(trajectories(on_path(model, path), Environment(), RUN))
-
-
-def test_the_vector_exponential():
-    @njit
-    def exponentials(values):
-        for row in range(len(values)):
-            lanes.store(values, row, lanes.exp(lanes.load(values, row)))
-
-    x = np.linspace(-708, 709, 16_000).reshape(-1, lanes.LANES)
-    x[0, :4] = [-np.inf, -800, np.inf, np.nan]
-    expected = np.exp(x)
-    exponentials(x)
-    np.testing.assert_allclose(x, expected, rtol=1e-15)

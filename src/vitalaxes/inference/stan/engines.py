@@ -147,7 +147,7 @@ class EmbeddedPosterior(Posterior):
         return stanli.Model(mir=translated(self.program), data=self.data)
 
     def tuned(self, sampler: Sampler, start: Start | None = None) -> Start:
-        """Stan tunes only the step size. The metric is estimated between stages, from gradients, which this engine gives."""
+        """Stan tunes only the step size. The metric is estimated between stages, as this engine gives gradients."""
         for index, (share, depth, dense) in enumerate(STAGES):
             length = max(round(share * sampler.warmup), 4)
             warmup = min(length - 1, LONGEST_WITH_ONE_METRIC)

@@ -1,7 +1,7 @@
 """The sampler's metric, from draws and their gradients.
 
-For a normal posterior, the covariance of the gradients is the inverse of that of the draws. The geometric mean of the two
-estimates is exact after a few draws, where the draws alone need thousands.
+For a normal posterior, the covariance of the gradients is the inverse of that of the draws. The geometric mean of the
+two estimates is exact after a few draws, where the draws alone need thousands.
 """
 
 from collections.abc import Callable

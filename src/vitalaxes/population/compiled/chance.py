@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats, Integers
+from vitalaxes.lanes import LANES, fill, load, store
 from vitalaxes.machine_code import compiled
-from vitalaxes.population.compiled.lanes import LANES, fill, load, store
 from vitalaxes.population.compiled.shaped import GAUSSIAN, LOST, TO_ENDS, add_column
 from vitalaxes.population.demographic import TOO_MANY_TO_DRAW
 

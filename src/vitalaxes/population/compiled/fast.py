@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats
+from vitalaxes.lanes import LANES
 from vitalaxes.machine_code import is_kept
 from vitalaxes.population.compiled import machine
 from vitalaxes.population.compiled.backward import Backward
 from vitalaxes.population.compiled.forward import Forward
 from vitalaxes.population.compiled.gaussian import build_base
-from vitalaxes.population.compiled.lanes import LANES
 from vitalaxes.population.compiled.program import Program
 from vitalaxes.population.compiled.shaped import EVICTIONS
 from vitalaxes.population.compiled.tables import Tables, longest_reach

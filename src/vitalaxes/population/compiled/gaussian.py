@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats
+from vitalaxes.lanes import LANES, exp, fill, load, minimum, store
 from vitalaxes.machine_code import compiled
-from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, minimum, store
 
 BLOCK = 4  # rows of the product computed together; matrices and registers are padded to a multiple
 # Entries further out than 21 SD are set to 0. Within these three limits that changes nothing, and the

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats, Integers
+from vitalaxes.lanes import LANES, exp, fill, load, maximum, minimum, store
 from vitalaxes.machine_code import compiled
 from vitalaxes.population.compiled.chance import THIN, draw
 from vitalaxes.population.compiled.gaussian import can_factor, move_factored, move_in_full
-from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, maximum, minimum, store
 from vitalaxes.population.compiled.shaped import RESCALED, gather_shaped, move_shaped
 
 OPCODES = [

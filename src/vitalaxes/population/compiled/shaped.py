@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats, Integers
+from vitalaxes.lanes import LANES, exp, fill, load, maximum, store
 from vitalaxes.machine_code import compiled
 from vitalaxes.population.compiled.gaussian import BLOCK, ROOT_TWO_PI
-from vitalaxes.population.compiled.lanes import LANES, exp, fill, load, maximum, store
 
 FAMILIES = ("gaussian", "student_t", "johnson_su", "lognormal", "gamma", "observed")
 GAUSSIAN, STUDENT_T, JOHNSON_SU, LOGNORMAL = range(4)

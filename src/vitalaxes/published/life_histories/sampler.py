@@ -12,11 +12,13 @@ from scipy.special import ndtr, ndtri
 
 from vitalaxes.aliases import Floats
 from vitalaxes.inference.metropolis import SWEEP, Metropolis
+from vitalaxes.inference.mixing import mixing
 from vitalaxes.inference.stan.diagnostics import LARGEST_RHAT, SMALLEST_ESS
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 from vitalaxes.progress import track
+from vitalaxes.published.life_histories.renewal import lifetime_births
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import Replicates
 
@@ -69,22 +71,15 @@ class Target:
         """The parameters, and the mean age of parents. Newborns are all alike, so one equation gives growth."""
         values, mesh = _from_scores(scores), self.population.mesh
         year = side_by_side(self.population, values | {"seeds.intercept": np.zeros(len(scores))})
-        lives, maturing, recruits, mean = (year.value(rate).T for rate in self.rates)
-        log_growth = self.mean + self.sd * scores[:, -1]
-        discounted = lives / np.exp(log_growth)[:, None]
-        survivors = mesh.normal(mean.T, values["growth.sd"]).transpose(2, 0, 1) * discounted[:, None]
-        born = mesh.normal(np.zeros(len(scores)), values["birth_size.sd"]).T
-        waiting, everyone = np.eye(mesh.points) - survivors * (1 - maturing)[:, None], np.eye(mesh.points) - survivors
-
-        def solve(matrix: Floats, vector: Floats) -> Floats:
-            return np.linalg.solve(matrix, vector[..., None])[..., 0].astype(np.float64)
-
-        # Discounted visits, and the same weighted by age. The mature are everyone less the immature.
-        visits = [solve(everyone, born), solve(waiting, born * (1 - maturing))]
-        aged = [solve(everyone, visits[0]), solve(waiting, visits[1])]
-        births, aged_births = (np.sum(recruits * (pair[0] - pair[1]), axis=1) for pair in (visits, aged))
-        # Survivors alone must grow more slowly than the population.
-        possible = (visits[0] >= -1e-12).all(axis=1) & (births > 0) & (aged_births > 0)
+        lives, maturing, recruits, mean = map(year.value, self.rates)
+        log_growth, count = self.mean + self.sd * scores[:, -1], len(scores)
+        born = mesh.normal(np.zeros(count), values["birth_size.sd"])
+        # The mature are everyone less the immature, and the two are worked out side by side.
+        staying, born = (np.hstack([own, own * (1 - maturing)]) for own in (lives / np.exp(log_growth), born))
+        mean, sd, recruits = (np.concatenate([own, own], axis=-1) for own in (mean, values["growth.sd"], recruits))
+        sums = lifetime_births(mesh.sizes, mean, sd, staying, born, recruits)
+        births, aged_births = sums[:, :count] - sums[:, count:]
+        possible = (births > 0) & (aged_births > 0)  # not where survivors alone grow faster than the population
         with np.errstate(all="ignore"):
             intercept = np.where(possible, log_growth - np.log(births), -1.0)
             return values | {"seeds.intercept": intercept, "log_growth": log_growth}, aged_births / births
@@ -105,8 +100,6 @@ def _start(target: Target, rng: np.random.Generator) -> Floats:
 
 
 def sample(inputs: Inputs, counts: Replicates) -> Results:
-    from arviz_stats.base import array_stats  # slow to import
-
     population, kept, checks = Population.build(inputs.study), [], []
     for mean, sd in track(TARGETS, "life histories"):
         target, rng = Target(population, mean, sd), generator(inputs.seed, str(mean), str(sd))
@@ -116,8 +109,8 @@ def sample(inputs: Inputs, counts: Replicates) -> Results:
         for _ in range(MOST_ROUNDS):
             chains = np.concatenate([chains, sampler.run(sweeps)], axis=1)
             by_dimension = np.ascontiguousarray(np.moveaxis(chains[:, ::2], 2, 0))
-            with np.errstate(all="ignore"):
-                rhat, ess = array_stats.rhat(by_dimension).max(), array_stats.ess(by_dimension, method="bulk").min()
+            measures = mixing(by_dimension)
+            rhat, ess = measures["rhat"].max(), measures["ess_bulk"].min()
             if converged := rhat < LARGEST_RHAT and ess >= SMALLEST_ESS:
                 break
         labels = {"target_mean": mean, "target_sd": sd}

@@ -1,4 +1,4 @@
-"""A numba type that holds one number for each of 16 trajectories, in the processor's vector registers.
+"""A numba type that holds one number for each of 16 trajectories or points, in the processor's vector registers.
 
 numba's own loops over views of one workspace are not vectorised reliably, because the views might overlap.
 LLVM splits these vectors to fit any processor.
@@ -107,6 +107,13 @@ def _two_to_the(builder: Any, whole: Any) -> Any:
     return builder.bitcast(builder.shl(bits, ir.Constant(_INTEGERS, [52] * LANES)), _DOUBLES)
 
 
+def _exponent_of(builder: Any, x: Any) -> Any:
+    """The reverse of `_two_to_the`, for a positive number."""
+    biased = builder.lshr(builder.bitcast(x, _INTEGERS), ir.Constant(_INTEGERS, [52] * LANES))
+    shifted = builder.bitcast(builder.or_(biased, ir.Constant(_INTEGERS, [(1023 + 52) << 52] * LANES)), _DOUBLES)
+    return builder.fsub(shifted, ir.Constant(_DOUBLES, [2.0**52 + 1023] * LANES))
+
+
 # An intrinsic is called without its first argument, which type checkers cannot know.
 load: Any = _load
 store: Any = _store
@@ -115,6 +122,7 @@ minimum = _binary(lambda builder, a, b: _select(builder, "<", a, b))
 maximum = _binary(lambda builder, a, b: _select(builder, ">", a, b))
 _nearest_whole = _unary(_round)
 _power_of_two = _unary(_two_to_the)
+_exponent = _unary(_exponent_of)
 
 
 @compiled(forceinline=True)
@@ -127,3 +135,15 @@ def exp(x: Any) -> Any:
     for factorial in _FACTORIALS[1:]:
         series = series * r + 1 / factorial
     return series * _power_of_two(k)
+
+
+@compiled(forceinline=True)
+def log(x: Any) -> Any:
+    """log(x) = k log(2) + 2 artanh(s) with |s| < 0.18, by a series. Only for x from 1e-300 to 1e300."""
+    k = _exponent(x * 1.4142135623730951)
+    near_one = x * _power_of_two(0.0 - k)
+    s = (near_one - 1.0) / (near_one + 1.0)
+    series = fill(2 / 21)
+    for power in range(19, 0, -2):
+        series = series * (s * s) + 2 / power
+    return series * s + k * 0.6931471805599453
