@@ -1,7 +1,10 @@
-"""Where compiled code is kept between runs. The package's own folder may be read-only."""
+"""Where compiled code and notes that save work are kept between runs. The package may be read-only."""
 
+import json
 import os
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
 from platformdirs import user_cache_path
@@ -23,3 +26,17 @@ def cache_folder(*fallbacks: Path) -> Path | None:
     chosen = os.environ.get("VITALAXES_CACHE")
     folders = (Path(chosen) if chosen else user_cache_path("vitalaxes", appauthor=False), *fallbacks)
     return next((folder.resolve() for folder in folders if is_writable(folder)), None)
+
+
+def recall(note: Path) -> Any:
+    """None if it is missing or cut short."""
+    try:
+        return json.loads(note.read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def remember(note: Path, content: Any) -> None:
+    with suppress(OSError):
+        note.parent.mkdir(parents=True, exist_ok=True)
+        note.write_text(json.dumps(content), encoding="utf-8")

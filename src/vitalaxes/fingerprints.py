@@ -2,10 +2,12 @@
 
 import ast
 import hashlib
+import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
+from vitalaxes.caches import cache_folder, recall, remember
 from vitalaxes.locations import PACKAGE
 
 # Files that a module reads, beside it.
@@ -34,13 +36,30 @@ def imports_of(tree: ast.Module) -> Iterator[str]:
 
 
 @cache
+def _memory() -> Path | None:
+    folder, version = cache_folder(), hashlib.sha256(sys.version.encode() + Path(__file__).read_bytes())
+    return folder and folder / "fingerprints" / version.hexdigest()[:16]
+
+
+def _parsed(source: bytes) -> tuple[str, list[str]]:
+    """A hash of the syntax tree, so that comments and layout do not count, and the names imported."""
+    entry = (memory := _memory()) and memory / hashlib.sha256(source).hexdigest()[:32]
+    if not (known := entry and recall(entry)):
+        tree = ast.parse(source)
+        known = hashlib.sha256(ast.dump(tree).encode()).hexdigest(), list(imports_of(tree))
+        if entry:
+            remember(entry, known)
+    return known[0], known[1]
+
+
+@cache
 def _read(file: Path) -> tuple[str, set[Path]]:
-    """A hash of the syntax tree, so that comments and layout do not count, and the files imported."""
-    tree = ast.parse(file.read_bytes())
-    digest = hashlib.sha256(ast.dump(tree).encode())
+    """Its hash, and the files imported."""
+    tree, imports = _parsed(file.read_bytes())
+    digest = hashlib.sha256(tree.encode())
     for companion in sorted(file.parent.glob(COMPANIONS[file.name])) if file.name in COMPANIONS else []:
         digest.update(companion.read_bytes())
-    return digest.hexdigest(), set(filter(None, map(module_file, imports_of(tree))))
+    return digest.hexdigest(), set(filter(None, map(module_file, imports)))
 
 
 def imported_files(files: Iterable[Path]) -> set[Path]:

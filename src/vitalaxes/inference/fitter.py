@@ -16,7 +16,7 @@ from vitalaxes.inference.design import Design
 from vitalaxes.inference.further_draws import find_places, with_effects
 from vitalaxes.inference.labelling import labelled
 from vitalaxes.inference.pilot import fit_pilot
-from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.posterior import Fit, rounded
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.convergence import Focus
@@ -78,6 +78,7 @@ class RateFitter(Fitter):
         }
         attributes |= {key: json.dumps(value) for key, value in details.items()} | {"model": _as_stored(model)}
         root, constants = xr.Dataset(attrs=attributes), xr.Dataset(yearly, {"year": census.years})
+        groups = groups | {"posterior": rounded(groups["posterior"])}
         return xr.DataTree.from_dict({"/": root, "constant_data": constants, **groups})
 
 

@@ -20,6 +20,22 @@ from vitalaxes.rates.predictors import driven_means
 from vitalaxes.results import Stamp, check_format, writing
 from vitalaxes.spec.rates import RateModel
 
+PACKED = {"zlib": True, "complevel": 1, "shuffle": True}
+BITS_KEPT = 20  # six digits
+
+
+def rounded(posterior: xr.Dataset) -> xr.Dataset:
+    """Draws by year, level or coefficient are most of a fit, and their last digits cannot be compressed.
+
+    Single parameters stay whole, since rounding could take one past a bound or spoil a correlation matrix.
+    """
+
+    def short(draws: xr.DataArray) -> xr.DataArray:
+        fraction, exponent = np.frexp(draws.to_numpy())
+        return draws.copy(data=np.ldexp(np.rint(np.ldexp(fraction, BITS_KEPT)), exponent - BITS_KEPT))
+
+    return posterior.assign({key: short(own) for key, own in posterior.items() if own.ndim > 2 and own.dtype == float})
+
 
 def scalar_draws(posterior: xr.Dataset) -> dict[str, Floats]:
     """Each variable that is one number a draw, with the chains one after another."""
@@ -55,7 +71,7 @@ class Fit:
     def save(self, path: Path | str) -> None:
         self.tree.attrs.update(self.stamp.fields())
         checked = {
-            node.path: {key: {"fletcher32": True} for key, part in node.data_vars.items() if part.size}
+            node.path: {key: {"fletcher32": True} | PACKED for key, part in node.data_vars.items() if part.size}
             for node in self.tree.subtree
         }
         # By way of memory, because HDF5 can crash when the disk fills under it.

@@ -6,19 +6,26 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import Path
 
-import h5py
-
+from vitalaxes.caches import recall, remember
 from vitalaxes.data.download import manifest
 from vitalaxes.locations import DOWNLOADS
 from vitalaxes.results import checksum, is_intact
 
+INTACT = Path(".snakemake", "vitalaxes", "intact.json")
 ENDINGS = {".png": b"IEND\xaeB`\x82", ".pdf": b"%%EOF", ".html": b"</html>"}
 
 
-def _read(_: str, part: object) -> None:
+def _fit_reads_whole(path: Path) -> bool:
     """HDF5 checks each block against its checksum as it reads."""
-    if isinstance(part, h5py.Dataset):
-        part[()]
+    import h5py  # a run with nothing to do need not wait for it
+
+    def read(_: str, part: object) -> None:
+        if isinstance(part, h5py.Dataset):
+            part[()]
+
+    with h5py.File(path) as fit:
+        fit.visititems(read)
+        return "format_version" in dict(fit.attrs)
 
 
 def _checksum_in(page: Path) -> str | None:
@@ -32,9 +39,7 @@ def _reads_whole(path: Path) -> bool:
     if path.is_relative_to(DOWNLOADS):
         return checksum(path) == manifest()[path.relative_to(DOWNLOADS).as_posix()].sha256
     if path.suffix == ".nc":
-        with h5py.File(path) as fit:
-            fit.visititems(_read)
-            return "format_version" in dict(fit.attrs)
+        return _fit_reads_whole(path)
     if path.name == "replication.csv" and (expected := _checksum_in(path.with_name("report.html"))):
         return checksum(path) == expected
     content = path.read_bytes()
@@ -52,16 +57,30 @@ def is_damaged(path: Path) -> bool:
         return True
 
 
+def _mark(path: Path) -> list[int]:
+    """Any write changes it, even one that puts the time of modification back."""
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+
+
 def _free_name(path: Path) -> Path:
     names = (path.with_name(f"{path.name}.damaged{number or ''}") for number in count())
     return next(name for name in names if not (name.exists() or name.is_symlink()))
 
 
 def set_aside_damaged(files: Iterable[str]) -> Iterator[str]:
-    """Rename each, and any entry of the cache that it links to, so that it is made again. Yields what was done."""
+    """Rename each, and any entry of the cache that it links to, so that it is made again. Yields what was done.
+
+    A file that was found whole is not read again until it has been touched. Jobs check all that they read themselves.
+    """
     # A data set's tables are one output: its folder. All are read first, as a page holds its table's checksum.
     parts = {path: output for output in map(Path, files) for path in [*output.glob("[!.]*.csv")] or [output]}
-    damaged = {output: path for path, output in parts.items() if path.is_file() and is_damaged(path)}
+    marks, known = {str(path): _mark(path) for path in parts if path.is_file()}, recall(INTACT) or {}
+    changed = [Path(file) for file, mark in marks.items() if mark != known.get(file)]
+    faulty = [path for path in changed if is_damaged(path)]
+    if changed:
+        remember(INTACT, known | {file: mark for file, mark in marks.items() if Path(file) not in faulty})
+    damaged = {parts[path]: path for path in faulty}
     for output, path in damaged.items():
         kept = output.resolve().rename(_free_name(output.resolve()))
         if output.is_symlink():

@@ -1,5 +1,10 @@
 """What all parts of a study file and the config share: strict keys and readable errors."""
 
+import ast
+import inspect
+import textwrap
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -7,6 +12,7 @@ import yaml
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from vitalaxes.errors import InputError, suggest
+from vitalaxes.locations import STUDIES
 from vitalaxes.spec.expression import parse
 
 Spec = TypeVar("Spec", bound=BaseModel)
@@ -33,11 +39,28 @@ Expression = Annotated[str, _AS_TEXT, AfterValidator(_checked_expression)]
 Name = Annotated[str, AfterValidator(_checked_name)]
 
 
+def _describe_keys(schema: dict[str, Any], model: type[BaseModel]) -> None:
+    """From the string under each. pydantic can do that too, but as each class is defined, which slows every start."""
+    meanings: dict[str, str | None] = {}
+    for own in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
+        try:
+            definition: Any = ast.parse(textwrap.dedent(inspect.getsource(own))).body[0]
+        except (OSError, TypeError):  # one that create_model made
+            continue
+        for key, below in pairwise([*definition.body, ast.Pass()]):
+            if isinstance(key, ast.AnnAssign):
+                text = inspect.cleandoc(ast.literal_eval(below.value)) if isinstance(below, ast.Expr) else None
+                meanings[ast.unparse(key.target)] = text
+    for key, field in model.model_fields.items():
+        if (text := meanings.get(key)) and (name := field.alias or key) in schema["properties"]:
+            schema["properties"][name].setdefault("description", text)
+
+
 class Strict(BaseModel):
     """A frozen model that refuses unknown keys, and takes its documentation from docstrings."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, serialize_by_alias=True, allow_inf_nan=False
+        extra="forbid", frozen=True, json_schema_extra=_describe_keys, serialize_by_alias=True, allow_inf_nan=False
     )
 
     @model_validator(mode="before")
@@ -106,6 +129,9 @@ def read_yaml(path: Path) -> Any:
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
+        if path.is_relative_to(STUDIES):  # libyaml is ten times as fast, but its errors say less
+            with suppress(yaml.YAMLError, AttributeError):
+                return yaml.load(content, Loader=yaml.CSafeLoader)
         _check_size(path, content)
         return yaml.load(content, Loader=_UniqueKeyLoader)
     except OSError as error:

@@ -14,7 +14,7 @@ from vitalaxes.data.marked import Surveys
 from vitalaxes.inference.fitter import Fitter
 from vitalaxes.inference.integrated.structure import KINDS, Structure, class_rates, rate_names
 from vitalaxes.inference.labelling import DRAWS
-from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.posterior import Fit, rounded
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.convergence import sample_until_converged
 from vitalaxes.inference.stan.engines import Samples
@@ -152,4 +152,5 @@ class IntegratedFitter(Fitter):
         groups, attributes = sample_until_converged(PROGRAM_OF["integrated"], data, label, settings, 0.9)
         groups["constant_data"] = xr.Dataset({"count": ("year", surveys.counts), "climate": ("step", climate)}, times)
         attributes |= {"integrated": spec.model_dump_json(), "structure": json.dumps(asdict(structure))}
+        groups["posterior"] = rounded(groups["posterior"])
         return Fit(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}))
