@@ -7,8 +7,9 @@ import pytest
 from examples import OENOTHERA, SHEEP, mesh, population
 
 from vitalaxes.population.environment import Environment
+from vitalaxes.population.eviction import measure_eviction
 from vitalaxes.population.growth import stochastic_growth
-from vitalaxes.population.mesh_choice import choose_mesh, measure_eviction
+from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.plain import average_kernel
 from vitalaxes.population.projection import Run
 

@@ -17,8 +17,9 @@ from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.deferred import LOADED
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.environment import Environment, Regime
+from vitalaxes.population.eviction import measure_eviction
 from vitalaxes.population.mesh import Mesh
-from vitalaxes.population.mesh_choice import choose_mesh, measure_eviction
+from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.population.runs_of_years import of_axes

@@ -13,6 +13,7 @@ from vitalaxes.aliases import Floats
 
 MOST_STEPS = 2**15
 TIE = 1e-9
+FEW_STAGES = 40  # for so few, SciPy takes longer to check its input than matrix powers take
 
 
 class Undefined(Exception):
@@ -41,9 +42,15 @@ def measure(owner: Any, names: Iterable[str]) -> dict[str, Value]:
 
 def components(matrix: Floats) -> list[tuple[NDArray[np.intp], Floats]]:
     """The sets of stages that can all reach each other, each with the moduli of its eigenvalues."""
-    count, labels = connected_components(matrix > 0, connection="strong")
-    stages = [np.flatnonzero(labels == label) for label in range(count)]
-    return [(own, np.abs(np.linalg.eigvals(matrix[np.ix_(own, own)]))) for own in stages]
+    if len(matrix) > FEW_STAGES:
+        labels = connected_components(matrix > 0, connection="strong")[1]
+    else:
+        routes = (matrix > 0) + np.eye(len(matrix))
+        for _ in range(len(matrix).bit_length()):
+            routes = np.minimum(routes @ routes, 1)
+        labels = (routes * routes.T).argmax(axis=1) if len(matrix) else np.zeros(0)
+    blocks = ((own, matrix[own][:, own]) for own in map(np.flatnonzero, np.unique(labels)[:, None] == labels))
+    return [(own, np.abs(block[0] if len(own) == 1 else np.linalg.eigvals(block))) for own, block in blocks]
 
 
 def reachable(matrix: Floats, start: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -38,7 +38,7 @@ class Transients:
         limit = self.spectrum.reproductive_value
 
         def settled(totals: Floats) -> bool:
-            return np.allclose(totals[:, -1], limit, rtol=1e-8, atol=1e-12)
+            return bool((np.abs(totals[:, -1] - limit) <= 1e-12 + 1e-8 * np.abs(limit)).all())
 
         totals = orbit(self._standardised.T, np.ones(len(limit)), settled, most=4096)
         return np.append(totals[:, 1:].T @ self.starts, self._inertia)

@@ -1,4 +1,4 @@
-"""Choose the coarsest mesh that meets a tolerance, and measure what it evicts.
+"""Choose the coarsest mesh that meets a tolerance.
 
 Meshes are compared on short runs with the same random years, so their differences carry almost no noise.
 """
@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Floats
-from vitalaxes.errors import InputError
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.mesh import Mesh
-from vitalaxes.population.model import TINY, Population
+from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 from vitalaxes.population.projection import Run
 from vitalaxes.rates.predictors import spread_name
@@ -89,7 +88,7 @@ def _tolerance(population: Population, environment: Environment, run: Run, narro
     return max(smallest, SHARE_OF_SPREAD * robust_sd(growth))
 
 
-def _pilot(population: Population, environment: Environment, seed: int) -> tuple[Population, Run]:
+def pilot_of(population: Population, environment: Environment, seed: int) -> tuple[Population, Run]:
     """A few draws, among them those with the narrowest kernels, which need the finest mesh."""
     parameters = population.parameters
     draws = set(np.linspace(0, parameters.draws - 1, PILOT_DRAWS).astype(int).tolist())
@@ -116,7 +115,7 @@ def choose_mesh(population: Population, environment: Environment, seed: int) -> 
     if not population.cycle.continuous:
         return MeshChoice(population.mesh, 0.0, settings.tolerance or SMALLEST_TOLERANCE)
     mesh = replace(population.mesh, blurred=_too_narrow(population))
-    pilot, run = _pilot(population, environment, seed)
+    pilot, run = pilot_of(population, environment, seed)
 
     @cache
     def growth(candidate: Mesh) -> Floats:
@@ -168,31 +167,3 @@ def choose_mesh(population: Population, environment: Environment, seed: int) -> 
             points = more
         mesh = spanning(lower, upper, points)
     return MeshChoice(mesh, distance(mesh, reference), tolerance)
-
-
-def measure_eviction(population: Population, environment: Environment, seed: int) -> dict[str, float]:
-    """Before any correction: the shares of individuals lost and invented in a year, and the extreme column sums."""
-    pilot, run = _pilot(population, environment, seed)
-    uncorrected = pilot.with_mesh(correct_eviction=False)
-    source = YearSource(pilot, environment, pilot.inputs({}), seed)
-    shares, column_sums = [], [1.0]
-    for draw in range(0, pilot.parameters.draws, 2):
-        numbers = pilot.start()[:, None]
-        for index, inputs in enumerate(source.each_year(draw, 1, run.burn_in + run.years)):
-            lost = invented = moved = 0.0
-            for position, (flow, weight, sizes) in enumerate(Year(uncorrected, draw, inputs, numbers).parts()):
-                if weight.min() < 0:
-                    raise InputError(f"{pilot.study.name}: life_cycle.transitions.{position}: the rate can be negative")
-                if flow.size:
-                    amount, sums = weight * numbers[pilot.slices[flow.source]], sizes.sum(axis=0)
-                    lost += np.sum(amount * np.maximum(1 - sums, 0))
-                    invented += np.sum(amount * np.maximum(sums - 1, 0))
-                    moved += amount.sum()
-                    column_sums += [sums.min(), sums.max()]
-            if index >= run.burn_in and moved > 0:
-                shares.append((lost / moved, invented / moved))
-            numbers = Year(pilot, draw, inputs, numbers).next_numbers()
-            numbers = numbers if pilot.density_dependent else numbers / max(numbers.sum(), TINY)
-    mean_lost, mean_invented = np.mean(shares or [(0.0, 0.0)], axis=0)
-    extremes = {"smallest_column_sum": min(column_sums), "largest_column_sum": max(column_sums)}
-    return {"share_lost": mean_lost, "share_invented": mean_invented, **extremes}

@@ -1,5 +1,6 @@
 """The COMPADRE Plant Matrix Database: its matrices as tables, their metrics, and the subset of Rolph (2021)."""
 
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,11 @@ def _slots(node: Any) -> dict[str, Any]:
 def from_field(files: dict[str, Path]) -> Tables:
     """The matrices are taken as bare numbers. Converting each with its labels takes twice as long."""
     (path,) = files.values()
-    table = _slots(rdata.parser.parse_file(path).object.value[0])["data"]
+    gc.disable()  # the parser makes millions of objects and frees none, so collecting would double its time
+    try:
+        table = _slots(rdata.parser.parse_file(path).object.value[0])["data"]
+    finally:
+        gc.enable()
     columns = dict(zip((name.value.decode() for name in _slots(table)["names"].value), table.value, strict=True))
     converter = rdata.conversion.SimpleConverter(default_encoding="utf-8")
     about = pd.DataFrame({name: converter.convert(columns[name]) for name in KEPT})

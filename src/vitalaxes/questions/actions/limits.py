@@ -6,7 +6,8 @@ import numpy as np
 
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.population.environment import Environment
-from vitalaxes.population.mesh_choice import choose_mesh, measure_eviction
+from vitalaxes.population.eviction import measure_eviction
+from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 
