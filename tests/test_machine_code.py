@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from workflow_runs import run
@@ -41,6 +42,11 @@ def test_an_edit_to_a_file_that_is_compiled_in_gives_the_new_value(package):
     (package / "inner.py").write_text(INNER.replace("= 2", "= 3"))
     assert value_and_hits(package) == (31, 0)
     assert not (package / "__pycache__").exists()
+
+
+def test_of_processes_that_start_together_one_compiles(package):
+    with ThreadPoolExecutor(3) as pool:
+        assert sorted(pool.map(value_and_hits, [package] * 3)) == [(21, 0), (21, 1), (21, 1)]
 
 
 def test_unlike_processors_share_a_cache_and_no_entry(package):

@@ -1,11 +1,13 @@
 import os
 from pathlib import Path
 
+import h5py
 import pandas as pd
 import pytest
 
 from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
+from vitalaxes.planning import integrity
 from vitalaxes.planning.integrity import is_damaged
 from vitalaxes.report.page import write_pages
 from vitalaxes.results import Stamp, read_table, write_table
@@ -25,6 +27,21 @@ def test_no_cut_or_changed_byte_of_a_table_goes_unseen(tmp_path):
             read_table(path)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows keeps no time of the last change")
+def test_a_whole_file_is_read_once_and_again_after_any_write(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    read = []
+    monkeypatch.setattr(integrity, "is_damaged", lambda path: read.append(path) or is_damaged(path))
+    write_table(pd.DataFrame({"x": [1.5]}), path := Path("t.csv"), Stamp("field", "standard"))
+    assert [list(integrity.set_aside_damaged(["t.csv"])) for _ in range(2)] == [[], []]
+    assert read == [path]
+    before = path.stat()
+    while path.stat().st_ctime_ns == before.st_ctime_ns:
+        path.write_bytes(path.read_bytes().replace(b"1.5", b"2.5"))
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert len(list(integrity.set_aside_damaged(["t.csv"]))) == 1
+
+
 def test_a_table_of_claims_that_was_changed_by_whole_lines_is_seen(tmp_path):
     write_pages([], tmp_path / "report.html", claims := tmp_path / "replication.csv")
     assert not is_damaged(claims)
@@ -36,8 +53,11 @@ def test_a_changed_draw_in_a_fit_is_seen(tmp_path):
     fit = Fit.open(STORED)
     fit.save(path := tmp_path / "fit.nc")
     assert not is_damaged(path)
-    draw = fit.pooled("survival.size")[:1].tobytes()
-    path.write_bytes(path.read_bytes().replace(draw, bytes(8)))
+    with h5py.File(path) as file:
+        block = file["posterior/survival.size"].id.get_chunk_info(0)
+    content = bytearray(path.read_bytes())
+    content[block.byte_offset + block.size // 2] ^= 1
+    path.write_bytes(content)
     assert is_damaged(path)
     with pytest.raises(InputError, match="cannot be read as a fit"):
         Fit.open(path)

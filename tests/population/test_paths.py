@@ -14,7 +14,9 @@ from vitalaxes.errors import InputError
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import load_study
 from vitalaxes.population.adjoint import derivatives
-from vitalaxes.population.compiled.fast import FastPath
+from vitalaxes.population.compiled import machine
+from vitalaxes.population.compiled.fast import FastPath, load_loop
+from vitalaxes.population.compiled.gaussian import build_base
 from vitalaxes.population.environment import Environment, Regime
 from vitalaxes.population.mesh import Mesh
 from vitalaxes.population.model import Population
@@ -75,6 +77,14 @@ def test_any_mesh_and_any_variability(points, corrected, scale, sd, slope):
 def test_derivatives_of_growth(corrected, year_sd):
     model = population(SHEEP, SHEEP_YEARS, mesh(points=41, correct_eviction=corrected))
     assert_passes_agree(model.with_values({"growth.year_sd": year_sd, "survival.size": [3.7, 3.8]}))
+
+
+def test_what_is_loaded_ahead_is_what_projections_use():
+    load_loop()
+    load_loop(drawn=True)
+    for environment in (Environment(), Environment(demographic=True)):
+        next(trajectories(population(SHEEP, SHEEP_YEARS, mesh(points=8)), environment, RUN))
+    assert (len(machine.run.signatures), len(build_base.signatures)) == (2, 1)
 
 
 def test_derivatives_with_a_seed_bank_and_fire():

@@ -4,7 +4,10 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 import yaml
@@ -15,6 +18,7 @@ pytestmark = pytest.mark.workflow
 
 TABLE = "results/sedge/tables/parameters.csv"
 RUN = ("run", "study.yaml", TABLE, "--config", "scale=smoke")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only there are jobs forked")
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +51,54 @@ def test_a_run_killed_during_a_fit_resumes_on_one_core_to_the_same_table(project
     project.run(*RUN, "--unlock", cwd=folder)
     project.run(*RUN, "--cores", 1, cwd=folder)
     assert (folder / TABLE).read_bytes() == project.expected
+
+
+def workers_in(folder):
+    """The server and what it has forked, eldest first."""
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if b"workers.py" in (process / "cmdline").read_bytes() and (process / "cwd").resolve() == folder.resolve():
+                found.append((int((process / "stat").read_text().split()[21]), int(process.name)))
+    return [number for _, number in sorted(found)]
+
+
+def during_the_fit(project, folder):
+    process = project.start(*RUN, "--cores", 1, cwd=folder, start_new_session=True)
+    while not (folder / "results/logs/sedge/fit_main.log").exists() and process.poll() is None:
+        time.sleep(0.02)
+    return process
+
+
+def test_jobs_give_the_same_table_in_processes_of_their_own(project, tmp_path):
+    project.run(*RUN, cwd=(folder := afresh(project, tmp_path)), VITALAXES_FORK=0)
+    assert (folder / TABLE).read_bytes() == project.expected
+
+
+@linux_only
+def test_a_worker_that_is_killed_fails_its_job_with_a_reason(project, tmp_path):
+    with during_the_fit(project, folder := afresh(project, tmp_path)) as process:
+        os.kill(workers_in(folder)[1], signal.SIGKILL)
+        assert "the job's process was stopped" in process.communicate()[0]
+    assert process.returncode == 1
+    assert workers_in(folder) == []
+
+
+@linux_only
+def test_without_their_server_jobs_run_by_themselves(project, tmp_path):
+    with during_the_fit(project, folder := afresh(project, tmp_path)) as process:
+        os.kill(workers_in(folder)[0], signal.SIGKILL)
+        process.communicate()
+    assert (folder / TABLE).read_bytes() == project.expected
+
+
+@linux_only
+def test_an_interrupt_leaves_no_worker_and_no_part_of_a_fit(project, tmp_path):
+    with during_the_fit(project, folder := afresh(project, tmp_path)) as process:
+        os.killpg(process.pid, signal.SIGINT)
+        process.communicate()
+    assert workers_in(folder) == []
+    assert list(folder.glob("results/sedge/fits/*")) == []
 
 
 def test_a_damaged_entry_of_the_cache_is_refused_and_then_made_again(project, tmp_path):

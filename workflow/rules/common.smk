@@ -8,6 +8,7 @@ from vitalaxes.inference.stan.toolchain import EXTENSION
 from vitalaxes.locations import COMPILED, ENVS, SCRIPTS
 from vitalaxes.planning.digest import code_digest, projects
 from vitalaxes.planning.notices import notices
+from vitalaxes.planning.plan import PRIORITIES
 
 STARTED = time.time()
 FAILURES = []

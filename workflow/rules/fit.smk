@@ -7,7 +7,7 @@ rule compile_stan:
     wildcard_constraints:
         program=r"\w+",
         key=r"[0-9a-f]+",
-    priority: 2
+    priority: PRIORITIES["records"]
     conda:
         environment("fit")
     resources:
@@ -30,7 +30,7 @@ rule fit:
     log:
         "results/logs/{study}/fit_{variant}.log",
     cache: True
-    priority: 1
+    priority: PRIORITIES["fit"]
     conda:
         environment("fit")
     threads: plan.fit_threads(CORES)

@@ -12,6 +12,7 @@ for study, job in plan.question_jobs():
         log:
             f"results/logs/{study}/{job.name}.log",
         cache: True
+        priority: plan.priority(job.makes[0])
         localrule: job.local
         conda:
             environment(job.environment)

@@ -6,6 +6,7 @@ rule download:
         "results/logs/download/{path}.log",
     wildcard_constraints:
         path=one_of(manifest()),
+    priority: PRIORITIES["records"]
     localrule: True
     conda:
         environment("project")
@@ -23,6 +24,7 @@ rule records:
         directory("results/records/{dataset}"),
     log:
         "results/logs/records/{dataset}.log",
+    priority: PRIORITIES["records"]
     conda:
         environment("project")
     resources:

@@ -35,6 +35,7 @@ TAKEN_NAMES = [
     *("downloads", "records", "logs", "all", "download", "compile_stan", "fit", "figure"),
     *("provenance", "summary", "report", "study_report"),
 ]
+PRIORITIES = {"records": 4, "fit": 3, "question": 1}
 
 
 def runnable_study(file: Path) -> Study:
@@ -130,6 +131,17 @@ class Plan:
         """With many fits, running them side by side wastes less than sharing each one's chains out."""
         at_once = sum(job.rule == "fit" and not job.needs for job in self.jobs.values())
         return max(1, min(self.config.counts.sampling.chains, cores // max(at_once, 1)))
+
+    @cached_property
+    def _awaited(self) -> set[str]:
+        return {file for job in self.jobs.values() if job.rule == "question" and not job.local for file in job.needs}
+
+    def priority(self, file: str) -> int:
+        """Of the job that makes it. Those that begin long chains go first, and figures fill the gaps at the end."""
+        job = self.jobs[file]
+        if job.rule != "question":
+            return PRIORITIES.get(job.rule, 0)
+        return PRIORITIES["question"] + bool(job.stan or self._awaited.intersection(job.makes))
 
     def targets(self) -> dict[str, list[str]]:
         """The files behind each study's name, each published figure's, and what is made on request."""

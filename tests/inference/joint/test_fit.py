@@ -10,7 +10,8 @@ from examples import PERENNIAL, PERENNIAL_TRUTH, SEED, census_of, perennial_reco
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.joint.fit import recover_axes
-from vitalaxes.inference.posterior import Fit
+from vitalaxes.inference.labelling import DRAWS
+from vitalaxes.inference.posterior import Fit, rounded
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.diagnostics import diagnose, judge
 from vitalaxes.questions.vital_rates import computation as fit_summaries
@@ -97,6 +98,19 @@ def test_a_failing_fit_is_retried_more_strictly_and_then_stamped():
     diverged = any("divergences" in text for text in first["problems"])
     assert (second["acceptance"] > first["acceptance"], second["thin"] > first["thin"]) == (diverged, not diverged)
     assert failed.stamp.warnings()[0].startswith("NOT CONVERGED: main (")
+
+
+def test_yearly_draws_keep_six_digits_and_parameters_keep_all():
+    rng = np.random.default_rng(0)
+    years = np.append(rng.normal(size=59) * 10.0 ** rng.integers(-9, 9, 59), 0).reshape(2, 10, 3)
+    whole = xr.Dataset(
+        {"slope": (DRAWS, rng.normal(size=(2, 10))), "effect": ((*DRAWS, "year"), years, {"derived": 1})}
+    )
+    short = rounded(whole)
+    xr.testing.assert_identical(short["slope"], whole["slope"])
+    np.testing.assert_allclose(short["effect"], years, rtol=1e-6)
+    assert not (short["effect"].to_numpy().view(np.uint64) % 2**32).any()
+    assert short["effect"].attrs == {"derived": 1}
 
 
 def test_draws_do_not_depend_on_threads():
