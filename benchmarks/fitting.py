@@ -23,7 +23,8 @@ from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import EmbeddedPosterior, Sampler, translated
+from vitalaxes.inference.stan.embedded import EmbeddedPosterior, translated
+from vitalaxes.inference.stan.engines import Sampler
 from vitalaxes.questions.simulation.replicate import sample_records, study_to_fit, true_population
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import SimulationCounts, Stan

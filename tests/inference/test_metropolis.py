@@ -2,13 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from examples import SEED
+from scipy import stats
 
 from vitalaxes.inference.metropolis import Metropolis
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import load_study
 from vitalaxes.population.model import Population
 from vitalaxes.published.life_histories.kernels import kernels
-from vitalaxes.published.life_histories.sampler import PARAMETERS, Target, side_by_side
+from vitalaxes.published.life_histories.sampler import PARAMETERS, Target, side_by_side, wander
 
 
 def test_the_sampler_finds_the_moments_of_a_skewed_density():
@@ -40,3 +41,23 @@ def test_a_sampled_life_history_has_its_growth_in_the_shared_engine_and_the_jaco
         ] == pytest.approx([expected] * 2)
     moved = target.values(scores + 1e-6 * np.eye(12)[-1])[0]
     assert (moved["seeds.intercept"] - values["seeds.intercept"]) / 2e-7 == pytest.approx(age, rel=1e-3)
+
+
+class Curved:
+    """Its intercept is exp(last score), so that is its age too. The other score is standard normal."""
+
+    def values(self, scores):
+        return {"seeds.intercept": np.exp(scores[:, -1])}, np.exp(scores[:, -1])
+
+    def __call__(self, scores):
+        return -0.5 * scores[:, 0] ** 2 - np.exp(scores[:, -1]) + scores[:, -1]  # an exponential intercept
+
+
+def test_steps_in_the_seed_intercept_keep_the_target():
+    rng = np.random.default_rng(SEED)
+    start = np.column_stack([rng.normal(size=4000), np.log(rng.exponential(size=4000))])
+    sampler = Metropolis(Curved(), start, rng)
+    for _ in range(15):
+        wander(Curved(), sampler, rng)
+    assert (sampler.here != start).all(axis=1).mean() > 0.95
+    assert stats.kstest(np.exp(sampler.here[:, 1]), "expon").pvalue > 0.001

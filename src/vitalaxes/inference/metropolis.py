@@ -33,7 +33,8 @@ class Metropolis:
         heights = -0.5 * (FREEDOM + self.width) * np.log1p((scores**2).sum(axis=2) / FREEDOM)
         return logsumexp(heights - np.linalg.slogdet(self.factors)[1][:, None], axis=0, b=self.weights[:, None])
 
-    def _consider(self, there: Floats, height: Floats, balance: Floats) -> NDArray[np.bool_]:
+    def consider(self, there: Floats, height: Floats, balance: Floats) -> NDArray[np.bool_]:
+        """One step for each chain. `balance` is the log of the chance of proposing the reverse over this."""
         accept = np.log(self.rng.random(len(there))) < height - self.height + balance
         self.here, self.height = np.where(accept[:, None], there, self.here), np.where(accept, height, self.height)
         return accept
@@ -45,7 +46,7 @@ class Metropolis:
             for _ in range(NUDGES):
                 lengths = 10 ** self.rng.uniform(-3, 0, chains) * self.rng.standard_normal(chains)
                 nudged = self.here + np.outer(lengths, np.eye(self.width)[-1])
-                self._consider(nudged, self.density(nudged), np.zeros(chains))
+                self.consider(nudged, self.density(nudged), np.zeros(chains))
             count = chains * INDEPENDENT
             part = self.rng.choice(len(self.weights), count, p=self.weights)
             jumps = np.einsum("nij,nj->ni", self.factors[part], self.rng.standard_normal((count, self.width)))
@@ -53,11 +54,11 @@ class Metropolis:
             walked = self.here + self.rng.standard_normal(self.here.shape) @ self.walk.T * 2.38 / np.sqrt(self.width)
             points = np.vstack([walked, fresh]).reshape(SWEEP, chains, -1)
             heights = self.density(points.reshape(-1, self.width)).reshape(SWEEP, chains)
-            self._consider(points[0], heights[0], np.zeros(chains))
+            self.consider(points[0], heights[0], np.zeros(chains))
             history.append(self.here)
             now, *chances = self._proposal_density(np.vstack([self.here, fresh])).reshape(SWEEP, chains)
             for there, height, chance in zip(points[1:], heights[1:], chances, strict=True):
-                now = np.where(self._consider(there, height, now - chance), chance, now)
+                now = np.where(self.consider(there, height, now - chance), chance, now)
                 history.append(self.here)
         return np.swapaxes(history, 0, 1)
 

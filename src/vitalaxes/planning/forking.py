@@ -22,7 +22,7 @@ from vitalaxes.jobs.job import Job
 from vitalaxes.jobs.orders import TAKEN, Order, carry_out
 
 with deferred():
-    from vitalaxes.inference.stan import engines
+    from vitalaxes.inference.stan import embedded
     from vitalaxes.plotting import style
     from vitalaxes.population import projection
 
@@ -70,7 +70,7 @@ class Server:
                 with suppress(Exception):
                     import_module(module)
         for kind in job.stan.kinds if job.stan else []:
-            engines.translated(PROGRAM_OF[kind])
+            embedded.translated(PROGRAM_OF[kind])
         if job.rule == "figure":
             style.load_fonts()
         if job.rule == "question" and projection.__module__ in sys.modules and projection.loop_is_compiled():

@@ -18,7 +18,7 @@ from vitalaxes.inference.class_counts.stan_data import lay_out_axes
 from vitalaxes.inference.class_counts.year_likelihood import year_log_likelihood
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import translated
+from vitalaxes.inference.stan.embedded import translated
 from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.questions.vital_rates import computation as fit_summaries
 from vitalaxes.rates.parameters import Parameters

@@ -27,7 +27,7 @@ from vitalaxes.inference.joint.stan_data import lay_out
 from vitalaxes.inference.joint.year_likelihood import YearLikelihood
 from vitalaxes.inference.posterior import Fit, pooled_parameters
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import translated
+from vitalaxes.inference.stan.embedded import translated
 from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.spec.config import Sampling
 
@@ -131,7 +131,9 @@ def test_a_years_likelihood_for_cross_validation_is_the_plain_integral(family):
         rate = {"family": family, "response": family, "terms": ["habitat"], "smooth": {"size": 4}, "random": ["site"]}
     spec = one_rate(rate)
     draws = draws_and_gaps(spec, rows, True)[0]
-    ours = YearLikelihood(spec, census_of(spec, rows))(pooled_parameters(draws), np.arange(3))[0]
+    likelihood = YearLikelihood(spec, census_of(spec, rows))
+    ours = likelihood(pooled_parameters(draws), np.arange(3))[0]
+    assert likelihood(pooled_parameters(draws), np.array([2, 0]))[0] == pytest.approx(ours[[2, 0]], abs=0.01)
     draw, grid = draws.isel(chain=0, draw=0), np.linspace(-8, 8, 801)
     predictor = plain_predictor(rows, draw) + draw["vital.year_sd"].item() * grid[:, None]
     each = pd.DataFrame(plain_likelihood(spec.rates["vital"], rows, draw, predictor).T).groupby(rows["year"]).sum()

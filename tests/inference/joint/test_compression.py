@@ -13,7 +13,7 @@ from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.joint.gauss_rules import gauss_rule
 from vitalaxes.inference.joint.stan_data import lay_out
 from vitalaxes.inference.settings import FitSettings
-from vitalaxes.inference.stan.engines import translated
+from vitalaxes.inference.stan.embedded import translated
 from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.spec.config import Sampling, Stan
 

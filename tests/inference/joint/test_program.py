@@ -14,7 +14,7 @@ from scipy import stats
 
 from vitalaxes.inference.joint.fit import label_draws
 from vitalaxes.inference.joint.stan_data import lay_out
-from vitalaxes.inference.stan.engines import translated
+from vitalaxes.inference.stan.embedded import translated
 from vitalaxes.inference.stan.programs import PROGRAMS
 
 

@@ -13,7 +13,9 @@ from vitalaxes.rates.parameters import Parameters
 def test_a_years_likelihood_is_the_plain_integral_over_its_effects(family):
     rows, truth = perennial_records(years=4, plants=25), PERENNIAL_TRUTH | {"recruits.dispersion": 2.0}
     model = study(PERENNIAL, {"rates": {"recruits": {"family": family}}})
-    ours = YearLikelihood(model, census_of(model, rows))(Parameters.given(truth), np.arange(4))[0]
+    likelihood = YearLikelihood(model, census_of(model, rows))
+    ours = likelihood(Parameters.given(truth), np.arange(4))[0]
+    assert likelihood(Parameters.given(truth), np.array([2]))[0] == pytest.approx(ours[2], abs=0.01)
     axis, own = np.linspace(-6, 6, 121), np.linspace(-6, 6, 121)
 
     def plain(year):

@@ -20,7 +20,8 @@ import pytest
 
 from vitalaxes.errors import InputError
 from vitalaxes.inference.stan import cmdstan
-from vitalaxes.inference.stan.engines import ENGINES, Sampler
+from vitalaxes.inference.stan.embedded import EmbeddedPosterior
+from vitalaxes.inference.stan.engines import CmdStanPosterior, Sampler
 from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.progress import log
 
@@ -43,6 +44,7 @@ DATA = {
     },
     **{"tau": 0.5, "trend_indicator": 0, "s_a": [1, 1], "s_m": [0, 0]},
 }
+ENGINES = {"cmdstan": CmdStanPosterior, "embedded": EmbeddedPosterior}
 SAMPLER = Sampler(seed=3, chains=4, warmup=300, draws=300)
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from vitalaxes.inference.stan import metric
-from vitalaxes.inference.stan.engines import EmbeddedPosterior, Sampler
+from vitalaxes.inference.stan.embedded import EmbeddedPosterior
+from vitalaxes.inference.stan.engines import Sampler
 
 SDS = np.array([0.01, 1.0, 30.0])
 COVARIANCE = np.array([[1, 0.9, 0], [0.9, 1, -0.2], [0, -0.2, 1]]) * np.outer(SDS, SDS)
@@ -11,20 +12,33 @@ PROGRAM = (
 )
 
 
-def test_a_few_draws_of_a_normal_give_its_covariance_exactly(monkeypatch):
+def correlations(matrix):
+    return matrix / np.sqrt(np.outer(np.diag(matrix), np.diag(matrix)))
+
+
+def test_a_few_draws_of_a_normal_give_its_correlations_exactly(monkeypatch):
     monkeypatch.setattr(metric, "SHRINKAGE", 0.0)
     draws = np.random.default_rng(0).multivariate_normal(np.zeros(3), COVARIANCE, (2, 4))
-    found = metric.estimate_metric(draws, -draws @ np.linalg.inv(COVARIANCE), dense=True)
-    assert found / np.outer(SDS, SDS) == pytest.approx(COVARIANCE / np.outer(SDS, SDS), abs=1e-8)
+    found = metric.estimate_metric(draws, -draws @ np.linalg.inv(COVARIANCE), settled=True)
+    assert correlations(found) == pytest.approx(correlations(COVARIANCE), abs=1e-8)
+
+
+def test_huge_gradients_still_give_a_metric_that_stan_takes():
+    rng = np.random.default_rng(0)
+    draws, gradients = rng.normal(size=(2, 2, 10, 40))
+    gradients[0, 0] *= 1e40
+    found = metric.estimate_metric(draws, gradients, settled=True)
+    assert np.linalg.eigvalsh(np.diag(found) if found.ndim == 1 else found).min() > 0
 
 
 def test_chains_that_have_not_moved_give_no_metric():
-    assert metric.estimate_metric(np.ones((2, 5, 3)), np.ones((2, 5, 3)), dense=False) is None
+    assert metric.estimate_metric(np.ones((2, 5, 3)), np.ones((2, 5, 3)), settled=False) is None
 
 
 @pytest.mark.parametrize("warmup", [200, 2000])
 def test_a_warm_up_of_any_length_ends_with_the_posteriors_covariance(tmp_path, warmup):
     (file := tmp_path / "normal.stan").write_text(PROGRAM)
     start = EmbeddedPosterior(file, {"S": COVARIANCE}).tuned(Sampler(1, warmup=warmup))
-    assert start.metric / np.outer(SDS, SDS) == pytest.approx(COVARIANCE / np.outer(SDS, SDS), abs=0.04)
+    assert correlations(start.metric) == pytest.approx(correlations(COVARIANCE), abs=0.04)
+    assert np.sqrt(np.diag(start.metric)) == pytest.approx(SDS, rel=0.25)
     assert start.step_size > 0.4

@@ -12,7 +12,8 @@ import xarray as xr
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.diagnostics import SMALLEST_EBFMI, diagnose, judge
-from vitalaxes.inference.stan.engines import ENGINES, Posterior, Sampler, Samples, Start
+from vitalaxes.inference.stan.embedded import EmbeddedPosterior
+from vitalaxes.inference.stan.engines import CmdStanPosterior, Posterior, Sampler, Samples, Start
 from vitalaxes.progress import log
 from vitalaxes.seeds import derive_seed
 
@@ -31,7 +32,8 @@ def sample_until_converged(
 ) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
     """The groups and attributes of the first attempt that converges, or else of the last."""
     counts, history = settings.sampling, []
-    posterior = ENGINES[settings.stan.engine](program, data, settings.scratch, settings.name, settings.executables)
+    engine = CmdStanPosterior if settings.stan.engine == "cmdstan" else EmbeddedPosterior
+    posterior = engine(program, data, settings.scratch, settings.name, settings.executables)
     acceptance = counts.acceptance or acceptance
     sampler = Sampler(settings.seed, counts.chains, counts.warmup, counts.draws, acceptance, threads=settings.threads)
     start: Start | None = None

@@ -6,8 +6,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from importlib.metadata import version
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +14,8 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.inference.stan import cmdstan
-from vitalaxes.inference.stan.metric import estimate_metric
 from vitalaxes.inference.stan.programs import parameter_names
 from vitalaxes.progress import Progress
-from vitalaxes.seeds import derive_seed
 
 # Stan's names for what the sampler reports, and ArviZ's.
 SAMPLER_STATISTICS = {
@@ -31,10 +28,6 @@ SAMPLER_STATISTICS = {
     "energy__": "energy",
 }
 INITIAL_RADIUS = 1.5
-# Of a warm-up: each stage's share, any cap on its depth, and whether the metric that it leaves may be dense.
-STAGES = ((0.1, 5, False), (0.1, 6, False), (0.2, 0, True), (0.3, 0, True), (0.3, 0, True))
-LONGEST_WITH_ONE_METRIC = 149  # in a longer warm-up Stan would put its own in place
-MOST_FOR_A_METRIC = 250  # draws of a chain
 Outputs = tuple[dict[str, Floats], dict[str, Floats], Any, str]  # variables, statistics, each chain's metric, engine
 
 
@@ -137,88 +130,6 @@ class CmdStanPosterior(Posterior):
         options |= {"adapt_delta": sampler.acceptance} if sampler.warmup else {"adapt_engaged": False}
         options |= {"step_size": start.step_size, "inv_metric": start.metric} if start else {}
         return cmdstan.run(self.program, self.data, options, self.scratch, self.executables)
-
-
-class EmbeddedPosterior(Posterior):
-    @cached_property
-    def _model(self) -> Any:
-        import stanli
-
-        return stanli.Model(mir=translated(self.program), data=self.data)
-
-    def tuned(self, sampler: Sampler, start: Start | None = None) -> Start:
-        """Stan tunes only the step size. The metric is estimated between stages, as this engine gives gradients."""
-        for index, (share, depth, dense) in enumerate(STAGES):
-            length = max(round(share * sampler.warmup), 4)
-            warmup = min(length - 1, LONGEST_WITH_ONE_METRIC)
-            last = index == len(STAGES) - 1
-            stage = replace(sampler, seed=derive_seed(sampler.seed, "stage", index), thin=1, warmup=warmup)
-            stage = replace(stage, draws=1 if last else length - warmup, depth=depth or sampler.depth)
-            with contextlib.redirect_stdout(self._lines):
-                fit = self._fit(stage, start, save_warmup=True)
-            variables = {key: fit.draws(key) for key in parameter_names(self.program) if key in fit.variables}
-            positions = [self._position(variables, chain, -1) for chain in range(sampler.chains)]
-            step_size, metric = float(np.exp(np.log(fit.step_size).mean())), fit.inv_metric[0]
-            if not last:
-                used = np.unique(np.linspace(0 if index else length // 2, length - 1, MOST_FOR_A_METRIC).astype(int))
-                draws = np.array(
-                    [
-                        [self._free(self._position(variables, chain, draw)) for draw in used]
-                        for chain in range(sampler.chains)
-                    ]
-                )
-                gradients = np.apply_along_axis(lambda draw: self._model.log_prob_grad(draw)[1], 2, draws)
-                found = estimate_metric(draws, gradients, dense=dense)
-                metric = metric if found is None else found
-            start = Start(positions, step_size, metric)
-        assert start is not None
-        return start
-
-    def _free(self, position: dict[str, Floats]) -> Floats:
-        """On the sampler's own scale."""
-        empty: dict[str, Any] = {key: [] for key in parameter_names(self.program)}
-        return self._model.unconstrain(empty | position)
-
-    def _fit(self, sampler: Sampler, start: Start | None, **options: Any) -> Any:
-        if start:
-            options |= {"inits": np.array(list(map(self._free, start.positions))), "step_size": start.step_size}
-            options |= {"inv_metric": start.metric, "metric": "dense_e" if start.metric.ndim == 2 else "diag_e"}
-        return self._model.sample(
-            seed=sampler.seed,
-            chains=sampler.chains,
-            parallel_chains=sampler.threads,
-            warmup=sampler.warmup,
-            adapt_engaged=sampler.warmup > 0,
-            samples=sampler.draws * sampler.thin,
-            thin=sampler.thin,
-            delta=sampler.acceptance,
-            max_depth=sampler.depth,
-            init_radius=INITIAL_RADIUS,
-            **options,
-        )
-
-    def _run(self, sampler: Sampler, start: Start | None) -> Outputs:
-        import stanli
-
-        fit = self._fit(sampler, start)
-        statistics = dict(zip(stanli.SAMPLER_COLUMNS, np.moveaxis(fit.sampler_stats, -1, 0), strict=True))
-        variables = {key: fit.draws(key) for key in fit.variables}
-        return variables, statistics, fit.inv_metric, f"embedded (stanli {version('stanli')})"
-
-
-ENGINES: dict[str, type[Posterior]] = {
-    "cmdstan": CmdStanPosterior,
-    "embedded": EmbeddedPosterior,
-    "auto": EmbeddedPosterior,
-}
-
-
-@cache
-def translated(program: Path) -> str:
-    """Once for all the attempts, refits and replicates of a job."""
-    import stanli  # loads a 40 MB library, which only this engine needs
-
-    return stanli.stan_to_mir(program.read_text(encoding="utf-8"), include_paths=program.parent)
 
 
 class _IterationLines(io.StringIO):

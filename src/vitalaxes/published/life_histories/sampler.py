@@ -23,6 +23,8 @@ from vitalaxes.seeds import generator
 from vitalaxes.spec.config import Replicates
 
 ADAPTING_CHAINS, CHAINS, MOST_ROUNDS = 48, 4, 60
+SWEEPS_TO_A_WANDER, WANDER = 10, 0.4
+SECTIONS, MOST_SECTIONS, FURTHEST_SCORE = 8, 18, 8.0
 # The mean and SD of log growth in each run.
 TARGETS = [(0.0, sd) for sd in (0.01, 0.04, 0.07, 0.1, 0.2)] + [(mean, 0.1) for mean in (-0.5, -0.25, 0.25, 0.5)]
 # Bounds, and the mean and SD of a normal prior where there is one.
@@ -91,6 +93,30 @@ class Target:
         return np.where(intercept > 0, prior + np.log(np.where(intercept > 0, age, 1.0)), -np.inf)
 
 
+def wander(target: Target, sampler: Metropolis, rng: np.random.Generator) -> None:
+    """A random-walk step in the seed intercept itself, and the other parameters.
+
+    Where sizes that hardly anyone reaches outlive the rest, growth is all but fixed by their survival. In log growth
+    that is a spike, which can hold a chain for good. In the seed intercept it is ordinary ground.
+    """
+    values, age = target.values(sampler.here)
+    there, chains = sampler.here + WANDER * rng.standard_normal(sampler.here.shape), np.arange(len(age))
+    wanted = values["seeds.intercept"] + WANDER * SEED_INTERCEPT[1] * rng.standard_normal(len(age))
+    bracket, gap = np.tile([[-FURTHEST_SCORE], [FURTHEST_SCORE]], len(age)), np.inf
+    for _ in range(MOST_SECTIONS):  # the intercept rises with growth
+        grid, tried = np.linspace(*bracket, SECTIONS + 1), np.tile(there, (SECTIONS, 1))
+        tried[:, -1] = grid[1:].ravel()
+        excess = target.values(tried)[0]["seeds.intercept"].reshape(SECTIONS, -1) - wanted
+        first = (excess >= 0).argmax(axis=0)
+        bracket, gap = grid[[first, first + 1], chains], excess[first, chains]
+        if ((gap < 1e-4) | (wanted <= 0)).all():
+            break
+    there[:, -1] = bracket[1]
+    found = (wanted > 0) & (gap >= 0) & (gap < 1e-4)
+    jacobians = np.log(age) - np.log(np.where(found, target.values(there)[1], 1.0))
+    sampler.consider(there, np.where(found, target(there), -np.inf), jacobians)
+
+
 def _start(target: Target, rng: np.random.Generator) -> Floats:
     found = np.empty((0, len(PRIORS) + 1))
     while len(found) < ADAPTING_CHAINS:
@@ -107,7 +133,11 @@ def sample(inputs: Inputs, counts: Replicates) -> Results:
         sampler.adapt(max(2, sweeps // 40), CHAINS)
         chains = np.empty((CHAINS, 0, len(PRIORS) + 1))
         for _ in range(MOST_ROUNDS):
-            chains = np.concatenate([chains, sampler.run(sweeps)], axis=1)
+            parts = [chains]
+            for stretch in np.array_split(np.arange(sweeps), -(-sweeps // SWEEPS_TO_A_WANDER)):
+                parts.append(sampler.run(len(stretch)))
+                wander(target, sampler, rng)
+            chains = np.concatenate(parts, axis=1)
             by_dimension = np.ascontiguousarray(np.moveaxis(chains[:, ::2], 2, 0))
             measures = mixing(by_dimension)
             rhat, ess = measures["rhat"].max(), measures["ess_bulk"].min()
