@@ -104,7 +104,7 @@ def wander(target: Target, sampler: Metropolis, rng: np.random.Generator) -> Non
     wanted = values["seeds.intercept"] + WANDER * SEED_INTERCEPT[1] * rng.standard_normal(len(age))
     bracket, gap = np.tile([[-FURTHEST_SCORE], [FURTHEST_SCORE]], len(age)), np.inf
     for _ in range(MOST_SECTIONS):  # the intercept rises with growth
-        grid, tried = np.linspace(*bracket, SECTIONS + 1), np.tile(there, (SECTIONS, 1))
+        grid, tried = np.linspace(bracket[0], bracket[1], SECTIONS + 1), np.tile(there, (SECTIONS, 1))
         tried[:, -1] = grid[1:].ravel()
         excess = target.values(tried)[0]["seeds.intercept"].reshape(SECTIONS, -1) - wanted
         first = (excess >= 0).argmax(axis=0)
