@@ -21,7 +21,8 @@ from vitalaxes.results import Stamp, check_format, writing
 from vitalaxes.spec.rates import RateModel
 
 PACKED = {"zlib": True, "complevel": 1, "shuffle": True}
-BITS_KEPT = 20  # six digits
+# Six digits; and nearly four of year effects, which are most numerous, and lie about zero.
+BITS_KEPT, BITS_OF_YEAR_EFFECTS = 20, 12
 
 
 def rounded(posterior: xr.Dataset) -> xr.Dataset:
@@ -32,7 +33,8 @@ def rounded(posterior: xr.Dataset) -> xr.Dataset:
 
     def short(draws: xr.DataArray) -> xr.DataArray:
         fraction, exponent = np.frexp(draws.to_numpy())
-        return draws.copy(data=np.ldexp(np.rint(np.ldexp(fraction, BITS_KEPT)), exponent - BITS_KEPT))
+        bits = BITS_OF_YEAR_EFFECTS if draws.name == "year_effect" else BITS_KEPT
+        return draws.copy(data=np.ldexp(np.rint(np.ldexp(fraction, bits)), exponent - bits))
 
     return posterior.assign({key: short(own) for key, own in posterior.items() if own.ndim > 2 and own.dtype == float})
 

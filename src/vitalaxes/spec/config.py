@@ -19,7 +19,7 @@ class Sampling(Strict):
     acceptance: float | None = Field(None, ge=0.6, lt=1)
     """Target acceptance of the first attempt. By default 0.95, and 0.9 for the structure `axes`."""
     attempts: int = Field(4, ge=1, le=6)
-    """Tries, each with stricter settings, before a fit is declared not converged."""
+    """Tries, each longer or with smaller steps, before a fit is declared not converged."""
 
 
 class Runs(Strict):
@@ -51,7 +51,7 @@ class SimulationCounts(Strict):
     """Years of the individual-based run from which data sets are taken."""
     burn_in: int = Field(100, ge=0)
     """Years dropped before those."""
-    sampling: Sampling = Sampling(chains=2, warmup=200, draws=1200, acceptance=0.85)
+    sampling: Sampling = Sampling(chains=2, warmup=200, draws=1200, acceptance=0.85, attempts=6)
     """Each fit."""
     projection: Runs = Runs(draws=300, point_trajectories=4096, years=250, burn_in=40, widening=0.01)
     """Each projection."""
@@ -62,7 +62,7 @@ class CrossValidation(Strict):
 
     draws: int = Field(2000, ge=50)
     """Posterior draws at which each year's likelihood is integrated."""
-    sampling: Sampling = Sampling(chains=2, warmup=200, draws=1000, acceptance=0.85)
+    sampling: Sampling = Sampling(chains=2, warmup=200, draws=1000, acceptance=0.85, attempts=6)
     """Each refit."""
     most_refits: int = Field(100, ge=0)
     """A cap on refits, worst years first. If it is reached, the scores are marked as not converged."""
