@@ -18,6 +18,8 @@ from vitalaxes.locations import SCRIPTS
 
 SWITCH = "VITALAXES_FORK"  # 0 turns it off
 COMPILE = "--compile"
+# Or glibc gives each large array back to the system, which must clear its pages again for the next.
+ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
 
 
 def start_workers(*, compile_loop: bool) -> None:
@@ -33,6 +35,8 @@ def start_workers(*, compile_loop: bool) -> None:
             return
         listener.listen(socket.SOMAXCONN)
         command = [sys.executable, str(SCRIPTS / "workers.py"), str(listener.fileno()), *[COMPILE] * compile_loop]
-        server = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()])
+        server = subprocess.Popen(
+            command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=ALLOCATOR | os.environ
+        )
         atexit.register(server.communicate)  # closes its input, which is its sign to stop
         os.environ[ADDRESS] = listener.getsockname()

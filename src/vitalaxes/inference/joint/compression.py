@@ -20,7 +20,7 @@ from vitalaxes.inference.design import Design, Slots
 from vitalaxes.inference.joint.gauss_rules import gauss_rule, lagrange_basis
 from vitalaxes.inference.pilot import Pilot
 from vitalaxes.inference.shape_fit import part_predictors
-from vitalaxes.rates.families import log_likelihood, spread_from
+from vitalaxes.rates.families import is_probability, log_likelihood, spread_from
 from vitalaxes.rates.sizes import LOG_ROOT_TWO_PI, log_density
 from vitalaxes.spec.vital_rate import Rate
 
@@ -199,6 +199,10 @@ def curved_terms(rate: Rate, rows: Rows, predictor: Floats, spread: Any) -> Floa
     """Each row's share of it. The rows lie along the predictor's last axis."""
     if rate.is_size:
         return _size_terms(rate, rows, predictor, spread if rate.shape else [spread])
+    if is_probability(rate):  # the two commonest families are much quicker so
+        return -rows.count * (np.maximum(predictor, 0) + np.log1p(np.exp(-np.abs(predictor))))
+    if rate.family == "poisson" and not rate.zero_truncated:
+        return -rows.count * np.exp(predictor)
     response = np.broadcast_to(rows.response * (rate.family == "poisson_lognormal"), predictor.shape).ravel()
     spreads = np.broadcast_to(spread, predictor.shape).ravel() if np.ndim(spread) else spread
     each = log_likelihood(rate, predictor.ravel(), spreads, response, np.ones(predictor.size)).reshape(predictor.shape)
