@@ -32,10 +32,10 @@ def answers(study):
     return tables["growth"].iloc[0], tables["growth_mesh"].iloc[0], tables["trust"].set_index("check")
 
 
-def checks(study):
+def checks(study, counts=QUICK):
     with short_chains():
-        tree = api.fit(study, counts=QUICK, seed=SEED)
-        return api.trust(study, tree, counts=QUICK, seed=SEED)["trust"].set_index("check")
+        tree = api.fit(study, counts=counts, seed=SEED)
+        return api.trust(study, tree, counts=counts, seed=SEED)["trust"].set_index("check")
 
 
 def alarms(trust):
@@ -59,7 +59,18 @@ def test_five_censuses_give_an_interval_of_use_on_a_small_mesh_and_state_the_pri
     assert 0.65 < np.exp(growth["lower_95"]) < 0.969 < np.exp(growth["upper_95"]) < 1.45
     assert mesh["points"] < 40
     assert "With the priors at half their weight" in trust.loc["priors", "message"]
-    assert checks(study_of("five-censuses", {"year_effects": {"prior": "wide"}})).loc["priors", "verdict"] != "ok"
+    # The wide priors act far out in the tail, which a quick fit may not reach.
+    assert checks(study_of("five-censuses", {"year_effects": {"prior": "wide"}}), {}).loc["priors", "verdict"] != "ok"
+
+
+def test_the_checks_quote_the_growth_of_a_run_that_stopped_early():
+    study, counts = study_of("five-censuses"), QUICK | {"projection": {"draws": 200, "years": 2000, "widening": 0.2}}
+    with short_chains():
+        tree = api.fit(study, counts=counts, seed=SEED)
+        growth = api.project(study, tree, counts=counts, seed=SEED)["growth"].iloc[0]
+        trust = api.trust(study, tree, counts=counts, seed=SEED)["trust"].set_index("check")
+    assert growth["mc_error_per_draw"] > 0.003  # all the years would leave about 0.001
+    assert f"growth rate is {np.exp(growth['log_growth']):.3f}" in trust.loc["trend", "message"]
 
 
 def rewritten(folder, case, change):

@@ -21,22 +21,23 @@ from vitalaxes.results import Stamp, check_format, writing
 from vitalaxes.spec.rates import RateModel
 
 PACKED = {"zlib": True, "complevel": 1, "shuffle": True}
-# Six digits; and nearly four of year effects, which are most numerous, and lie about zero.
+# Six digits; and nearly four of rates' year effects, which are most numerous. A yearly curve's coefficients need more.
 BITS_KEPT, BITS_OF_YEAR_EFFECTS = 20, 12
 
 
 def rounded(posterior: xr.Dataset) -> xr.Dataset:
-    """Draws by year, level or coefficient are most of a fit, and their last digits cannot be compressed.
+    """Draws by year or level are most of a fit, and their last digits cannot be compressed.
 
-    Single parameters stay whole, since rounding could take one past a bound or spoil a correlation matrix.
+    Parameters stay whole: they may nearly cancel, lie near a bound, or make up a correlation matrix.
     """
 
     def short(draws: xr.DataArray) -> xr.DataArray:
         fraction, exponent = np.frexp(draws.to_numpy())
-        bits = BITS_OF_YEAR_EFFECTS if draws.name == "year_effect" else BITS_KEPT
+        bits = BITS_OF_YEAR_EFFECTS if draws.name == "year_effect" and "rate" in draws.dims else BITS_KEPT
         return draws.copy(data=np.ldexp(np.rint(np.ldexp(fraction, bits)), exponent - bits))
 
-    return posterior.assign({key: short(own) for key, own in posterior.items() if own.ndim > 2 and own.dtype == float})
+    many = {key: own for key, own in posterior.items() if own.ndim > 2 and "parameter" not in own.dims}
+    return posterior.assign({key: short(own) for key, own in many.items() if own.dtype == float})
 
 
 def scalar_draws(posterior: xr.Dataset) -> dict[str, Floats]:

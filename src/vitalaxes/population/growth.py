@@ -93,9 +93,13 @@ def shortened(
     return replace(run, years=years)
 
 
-def growth_to_precision(population: Population, environment: Environment, run: Run, widening: float) -> LogGrowth:
+def precise_run(population: Population, environment: Environment, run: Run, widening: float) -> Run:
     measure = partial(stochastic_growth, population, environment)
-    return measure(shortened(population, environment, run, widening, lambda pilot: [measure(pilot)]))
+    return shortened(population, environment, run, widening, lambda pilot: [measure(pilot)])
+
+
+def growth_to_precision(population: Population, environment: Environment, run: Run, widening: float) -> LogGrowth:
+    return stochastic_growth(population, environment, precise_run(population, environment, run, widening))
 
 
 def _after_burn_in(chunks: Iterator[Chunk], run: Run) -> Iterator[Chunk]:

@@ -110,8 +110,9 @@ def test_yearly_draws_keep_six_digits_and_parameters_keep_all():
     xr.testing.assert_identical(short["slope"], whole["slope"])
     np.testing.assert_allclose(short["effect"], years, rtol=1e-6)
     assert not (short["effect"].to_numpy().view(np.uint64) % 2**32).any()
-    coarse = rounded(whole.rename(effect="year_effect"))["year_effect"]
-    assert 1e-5 < np.abs(coarse - years).to_numpy()[years != 0].dot(1 / np.abs(years[years != 0])) / 59 < 1 / 4000
+    coarse = rounded(whole.rename(effect="year_effect", year="rate"))["year_effect"]
+    np.testing.assert_allclose(coarse, years, rtol=1 / 4000)
+    assert not (coarse.to_numpy().view(np.uint64) % 2**40).any()
     assert short["effect"].attrs == {"derived": 1}
 
 

@@ -129,7 +129,7 @@ def test_a_projection_meets_the_fitted_curve_of_each_year_on_both_paths(form, tm
     values = {key: value[0] for key, value in point.values.items()} | {"size": rows["size"].to_numpy()}
     values |= {f"{key}.noise": effects[0][rows["year"]] for key, effects in point.fitted_years.noise.items()}
     predicted = in_average_year(linear_predictor(model, "rate", point.values), values)
-    np.testing.assert_allclose(predicted, choose(model, "rate", census).solution.predictor, atol=1e-7)
+    np.testing.assert_allclose(predicted, choose(model, "rate", census).solution.predictor, atol=1e-5)  # as stored
     cycle = {"states": {"plant": "continuous"}, "mesh": {"limits": [0, 3], "points": 20}}
     cycle["transitions"] = [{"from": "plant", "to": "plant", "rate": "exp(rate)", "size": "rate"}]
     growth = []

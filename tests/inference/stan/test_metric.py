@@ -3,7 +3,7 @@ import pytest
 
 from vitalaxes.inference.stan import metric
 from vitalaxes.inference.stan.embedded import EmbeddedPosterior
-from vitalaxes.inference.stan.engines import Sampler
+from vitalaxes.inference.stan.engines import Sampler, Start
 
 SDS = np.array([0.01, 1.0, 30.0])
 COVARIANCE = np.array([[1, 0.9, 0], [0.9, 1, -0.2], [0, -0.2, 1]]) * np.outer(SDS, SDS)
@@ -42,3 +42,15 @@ def test_a_warm_up_of_any_length_ends_with_the_posteriors_covariance(tmp_path, w
     assert correlations(start.metric) == pytest.approx(correlations(COVARIANCE), abs=0.04)
     assert np.sqrt(np.diag(start.metric)) == pytest.approx(SDS, rel=0.25)
     assert start.step_size > 0.4
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_minor_peak_that_is_reached_first_does_not_gather_the_chains(tmp_path, seed):
+    """Below -0.5 is a broad peak. Above, a long way up leads to one that is far higher."""
+    (file := tmp_path / "peaks.stan").write_text(
+        "parameters {\n  real x;\n}\nmodel {\n"
+        "  target += x < -0.5 ? -500 - 200 * square(x + 1.2) : -0.5 * square((x - 30) / 0.01);\n}\n"
+    )
+    apart = Start([{"x": np.array(-1.2)}, {"x": np.array(1.0)}], 1.0, np.ones(1))
+    tuned = EmbeddedPosterior(file, {}).tuned(Sampler(seed, chains=2, warmup=100), apart)
+    assert [float(position["x"]) for position in tuned.positions] == pytest.approx([30, 30], abs=0.06)

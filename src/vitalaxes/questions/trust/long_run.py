@@ -8,9 +8,10 @@ import numpy as np
 from vitalaxes.aliases import Floats
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.population.environment import Environment
-from vitalaxes.population.growth import stochastic_growth
+from vitalaxes.population.growth import precise_run, stochastic_growth
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
+from vitalaxes.population.projection import Run
 from vitalaxes.spec.analyses import LongRunAnalysis
 from vitalaxes.spec.study import Study
 from vitalaxes.summaries import robust_sd
@@ -47,9 +48,16 @@ class LongRun:
     def population(self) -> Population:
         return self.meshed(self.setting.population)
 
+    @cached_property
+    def run(self) -> Run:
+        setting = self.setting
+        if self.population.cycle.regulated:
+            return setting.run
+        return precise_run(self.population, self.environment, setting.run, setting.runs.widening)
+
     def growth_of(self, population: Population, environment: Environment | None = None) -> Floats:
         """Log growth by draw."""
-        environment, run = environment or self.environment, self.setting.run
+        environment, run = environment or self.environment, self.run
         if environment.regime:
             run = replace(run, years=max(run.years, 3 * len(environment.regime.hazard)))
         return np.nan_to_num(stochastic_growth(population, environment, run).by_draw, neginf=-1e3)
