@@ -31,7 +31,15 @@ def test_huge_gradients_still_give_a_metric_that_stan_takes():
     assert np.linalg.eigvalsh(np.diag(found) if found.ndim == 1 else found).min() > 0
 
 
-def test_chains_that_have_not_moved_give_no_metric():
+def test_a_chain_can_go_on_from_a_bound(tmp_path):
+    (file := tmp_path / "bounded.stan").write_text("parameters {\n  real<lower=-1, upper=1> x;\n}\nmodel {\n}\n")
+    start = Start([{"x": np.array(1.0)}, {"x": np.array(-1.0)}], 1.0, np.ones(1))
+    assert all(abs(own["x"]) < 1 for own in EmbeddedPosterior(file, {}).tuned(Sampler(1, 2, 200), start).positions)
+
+
+def test_chains_that_have_not_moved_or_have_overflowed_give_no_metric():
+    gradients = np.full((1, 2, 3), np.inf) * [[1], [-1]]
+    assert metric.estimate_metric(np.arange(6.0).reshape(1, 2, 3), gradients, settled=False) is None
     assert metric.estimate_metric(np.ones((2, 5, 3)), np.ones((2, 5, 3)), settled=False) is None
 
 

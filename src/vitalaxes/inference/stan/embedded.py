@@ -112,9 +112,9 @@ class EmbeddedPosterior(Posterior):
         return _Stage(end, heights[:, -1], (heights[:, -1] - heights[:, 0]).max())
 
     def _free(self, position: dict[str, Floats]) -> Floats:
-        """On the sampler's own scale."""
+        """On the sampler's own scale. A value that has been rounded onto its bound is taken just inside."""
         empty: dict[str, Any] = {key: [] for key in parameter_names(self.program)}
-        return self._model.unconstrain(empty | position)
+        return np.nan_to_num(self._model.unconstrain(empty | position), posinf=30, neginf=-30)
 
     def _fit(self, sampler: Sampler, start: Start | None, **options: Any) -> Any:
         if start:

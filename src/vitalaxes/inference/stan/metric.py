@@ -21,10 +21,10 @@ def _spectral(matrix: Floats, function: Callable[[Floats], Floats]) -> Floats:
 
 
 def estimate_metric(draws: Floats, gradients: Floats, *, settled: bool) -> Floats | None:
-    """From (chain, draw, dimension): variances, or a covariance matrix. None if the chains have not moved."""
+    """From (chain, draw, dimension): variances, or a covariance matrix. None if they tell nothing."""
     # Chains may differ in signs that mean nothing, so each is taken about its own mean.
-    moves, slopes = (np.concatenate(own - own.mean(axis=1, keepdims=True)) for own in (draws, gradients))
     with np.errstate(all="ignore"):
+        moves, slopes = (np.concatenate(own - own.mean(axis=1, keepdims=True)) for own in (draws, gradients))
         variances = moves.std(axis=0) / slopes.std(axis=0)
     if not (np.isfinite(variances) & (variances > 0)).all():
         return None

@@ -57,7 +57,8 @@ class LongRun:
 
     def growth_of(self, population: Population, environment: Environment | None = None) -> Floats:
         """Log growth by draw."""
-        environment, run = environment or self.environment, self.run
+        environment = environment or self.environment
+        run = self.run if population.parameters.draws > 1 else self.setting.run
         if environment.regime:
             run = replace(run, years=max(run.years, 3 * len(environment.regime.hazard)))
         return np.nan_to_num(stochastic_growth(population, environment, run).by_draw, neginf=-1e3)
