@@ -28,7 +28,8 @@ TASKS = {
     "reference": [["python", "-m", "vitalaxes.planning.reference"]],
     "pins": [["python", "envs/pin.py"]],
     "benchmarks": [
-        ["python", f"benchmarks/{name}.py"] for name in ("projection", "fitting", "smooths", "actions", "agreement")
+        ["python", f"benchmarks/{name}.py"]
+        for name in ("projection", "fitting", "smooths", "actions", "agreement", "workflow")
     ],
 }
 FOR_DEVELOPERS = ("test", "quick", "lint")

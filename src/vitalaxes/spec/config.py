@@ -164,7 +164,7 @@ class Config(Strict):
     """Settings of a run."""
 
     scale: Literal["smoke", "standard", "thesis"] = "standard"
-    """Sets counts, never methods. `smoke` is for tests; `thesis` has at least the counts of each study's paper."""
+    """Sets counts, never methods. `smoke` is for tests; `thesis` allows at least the counts of each study's paper."""
     seed: int = Field(1, ge=0)
     """The root of every seed."""
     data: Literal["auto", "field", "standin"] = "auto"

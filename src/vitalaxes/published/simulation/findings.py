@@ -35,9 +35,7 @@ def findings(tables: Tables) -> Findings:
     fits = every_fit.assign(median=every_fit["median"].where(every_fit["converged"])).query(
         "structure != 'independent'"
     )
-    basis = (
-        f"{every_fit['replicate'].nunique()} replicates of each model, where the papers have 100; converged fits only"
-    )
+    basis = f"{every_fit['replicate'].nunique()} replicates of each model (the papers have 100); converged fits only"
     claims, screened = {}, partial(Measured, screened=True)
     for model, variant in MODELS.items():
         own = fits[fits["variant"] == variant]
