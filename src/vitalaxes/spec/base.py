@@ -3,7 +3,6 @@
 import ast
 import inspect
 import textwrap
-from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -12,7 +11,6 @@ import yaml
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.locations import STUDIES
 from vitalaxes.spec.expression import parse
 
 Spec = TypeVar("Spec", bound=BaseModel)
@@ -129,9 +127,6 @@ def read_yaml(path: Path) -> Any:
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
-        if path.is_relative_to(STUDIES):  # libyaml is ten times as fast, but its errors say less
-            with suppress(yaml.YAMLError, AttributeError):
-                return yaml.load(content, Loader=yaml.CSafeLoader)
         _check_size(path, content)
         return yaml.load(content, Loader=_UniqueKeyLoader)
     except OSError as error:

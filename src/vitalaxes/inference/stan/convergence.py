@@ -39,10 +39,8 @@ def sample_until_converged(
     start: Start | None = None
     kept: Samples | None = None
     for attempt in range(1, counts.attempts + 1):
-        sampler, last = (
-            replace(sampler, seed=derive_seed(settings.seed, "attempt", attempt)),
-            attempt == counts.attempts,
-        )
+        sampler = replace(sampler, seed=derive_seed(settings.seed, "attempt", attempt))
+        last = attempt == counts.attempts
         tried = {key: value for key, value in asdict(sampler).items() if key != "threads"} | {"lengthened": bool(kept)}
         if kept:
             samples = _draw(posterior, replace(sampler, thin=sampler.thin // 2), kept.end, whole=last)
@@ -50,7 +48,7 @@ def sample_until_converged(
             samples = _draw(posterior, sampler, posterior.tuned(sampler, start), whole=last)
         if samples.divergences and not last:
             problems = [f"{samples.divergences} divergences"]
-            sampler, start, kept = with_smaller_steps(sampler), samples.end, None
+            sampler, start, kept = _with_smaller_steps(sampler), samples.end, None
         else:
             samples = Samples.joined([kept, samples], thin=2) if kept else samples
             groups = _diagnosed(label(samples), samples, focus)
@@ -67,7 +65,7 @@ def sample_until_converged(
     return groups, settings.labels() | {"engine": samples.engine, "attempts": json.dumps(history)}
 
 
-def with_smaller_steps(sampler: Sampler) -> Sampler:
+def _with_smaller_steps(sampler: Sampler) -> Sampler:
     return replace(sampler, acceptance=1 - (1 - sampler.acceptance) / 6, depth=sampler.depth + 1)
 
 
