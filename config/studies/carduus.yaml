@@ -6,6 +6,7 @@ question: >-
   How should the size at flowering and the chance of germination evolve as the environment gets better, worse or
   more variable?
 size_label: Log rosette area
+size_scale: log
 
 data:
   dataset: carduus

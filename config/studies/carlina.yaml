@@ -4,6 +4,7 @@ name: carlina
 title: The size at flowering of Carlina vulgaris
 question: Does this thistle flower at the size that evolution should favour?
 size_label: Log size (mm)
+size_scale: log
 
 data:
   dataset: carlina

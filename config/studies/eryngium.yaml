@@ -6,6 +6,7 @@ question: >-
   How often must Florida rosemary scrub burn for this endangered herb to persist, and could slowing the decline
   of its habitat make the longer intervals that suit the scrub viable?
 size_label: Log rosette diameter (cm)
+size_scale: log
 
 data:
   dataset: eryngium

@@ -4,6 +4,7 @@ name: eryngium_climate
 title: Fire management under climate change
 question: Which fire intervals keep the risk of losing a population of Eryngium cuneifolium under 5%, now and as it warms?
 size_label: Square root of rosette diameter (cm)
+size_scale: sqrt
 
 data:
   dataset: eryngium_climate

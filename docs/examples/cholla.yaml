@@ -2,9 +2,9 @@
 # As `vitalaxes init` writes it, but for the lines marked edit. docs/trust.md has its results.
 format_version: 1
 name: "cholla" # results go to results/cholla/
-title: "cholla"
+title: Tree cholla at Sevilleta # edit
 question: Will this population persist, and which rates matter most?
-size_label: "Square root of height t"
+size_label: Height (cm) # edit
 
 data:
   tables:

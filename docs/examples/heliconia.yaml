@@ -2,9 +2,9 @@
 # As `vitalaxes init` writes it, but for the lines marked edit. docs/trust.md has its results.
 format_version: 1
 name: "heliconia" # results go to results/heliconia/
-title: "heliconia"
+title: Heliconia acuminata in forest and fragments # edit
 question: Do plants in forest fragments do worse than in continuous forest, and through which rate? # edit
-size_label: "Square root of ht"
+size_label: Height (cm) # edit
 
 data:
   tables:

@@ -2,7 +2,7 @@
 # As `vitalaxes init` writes it, but for the lines marked edit. docs/trust.md has its results.
 format_version: 1
 name: "sagebrush" # results go to results/sagebrush/
-title: "sagebrush"
+title: Three-tip sagebrush in Idaho # edit
 question: Will this population persist, and which rates matter most?
 size_label: "Log area"
 

@@ -4,6 +4,7 @@ name: soay_ewes
 title: Soay ewes on St Kilda
 question: Does the population grow in an average run of years, and which rates matter most?
 size_label: Log summer mass (kg)
+size_scale: log
 
 data:
   tables:

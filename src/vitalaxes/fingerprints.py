@@ -11,7 +11,7 @@ from vitalaxes.caches import cache_folder, recall, remember
 from vitalaxes.locations import PACKAGE
 
 # Files that a module reads, beside it.
-COMPANIONS = {"programs.py": "**/*.stan", "page.py": "page.html"}
+COMPANIONS = {"programs.py": "**/*.stan", "page.py": "templates/*"}
 
 
 @cache

@@ -75,7 +75,7 @@ def reconcile(model: RateModel, tables: dict[str, Records]) -> dict[str, Records
             choice = f"Write 'blanks: {{{column}: zero}}' if a blank means none, or 'unknown' if it was not counted."
             left_out = f"They are left out, so '{key}' is the mean of those with some."
             reading = "They are read as 0." if sums else left_out
-            doubt = Check("blank_counts", "caution" if sums else "alarm", blanks, f"{found} {reading} {choice}")
+            doubt = Check("blank_counts", "caution" if sums else "alarm", blanks, f"{found} {reading}", choice)
             counts = np.where(applies & np.isnan(counts) & bool(sums), 0.0, counts)
             tables[name] = records.with_column(str(records.find(column)), counts).doubting(doubt)
         elif blanks:

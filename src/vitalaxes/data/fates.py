@@ -176,17 +176,15 @@ def _forward_if_measured(
     found = f"{fresh} of the {(seen.status == 0).sum()} rows that '{table.alive}' calls dead have a new {size}"
     edit = f"write 'fate: {table.alive}' in place of 'alive'"
     if reading == "forward" and not table.dead_are_measured:
-        message = (
-            f"{found}, and some individuals have no other row. So the column is read as the fate over the coming "
-            f"year. To confirm that, {edit}; if it is the state at this census, add 'dead_are_measured: true'."
-        )
+        found += ", and some individuals have no other row. So the column is read as the fate over the coming year."
+        advice = f"To confirm that, {edit}; if it is the state at this census, add 'dead_are_measured: true'."
         status = np.where(np.isnan(seen.status), np.nan, 1.0)
         said = as_status(read_meanings(records, table, str(table.alive)))
-        return records.doubting(Check("fate_column", "caution", fresh, message)), status, said
+        return records.doubting(Check("fate_column", "caution", fresh, found, advice)), status, said
     if reading == "forward" or (reading == "unclear" and not table.dead_are_measured):
         other = "" if table.dead_are_measured else " If the dead were measured, add 'dead_are_measured: true'."
-        message = f"{found}. If the column gives the fate over the coming year, {edit}.{other}"
-        records = records.doubting(Check("fate_column", "alarm", fresh, message))
+        advice = f"If the column gives the fate over the coming year, {edit}.{other}"
+        records = records.doubting(Check("fate_column", "alarm", fresh, f"{found}.", advice))
     return records, seen.status, seen.fate
 
 
@@ -210,9 +208,9 @@ def _zeros_that_end_lives(records: Records, tag: NDArray[np.intp], year: Floats,
         return []
     message = (
         f"{zero.sum()} rows have a {sizes[0]} of 0, and those individuals are not measured a year later. They count "
-        f"as alive. If 0 means dead, add 'alive: {fold(sizes[0])}'."
+        "as alive."
     )
-    return [Check("size_zero", "alarm", zero.sum(), message)]
+    return [Check("size_zero", "alarm", zero.sum(), message, f"If 0 means dead, add 'alive: {fold(sizes[0])}'.")]
 
 
 def _closing_dormancy(tag: NDArray[np.intp], year: Floats, dormant: Mask, status: Floats) -> Mask:

@@ -74,7 +74,7 @@ def shared_between_sites(key: str, columns: tuple[str, ...], records: Records, l
     repeated = int((pd.Series(records.labels(site)).groupby(labels).nunique() > 1).sum())
     name = ":".join(columns)
     message = (
-        f"{repeated} levels of '{name}' occur at more than one site, and '{key}' gives each one effect at all of them. "
-        f"If they are different places, write '{site}:{name}' under 'random'."
+        f"{repeated} levels of '{name}' occur at more than one site, and '{key}' gives each one effect at all of them."
     )
-    return [Check("shared_levels", "caution", repeated, message)] if repeated else []
+    advice = f"If they are different places, write '{site}:{name}' under 'random'."
+    return [Check("shared_levels", "caution", repeated, message, advice)] if repeated else []

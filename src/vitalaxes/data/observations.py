@@ -145,11 +145,9 @@ def _unused_frequency(rate: Rate, records: Records) -> list[Check]:
     ]
     if rate.trials or not names or records.column(names[0]).nunique() < 2:
         return []
-    message = (
-        f"{Path(records.source).name} has a column '{names[0]}' that is not used, so each row is one individual. "
-        "If it is their number, repeat the rows, or fit a binomial rate with 'trials'."
-    )
-    return [Check("frequency", "caution", np.nan, message)]
+    found = f"{Path(records.source).name} has a column '{names[0]}' that is not used, so each row is one individual."
+    advice = "If it is their number, repeat the rows, or fit a binomial rate with 'trials'."
+    return [Check("frequency", "caution", np.nan, found, advice)]
 
 
 def _less_zero_sizes(model: RateModel, tables: dict[str, Records], key: str) -> Records:

@@ -28,11 +28,11 @@ def plots_without_recruits(plot: np.ndarray, parents: Mask, recruits: Mask) -> l
     effect = rate - others["recruits"] / (others["parents"] + barren["parents"].sum())
     message = (
         f"No recruit was ever recorded in {', '.join(barren.index[:PLOTS_NAMED])}, where the other plots' rate would "
-        f"give {barren['parents'].sum() * rate:.0f}. If nobody searched for them there, leave those plots out with "
-        "'where'."
+        f"give {barren['parents'].sum() * rate:.0f}."
     )
+    advice = "If nobody searched for them there, leave those plots out with 'where'."
     verdict: Level = "alarm" if effect > 0.02 else "caution"
-    return [Check("plots_without_recruits", verdict, effect, message)]
+    return [Check("plots_without_recruits", verdict, effect, message, advice, effect)]
 
 
 def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list[Check]:
@@ -54,10 +54,13 @@ def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list
         return []
     message = (
         f"{found} of the recruits of {records.calendar(there.index[0] + 1):.0f} are larger than most of the older "
-        f"individuals, where later years would give {expected:.0f}. If they were overlooked at first, leave out the "
-        "early years with 'where', or name the column that marks true recruits under 'new'."
+        f"individuals, where later years would give {expected:.0f}."
     )
-    return [Check("overlooked_at_first", "alarm" if effect > 0.015 else "caution", effect, message)]
+    advice = (
+        "If they were overlooked at first, leave out the early years with 'where', or name the column that marks true "
+        "recruits under 'new'."
+    )
+    return [Check("overlooked_at_first", "alarm" if effect > 0.015 else "caution", effect, message, advice, effect)]
 
 
 def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, recruits: Mask) -> list[Check]:
@@ -80,10 +83,10 @@ def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, rec
     message = (
         f"From {records.calendar(first):.0f} to {records.calendar(first + 1):.0f}{f' in {name}' if name else ''}, "
         f"only {row['stayed']:.0f} of "
-        f"{row['fates']:.0f} tags go on, and {row['size']:.0f} new ones appear on individuals of the usual sizes. If "
-        "they were tagged anew, or the tags are spelt another way, give each one id in the file."
+        f"{row['fates']:.0f} tags go on, and {row['size']:.0f} new ones appear on individuals of the usual sizes."
     )
-    return [Check("tags_changed", "alarm", len(odd), message)]
+    advice = "If they were tagged anew, or the tags are spelt another way, give each one id in the file."
+    return [Check("tags_changed", "alarm", len(odd), message, advice)]
 
 
 def small_returners(history: Histories, visits: Visits, size: Floats) -> list[Check]:
@@ -100,11 +103,14 @@ def small_returners(history: Histories, visits: Visits, size: Floats) -> list[Ch
         return []
     message = (
         f"{shrunk.sum()} of the {returned.sum()} individuals that were found again after an absence had shrunk more "
-        "than 98% of the others ever do. If their tags were used again, add 'reused: after_absence', or name the "
-        "column that marks newcomers under 'new'. If they did shrink, add 'reused: never'."
+        "than 98% of the others ever do."
+    )
+    advice = (
+        "If their tags were used again, add 'reused: after_absence', or name the column that marks newcomers under "
+        "'new'. If they did shrink, add 'reused: never'."
     )
     verdict: Level = "alarm" if returned.sum() / (history.alive & visits.after).sum() > 0.02 else "caution"
-    return [Check("tags_used_again", verdict, share, message)]
+    return [Check("tags_used_again", verdict, share, message, advice)]
 
 
 def large_returners(history: Histories, visits: Visits, returned: Mask, size: Floats) -> list[Check]:
@@ -120,7 +126,7 @@ def large_returners(history: Histories, visits: Visits, returned: Mask, size: Fl
         return []
     message = (
         f"{unshrunk.sum()} of the {returned.sum()} individuals taken as new under an old tag are large, and larger "
-        "than its last bearer. If they were only missed, write 'reused: after_death', and mark the true newcomers "
-        "with 'new'."
+        "than its last bearer."
     )
-    return [Check("tags_used_again", "alarm" if share > 0.02 else "caution", share, message)]
+    advice = "If they were only missed, write 'reused: after_death', and mark the true newcomers with 'new'."
+    return [Check("tags_used_again", "alarm" if share > 0.02 else "caution", share, message, advice)]

@@ -56,8 +56,11 @@ def with_intervals(lives: Records, sightings: Records, table: Table) -> Records:
         return lives
     message = (
         f"The censuses are {np.nanmin(interval):.2f} to {np.nanmax(interval):.2f} years apart, and each gap counts as "
-        f"{table.every}. To allow for that, add 'log(interval)' to the terms of the rates, list it under 'local', "
-        f"and give the life cycle 'constants: {{interval: {table.every}}}'."
+        f"{table.every}."
+    )
+    advice = (
+        "To allow for that, add 'log(interval)' to the terms of the rates, list it under 'local', and give the life "
+        f"cycle 'constants: {{interval: {table.every}}}'."
     )
     biased = abs(np.nanmean(interval) / table.every - 1) > UNEVEN
-    return lives.doubting(Check(INTERVAL, "alarm" if biased else "caution", error, message))
+    return lives.doubting(Check(INTERVAL, "alarm" if biased else "caution", error, message, advice))

@@ -49,9 +49,10 @@ def _measured_after_death(records: Records, table: Table, column: str, fate: Flo
         return []
     message = (
         f"{measured} of the {dead} rows that '{table.fate}' calls dead have a {column}. Is it the right column, and "
-        "the right way round? Set 'codes' if 1 means dead, or 'dead_are_measured: true' if the dead were measured."
+        "the right way round?"
     )
-    return [Check("fate_column", "alarm", measured, message)]
+    advice = "Set 'codes' if 1 means dead, or 'dead_are_measured: true' if the dead were measured."
+    return [Check("fate_column", "alarm", measured, message, advice)]
 
 
 def mark_transitions(records: Records, table: Table, fate: Floats) -> Records:

@@ -169,19 +169,18 @@ def _ended(grid: _Grid, column: str, unvisited: Mask) -> list[Check]:
     if not ended.any():
         return []
     vanished = grid.tally(grid.alive, 1)[ended].sum()
-    message = (
+    found = (
         f"Taken as not visited: {column} {grid.described(ended)}, where {vanished:.0f} individuals were never "
-        f"recorded again. To confirm that, write 'plot: {fold(column)}'. If they all died, add rows that say so."
+        "recorded again."
     )
+    advice = f"To confirm that, write 'plot: {fold(column)}'. If they all died, add rows that say so."
     share = vanished / grid.alive.sum()
-    return [Check("visits", "caution" if share > 0.005 else "ok", share, message)]
+    return [Check("visits", "caution" if share > 0.005 else "ok", share, found, advice, share)]
 
 
 def _ignored(grid: _Grid, column: str, cells: Mask) -> list[Check]:
     if not cells.any():
         return []
-    message = (
-        f"There is no record of {column} {grid.described(cells)}, and its individuals count as dead or as recruits. "
-        f"If it was not visited, write 'plot: {fold(column)}'; if they all died, add rows that say so."
-    )
-    return [Check("visits", "alarm", cells.sum(), message)]
+    found = f"There is no record of {column} {grid.described(cells)}, and its individuals count as dead or as recruits."
+    advice = f"If it was not visited, write 'plot: {fold(column)}'; if they all died, add rows that say so."
+    return [Check("visits", "alarm", cells.sum(), found, advice)]

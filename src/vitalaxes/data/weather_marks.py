@@ -37,8 +37,8 @@ def _far_off(records: Records, name: str, values: Floats) -> list[Check]:
         return []
     value = distinct[distances.argmax()]
     place = f"{records.source}: line {records.rows.index[values == value][0]}, column '{name}'"
-    message = f"{place}: {value:g} is far beyond every other reading. If it is a code or a slip, make it a blank."
-    return [Check("weather_value", "alarm", value, message)]
+    message = f"{place}: {value:g} is far beyond every other reading."
+    return [Check("weather_value", "alarm", value, message, "If it is a code or a slip, make it a blank.")]
 
 
 def _with_readings(records: Records, name: str) -> Records:
@@ -61,8 +61,15 @@ def _with_readings(records: Records, name: str) -> Records:
     doubts = _far_off(records, name, values)
     if re.search(RAIN, fold(name)) and 0 < np.mean(values < 0) < 0.15:  # more would be departures from a mean
         place = f"{records.source}: line {records.rows.index[values < 0][0]}, column '{name}'"
-        message = f"{place}: rain cannot be negative. Make it a blank."
-        doubts = [Check("weather_value", "alarm", values[values < 0][0], message)]
+        doubts = [
+            Check(
+                "weather_value",
+                "alarm",
+                values[values < 0][0],
+                f"{place}: rain cannot be negative.",
+                "Make it a blank.",
+            )
+        ]
     records = records.with_column(name, values) if coded.any() else records
     return replace(
         records, notes=(*records.notes, *notes), column_doubts=records.column_doubts | {fold(name): tuple(doubts)}

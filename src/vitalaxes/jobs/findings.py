@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+CHECKS = "Checks"  # the label of the brief that ends the first screen
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -27,8 +29,33 @@ class Measured:
         return cls(row[column], lower, upper, note, mc_error=error, preferred=preferred)
 
 
+@dataclass(frozen=True)
+class Caution:
+    title: str
+    finding: str
+    advice: str  # what to do
+    effect: float = math.nan  # on log growth, where that was measured
+    minor: bool = False  # it does not bear on the main answer
+
+
+@dataclass(frozen=True)
+class Brief:
+    """For the first screen, where it must stand alone. The first of a study is its headline."""
+
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
+class SmallTable:
+    caption: str
+    rows: list[dict[str, str]]  # by the heading of each column
+
+
 @dataclass
 class Findings:
     answers: list[str] = field(default_factory=list)
     claims: dict[str, Measured] = field(default_factory=dict)
-    cautions: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    briefs: list[Brief] = field(default_factory=list)
+    tables: list[SmallTable] = field(default_factory=list)

@@ -1,7 +1,10 @@
 """A row with the columns of `Horizon.terms`, in words."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
+from vitalaxes.jobs.findings import Caution
 from vitalaxes.wording import words
 
 MANY_UNVISITED = 0.1
@@ -27,32 +30,42 @@ def terms(row: pd.Series) -> str:
     return ", ".join(parts)
 
 
-def cautions(row: pd.Series) -> list[str]:
-    found = []
+def cautions(row: pd.Series) -> Iterator[Caution]:
     if row["number"] < row["threshold"]:
-        found.append(
-            f"The last census, {row['number']:,.0f}, is already below the threshold of {row['threshold']:g}. Lower it."
+        yield Caution(
+            "The risk is certain from the start",
+            f"The starting number, {row['number']:,.0f}, is already below the threshold of {row['threshold']:g}.",
+            "Lower the threshold, or give the whole population as 'numbers'.",
         )
     if row.get("share_unvisited", 0) > MANY_UNVISITED:
-        found.append(
+        yield Caution(
+            "The risk is for only some of the plots",
             f"The census of {row['census_year']:.0f} left out plots that had held {row['share_unvisited']:.0%} of the "
-            "individuals, so the risk is that of the other plots alone. Give 'numbers' for the whole population."
+            "individuals, so the risk is that of the other plots alone.",
+            "Give 'numbers' for the whole population.",
         )
     if row.get("only_total_of_start"):
-        found.append(
-            "The risk takes only its total from life_cycle.start, and spreads it over the states as in the long run. "
-            "To start from the numbers in each state, write 'start: life_cycle'."
+        yield Caution(
+            "The risk starts from a settled population",
+            "It takes only its total from the life cycle's start, and spreads it over the states as in the long run.",
+            "To start from the numbers in each state, write 'start: life_cycle'.",
         )
     if row.get("may_be_sample"):
-        found.append(
-            f"The risk starts from the {row['recorded']:,.0f} individuals recorded in {row['census_year']:.0f}. If "
-            "they are only a sample it is too high: give the whole population as 'numbers'."
+        yield Caution(
+            "The risk may start from a sample",
+            f"It starts from the {row['recorded']:,.0f} individuals recorded in {row['census_year']:.0f}. If they are "
+            "only a sample, it is too high.",
+            "Give the whole population as 'numbers'.",
         )
     if pd.notna(row.get("never_counted")):
-        found.append(
-            f"No census counts {words(row['never_counted'])}, so the projections start with its long-run share. If you "
-            "know its number, give it under life_cycle.start."
+        yield Caution(
+            "Part of the starting population is a guess",
+            f"No census counts {words(row['never_counted'])}, so the projections start with its long-run share.",
+            "If you know its number, give it under 'life_cycle.start'.",
         )
     if pd.notna(row.get("ceiling")) and row["ceiling"] < row["number"]:
-        found.append(f"The ceiling of {row['ceiling']:,g} is below the starting number, which is cut to it at once.")
-    return found
+        yield Caution(
+            "The ceiling is below the start",
+            f"The ceiling of {row['ceiling']:,g} is below the starting number, which is cut to it at once.",
+            "Raise 'ceiling', unless that loss is meant.",
+        )

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from vitalaxes.aliases import Tables
-from vitalaxes.jobs.deferred import deferred
+from vitalaxes.jobs.deferred import LOADED, deferred
 from vitalaxes.jobs.findings import Findings
 from vitalaxes.jobs.job import Jobs, call
 from vitalaxes.jobs.study_plan import StudyPlan
@@ -30,6 +29,7 @@ class Plot:
     also: Sequence[str] = ()  # tables that it uses if the study has them
     options: Mapping[str, Any] = field(default_factory=dict)
     when: Callable[[Study], object] = lambda _: True  # false where it would be empty
+    folded: bool = False  # it stands among the parameters and diagnostics
 
     def shown_as(self, name: str, caption: str = "", **options: Any) -> "Plot":
         """As a published study's own figure."""
@@ -41,7 +41,20 @@ class Question:
     name: str
     jobs: Callable[[StudyPlan], Jobs] = lambda _: ()  # none for a study that does not ask it
     figures: Sequence[Plot] = ()
-    answer: Callable[[Tables], Findings] | None = None  # given all the study's tables
+    answer: Callable[..., Findings] | None = None  # given all the study's tables, and the `study` if it names that
     keys: type[Analysis] | None = None  # its part of `analyses`
-    shown: Sequence[str] = ()  # tables to print in the report
+    shown: Sequence[str] = ()  # tables to print whole, among the parameters and diagnostics
     check: Callable[[Study, Path], None] | None = None  # of keys outside `analyses`
+    title: str = ""  # of its section of the report
+    method: str = ""  # for the paragraph of methods. What it cites must be in report/references.py
+
+
+@dataclass(frozen=True)
+class Section:
+    """What the job that sums a study up is told of one question."""
+
+    key: str
+    title: str
+    answers: list[Annotated[Callable[..., Findings], LOADED]]  # its function, if it has one
+    method: str
+    captions: dict[str, str]  # of its figures, by name

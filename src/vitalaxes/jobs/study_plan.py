@@ -58,6 +58,11 @@ class StudyPlan:
         content = study.excerpt([kind.key for kind in analyses], variants)
         return Excerpt(content=content, analyses=list(map(reference, analyses)))
 
+    def excerpt_with_environments(self) -> Excerpt:
+        """With the analyses that say which disturbances and climates the study is about."""
+        kinds = [type(spec) for spec in self.study.analyses.asked if spec.spans or spec.other_climates]
+        return self.excerpt(*kinds, variants=self.variants)
+
     def data_of(self, variant: str) -> Data:
         """Without the paths of its files, which a job has apart."""
         data = self.variants[variant].data_in_use()

@@ -9,7 +9,7 @@ from vitalaxes.spec.study import Study, able_to_ask, read_study
 
 QUESTION_FOLDERS = [
     "growth",
-    "trust",
+    "integrated",
     "intervals",
     "viability",
     "actions",
@@ -20,16 +20,19 @@ QUESTION_FOLDERS = [
     "sensitivity",
     "axis_shift",
     "life_history",
-    "integrated",
     "recovery",
     "perturbation",
-    "vital_rates",
     "simulation",
     "invasion",
-    "model_comparison",
-    "class_counts",
     "cycles",
+    "vital_rates",
+    "class_counts",
+    "model_comparison",
+    "trust",
+    "life_cycle",
 ]
+# The first screen has the first of these that a study draws.
+KEY_FIGURES = ["future_numbers", "outlook", "actions", "persistence", "growth"]
 STUDY_FOLDERS = [
     "eryngium",
     "simulation",

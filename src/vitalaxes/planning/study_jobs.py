@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from vitalaxes.data.download import public_source
-from vitalaxes.jobs.deferred import deferred
-from vitalaxes.jobs.job import Job, call
-from vitalaxes.jobs.question import Plot, Question
+from vitalaxes.jobs.deferred import deferred, reference
+from vitalaxes.jobs.job import Excerpt, Job, call
+from vitalaxes.jobs.question import Plot, Question, Section
 from vitalaxes.jobs.study_plan import StudyPlan
 from vitalaxes.locations import PACKAGE
-from vitalaxes.planning.catalogue import FIGURES, QUESTIONS
+from vitalaxes.planning.catalogue import FIGURES, KEY_FIGURES, QUESTIONS
 from vitalaxes.planning.sources import own_files
 from vitalaxes.published.study import Dataset, Published
 from vitalaxes.results import Stamp
 from vitalaxes.spec.study import Study
 from vitalaxes.verdicts import TRUST
+from vitalaxes.wording import sentence
 
 with deferred():
     from vitalaxes.jobs import figures
@@ -31,8 +32,10 @@ def report_job(folder: str, studies: Iterable[str]) -> Job:
 
 
 def figure_options(study: Study, published: Published | None, plot: Plot) -> dict[str, Any]:
-    disturbance = study.life_cycle.disturbance if study.life_cycle else None
-    options = {"size_label": study.size_label, "event": disturbance.name if disturbance else ""}
+    disturbance = cycle.disturbance if (cycle := study.life_cycle) else None
+    options: dict[str, Any] = {"size_label": study.size_label, "units": study.size_units, "step": study.step}
+    options["event"] = disturbance.name if disturbance else ""
+    options["size_rates"] = cycle.size_rates if cycle else []
     for more in (*(spec.labels for spec in study.analyses.asked), published.options if published else {}, plot.options):
         options.update(more)
     return options
@@ -72,7 +75,8 @@ class StudyJobs:
 
     @cached_property
     def plots(self) -> list[Plot]:
-        plots = self.published.figures if self.published else FIGURES.values()
+        of_the_model = [FIGURES["life_cycle"], FIGURES["kernel"]]
+        plots = [*self.published.figures, *of_the_model] if self.published else FIGURES.values()
         return [plot for plot in plots if set(plot.tables) <= set(self.tables) and plot.when(self.plan.study)]
 
     @cached_property
@@ -118,26 +122,45 @@ class StudyJobs:
         record, makes, needs = call(summary.record_run, run=run), [plan.file("run.json")], plan.tables(*self.tables)
         return Job(rule="provenance", name="provenance", call=record, makes=makes, needs=needs, records=files)
 
+    def _sections(self) -> list[Section]:
+        """A figure stands with the question that makes its first table. A published study's own section is first."""
+        made_by = {
+            Path(file).stem: question.name for question, jobs in self.asked for job in jobs for file in job.makes
+        }
+        questions = sorted(
+            (question for question, _ in self.asked), key=lambda question: question is not self.published
+        )
+        return [
+            Section(
+                question.name,
+                "What does the study find?"
+                if question is self.published
+                else question.title or sentence(question.name),
+                [question.answer] if question.answer else [],
+                question.method,
+                {plot.name: plot.caption for plot in self.plots if made_by[plot.tables[0]] == question.name},
+            )
+            for question in questions
+        ]
+
     def _summary(self) -> Job:
         plan, study = self.plan, self.plan.study
         shown = [table for question, _ in self.asked for table in question.shown if table in self.tables]
-        source = " ".join(self._sources()).strip()
+        open_plots = [plot.name for plot in self.plots if not plot.folded]
+        preferred = [self.published.key_figure if self.published else "", *KEY_FIGURES, *open_plots]
         write = call(
             summary.summarise,
-            heading={
-                "name": study.name,
-                "title": study.title or study.name,
-                "question": study.question,
-                "source": source,
-            },
-            answers=[question.answer for question, _ in self.asked if question.answer],
-            claims=self.published.claims if self.published else [],
-            captions={plot.name: plot.caption for plot in self.plots},
+            source=" ".join(self._sources()).strip(),
+            sections=self._sections(),
+            key_figure=next((name for name in preferred if name in self.captions), None),
+            folded=[plot.name for plot in self.plots if plot.folded],
+            claims=self.published.claims if self.published else None,
             shown=shown + [table for table in self.tables if table.endswith("_mesh")],
         )
         needs = [*plan.tables(*self.tables), *self.figure_files(self.plots), plan.file("run.json")]
         makes, stamp = [plan.file("summary.json")], Stamp(plan.data, plan.config.scale)
-        return Job(rule="summary", name="summary", call=write, makes=makes, needs=needs, stamp=stamp)
+        whole = Excerpt(content=study.model_dump(mode="json"), analyses=list(map(reference, study.analyses.kinds)))
+        return Job(rule="summary", name="summary", call=write, makes=makes, needs=needs, study=whole, stamp=stamp)
 
     def _sources(self) -> Iterator[str]:
         data = self.plan.study.data

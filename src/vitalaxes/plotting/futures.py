@@ -11,6 +11,14 @@ def year_label(terms: pd.Series) -> str:
     return "Year" if pd.notna(terms["census_year"]) else "Years from now"
 
 
+def draw_fan(axes: Axes, rows: pd.DataFrame) -> None:
+    rows = rows.dropna(subset="median")
+    for level, alpha, label in ((95, 0.13, "95% of futures"), (50, 0.3, "Half of futures")):
+        ends = rows[f"lower_{level}"], rows[f"upper_{level}"]
+        axes.fill_between(rows["year"], *ends, color=style.BLUE, alpha=alpha, linewidth=0, label=label)
+    axes.plot(rows["year"], rows["median"], color=style.BLUE, label="Median future")
+
+
 def numbers_axis(axes: Axes, terms: pd.Series) -> None:
     """Logarithmic above 1, so that none at all can be shown. The threshold is drawn if it is of the same states."""
     axes.set_yscale("symlog", linthresh=1, linscale=0.3)
@@ -19,7 +27,7 @@ def numbers_axis(axes: Axes, terms: pd.Series) -> None:
     )
     axes.yaxis.set_minor_formatter(NullFormatter())
     if terms["fan_is_total"]:
-        style.reference(axes, y=terms["threshold"])
+        axes.axhline(terms["threshold"], color=style.GREY, linestyle=":", linewidth=0.9, label="Threshold")
     limits = [own.dataLim for own in axes.get_shared_y_axes().get_siblings(axes)]
     least, most = min(terms["threshold"], *(own.ymin for own in limits)), max(1, *(own.ymax for own in limits))
     axes.set_ylim(max(least / 1.5 - 0.3, -0.1), most * 1.5)

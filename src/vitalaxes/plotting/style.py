@@ -17,8 +17,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from vitalaxes.aliases import Tables
+from vitalaxes.plotting.description import described
 from vitalaxes.results import Stamp, writing
 from vitalaxes.summaries import LEVELS
+from vitalaxes.units import SizeUnits
 from vitalaxes.verdicts import ALARM
 from vitalaxes.wording import sentence, words
 
@@ -64,6 +66,15 @@ def wrapped(
         grid.flat[index].remove()
         grid.flat[index - columns].tick_params(labelbottom=True)
     return figure, list(grid.flat[:count])
+
+
+def notice(text: str) -> Figure:
+    """In place of a figure that has nothing to show."""
+    figure, (axes,) = wrapped(1, height=1, width=7)
+    axes.text(0.5, 0.5, textwrap.fill(text, 100), ha="center", va="center")
+    axes.set_axis_off()
+    figure.set_label(text)
+    return figure
 
 
 def by_group(groups: Iterable[tuple[Any, pd.DataFrame]], **options: Any) -> tuple[Figure, list[Any]]:
@@ -179,6 +190,8 @@ def shared_legend(figure: Figure, sources: Iterable[Axes] | None = None, columns
 def drawn(draw: Callable[..., Figure], tables: Tables, options: Mapping[str, Any]) -> Figure:
     """A drawing function is given those of the study's options that it names."""
     named = signature(draw).parameters
+    if isinstance(units := options.get("units"), dict):  # as a job's JSON has it
+        options = {**options, "units": SizeUnits(**units)}
     return draw(tables, **{key: value for key, value in options.items() if key in named})
 
 
@@ -199,9 +212,11 @@ def save(figure: Figure, paths: Iterable[Path | str], stamp: Stamp, alarms: Sequ
     mark(figure, stamp, alarms)
     # Any warning is also the file's title, for those who cannot see the picture.
     title = {"Title": " ".join(text.split())} if (text := figure.get_suptitle()) else {}
+    description = described(figure)
     for path in paths:
         with writing(path) as scratch:
-            figure.savefig(scratch, metadata=title | ({"CreationDate": None} if scratch.suffix == ".pdf" else {}))
+            more = {"CreationDate": None} if scratch.suffix == ".pdf" else {"Description": description}
+            figure.savefig(scratch, metadata=title | more)
         figure.set_layout_engine("none")  # laying it out again takes as long as drawing it
 
 

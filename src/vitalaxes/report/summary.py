@@ -2,64 +2,88 @@
 
 import json
 import platform
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from inspect import signature
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import pandas as pd
+from PIL import Image
+from pydantic_core import to_jsonable_python
 
-from vitalaxes.aliases import Rows, Tables
-from vitalaxes.jobs.deferred import LOADED
+from vitalaxes.aliases import Rows
 from vitalaxes.jobs.findings import Findings
 from vitalaxes.jobs.inputs import Inputs, Results
+from vitalaxes.jobs.question import Section
+from vitalaxes.report.cautions import of_meshes, ranked, size_of
+from vitalaxes.report.first_screen import first_screen
+from vitalaxes.report.methods import methods
 from vitalaxes.report.replication import replication_rows
-from vitalaxes.results import checksum
+from vitalaxes.results import checksum, read_json
 from vitalaxes.verdicts import ALARM, alarms
-
-MOST_EVICTED = 0.01
-
-
-def mesh_cautions(tables: Tables) -> Iterator[str]:
-    for key, table in tables.items():
-        if not key.endswith("_mesh"):
-            continue
-        mesh = f"The mesh of '{key.removesuffix('_mesh')}'"
-        if not table["meets_tolerance"].all():
-            yield f"{mesh} leaves an error of {table['error'].max():.1g} in log growth."
-        if (evicted := (table["share_lost"] + table["share_invented"]).max()) > MOST_EVICTED:
-            remedy = "corrected" if table["correct_eviction"].all() else "NOT corrected"
-            yield f"{mesh} loses or invents {evicted:.1%} of individuals a year ({remedy})."
 
 
 def _rows(table: pd.DataFrame) -> Rows:
     return json.loads(table.to_json(orient="records"))
 
 
+def _findings(section: Section, inputs: Inputs) -> Findings:
+    for answer in section.answers:
+        return answer(inputs.tables, **({"study": inputs.study} if "study" in signature(answer).parameters else {}))
+    return Findings()
+
+
+def _figures(sections: list[Section], files: list[str]) -> Iterator[dict[str, Any]]:
+    pictures = {Path(file).stem: file for file in files if file.endswith(".png")}
+    for name, caption in (pair for section in sections for pair in section.captions.items()):
+        with Image.open(pictures[name]) as picture:
+            seen = {"alt": picture.info.get("Description") or caption, "width": picture.width, "height": picture.height}
+        yield {"name": name, "path": pictures[name], "caption": caption, **seen}
+
+
 def summarise(
     inputs: Inputs,
-    heading: dict[str, str],
-    answers: list[Annotated[Callable[[Tables], Findings], LOADED]],
-    claims: list[dict[str, str]],
-    captions: dict[str, str],
+    source: str,
+    sections: list[Section],
+    key_figure: str | None,
+    folded: list[str],
+    claims: list[dict[str, str]] | None,
     shown: list[str],
 ) -> Results:
+    """`claims` are None for a study that is not a published one."""
     # A simulation within a field study does not make its other results simulated.
-    tables, stamp = inputs.tables, replace(inputs.stamp, data=inputs.job.stamp.data)
-    findings = [answer(tables) for answer in answers]
+    study, tables, stamp = inputs.study, inputs.tables, replace(inputs.stamp, data=inputs.job.stamp.data)
+    findings = [_findings(section, inputs) for section in sections]
     measured = {claim: value for own in findings for claim, value in own.claims.items()}
-    pictures = {Path(file).stem: file for file in inputs.job.needs if file.endswith(".png")}
+    cautions = ranked([*(caution for own in findings for caution in own.cautions), *of_meshes(tables)])
+    lacks_risk = claims is None and "growth" in tables and "viability" not in tables and "actions" not in tables
+    headline, points = first_screen(findings, stamp, cautions, alarmed=bool(alarms(tables)), lacks_risk=lacks_risk)
+    run = read_json(next(file for file in inputs.job.needs if file.endswith("run.json")))
     summary = {
-        **heading,
+        "name": study.name,
+        "title": study.title or study.name,
+        "question": study.question,
+        "source": source,
         "simulated": stamp.data == "simulated",
         "warnings": stamp.warnings() + [ALARM + alarm.message for alarm in alarms(tables)],
+        "headline": headline,
+        "points": points,
         "answers": [text for own in findings for text in own.answers],
-        "cautions": [*dict.fromkeys(text for own in findings for text in own.cautions), *mesh_cautions(tables)],
-        "replication": _rows(replication_rows(claims, measured, stamp)),
-        "figures": [{"name": name, "path": pictures[name], "caption": text} for name, text in captions.items()],
+        "cautions": [f"{caution.finding} {caution.advice}" for caution in cautions],
+        "ranked_cautions": [asdict(caution) | {"effect": size_of(caution)} for caution in cautions],
+        "replication": _rows(replication_rows(claims or [], measured, stamp)),
+        "key_figure": key_figure,
+        "figures": list(_figures(sections, inputs.job.needs)),
+        "sections": [
+            {"key": section.key, "title": section.title, "answers": own.answers, "tables": own.tables}
+            | {"figures": [name for name in section.captions if name not in folded]}
+            for section, own in zip(sections, findings, strict=True)
+        ],
+        "methods": methods(study, tables, [section.method for section in sections], run),
         "tables": {name: _rows(tables[name]) for name in shown},
     }
-    return {"summary": summary}
+    return {"summary": to_jsonable_python(summary)}
 
 
 def record_run(inputs: Inputs, run: dict[str, Any]) -> Results:

@@ -4,19 +4,22 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast, get_args
 
 from pydantic import Field, create_model, model_validator
 
 from vitalaxes.errors import InputError, suggest
-from vitalaxes.spec.analyses import MAIN, Analyses, Analysis, AnyAnalysis, Case, Projection
+from vitalaxes.spec.analyses import MAIN, Analyses, Analysis, AnyAnalysis, Case, LongRunAnalysis, Projection
 from vitalaxes.spec.base import Name, merged, read_yaml, validated
 from vitalaxes.spec.data import Data
+from vitalaxes.spec.expression import parse
 from vitalaxes.spec.integrated import Integrated
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.rates import RateModel
+from vitalaxes.units import Scale, SizeUnits
 
-LABELS = {"name", "title", "question", "size_label"}
+LABELS = {"name", "title", "question", "size_label", "size_scale"}
+USUAL_INTERVALS = (5, 15)
 
 
 class Study(RateModel):
@@ -31,7 +34,10 @@ class Study(RateModel):
     question: str = ""
     """What the study asks, for the report."""
     size_label: str = "Size"
-    """Axis label for size, with its unit."""
+    """What size is, with its unit: `Height (cm)`, or on the scale of the model, `Log height (cm)`."""
+    size_scale: Scale | None = None
+    """How size was made from what was measured, so that the report can undo it. By default it is read from a size
+    column such as `log(height)`; otherwise sizes are shown as they are modelled."""
     data: Data | None = None
     """The records; needed when a rate is fitted."""
     given: dict[str, float] = {}
@@ -53,6 +59,21 @@ class Study(RateModel):
         rates, effects, windows = self.fitted, self.year_effects.as_fitted(), self.windows_in_use
         settings: dict[str, Any] = {key: getattr(self, key) for key in ("method", "priors", "factors", "local")}
         return RateModel(rates=rates, year_effects=effects, windows=windows, **settings)
+
+    @property
+    def size_units(self) -> SizeUnits:
+        tables = self.data.tables if self.data else {}
+        made = set()
+        for rate in (rate for rate in self.fitted.values() if rate.uses_size and tables):
+            table = tables[rate.table_among(tables)]
+            while rate.size not in table.columns and table.source:
+                table = tables[table.source]
+            made.add(parse(table.columns.get(rate.size, rate.size)))
+        plain = all(tree.op in get_args(Scale) and tree.args[0].op == "name" for tree in made)
+        if not (plain and len({tree.op for tree in made}) == 1):
+            return SizeUnits.of(self.size_label, self.size_scale or "linear")
+        tree = min(made, key=lambda tree: tree.args[0].value)
+        return SizeUnits.of(self.size_label, self.size_scale or cast(Scale, tree.op), tree.args[0].value)
 
     @model_validator(mode="before")
     @classmethod
@@ -115,6 +136,15 @@ class Study(RateModel):
             for key, table in supplied.items()
         }
         return self.data.model_copy(update={"tables": tables})
+
+    @property
+    def disturbance_span(self) -> tuple[int, int] | None:
+        """The intervals that the study asks about."""
+        if not (self.life_cycle and self.life_cycle.disturbance):
+            return None
+        long_run_first = sorted(self.analyses.asked, key=lambda spec: not isinstance(spec, LongRunAnalysis))
+        spans = [span for spec in long_run_first for span in spec.spans]
+        return spans[0] if spans else USUAL_INTERVALS
 
     @property
     def step(self) -> int:

@@ -15,6 +15,7 @@ from vitalaxes.errors import InputError
 from vitalaxes.inference.integrated.second_step import forms, mixed_model, regress
 from vitalaxes.inference.stan import convergence
 from vitalaxes.inference.stan.engines import Sampler
+from vitalaxes.jobs.integrated_cycle import as_population
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import StudyFile, load_study
 from vitalaxes.population.environment import Environment
@@ -22,7 +23,6 @@ from vitalaxes.population.projection import Run, trajectories
 from vitalaxes.published.dipper.findings import true_values
 from vitalaxes.published.dipper.standin import simulate
 from vitalaxes.published.recipes import read_recipe
-from vitalaxes.questions.integrated.life_cycle import as_population
 from vitalaxes.questions.integrated.projections import strengths
 from vitalaxes.spec.base import merged
 from vitalaxes.spec.integrated import Integrated, Weather

@@ -70,4 +70,5 @@ STUDY = Published(
     answer=findings.findings,
     dataset=RECORDS,
     thesis_counts={"invasion": {"draws": 100}},
+    key_figure="fig_2_4",
 )

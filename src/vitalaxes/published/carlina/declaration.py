@@ -36,4 +36,6 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield plan.job("sizes", call(tables.flowering_sizes), plan.tables("flowering_sizes"), records=True)
 
 
-STUDY = Published("carlina", jobs, FIGURES, findings.findings, shown=["invasion"], dataset=RECORDS)
+STUDY = Published(
+    "carlina", jobs, FIGURES, findings.findings, shown=["invasion"], dataset=RECORDS, key_figure="carlina_flowering"
+)

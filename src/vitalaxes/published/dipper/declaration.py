@@ -13,6 +13,7 @@ RECORDS = Dataset(
     standin=standin.standin,
 )
 FIGURES = [
+    integrated.OUTLOOK,
     integrated.DENSITY_CURVES.shown_as("gamelon_fig_2", rates=["productivity_1", "survival_1", "immigrants"]),
     integrated.STRENGTHS.shown_as("gamelon_fig_3"),
     integrated.FORECAST.shown_as("gamelon_fig_4"),

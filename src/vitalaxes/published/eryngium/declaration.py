@@ -131,4 +131,5 @@ STUDY = Published(
     shown=["intervals_viable", "yearly_decline", "scenario_scores"],
     dataset=RECORDS,
     thesis_counts={"projection": {"trajectories": 16}},
+    key_figure="persistence",
 )

@@ -3,11 +3,11 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.cases import ESTIMATES
+from vitalaxes.plotting.scales import growth_axis
 from vitalaxes.questions.intervals.figures import draw_intervals
 from vitalaxes.questions.perturbation.figures import draw_perturbation
 from vitalaxes.questions.recovery.figures import MEASURES, draw_observed
-from vitalaxes.wording import sentence
+from vitalaxes.wording import ESTIMATES, sentence
 
 SINCE_FIRE = "Years since fire"
 RATE_LABELS = {
@@ -27,7 +27,8 @@ def fire_management(tables: Tables) -> Figure:
     draw_observed(recovery, tables["observed"], "growth_rate")
     style.reference(recovery, y=0)
     style.whole_ticks(recovery)
-    recovery.set(title="a  Rosettes after a fire", xlabel=SINCE_FIRE, ylabel=MEASURES["growth_rate"])
+    recovery.set(title="a  Rosettes after a fire", xlabel=SINCE_FIRE)
+    growth_axis(recovery.yaxis, MEASURES["growth_rate"])
     recovery.legend(ncols=2, loc="upper right")
 
     draw_intervals(intervals, tables["intervals"].query("case == 0"), "fire")

@@ -103,4 +103,12 @@ def jobs(plan: StudyPlan) -> Jobs:
 
 
 SHOWN = ["signal_accuracy", "scenario_scores"]
-STUDY = Published("eryngium_climate", jobs, FIGURES, findings.findings, shown=SHOWN, dataset=RECORDS)
+STUDY = Published(
+    "eryngium_climate",
+    jobs,
+    FIGURES,
+    findings.findings,
+    shown=SHOWN,
+    dataset=RECORDS,
+    key_figure="parameter_uncertainty",
+)

@@ -1,6 +1,6 @@
 from vitalaxes.jobs.question import deferred
 from vitalaxes.published.study import Dataset, Published
-from vitalaxes.questions.integrated.declaration import FORECAST, YEARLY_NUMBERS, YEARLY_RATES
+from vitalaxes.questions.integrated.declaration import FORECAST, OUTLOOK, YEARLY_NUMBERS, YEARLY_RATES
 
 with deferred():
     from vitalaxes.published.hoopoe import findings, records
@@ -14,5 +14,5 @@ RECORDS = Dataset(
     tidy=records.from_field,
     standin=records.standin,
 )
-FIGURES = [YEARLY_NUMBERS, YEARLY_RATES, FORECAST]
+FIGURES = [OUTLOOK, YEARLY_NUMBERS, YEARLY_RATES, FORECAST]
 STUDY = Published("hoopoe", figures=FIGURES, answer=findings.findings, dataset=RECORDS)

@@ -125,4 +125,5 @@ STUDY = Published(
         "table_3_2",
     ],
     dataset=RECORDS,
+    key_figure="rolph_fig_2_4",
 )

@@ -48,4 +48,5 @@ STUDY = Published(
     on_request=[Question("calibration", calibration_jobs, [HISTOGRAMS])],
     credit="Every record is simulated, from models of Soay sheep whose parameters are printed in Hindle (2017, "
     "appendix A1).",
+    key_figure="growth_accuracy",
 )

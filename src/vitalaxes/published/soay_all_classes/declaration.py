@@ -32,4 +32,5 @@ STUDY = Published(
     dataset=RECORDS,
     options={"offset_label": "Log10 number of sheep"},
     thesis_counts=SIX_THOUSAND_DRAWS,
+    key_figure="steady_states",
 )

@@ -59,4 +59,5 @@ STUDY = Published(
     options={"offset_label": "Log10 number of sheep"},
     companions=["soay_all_classes"],
     thesis_counts=SIX_THOUSAND_DRAWS,
+    key_figure="fig_5_4",
 )

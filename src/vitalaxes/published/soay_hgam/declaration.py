@@ -88,4 +88,6 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield plan.job("thesis_way", refit, made, study=study, records=True, stan=plan.stan(plan.study.kind))
 
 
-STUDY = Published("soay_hgam", jobs, FIGURES, findings.findings, shown=THESIS_TABLES, dataset=RECORDS)
+STUDY = Published(
+    "soay_hgam", jobs, FIGURES, findings.findings, shown=THESIS_TABLES, dataset=RECORDS, key_figure="rolph_fig_4_3"
+)

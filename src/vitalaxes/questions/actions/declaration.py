@@ -22,4 +22,12 @@ def jobs(plan: StudyPlan) -> Jobs:
         yield from plan.analysis(Actions, computation.actions, plan.counts.actions, *tables, "actions_mesh")
 
 
-QUESTION = Question("actions", jobs, [ACTIONS, GOAL], answer.answer, Actions)
+QUESTION = Question(
+    "actions",
+    jobs,
+    [ACTIONS, GOAL],
+    answer.answer,
+    Actions,
+    title="What should be done?",
+    method="Each action was projected with the same parameter draws, starting numbers and years as no action.",
+)

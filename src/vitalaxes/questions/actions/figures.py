@@ -3,7 +3,8 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.futures import numbers_axis, year_label
-from vitalaxes.wording import sentence, words
+from vitalaxes.plotting.scales import share_axis
+from vitalaxes.wording import in_points, sentence, words
 
 CHANGES = {"times": "Multiple of {}", "losses_times": "Multiple of the losses in {}", "plus": "Added to {}"}
 
@@ -14,15 +15,23 @@ def actions(tables: Tables) -> Figure:
     first, colours = table.iloc[0], [style.GREY, *(colour for colour in style.PALETTE if colour != style.GREY)]
     for position, (_, row) in enumerate(table.iterrows()):
         colour, fan = colours[position % len(colours)], fans[fans["action"] == row["action"]]
-        style.ranges(growth, position, {key: row[f"change_{key}"] for key in style.QUANTILES}, colour, flat=True)
+        gain = {key: in_points(row[f"change_{key}"], first["log_growth"]) for key in style.QUANTILES}
+        style.ranges(growth, position, gain, colour, flat=True)
         risk.hlines(position, row["risk_lower_95"], row["risk_upper_95"], color=colour, linewidth=0.8)
         risk.plot(row["risk"], position, "o", color=colour)
-        numbers.plot(fan["year"], fan["median"], "-" if position < len(colours) else "--", color=colour)
+        numbers.plot(
+            fan["year"],
+            fan["median"],
+            "-" if position < len(colours) else "--",
+            color=colour,
+            label=sentence(row["action"]),
+        )
     over = "long run" if first["growth_over"] == "long run" else f"over {first['years']} years"
-    style.name_rows(growth, map(sentence, table["action"]), xlabel=f"Gain in log growth a year ({over})")
+    style.name_rows(growth, map(sentence, table["action"]), xlabel=f"Gain in growth, points a year ({over})")
     style.reference(growth, x=0)
     event = f"Risk of falling below {first['threshold']:g} in {first['years']} years"
     style.name_rows(risk, [""] * len(table), xlabel=event, xlim=(-0.03, 1.03))
+    share_axis(risk.xaxis)
     numbers.set(xlabel=year_label(first), ylabel="Median number")
     numbers_axis(numbers, first)
     return figure
@@ -36,6 +45,7 @@ def goal(tables: Tables) -> Figure:
         axes.plot(rows["change"], rows["value"], marker="o" if len(rows) < 20 else "", color=style.BLUE)
         how = rows["how"].iloc[0]
         axes.set(xlabel=CHANGES[how].format(words(rate)), ylim=(-0.03, 1.03))
+        share_axis(axes.yaxis)
         if how == "times" and rows["change"].max() > 5:
             axes.set_xscale("log")
             ticks = [tick for tick in (1, 2, 5, 10, 20, 50, 100) if tick <= rows["change"].max()]
@@ -45,6 +55,7 @@ def goal(tables: Tables) -> Figure:
         style.reference(axes, y=None if first["measure"] == "risk" else 0.9)
     by_risk = first["measure"] == "risk"
     figure.supylabel(
-        "Risk of extinction" if by_risk else f"Chance that growth is at least {first['goal']:g}", fontsize=9
+        "Risk of extinction" if by_risk else f"Chance that growth is at least {first['goal'] - 1:+z.1%} a year",
+        fontsize=9,
     )
     return figure

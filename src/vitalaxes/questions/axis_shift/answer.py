@@ -1,14 +1,38 @@
+import pandas as pd
+from scipy.special import ndtr
+
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.wording import with_interval, words
+from vitalaxes.jobs.findings import Findings, SmallTable
+from vitalaxes.spec.study import Study
+from vitalaxes.wording import capital, growth_with_interval, percent, points_with_interval, words
 
 
-def answer(tables: Tables) -> Findings:
+def _scenario(row: pd.Series, *, standard: bool) -> str:
+    """A `standard` axis is standard normal over the years, so a shift of it is a share of them."""
+    axis, value = words(row["axis"]), row["value"]
+    if row["part"] == "sd":
+        return f"{axis} swung {value:g} times as far between years"
+    if not standard:
+        return f"{axis} were {abs(value):g} {'lower' if value < 0 else 'higher'} on average"
+    end = "lowest" if value < 0 else "highest"
+    return f"half of all years were like today's {end} {percent(ndtr(-abs(value)))} in {axis}"
+
+
+def answer(tables: Tables, study: Study) -> Findings:
     rows = tables["axis_shift"].query("case == 0")
-    lower, wider = rows.query("part == 'mean'").iloc[0], rows.query("part == 'sd'").iloc[-1]
-    text = (
-        f"Shifting the mean of {words(lower['axis'])} by {lower['value']:g} changes log growth by "
-        f"{with_interval(lower, '.3f', 'change_')}. Multiplying its SD by {wider['value']:g} changes it by "
-        f"{with_interval(wider, '.3f', 'change_')}."
+    axis = study.axes[rows["axis"].iloc[0]]
+    standard = not (axis.drivers or axis.offset or axis.lagged)
+    changed = rows[rows["value"] != (rows["part"] == "sd")]
+    now = (rows["log_growth"] - rows["change_median"]).median()
+    ends = [*changed.query("part == 'mean'").head(1).iterrows(), *changed.query("part == 'sd'").tail(1).iterrows()]
+    text = " ".join(
+        f"If {_scenario(row, standard=standard)}, growth would be {growth_with_interval(row, ' a year')}."
+        for _, row in ends
     )
-    return Findings([text])
+    small = [
+        {"If": capital(_scenario(row, standard=standard)), "Growth a year": growth_with_interval(row)}
+        | {"Change, in points": points_with_interval(row, now, "change_")}
+        for _, row in changed.iterrows()
+    ]
+    about = f"{capital(words(rows['axis'].iloc[0]))} is the model's measure of a year, which moves the rates together."
+    return Findings([f"{about} {text}"], tables=[SmallTable("Growth in other years, with 95% intervals", small)])

@@ -16,4 +16,4 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(AxisShift, computation.axis_shift, plan.counts.projection, "axis_shift", "axis_shift_mesh")
 
 
-QUESTION = Question("axis_shift", jobs, [AXIS_SHIFT], answer.answer, AxisShift)
+QUESTION = Question("axis_shift", jobs, [AXIS_SHIFT], answer.answer, AxisShift, title="What if the years change?")

@@ -2,7 +2,7 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.cases import GROWTH_LABEL
+from vitalaxes.plotting.scales import growth_axis
 from vitalaxes.wording import words
 
 
@@ -16,5 +16,5 @@ def axis_shift(tables: Tables) -> Figure:
         style.band(axes, rows["value"], rows)
         style.reference(axes, x=now, y=0)
         axes.set_xlabel(f"{label} {axis}")
-    row[0].set_ylabel(GROWTH_LABEL)
+    growth_axis(row[0].yaxis)
     return figure

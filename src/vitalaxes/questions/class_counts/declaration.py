@@ -23,4 +23,4 @@ def jobs(plan: StudyPlan) -> Jobs:
         yield plan.job("class_counts", compare, tables, plan.fits(*plan.fitted), records=True)
 
 
-QUESTION = Question("class_counts", jobs, [RATES_BY_YEAR, RATES_BY_OFFSET])
+QUESTION = Question("class_counts", jobs, [RATES_BY_YEAR, RATES_BY_OFFSET], title="How did the rates go, year by year?")

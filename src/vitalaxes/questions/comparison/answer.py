@@ -1,47 +1,83 @@
-import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.wording import sentence, with_interval, words
+from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
+from vitalaxes.jobs.growth_words import direction
+from vitalaxes.wording import capital, chance, change, changes_words, points_with_interval, sentence, words
 
-SURE = 0.95
 NEGLIGIBLE = 0.0005
 
 
-def _through(rows: pd.DataFrame) -> str:
+def _names(row: pd.Series) -> tuple[str, str]:
+    return f"'{changes_words(row['name'])}'", f"'{changes_words(row['reference'])}'"
+
+
+def _by_rate(rows: pd.DataFrame) -> pd.DataFrame:
     rates = rows.query("rate != 'all' and part == 'both'")
     rates = rates[rates[["lower_95", "median", "upper_95"]].abs().max(axis=1) >= NEGLIGIBLE]
-    if rates.empty:
-        return " No rate adds anything of note to it."
-    ranked = rates.sort_values("median", key=abs, ascending=False)
-    parts = ", ".join(f"{words(row['rate'])} {with_interval(row, '+.3f')}" for _, row in ranked.iterrows())
-    whole = rows.query("rate == 'all'").set_index("part")["median"]
-    halves = f"The rates' means give {whole['mean']:+.3f}, and their variability {whole['variability']:+.3f}."
-    return f" By rate: {parts}. {halves}"
+    return rates.sort_values("median", key=abs, ascending=False)
+
+
+def _verdict(row: pd.Series) -> str:
+    (name, reference), gap = _names(row), points_with_interval(row, row["reference_log_growth"], unit=" points a year")
+    if pd.notna(row["chance_positive"]) and not direction(row):
+        return (
+            f"The records do not settle whether {name} does better or worse than {reference}: the difference is {gap}."
+        )
+    if abs(row["median"]) < NEGLIGIBLE:
+        return f"{capital(name)} does as well as {reference}."
+    return (
+        f"Growth is {'higher' if row['median'] > 0 else 'lower'} for {name} than for {reference}: the difference "
+        f"is {gap}."
+    )
+
+
+def _explained(row: pd.Series, parts: pd.DataFrame) -> str:
+    name, reference = _names(row)
+    text = (
+        f"Growth is {change(row['log_growth'])} a year for {name}, and {change(row['reference_log_growth'])} for "
+        f"{reference}."
+    )
+    if pd.notna(row["chance_positive"]):
+        text += f" The chance that the first is higher is {chance(row['chance_positive'])}."
+    else:
+        text += " Uncertainty about the rates is not included."
+    if pd.notna(row["not_split_because"]):
+        return f"{text} The difference cannot be split among the rates, because {row['not_split_because']}."
+    if (rates := _by_rate(parts)).empty:
+        return f"{text} No rate adds anything of note to the difference."
+    whole = parts.query("rate == 'all'").set_index("part")
+    mean, variability = (
+        points_with_interval(whole.loc[key], row["reference_log_growth"]) for key in ("mean", "variability")
+    )
+    return (
+        f"{text} The largest part of the difference comes through {words(rates['rate'].iloc[0])}. In points a year, "
+        f"the rates' means give {mean}, and their swings between years {variability}."
+    )
 
 
 def answer(tables: Tables) -> Findings:
-    answers = []
-    for _, row in tables["comparison"].iterrows():
-        text = (
-            f"{sentence(row['name'])}, against {words(row['reference'])}: growth is {np.exp(row['log_growth']):.3f} "
-            f"against {np.exp(row['reference_log_growth']):.3f}, a difference in log growth of "
-            f"{with_interval(row, '+.3f')}."
+    table, findings, small = tables["comparison"], Findings(), []
+    for _, row in table.iterrows():
+        parts = tables["comparison_rates"].query(f"case == {row['case']}")
+        findings.answers.append(_explained(row, parts))
+        small += [
+            {"Case": capital(changes_words(row["name"])) if len(table) > 1 else ""}
+            | {"Through": "All rates" if own["rate"] == "all" else sentence(own["rate"])}
+            | {"Difference, in points a year": points_with_interval(own, row["reference_log_growth"])}
+            for _, own in pd.concat([parts.query("rate == 'all' and part == 'both'"), _by_rate(parts)]).iterrows()
+        ]
+    largest = _verdict(table.loc[table["median"].abs().idxmax()])
+    findings.briefs = [Brief("Comparison", largest + f" That is the largest of {len(table)}." * (len(table) > 1))]
+    findings.tables = [SmallTable(f"Growth less that of {_names(table.iloc[0])[1]}, with 95% intervals", small)]
+    findings.cautions = [
+        Caution(
+            "Part of the comparison looks surer than it is",
+            f"{sentence(rates)} has no random effects, though other rates do. Its part leaves out the chance "
+            "differences between places, so its interval is too narrow.",
+            "Give it the same 'random' as the others, if its records allow; otherwise go by the whole difference.",
+            minor=True,
         )
-        if pd.notna(chance := row["chance_positive"]):
-            unsure = "" if max(chance, 1 - chance) >= SURE else ", so the records do not settle which does better"
-            text += f" The chance that it is higher is {chance:.2f}{unsure}."
-        else:
-            text += f" Its Monte Carlo error is {row['mc_error']:.1g}; parameter uncertainty is not included."
-        if pd.notna(row["not_split_because"]):
-            text += f" It cannot be split among the rates, because {row['not_split_because']}."
-        else:
-            text += _through(tables["comparison_rates"].query(f"case == {row['case']}"))
-        answers.append(text)
-    cautions = [
-        f"In the comparison, {words(rates)} has no random effects, though other rates do. Its part leaves out the "
-        "chance differences between places, so its interval is too narrow."
-        for rates in tables["comparison"]["unreplicated"].dropna().unique()
+        for rates in table["unreplicated"].dropna().unique()
     ]
-    return Findings(answers, cautions=cautions)
+    return findings

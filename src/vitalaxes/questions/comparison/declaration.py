@@ -7,8 +7,8 @@ with deferred():
 COMPARISON = Plot(
     "comparison",
     figures.comparison,
-    ["comparison_rates"],
-    "The difference in log stochastic growth from the reference, and what each rate adds to it through its mean and "
+    ["comparison_rates", "comparison"],
+    "The difference in long-run growth from the reference, and what each rate adds to it through its mean and "
     "through its variation between years. In every draw the parts add up to the whole.",
 )
 
@@ -18,4 +18,14 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(Comparison, computation.comparison, plan.counts.comparison, *tables)
 
 
-QUESTION = Question("comparison", jobs, [COMPARISON], answer.answer, Comparison, check=check)
+QUESTION = Question(
+    "comparison",
+    jobs,
+    [COMPARISON],
+    answer.answer,
+    Comparison,
+    check=check,
+    title="Where does it do better, and why?",
+    method="Differences in stochastic growth were split among the rates by replacing them one at a time, in one "
+    "order and its reverse.",
+)

@@ -51,4 +51,4 @@ def jobs(plan: StudyPlan) -> Jobs:
 
 
 FIGURES = [CYCLES, STEADY_STATES, RISING_VARIANCE, RISING_RATES, SPECTRA]
-QUESTION = Question("cycles", jobs, FIGURES, answer.answer, Dynamics)
+QUESTION = Question("cycles", jobs, FIGURES, answer.answer, Dynamics, title="Does the population cycle?")

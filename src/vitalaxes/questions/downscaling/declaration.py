@@ -19,4 +19,4 @@ def jobs(plan: StudyPlan) -> Jobs:
         yield plan.job("downscaling", validate, plan.tables("downscaling"), records=True)
 
 
-QUESTION = Question("downscaling", jobs, [DOWNSCALING])
+QUESTION = Question("downscaling", jobs, [DOWNSCALING], title="Does the climate model match the station?")

@@ -19,4 +19,12 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(GoodYears, computation.good_years, plan.counts.sensitivity, *tables)
 
 
-QUESTION = Question("good_years", jobs, [GOOD_YEARS], answer.answer, GoodYears)
+QUESTION = Question(
+    "good_years",
+    jobs,
+    [GOOD_YEARS],
+    answer.answer,
+    GoodYears,
+    title="What makes a good or a bad year?",
+    method="Each year's worth is its growth under the stable structure and reproductive value of the mean year.",
+)

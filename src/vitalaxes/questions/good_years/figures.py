@@ -3,6 +3,7 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
+from vitalaxes.plotting.scales import growth_axis, share_axis
 from vitalaxes.wording import sentence
 
 
@@ -16,11 +17,13 @@ def good_years(tables: Tables) -> Figure:
         by_year.bar(whole["year"], own, width, np.where(own > 0, above, below), color=colour, alpha=0.75)
         above, below = above + np.maximum(own, 0), below + np.minimum(own, 0)
         style.ranges(by_rate, [position], shares.iloc[[position]], colour, flat=True)
-    style.ranges(by_year, whole["year"], whole, "black")
+    style.ranges(by_year, whole["year"], whole, "black", "All rates")
     by_year.use_sticky_edges = False
-    by_year.set(xlabel="Year in which the step began", ylabel="Log growth, less that of the mean year")
+    by_year.set(xlabel="Year in which the step began")
+    growth_axis(by_year.yaxis, "Growth against that of a mean year")
     style.reference(by_year, y=0)
     style.whole_ticks(by_year)
     style.name_rows(by_rate, map(sentence, shares["rate"]), xlabel="Share of the variance")
+    share_axis(by_rate.xaxis)
     style.reference(by_rate, x=0)
     return figure

@@ -1,37 +1,67 @@
-import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.wording import words
+from vitalaxes.jobs.findings import Brief, Findings, SmallTable
+from vitalaxes.jobs.growth_words import direction, interval, pace, trend
+from vitalaxes.questions.growth.keys import Growth
+from vitalaxes.spec.study import Study
+from vitalaxes.wording import capital, case_names, chance, change, growth_with_interval, words
+
+LEVEL = 0.0005  # a log growth that rounds to 0.0%
 
 
-def _by_place(table: pd.DataFrame) -> list[str]:
-    """The further cases that differ from the study's own only in their place."""
-    if "place" not in table:
-        return []
-    alike = (table[["variant", "estimate", "selection"]] == table[["variant", "estimate", "selection"]].iloc[0]).all(
-        axis=1
-    )
-    parts = [
-        f"{row.place} {np.exp(row.log_growth):.3f}"
-        + (f" ({np.exp(row.lower_95):.3f} to {np.exp(row.upper_95):.3f})" if row.estimate == "posterior" else "")
-        for row in table[alike & (table["place"] == table["changed"])].query("case > 0 and place != ''").itertuples()
-    ]
-    return [f"By place: {'; '.join(parts)}."] if parts else []
-
-
-def answer(tables: Tables) -> Findings:
-    row = tables["growth"].iloc[0]
-    place = f" at {row['place']}" if isinstance(row.get("place"), str) and row["place"] else ""
-    text = f"The long-run growth rate{place} is {np.exp(row['log_growth']):.3f} a year"
-    if row["estimate"] != "posterior":
-        text += f" (Monte Carlo error {row['mc_error']:.1g}; parameter uncertainty is not included)."
-    else:
-        text += f" (95% interval {np.exp(row['lower_95']):.3f} to {np.exp(row['upper_95']):.3f})."
-        text += f" The probability that it is above 1 is {row['persistence']:.2f}."
+def _conditions(row: pd.Series, study: Study) -> list[str]:
+    spec, cycle, found = study.asks(Growth), study.life_cycle, []
+    if isinstance(row.get("place"), str) and row["place"]:
+        found.append(f"at {words(row['place'])}")
+    if spec and spec.interval and cycle and cycle.disturbance:
+        years = " to ".join(map(str, dict.fromkeys(spec.interval)))
+        found.append(f"with {words(cycle.disturbance.name)} every {years} years")
     if pd.notna(row.get("assumes")):
-        text += f" It assumes {words(row['assumes'])}."
-    if pd.notna(row.get("leaves_out_trend")):
-        text += " It is for the years as they are now, without the trend."
-    return Findings([text, *_by_place(tables["growth"])])
+        found.append(f"assuming {words(row['assumes'])}")
+    return found + ["leaving out the assumed trend"] * pd.notna(row.get("leaves_out_trend"))
+
+
+def _verdict(row: pd.Series, study: Study) -> str:
+    assert study.life_cycle is not None
+    if study.life_cycle.regulated and row["upper_95"] > -LEVEL and row["lower_95"] < LEVEL:
+        return "density or immigration holds the numbers, so they neither grow nor decline in the long run"
+    if row["estimate"] == "posterior":
+        return trend(row, "the population")
+    growth = row["log_growth"]
+    moves = f"{'grows' if growth > 0 else 'declines'} by {pace(growth)}"
+    moves = "stays level" if abs(growth) <= max(LEVEL, 2 * row["mc_error"]) else moves
+    values = "the given rates" if row["estimate"] == "given" else "the best estimates of its rates"
+    return f"at {values} the population {moves}; how sure that is has not been worked out"
+
+
+def _explained(row: pd.Series) -> str:
+    text = f"The long-run growth rate is {change(row['log_growth'])} a year"
+    if row["estimate"] != "posterior":
+        error = f"The random years leave an error of {100 * row['mc_error']:.1g} points"
+        return f"{text}. {error}; uncertainty about the rates is not included."
+    text += (
+        f" ({interval(row)}), over good and bad years. The chance that it is above zero is "
+        f"{chance(row['persistence'])}."
+    )
+    return text + " The records allow both growth and decline." * (not direction(row))
+
+
+def _with_uncertainty(table: pd.DataFrame) -> pd.Series:
+    """The study's own case, with posterior draws if a further case differs from it only in having them."""
+    keys = table[["variant", "changed", "selection"]].fillna("")
+    drawn = table[(keys == keys.iloc[0]).all(axis=1) & (table["estimate"] == "posterior")]
+    return (drawn if len(drawn) else table).iloc[0]
+
+
+def answer(tables: Tables, study: Study) -> Findings:
+    table = tables["growth"]
+    own, names = _with_uncertainty(table), case_names(table)
+    headline = capital(", ".join([*_conditions(own, study), _verdict(own, study)])) + "."
+    rows = [
+        {"Case": names[row["case"]], "Growth a year": growth_with_interval(row)}
+        | {"Chance of growth": chance(row["persistence"]) if row["estimate"] == "posterior" else ""}
+        for _, row in table.iterrows()
+    ]
+    small = SmallTable("Long-run growth, with 95% intervals", rows)
+    return Findings([_explained(own)], briefs=[Brief("Growth", headline)], tables=[small])

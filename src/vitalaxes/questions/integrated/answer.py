@@ -1,12 +1,51 @@
+import pandas as pd
+
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.wording import with_interval, words
+from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
+from vitalaxes.jobs.growth_words import direction, interval, pace
+from vitalaxes.spec.study import Study
+from vitalaxes.wording import chance, change, listed, sentence, with_interval, words
+
+INFERRED = Caution(
+    "Immigration is inferred, not counted",
+    "It is whatever survival and breeding leave unexplained in the counts, so it also takes up any bias in those. The "
+    "forecast assumes that immigrants keep coming.",
+    "If unmarked newcomers were counted, name their column under 'counts.immigrants'.",
+)
 
 
-def _typical_year(tables: Tables) -> str:
-    rows = tables["integrated_parameters"].query("kind == 'mean'")
-    parts = [f"{words(row['parameter'])} {with_interval(row)}" for _, row in rows.iterrows()]
-    return f"In a typical year, with 95% intervals: {'; '.join(parts)}."
+def _trend(row: pd.Series) -> str:
+    if not (sign := direction(row)):
+        return f"showed no clear trend: {change(row['log_growth'])} a year ({interval(row)})"
+    return f"{'grew' if sign > 0 else 'declined'} by about {pace(row['log_growth'])} ({interval(row)})"
+
+
+def _past(tables: Tables) -> Brief:
+    whole, recent = (tables["past_growth"].iloc[at] for at in (0, -1))
+    text = f"From {whole['first_year']:.0f} to {whole['last_year']:.0f}, the number of breeding females {_trend(whole)}"
+    if direction(recent) not in (0, direction(whole)):
+        text += f", but since {recent['first_year']:.0f} it {_trend(recent)}"
+    return Brief("Growth", text + ".")
+
+
+def _future(tables: Tables) -> Brief:
+    rows = tables["forecast"].query("group == 'total' and model == 'joint'")
+    first, last = rows.iloc[0], rows.iloc[-1]
+    return Brief(
+        "Risk",
+        f"From {first['median']:,.0f} breeding females in {first['year']}, the forecast for {last['year']} is "
+        f"{with_interval(last, ',.0f')}. The chance of falling to half by then is {chance(last['chance_halved'])}.",
+    )
+
+
+def _sources(tables: Tables) -> Brief:
+    later = tables["yearly_numbers"].query("year > year.min() and state != 'total'")
+    shares = later.groupby("state")["mean"].sum() / later["mean"].sum()
+    older = shares.drop(["age_1", "immigrant"]).sum()
+    parts = {"immigrants": shares["immigrant"], "local first-years" if older else "local": shares["age_1"]}
+    ranked = sorted((parts | {"survivors from earlier years": older}).items(), key=lambda part: -part[1])
+    found = listed(f"{share:.0%} are {kind}" for kind, share in ranked if share)
+    return Brief("What matters most", f"Of each year's breeding females, about {found}.")
 
 
 def _density_forms(tables: Tables) -> str:
@@ -19,13 +58,16 @@ def _density_forms(tables: Tables) -> str:
     return f"Forms of density and {words(climate)}, with their AICc: {'; '.join(parts)}."
 
 
-def _forecast(tables: Tables) -> str:
-    rows = tables["forecast"].query("group == 'total' and model == 'joint'")
-    first, last = rows.iloc[0], rows.iloc[-1]
-    now = f"{first['median']:.0f} breeding females in {first['year']}"
-    return f"From {now}, the forecast for {last['year']} is {with_interval(last, '.0f')}."
-
-
-def answer(tables: Tables) -> Findings:
+def answer(tables: Tables, study: Study) -> Findings:
+    assert study.integrated is not None
+    briefs = [_past(tables), _future(tables), _sources(tables)]
     forms = [_density_forms(tables)] if "density_forms" in tables else []
-    return Findings([_typical_year(tables), *forms, _forecast(tables)])
+    means = tables["integrated_parameters"].query("kind == 'mean'")
+    rows = [{"Rate": sentence(row["parameter"]), "Estimate": with_interval(row)} for _, row in means.iterrows()]
+    inferred = study.integrated.immigration and not study.integrated.counts.immigrants
+    return Findings(
+        [" ".join(brief.text for brief in briefs), *forms],
+        cautions=[INFERRED] * inferred,
+        briefs=briefs,
+        tables=[SmallTable("A typical year, with 95% intervals", rows)],
+    )

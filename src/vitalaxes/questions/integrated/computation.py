@@ -5,19 +5,20 @@ import json
 import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Tables
+from vitalaxes.aliases import Floats, Integers, Tables
 from vitalaxes.climate.ensembles import standardised
 from vitalaxes.data.marked import gather_surveys
 from vitalaxes.inference.integrated.fit import IntegratedFitter
 from vitalaxes.inference.integrated.structure import Structure
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.inputs import Inputs, Results
+from vitalaxes.jobs.integrated_cycle import regression_model
 from vitalaxes.questions.integrated.forms import Comparison, spec_of
-from vitalaxes.questions.integrated.life_cycle import regression_model
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.summaries import quantiles
 
 JOINT = "joint"
+RECENT_YEARS = 5
 
 
 def parameter_table(fit: Fit) -> pd.DataFrame:
@@ -37,6 +38,17 @@ def _by_year(fit: Fit, variable: str, label: str) -> pd.DataFrame:
         pd.DataFrame({label: name, "year": fit.years[: draws.shape[2]], "mean": own.mean(axis=0), **quantiles(own)})
         for name, own in zip(posterior[label].to_numpy(), draws.swapaxes(0, 1), strict=True)
     )
+
+
+def past_growth(years: Integers, totals: Floats) -> pd.DataFrame:
+    """The slope of the log of each draw's numbers, over all the years and over the last few."""
+    rows = []
+    for first in [0, *[-RECENT_YEARS - 1] * (len(years) > 2 * RECENT_YEARS)]:
+        slopes = np.polyfit(years[first:], np.log(totals[:, first:]).T, 1)[0]
+        rows.append(
+            {"first_year": years[first], "last_year": years[-1], "log_growth": np.median(slopes), **quantiles(slopes)}
+        )
+    return pd.DataFrame(rows)
 
 
 def fit_free_rates(inputs: Inputs) -> Results:
@@ -74,6 +86,7 @@ def describe(fit: Fit) -> Tables:
     return {
         "integrated_diagnostics": overview,
         "integrated_parameters": parameters,
+        "past_growth": past_growth(fit.years, totals),
         "yearly_rates": _by_year(fit, "yearly_rate", "rate"),
         "yearly_numbers": pd.concat([pd.DataFrame(total), _by_year(fit, "number", "state")]),
     }

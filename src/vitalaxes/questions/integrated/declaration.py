@@ -8,6 +8,9 @@ with deferred():
 
 OF_FREE_RATES = ["integrated_diagnostics", "integrated_records", "integrated_parameters"]
 OF_CHOSEN_FORMS = ["density_forms", "joint_diagnostics", "joint_parameters"]
+OUTLOOK = Plot(
+    "outlook", figures.outlook, ["yearly_numbers", "forecast"], "The breeding females so far, and the numbers to come."
+)
 YEARLY_NUMBERS = Plot(
     "yearly_numbers", figures.yearly_numbers, ["yearly_numbers"], "Breeding females in each year, by age and origin."
 )
@@ -57,7 +60,7 @@ def jobs(plan: StudyPlan) -> Jobs:
     job = partial(plan.job, study=plan.excerpt(), records=True)
     fit = partial(job, stan=plan.stan("integrated"))
     yield fit(MAIN, call(computation.fit_free_rates), main, seed=plan.seed("integrated_fit"))
-    tables = [*OF_FREE_RATES, "yearly_rates", "yearly_numbers"]
+    tables = [*OF_FREE_RATES, "past_growth", "yearly_rates", "yearly_numbers"]
     yield job("describe_main", call(computation.describe_fit), plan.tables(*tables), main)
     if spec.climate:
         yield fit("joint", call(computation.fit_chosen_forms), joint, main, seed=plan.seed("integrated_forms"))
@@ -68,5 +71,12 @@ def jobs(plan: StudyPlan) -> Jobs:
         yield job("integrated_forecast", call(projections.forecast, runs=runs), plan.tables("forecast"), main)
 
 
-FIGURES = [YEARLY_NUMBERS, YEARLY_RATES, DENSITY_CURVES, STRENGTHS, HINDCAST, FORECAST, CLIMATE_SERIES]
-QUESTION = Question("integrated", jobs, FIGURES, answer.answer, shown=OF_FREE_RATES + OF_CHOSEN_FORMS)
+FIGURES = [OUTLOOK, YEARLY_NUMBERS, YEARLY_RATES, DENSITY_CURVES, STRENGTHS, HINDCAST, FORECAST, CLIMATE_SERIES]
+QUESTION = Question(
+    "integrated",
+    jobs,
+    FIGURES,
+    answer.answer,
+    shown=OF_FREE_RATES + OF_CHOSEN_FORMS,
+    title="What keeps the population going?",
+)

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
+from vitalaxes.plotting.futures import draw_fan
 from vitalaxes.wording import sentence, words
 
 MODELS = {
@@ -18,6 +19,18 @@ CLIMATE = "Standardised climate"
 
 def _group(name: Any) -> str:
     return GROUPS.get(name, f"Local, {words(name)}")
+
+
+def outlook(tables: Tables) -> Figure:
+    past = tables["yearly_numbers"].query("state == 'total'")
+    figure, (axes,) = style.wrapped(1, height=3.2, width=5.4)
+    axes.plot(past["year"], past["count"], "o", color=style.OBSERVED, markersize=3.5, label="Counted", zorder=3)
+    style.band(axes, past["year"], past, style.GREY, "Estimated")
+    draw_fan(axes, tables["forecast"].query("group == 'total' and model == 'joint'"))
+    axes.set(xlabel="Year", ylabel="Breeding females", ylim=(0, None))
+    style.whole_ticks(axes)
+    style.shared_legend(figure, columns=3)
+    return figure
 
 
 def yearly_rates(tables: Tables) -> Figure:

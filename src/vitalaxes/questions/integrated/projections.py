@@ -10,13 +10,13 @@ from vitalaxes.climate.ensembles import ensemble
 from vitalaxes.inference.integrated.structure import Structure, rate_names
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.inputs import Inputs, Results
+from vitalaxes.jobs.integrated_cycle import as_population, from_fit, resident_states, starting
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 from vitalaxes.population.projection import Run, trajectories
 from vitalaxes.questions.integrated.computation import JOINT
 from vitalaxes.questions.integrated.forms import spec_of
-from vitalaxes.questions.integrated.life_cycle import as_population, from_fit, resident_states
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.config import Runs
@@ -24,12 +24,6 @@ from vitalaxes.summaries import Stacks, quantiles
 
 SETTLING_YEARS = 400
 NUDGE = 1e-4
-
-
-def _starting(population: Population, fit: Fit, year: int) -> Population:
-    """From the numbers estimated for one of the years."""
-    numbers = np.round(fit.pooled("number")[:, :, year].mean(axis=0)).tolist()
-    return population.with_cycle(start=dict(zip(population.cycle.states, numbers, strict=True)))
 
 
 def simulated_numbers(
@@ -55,7 +49,9 @@ def _simulate(
     inputs: Inputs, runs: Runs, population: Population, years: np.ndarray, climate: Floats, *, resampled: bool = False
 ) -> pd.DataFrame:
     return pd.concat(
-        pd.DataFrame({"group": group, "year": years, "mean": own.mean(axis=0), **quantiles(own)})
+        pd.DataFrame({"group": group, "year": years, "mean": own.mean(axis=0), **quantiles(own)}).assign(
+            chance_halved=(np.minimum.accumulate(own, axis=1) <= own[:, :1] / 2).mean(axis=0)
+        )
         for group, own in simulated_numbers(inputs, runs, population, len(years), climate, resampled=resampled).items()
     )
 
@@ -67,7 +63,7 @@ def _forecast_years(inputs: Inputs) -> np.ndarray:
 def forecast(inputs: Inputs, runs: Runs) -> Results:
     """Where there is no climate, the rates go on varying as they did, with no density dependence."""
     fit = inputs.fits[MAIN]
-    population = _starting(from_fit(spec_of(inputs), fit, "none", runs.draws), fit, -1)
+    population = starting(from_fit(spec_of(inputs), fit, "none", runs.draws), fit, -1)
     table = _simulate(inputs, runs, population, _forecast_years(inputs), np.zeros(1), resampled=True)
     return {"forecast": table.assign(model=JOINT)}
 
@@ -159,7 +155,7 @@ def with_climate(inputs: Inputs, runs: Runs) -> Results:
     numbers |= {"total": sum(numbers.values()), "residents": sum(numbers.values()) - numbers["immigrant"]}
     stacks, coming = Stacks(), observed if members is None else members
     for name, population in models.items():
-        past, now = _starting(population, fit, 1), _starting(population, fit, -1)
+        past, now = starting(population, fit, 1), starting(population, fit, -1)
         hindcast = _simulate(inputs, runs, past, fit.years[1:], observed[1:, None])
         estimated = np.concatenate([numbers[group] for group in hindcast["group"].unique()])
         stacks.add("hindcast", hindcast, estimated=estimated, model=name)

@@ -18,4 +18,12 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(Intervals, computation.intervals, plan.counts.projection, *tables)
 
 
-QUESTION = Question("intervals", jobs, [PERSISTENCE], answer.answer, Intervals)
+QUESTION = Question(
+    "intervals",
+    jobs,
+    [PERSISTENCE],
+    answer.answer,
+    Intervals,
+    title="How often should it be disturbed?",
+    method="Stochastic growth was found at each constant interval between disturbances, over whole cycles.",
+)

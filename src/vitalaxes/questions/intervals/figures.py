@@ -4,14 +4,16 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.cases import GROWTH_LABEL, case_label
+from vitalaxes.plotting.cases import case_label
+from vitalaxes.plotting.scales import growth_axis, share_axis
 from vitalaxes.wording import sentence
 
 
 def draw_intervals(axes: Axes, rows: pd.DataFrame, event: str) -> None:
     style.ranges(axes, rows["interval"], rows)
     style.reference(axes, y=0)
-    axes.set(xlabel=f"{sentence(event)} return interval (years)", ylabel=GROWTH_LABEL)
+    axes.set(xlabel=f"{sentence(event)} return interval (years)")
+    growth_axis(axes.yaxis)
 
 
 def intervals(tables: Tables, event: str) -> Figure:
@@ -24,7 +26,8 @@ def intervals(tables: Tables, event: str) -> Figure:
         style.two_errors(row[1], rows["interval"], rows["persistence"], rows["persistence_mc_error"])
         row[1].plot(rows["interval"], rows["persistence"], "o-")
         style.reference(row[1], y=0.5)
-        row[1].set(xlabel=row[0].get_xlabel(), ylabel="Probability of long-run growth", ylim=(0, 1))
+        row[1].set(xlabel=row[0].get_xlabel(), ylabel="Chance of long-run growth", ylim=(0, 1))
+        share_axis(row[1].yaxis)
     return figure
 
 
@@ -36,6 +39,7 @@ def interval_cases(tables: Tables, event: str) -> Figure:
         line = "-" if rows["estimate"].iloc[0] == "posterior" else "--"
         axes.plot(rows["interval"], centre, line, color=colour, label=case_label(rows))
     style.reference(axes, y=0)
-    axes.set(xlabel=f"{sentence(event)} return interval (years)", ylabel=GROWTH_LABEL)
+    axes.set(xlabel=f"{sentence(event)} return interval (years)")
+    growth_axis(axes.yaxis)
     style.shared_legend(figure, columns=2)
     return figure

@@ -1,26 +1,45 @@
+import pandas as pd
+
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.wording import words
+from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
+from vitalaxes.questions.invasion.keys import Invasion
+from vitalaxes.spec.study import Study
+from vitalaxes.wording import capital, listed, number, parameter_words, words
 
 
-def _strategy(tables: Tables) -> str:
-    rows = tables["invasion"].query("case == 0")
-    if not rows["share_found"].any():
-        return f"No evolutionarily stable strategy was found ({rows['status'].iloc[0]})."
-    parts = []
+def _strategy(rows: pd.DataFrame, study: Study) -> list[dict[str, str]]:
+    spec, units, small = study.asks(Invasion), study.size_units, []
     for _, row in rows.iterrows():
-        notes = f"the current strategy has {row['fitted']:.3g}"
-        if row["estimate"] == "posterior":
-            notes = f"95% interval {row['lower_95']:.3g} to {row['upper_95']:.3g}; {notes}"
-        parts.append(f"{words(row['quantity'])} {row['value']:.3g} ({notes})")
-    return f"The evolutionarily stable strategy has {', '.join(parts)}. Search: {rows['status'].iloc[0]}."
+        is_size = spec is not None and row["quantity"] in spec.mean_sizes
+        values = row.reindex(["value", "lower_95", "upper_95", "fitted"]).astype(float)
+        stable, lower, upper, fitted = map(number, units.measured(values) if is_size else values)
+        stable += f" ({lower} to {upper})" * (row["estimate"] == "posterior")
+        trait = capital(parameter_words(row["quantity"])) + f": {units.label}" * is_size
+        small.append({"Trait": trait, "Stable strategy": stable, "Now": fitted})
+    return small
 
 
-def answer(tables: Tables) -> Findings:
-    table, cautions = tables["invasion"], []
-    searches = table[table["quantity"] == table["quantity"].iloc[0]]
-    if bounded := searches["status"].str.contains("boundary").sum():
-        cautions.append(f"In {bounded} of {len(searches)} scenarios a stable strategy lies on a bound of its range.")
+def _cautions(table: pd.DataFrame) -> list[Caution]:
+    searches, found = table[table["quantity"] == table["quantity"].iloc[0]], []
+    if (bounded := searches["status"].str.contains("boundary")).any():
+        text = f"In {bounded.sum()} of {len(searches)} scenarios a stable strategy lies on a bound of its range."
+        advice = "Widen the trait's 'bounds', or read that value as a limit."
+        found.append(Caution("A strategy lies on a bound", text, advice, minor=not bounded.iloc[0]))
     for name, rows in searches[searches["share_found"] < 1].groupby("name"):
-        cautions.append(f"Some searches of '{name}' found no stable strategy: {' / '.join(rows['status'].unique())}.")
-    return Findings([_strategy(tables)], cautions=cautions)
+        text = f"Some searches of '{words(str(name))}' found no stable strategy: {' / '.join(rows['status'].unique())}."
+        advice = "Those are left out of the intervals. Look at the fitness of invaders before you use the rest."
+        found.append(Caution("Some searches found no strategy", text, advice, minor=bool(rows["case"].all())))
+    return found
+
+
+def answer(tables: Tables, study: Study) -> Findings:
+    rows, cautions = tables["invasion"].query("case == 0"), _cautions(tables["invasion"])
+    search = f"The searches ended as follows: {rows['status'].iloc[0]}."
+    if not rows["share_found"].any():
+        text = "No evolutionarily stable strategy was found."
+        return Findings([f"{text} {search}"], cautions=cautions, briefs=[Brief("Evolution", text)])
+    small = _strategy(rows, study)
+    parts = (f"{row['Stable strategy']} for '{row['Trait']}' (now {row['Now']})" for row in small)
+    text = f"Evolution should settle at {listed(parts)}."
+    table = SmallTable("The evolutionarily stable strategy, which no other can invade, with any 95% intervals", small)
+    return Findings([f"{text} {search}"], cautions=cautions, briefs=[Brief("Evolution", text)], tables=[table])

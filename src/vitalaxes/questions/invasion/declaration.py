@@ -18,4 +18,13 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(Invasion, computation.invasion, plan.counts.invasion, *tables)
 
 
-QUESTION = Question("invasion", jobs, [FITNESS_PROFILES], answer.answer, Invasion)
+QUESTION = Question(
+    "invasion",
+    jobs,
+    [FITNESS_PROFILES],
+    answer.answer,
+    Invasion,
+    title="What should evolution favour?",
+    method="A rare invader's fitness is its log stochastic growth in the resident's environment, less the "
+    "resident's own; the stable strategy was found by Newton steps on that fitness.",
+)

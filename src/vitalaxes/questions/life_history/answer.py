@@ -1,12 +1,28 @@
+import pandas as pd
+
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.wording import with_interval
+from vitalaxes.jobs.findings import Findings, SmallTable
+from vitalaxes.wording import capital, with_interval
+
+MEASURES = {
+    "lifespan": "mean lifespan in years",
+    "chance_of_breeding": "chance of ever breeding",
+    "generation_time": "generation time in years",
+    "age_at_first_breeding": "age at first breeding in years",
+    "net_reproductive_rate": "offspring in a lifetime",
+}
+
+
+def _value(row: pd.Series) -> str:
+    text = (
+        with_interval(row, ".1%" if row.name == "chance_of_breeding" else ".3g") if pd.notna(row["median"]) else "none"
+    )
+    return text + (f" [{row['reason']}]" if row["share_undefined"] else "")
 
 
 def answer(tables: Tables) -> Findings:
     rows = tables["life_history"].query("case == 0").drop_duplicates("quantity").set_index("quantity")
-    labels = {"lifespan": "mean lifespan in years", "chance_of_breeding": "chance of ever breeding"}
-    labels |= {"generation_time": "generation time in years"}
-    reasons = {key: f" [{row['reason']}]" for key, row in rows.iterrows() if row["share_undefined"]}
-    parts = [f"{label} {with_interval(rows.loc[key])}{reasons.get(key, '')}" for key, label in labels.items()]
-    return Findings([f"For a newborn: {'; '.join(parts)}."])
+    values = {label: _value(rows.loc[key]) for key, label in MEASURES.items()}
+    text = f"For a newborn: {'; '.join(f'{label} {value}' for label, value in list(values.items())[:2])}."
+    small = [{"Measure": capital(label), "Value": value} for label, value in values.items()]
+    return Findings([text], tables=[SmallTable("The life of a newborn, with 95% intervals", small)])

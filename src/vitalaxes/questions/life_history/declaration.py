@@ -23,5 +23,12 @@ def jobs(plan: StudyPlan) -> Jobs:
 
 
 QUESTION = Question(
-    "life_history", jobs, [AGE_CURVES], answer.answer, LifeHistory, shown=["life_history", "mean_matrix"]
+    "life_history",
+    jobs,
+    [AGE_CURVES],
+    answer.answer,
+    LifeHistory,
+    shown=["life_history", "mean_matrix"],
+    title="How does an individual live?",
+    method="Life histories are those of the Markov chain of the mean kernel (Caswell 2001).",
 )

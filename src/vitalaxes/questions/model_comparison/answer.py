@@ -1,6 +1,6 @@
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.wording import words
+from vitalaxes.jobs.findings import Findings, SmallTable
+from vitalaxes.wording import sentence, words
 
 
 def answer(tables: Tables) -> Findings:
@@ -18,4 +18,9 @@ def answer(tables: Tables) -> Findings:
         text += f" Within two standard errors of the main model, and so not told apart: {close}."
     if worse := ", ".join(names[others["deviance"] >= margin]):
         text += f" Worse by more than two: {worse}."
-    return Findings([text])
+    small = [
+        {"Model": sentence(row.variant), "Deviance less the main model's": f"{row.deviance:+z.1f}"}
+        | {"Standard error": f"{row.deviance_se:.1f}" * (row.variant != "main")}
+        for row in tables["model_comparison"].sort_values("deviance").itertuples()
+    ]
+    return Findings([text], tables=[SmallTable("How well each model predicts a year left out. Lower is better", small)])

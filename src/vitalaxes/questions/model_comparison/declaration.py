@@ -25,5 +25,13 @@ def jobs(plan: StudyPlan) -> Jobs:
 
 
 QUESTION = Question(
-    "model_comparison", jobs, [MODEL_COMPARISON], answer.answer, shown=["model_comparison"], check=check
+    "model_comparison",
+    jobs,
+    [MODEL_COMPARISON],
+    answer.answer,
+    shown=["model_comparison"],
+    check=check,
+    title="Which model predicts best?",
+    method="Models were compared by leave-one-year-out cross-validation, with Pareto-smoothed importance sampling "
+    "and refits where that failed (Vehtari et al. 2017).",
 )

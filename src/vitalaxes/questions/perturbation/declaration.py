@@ -12,4 +12,11 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(Perturbation, computation.perturbation, plan.counts.projection, *tables)
 
 
-QUESTION = Question("perturbation", jobs, [PERTURBATION], answer.answer, Perturbation)
+QUESTION = Question(
+    "perturbation",
+    jobs,
+    [PERTURBATION],
+    answer.answer,
+    Perturbation,
+    title="How large a change would turn the population?",
+)

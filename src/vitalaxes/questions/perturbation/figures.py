@@ -4,16 +4,16 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.plotting.cases import GROWTH_LABEL
-from vitalaxes.wording import sentence, words
+from vitalaxes.plotting.scales import growth_axis
+from vitalaxes.wording import parameter_words, sentence
 
 
 def draw_perturbation(axes: Axes, table: pd.DataFrame, event: str) -> None:
     for colour, ((shortest, longest), rows) in style.coloured(table.groupby(["shortest", "longest"])):
         style.band(axes, rows["factor"], rows, colour, f"{sentence(event)} every {shortest} to {longest} years")
     style.reference(axes, x=1, y=0)
-    name = words(table["parameter"].iloc[0]).replace(".", ": ")
-    axes.set(xlabel=f"Multiple of the estimate ({name})", ylabel=GROWTH_LABEL)
+    axes.set_xlabel(f"Multiple of the {parameter_words(table['parameter'].iloc[0])}")
+    growth_axis(axes.yaxis)
     axes.legend()
 
 

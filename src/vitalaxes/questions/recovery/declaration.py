@@ -2,7 +2,7 @@ from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, deferred
 from vitalaxes.questions.recovery.keys import Recovery
 
 with deferred():
-    from vitalaxes.questions.recovery import computation, figures
+    from vitalaxes.questions.recovery import answer, computation, figures
 
 RECOVERY = Plot(
     "recovery",
@@ -17,4 +17,4 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(Recovery, computation.recovery, plan.counts.projection, "recovery", "recovery_mesh")
 
 
-QUESTION = Question("recovery", jobs, [RECOVERY], keys=Recovery)
+QUESTION = Question("recovery", jobs, [RECOVERY], answer.answer, Recovery, title="What follows a disturbance?")

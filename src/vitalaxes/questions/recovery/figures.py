@@ -5,12 +5,14 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.cases import case_label
+from vitalaxes.plotting.scales import growth_axis, size_axis
+from vitalaxes.units import SizeUnits
 from vitalaxes.wording import words
 
-MEASURES = {"scaled_number": "Number / largest number", "growth_rate": "Growth rate, log N(t) / N(t - 1)"}
+MEASURES = {"scaled_number": "Number / largest number", "growth_rate": "Change from the year before"}
 
 
-def recovery(tables: Tables, event: str, size_label: str, measure: str = "growth_rate") -> Figure:
+def recovery(tables: Tables, event: str, units: SizeUnits, measure: str = "growth_rate") -> Figure:
     """A panel for each scenario, with observed populations where there is a table of them."""
     table = tables["recovery"][tables["recovery"]["measure"] == measure]
     keys = list(table.columns[table.columns.get_loc("selection") + 1 : table.columns.get_loc("measure")])
@@ -24,8 +26,12 @@ def recovery(tables: Tables, event: str, size_label: str, measure: str = "growth
             draw_observed(axes, tables["observed"], measure, size=2.2)
         lines = [f"{words(key)} {value:g}" for key, value in zip(keys, values, strict=True)]
         axes.set_title("\n".join(lines), fontsize=8)
+        if measure == "growth_rate":
+            growth_axis(axes.yaxis, "")
+        elif measure == "mean_size":
+            size_axis(axes.yaxis, units, "")
     style.shared_legend(figure, grid[:1], columns=3)
-    style.label(figure, f"Years since {words(event)}", MEASURES.get(measure, f"{size_label}, mean"))
+    style.label(figure, f"Years since {words(event)}", MEASURES.get(measure, f"{units.label}, typical"))
     return figure
 
 

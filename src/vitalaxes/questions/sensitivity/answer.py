@@ -1,10 +1,25 @@
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.wording import with_interval, words
+from vitalaxes.jobs.findings import Brief, Findings, SmallTable
+from vitalaxes.wording import listed, sentence, with_interval, words
 
 
 def answer(tables: Tables) -> Findings:
-    rows = tables["sensitivity_totals"].query("case == 0 and measure == 'elasticity' and not is_size")
-    ranked = rows.sort_values("median", ascending=False)
-    parts = ", ".join(f"{words(row['rate'])} {with_interval(row, '.2f')}" for _, row in ranked.iterrows()) or "no rate"
-    return Findings([f"The percentage by which growth rises when a rate rises by 1% in every year: {parts}."])
+    totals = tables["sensitivity_totals"].query("case == 0 and measure == 'elasticity'")
+    ranked = totals.query("not is_size").sort_values("median", key=abs, ascending=False)
+    if ranked.empty:
+        return Findings(["No rate of survival or reproduction has a part in the life cycle."])
+    first, others = ranked.iloc[0], ranked.iloc[1:]
+    gain = f"{'raises' if first['median'] > 0 else 'lowers'} each year's numbers by {abs(first['median']):.2f}%"
+    brief = f"{sentence(first['rate'])}: if it rises by 1% in every year, that {gain}."
+    # Rates that multiply each other matter equally, and others may only seem to differ.
+    reach = others[["lower_95", "upper_95"]].abs().max(axis=1)
+    if len(close := others["rate"][reach >= first[["lower_95", "upper_95"]].abs().min() - 1e-9]):
+        brief += f" {sentence(listed(close))} may matter as much."
+    text = f"{brief} That says nothing of how hard or costly such a change would be."
+    if sizes := listed(map(words, totals.query("is_size")["rate"])):
+        text += f" Sizes ({sizes}) are not ranked, because 1% of a size depends on its scale."
+    small = [
+        {"Rate": sentence(row["rate"]), "Gain a year, in %": with_interval(row, "z.2f")} for _, row in ranked.iterrows()
+    ]
+    table = SmallTable("What a rise of 1% in each rate adds to the numbers (its elasticity), with 95% intervals", small)
+    return Findings([text], briefs=[Brief("What matters most", brief)], tables=[table])

@@ -25,4 +25,13 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(Sensitivity, computation.sensitivity, plan.counts.sensitivity, *tables)
 
 
-QUESTION = Question("sensitivity", jobs, [ELASTICITIES, ELASTICITY_BY_SIZE], answer.answer, Sensitivity)
+QUESTION = Question(
+    "sensitivity",
+    jobs,
+    [ELASTICITIES, ELASTICITY_BY_SIZE],
+    answer.answer,
+    Sensitivity,
+    title="Which rates matter most?",
+    method="Stochastic elasticities to each rate were found from the population structure and reproductive value in"
+    " each simulated year (Ellner et al. 2016).",
+)

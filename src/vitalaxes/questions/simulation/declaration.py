@@ -49,4 +49,11 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield plan.job("simulation", combine, plan.tables(*tables, "structure"), made, study=study, local=True)
 
 
-QUESTION = Question("simulation", jobs, [GROWTH_RATIOS, GROWTH_ACCURACY, PARAMETER_ACCURACY], answer.answer, Simulation)
+QUESTION = Question(
+    "simulation",
+    jobs,
+    [GROWTH_RATIOS, GROWTH_ACCURACY, PARAMETER_ACCURACY],
+    answer.answer,
+    Simulation,
+    title="How accurate are the estimates?",
+)

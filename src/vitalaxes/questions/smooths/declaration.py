@@ -34,4 +34,6 @@ def jobs(plan: StudyPlan) -> Jobs:
 
 
 FIGURES = [SMOOTH_CURVES, WEATHER_CURVES]
-QUESTION = Question("smooths", jobs, FIGURES, answer.answer, shown=["smooth_fits", "smooth_choices"])
+QUESTION = Question(
+    "smooths", jobs, FIGURES, answer.answer, shown=["smooth_fits", "smooth_choices"], title="What shapes the rates?"
+)

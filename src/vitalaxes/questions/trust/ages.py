@@ -14,6 +14,7 @@ def first_age(study: Study, census: Census) -> Iterator[Check]:
     if recorded and (youngest := min(recorded)) != age.youngest:
         message = (
             f"The youngest individuals in the records have {age.name} {youngest:g}, but newcomers enter the life cycle "
-            f"at {age.youngest}. If that is their age at their first census, set 'life_cycle.age.youngest' to it."
+            f"at {age.youngest}."
         )
-        yield Check("first_age", "alarm" if youngest < age.youngest else "caution", youngest, message)
+        advice = "If that is their age at their first census, set 'life_cycle.age.youngest' to it."
+        yield Check("first_age", "alarm" if youngest < age.youngest else "caution", youngest, message, advice)

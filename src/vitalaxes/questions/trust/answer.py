@@ -1,18 +1,56 @@
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
-from vitalaxes.verdicts import TRUST, raised
+from vitalaxes.jobs.findings import CHECKS, Brief, Caution, Findings, SmallTable
+from vitalaxes.verdicts import TRUST, Check, checks_in
+from vitalaxes.wording import sentence
+
+TOPICS = {
+    "survivors": "Survivors against the counts",
+    "recruits": "Recruits against the counts",
+    "total": "Yearly totals against the counts",
+    "sizes": "Sizes against those measured",
+    "trend": "Growth against the trend of the counts",
+    "places": "Single places against their counts",
+    "beyond_sizes": "Sizes that were never seen",
+    "beyond_offspring": "Offspring from sizes that were never seen",
+    "beyond_covariates": "Conditions that were never seen",
+    "size_shapes": "The spread of sizes",
+    "lost": "Individuals never found again",
+    "priors": "The weight of the priors",
+    "effort": "Years without resighting",
+    "fate_column": "The column of fates",
+    "size_zero": "Sizes of zero",
+    "visits": "Plots not visited",
+    "interval": "Uneven gaps between censuses",
+    "frequency": "An unused column of frequencies",
+    "column_name": "An unused column",
+    "shared_levels": "Names used at several sites",
+}
+VERDICTS = {"ok": "Passed", "caution": "Caution", "alarm": "Alarm"}
 
 
-def _verdict(tables: Tables) -> str:
-    checks = tables["trust"].set_index("check")
-    verdicts, counted = checks["verdict"].value_counts(), ""
-    if "trend" in checks.index:
-        counted = checks.loc["trend", "message"].partition(". ")[0].partition(";")[0].rstrip(".") + ". "
-    if "alarm" in verdicts:
-        return f"{counted}Do not rely on these answers until the alarms above are explained."
-    cautious = f", and {verdicts['caution']} a caution" if "caution" in verdicts else ""
-    return f"{counted}Of {len(checks)} checks against the records, none raised an alarm{cautious}."
+def _topic(check: Check) -> str:
+    return TOPICS.get(check.check, sentence(check.check))
+
+
+def _against_counts(checks: dict[str, Check]) -> str:
+    if "trend" in checks:
+        found = checks["trend"].finding.partition(". ")[0].rstrip(".")
+        return f"{found if checks['trend'].verdict != 'ok' else found.partition(';')[0]}."
+    return "The counts cannot confirm the growth rate."
 
 
 def answer(tables: Tables) -> Findings:
-    return Findings([_verdict(tables)], cautions=[check.message for check in raised(tables[TRUST], "caution")])
+    checks = checks_in(tables[TRUST])
+    verdicts = [check.verdict for check in checks]
+    tally = f"{verdicts.count('ok')} of {len(checks)} passed, and {verdicts.count('alarm') or 'none'} raised an alarm"
+    brief = f"{tally}. {_against_counts({check.check: check for check in checks})}"
+    text = f"Of the checks against the records, {tally}."
+    if "alarm" in verdicts:
+        text += " Do not rely on these answers until the alarms are explained."
+    cautions = [
+        Caution(_topic(check), check.finding, check.advice, check.effect, check.check == "places")
+        for check in checks
+        if check.verdict == "caution"
+    ]
+    small = [{"Check": _topic(check), "Result": VERDICTS[check.verdict], "Finding": check.finding} for check in checks]
+    return Findings([text], cautions=cautions, briefs=[Brief(CHECKS, brief)], tables=[SmallTable("Every check", small)])

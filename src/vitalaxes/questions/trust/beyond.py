@@ -14,7 +14,9 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.projection import project
 from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.units import SizeUnits
 from vitalaxes.verdicts import Check, Level
+from vitalaxes.wording import change, words
 
 DRAWS, FEWEST_POINTS = 40, 80
 MANY, MOST = 0.1, 0.25  # shares beyond the observed that raise a caution, and an alarm
@@ -40,7 +42,7 @@ def _outside(name: str, lower: float, upper: float) -> str:
     return f"({name} < {lower!r} or {name} > {upper!r})"
 
 
-def beyond_sizes(long_run: LongRun) -> Iterator[Check]:
+def beyond_sizes(long_run: LongRun, units: SizeUnits) -> Iterator[Check]:
     population = _few_draws(long_run)
     cycle, mesh = population.cycle, population.mesh
     if not cycle.continuous or not population.parameters.size_range:
@@ -67,26 +69,29 @@ def beyond_sizes(long_run: LongRun) -> Iterator[Check]:
     else:
         other = replace(population, held={SIZE: (lower, upper)})
         how, edit = "Holding the rates at their values at the edge", "hold"
-    text = f"{individuals:.1%} of the long-run population lies beyond the observed sizes, {lower:.3g} to {upper:.3g}."
+    text = (
+        f"{individuals:.1%} of the long-run population lies beyond the observed sizes ({units.phrase(lower, upper)})."
+    )
+    effect = np.nan
     verdict: Level = "caution" if max(individuals, offspring) > MANY else "ok"
     if not cycle.regulated and max(individuals, offspring) > 0:
         effect = float(np.median(long_run.growth_of(other) - long_run.growth_of(population)))
-        now, then = np.exp(long_run.median), np.exp(long_run.median + effect)
-        text += f" {how} would change growth from {now:.3f} to {then:.3f}."
+        text += (
+            f" {how} would change growth from {change(long_run.median)} to {change(long_run.median + effect)} a year."
+        )
         verdict = long_run.judge(effect)
         if held and verdict == "alarm" and max(individuals, offspring) < MOST:
             verdict = "caution"
         elif not held and verdict == "caution" and max(individuals, offspring) > MOST:
             verdict = "alarm"
-    if verdict != "ok":
-        text += (
-            f" The records say nothing of such individuals: try 'life_cycle.mesh: {{beyond: {edit}}}', or 'size^2' in "
-            "the rate of growth."
-        )
-    yield Check("beyond_sizes", verdict, individuals, text)
+    advice = (
+        f"The records say nothing of such individuals: try 'life_cycle.mesh: {{beyond: {edit}}}', or 'size^2' in the "
+        "rate of growth."
+    )
+    yield Check("beyond_sizes", verdict, individuals, text, advice, effect)
     if fertile:
         text = f"{offspring:.1%} of the long-run population's offspring come from parents beyond the observed sizes."
-        yield Check("beyond_offspring", "caution" if offspring > MANY else "ok", offspring, text)
+        yield Check("beyond_offspring", "caution" if offspring > MANY else "ok", offspring, text, advice, effect)
 
 
 def _ranges(census: Census, names: list[str]) -> dict[str, tuple[float, float]]:
@@ -120,18 +125,16 @@ def beyond_covariates(long_run: LongRun, census: Census, tables: dict[str, Recor
         yield Check("beyond_covariates", "ok", 0.0, "No projected year has a covariate beyond its observed range.")
         return
     span = "{:.3g} to {:.3g}".format(*ranges[name])
-    text = f"In {share:.0%} of projected years{where}, '{name}' is beyond its observed range, {span}."
+    text = f"In {share:.0%} of projected years{where}, {words(name)} is beyond its observed range, {span}."
+    effect = np.nan
     verdict: Level = "caution" if share > MANY else "ok"
     if not population.cycle.regulated:
         held = replace(population, held={**population.held, **ranges})
         changes = long_run.growth_of(held, environments[where]) - long_run.growth_of(population, environments[where])
         effect = float(np.median(changes))
-        text += f" Holding the covariates within their ranges would change log growth by {effect:+.3f}."
+        text += f" Holding the covariates within their ranges would change growth by {change(effect)} a year."
         verdict = long_run.judge(effect)
         # To ask about another climate is to ask beyond the records.
         verdict = "caution" if where and verdict == "alarm" else verdict
-    if verdict != "ok":
-        text += (
-            " The fitted effect may not hold there: ask about values nearer those observed, or cap the term with min()."
-        )
-    yield Check("beyond_covariates", verdict, share, text)
+    advice = "The fitted effect may not hold there: ask about values nearer those observed, or cap the term with min()."
+    yield Check("beyond_covariates", verdict, share, text, advice, effect)

@@ -5,14 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from vitalaxes.questions.trust.counts import Counted
-from vitalaxes.questions.trust.long_run import LARGEST_ALARM, SMALLEST_ALARM, LongRun, disturbance_span
+from vitalaxes.questions.trust.long_run import LARGEST_ALARM, SMALLEST_ALARM, LongRun
 from vitalaxes.questions.trust.one_step import OneStep
 from vitalaxes.summaries import robust_sd
 from vitalaxes.verdicts import Check, Level
+from vitalaxes.wording import change, words
 
-NOT_COUNTED = (
+NOT_COUNTED = Check(
+    "total",
+    "caution",
+    np.nan,
     "The records do not count the whole population, recruits included, from one year to the next, so the counts "
-    "cannot bear the growth rate out. If they are a census, give the table 'layout: yearly', or 'fate' and 'new'."
+    "cannot bear the growth rate out.",
+    "If they are a census, give the table 'layout: yearly', or 'fate' and 'new'. If not, set the growth rate beside "
+    "any other count that you have.",
 )
 ABOUT_RECRUITS = (
     "Look at each factor of the offspring's transition: a constant may be wrong, a count may be blank where it is 0 "
@@ -50,7 +56,7 @@ class CensusChecks:
     def all(self, beyond: Level) -> Iterator[Check]:
         yield self._survivors()
         if self.counted.kind == "sample":
-            yield Check("total", "caution", np.nan, NOT_COUNTED)
+            yield NOT_COUNTED
             return
         yield self._recruits()
         yield self._total()
@@ -79,18 +85,20 @@ class CensusChecks:
         """What the counts cannot show, and so may explain a gap."""
         if self.counted.hidden:
             state = self.counted.hidden[0]
-            return f"Nobody counts the state '{state}', which is set at its long-run share; that can explain a gap."
+            return (
+                f"Nobody counts the state '{state}', which is set at its long-run share; that can explain a gap. "
+                "Check the constants that lead into and out of it, and try other values under 'compare'."
+            )
         return None
 
     def _survivors(self) -> Check:
         predicted, counted, verdict = self._compare("survivors")
         text = f"Of 100 individuals, the model has {100 * predicted:.1f} survive {self.period.removeprefix('in ')}"
         text += f", and {100 * counted:.1f} were known to."
-        if verdict != "ok":
-            text += f" {self._about_survival(predicted - counted)}"
         # Where there is a total, it decides, so that one cause raises one alarm.
         verdict = verdict if self.counted.kind == "sample" else _milder(verdict)
-        return Check("survivors", verdict, predicted - counted, text)
+        gap = predicted - counted
+        return Check("survivors", verdict, gap, text, self._about_survival(gap), gap / self.step.step)
 
     def _about_survival(self, gap: float) -> str:
         if 0 < gap < 2 * self.lost:
@@ -103,29 +111,28 @@ class CensusChecks:
         predicted, counted, verdict = self._compare("recruits")
         text = f"For 100 individuals, the model gives {100 * predicted:.1f} recruits {self.period}"
         text += f", and {100 * counted:.1f} were counted."
-        if verdict != "ok":
-            text += f" {self._unseen() or ABOUT_RECRUITS}"
-        return Check("recruits", _milder(verdict), predicted - counted, text)
+        gap = predicted - counted
+        return Check("recruits", _milder(verdict), gap, text, self._unseen() or ABOUT_RECRUITS, gap / self.step.step)
 
     def _total(self) -> Check:
         predicted, counted, verdict = self._compare("total")
         gap = predicted - counted
         text = (
-            f"From each year's individuals, the model has numbers grow by {np.exp(predicted):.3f} a year, and the "
-            f"counts grew by {np.exp(counted):.3f}."
+            f"From each year's individuals, the model has numbers change by {change(predicted)} a year, and the "
+            f"counts changed by {change(counted)}."
         )
         if verdict == "ok":
-            return Check("total", verdict, gap, text)
+            return Check("total", verdict, gap, text, effect=gap)
         survivors, recruits = (float(np.subtract(*self._compare(key)[:2])) for key in ("survivors", "recruits"))
         excess = np.median(self.step.predicted["total"], axis=0) - self.step.counted["total"].to_numpy()
         others = float(self.step.per_individual(excess)) - survivors - recruits
         shares = {"survivors": survivors, "recruits": recruits, "others": others}
         cause = max(shares, key=lambda key: shares[key] * np.sign(gap))
         if cause == "recruits" and (unseen := self._unseen()):
-            return Check("total", "caution", gap, f"{text} {unseen}")
+            return Check("total", "caution", gap, text, unseen, gap)
         advice = {"survivors": self._about_survival(survivors), "recruits": ABOUT_RECRUITS}
         advice["others"] = _about_others(shares["others"])
-        return Check("total", verdict, gap, f"{text} {advice[cause]}")
+        return Check("total", verdict, gap, text, advice[cause], gap)
 
     @property
     def _drift(self) -> float:
@@ -140,47 +147,50 @@ class CensusChecks:
         verdict = _milder(self.long_run.judge(drift))
         text = (
             f"Next year's mean size is predicted to within {abs(gaps) / spread:.2f} SD on average. Left to its own "
-            f"sizes from the first census on, the model's growth changes by {drift:+.3f} a year."
+            f"sizes from the first census on, the model's growth changes by {change(drift)} a year."
         )
-        cause = "That may follow from the gap in recruits." if self._compare("recruits")[2] != "ok" else ABOUT_SIZES
-        advice = f" {self._unseen() or cause}" if verdict != "ok" else ""
-        return Check("sizes", verdict, drift, text + advice)
+        cause = ABOUT_SIZES if self._compare("recruits")[2] == "ok" else "Mend the gap in recruits first."
+        return Check("sizes", verdict, drift, text, self._unseen() or cause, drift)
 
     def _trend(self, beyond: Level) -> Check:
         step, long_run = self.step, self.long_run
         counted = float(step.trend(step.counted["total"].to_numpy()))
-        text = f"In the plots visited in both years, the counts grew by {np.exp(counted):.3f} a year"
+        text = f"In the plots visited in both years, the counts changed by {change(counted)} a year"
         if self.cycle.regulated:
             why = "Density sets the model's numbers, so it has no long-run growth rate."
             return Check("trend", "ok", np.nan, f"{text}. {why}")
         gap = long_run.median - counted
-        text += f"; the long-run growth rate is {np.exp(long_run.median):.3f}"
-        if self.cycle.disturbance and (span := disturbance_span(long_run.population.study)):
+        text += f"; the long-run growth rate is {change(long_run.median)}"
+        if self.cycle.disturbance and (span := long_run.population.study.disturbance_span):
             text += f", with {self.cycle.disturbance.name} every {span[0]} to {span[1]} years"
         text += "."
         lower, upper = np.quantile(long_run.draws, [0.025, 0.975])
         outside = max(lower - counted, counted - upper)
         if abs(gap) <= SMALLEST_ALARM or (outside < 0 and abs(gap) <= max(long_run.limit, robust_sd(long_run.draws))):
-            return Check("trend", "ok", gap, text)
-        if self.cycle.disturbance:
-            why = f"The long run is over whole cycles of {self.cycle.disturbance.name}, and the census is not"
-            return Check("trend", "caution", gap, f"{text} {why}; that can explain the gap.")
+            return Check("trend", "ok", gap, text, effect=gap)
+        verdict, advice = self._about_trend(gap, outside, beyond)
+        return Check("trend", verdict, gap, text, advice, gap)
+
+    def _about_trend(self, gap: float, outside: float, beyond: Level) -> tuple[Level, str]:
+        """`outside` is how far the counts lie beyond the interval of growth."""
+        if disturbance := self.cycle.disturbance:
+            why = f"The long run is over whole cycles of {words(disturbance.name)}, and the census is not"
+            return "caution", f"{why}; that can explain the gap. Go by the counts for the years that they cover."
         if unseen := self._unseen():
-            return Check("trend", "caution", gap, f"{text} {unseen}")
+            return "caution", unseen
         total = self._compare("total")
         if total[2] != "ok" and (total[0] - total[1]) / gap > 0.5:
-            return Check("trend", "caution", gap, f"{text} The gap is that of the yearly totals.")
+            return "caution", "The gap is that of the yearly totals: mend those first."
+        verdict: Level = "alarm" if outside > 0 else "caution"
         if beyond != "ok":
-            why = "Sizes beyond those observed are the likely cause: try 'life_cycle.mesh: {beyond: bound}'."
-            return Check("trend", "alarm" if outside > 0 else "caution", gap, f"{text} {why}")
+            return verdict, "Sizes beyond those observed are the likely cause: try 'life_cycle.mesh: {beyond: bound}'."
         if self._drift / gap > 0.5:
-            return Check("trend", "alarm" if outside > 0 else "caution", gap, f"{text} {ABOUT_SIZES}")
+            return verdict, ABOUT_SIZES
         why = (
             "The model follows the counts from year to year, so an unsettled size structure can explain the gap: it "
             f"has the population come to hold {'more' if gap > 0 else 'fewer'} of the sizes that add most to growth."
         )
         if outside > LARGEST_ALARM:
-            why += (
-                " That is a long way from the counts: check the rates at the largest sizes, and try 'size^2' in them."
-            )
-        return Check("trend", "alarm" if outside > LARGEST_ALARM else "caution", gap, f"{text} {why}")
+            edit = "check the rates at the largest sizes, and try 'size^2' in them"
+            return "alarm", f"{why} That is a long way from the counts: {edit}."
+        return "caution", f"{why} For the next years, go by a risk with 'start: last_census'."

@@ -1,4 +1,3 @@
-from collections.abc import Iterable
 from dataclasses import replace
 from math import nan
 
@@ -22,35 +21,33 @@ from vitalaxes.questions.trust.priors import prior_influence
 from vitalaxes.questions.trust.shapes import shapes_of_sizes
 from vitalaxes.spec.analyses import MAIN, Case
 from vitalaxes.spec.config import Runs
-from vitalaxes.verdicts import Check, Level
+from vitalaxes.units import SizeUnits
+from vitalaxes.verdicts import Check, Level, as_table
 
 PREDICTED_DRAWS, PREDICTED_CELLS = 200, 100_000  # with many places and years, fewer draws
 UNCHECKED = pd.DataFrame({"quantity": ["none"]})
 
 
-def _table(checks: Iterable[Check]) -> pd.DataFrame:
-    return pd.DataFrame(list(checks), columns=list(Check._fields))
-
-
-def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
+def check_life_cycle(inputs: Inputs, runs: Runs, units: SizeUnits) -> Results:
     study, fit = inputs.study, inputs.fits[MAIN]
     census = gather_with_weather(study, inputs.records)
     # The counts are of all places, whichever the study projects, and hold none of its catastrophes.
     study = study.model_copy(update={"projection": study.projection.model_copy(update={"catastrophes": {}})})
     long_run = LongRun(prepare_case(study, Case(at={}), fit, runs, inputs.seed, inputs.read)[0])
     try:
-        beyond = [*beyond_sizes(long_run), *beyond_covariates(long_run, census, inputs.records)]
+        beyond = [*beyond_sizes(long_run, units), *beyond_covariates(long_run, census, inputs.records)]
     except InputError as error:
         # Its own analyses may set what is lacking, or there may be none.
-        unchecked = Check("total", "caution", nan, f"The life cycle cannot be checked against the counts: {error}")
-        return {"trust": _table([*census.doubts, unchecked]), "census_check": UNCHECKED}
+        found = f"The life cycle cannot be checked against the counts: {error}."
+        unchecked = Check("total", "caution", nan, found, "Mend that, or set the answer beside the counts yourself.")
+        return {"trust": as_table([*census.doubts, unchecked]), "census_check": UNCHECKED}
     cells = len(fit.years) * (len(places.weights) if (places := fit.parameters.places) else 1)
     draws = fit.estimate("posterior", max(min(PREDICTED_DRAWS, runs.draws, PREDICTED_CELLS // cells), 20))
     given = study.given | long_run.population.cycle.constants
     population = replace(long_run.population, parameters=draws.updated(given))
     counted = count(study, population, inputs.records)
     one_step = predict(fit, population, long_run.environment, counted, inputs.seed) if counted else None
-    against_counts, blank_fates = [Check("total", "caution", nan, NOT_COUNTED)], 0.0
+    against_counts, blank_fates = [NOT_COUNTED], 0.0
     if counted and one_step:
         comparison = CensusChecks(long_run, counted, one_step)
         sizes: Level = next((check.verdict for check in beyond if check.check == "beyond_sizes"), "ok")
@@ -58,11 +55,11 @@ def check_life_cycle(inputs: Inputs, runs: Runs) -> Results:
         against_counts += places_against_counts(long_run, counted, one_step)
     checks = [*census.doubts, *first_age(study, census), *against_counts, *beyond, *shapes_of_sizes(long_run, census)]
     checks += [lost_individuals(inputs, long_run, blank_fates), prior_influence(fit, long_run)]
-    return {"trust": _table(checks), "census_check": one_step.table() if one_step else UNCHECKED}
+    return {"trust": as_table(checks), "census_check": one_step.table() if one_step else UNCHECKED}
 
 
 def check_integrated(inputs: Inputs) -> Results:
     assert inputs.study.integrated is not None
     surveys = gather_surveys(inputs.study.integrated, inputs.records)
     stated = inputs.study.integrated.without_effort is not None
-    return {"trust": _table([counts_check(inputs.fits[MAIN], surveys), effort_check(surveys, stated)])}
+    return {"trust": as_table([counts_check(inputs.fits[MAIN], surveys), effort_check(surveys, stated)])}

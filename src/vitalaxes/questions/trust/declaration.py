@@ -20,14 +20,13 @@ def jobs(plan: StudyPlan) -> Jobs:
         check = call(computation.check_integrated)
         yield plan.job(TRUST, check, plan.tables(TRUST), main, study=plan.excerpt(), records=True)
     elif study.life_cycle and MAIN in plan.fitted and plan.has_records:
-        set_environments = [type(spec) for spec in study.analyses.asked if spec.spans or spec.other_climates]
-        excerpt, stan = plan.excerpt(*set_environments, variants=plan.variants), plan.stan(study.kind)
+        excerpt, stan = plan.excerpt_with_environments(), plan.stan(study.kind)
         check, made = (
-            call(computation.check_life_cycle, runs=plan.counts.projection),
+            call(computation.check_life_cycle, runs=plan.counts.projection, units=study.size_units),
             plan.tables(TRUST, "census_check"),
         )
         seed = plan.seed("growth")  # so that it checks the same numbers
         yield plan.job(TRUST, check, made, main, study=excerpt, records=True, stan=stan, seed=seed)
 
 
-QUESTION = Question("trust", jobs, [CENSUS_CHECK], answer.answer, shown=["trust"])
+QUESTION = Question("trust", jobs, [CENSUS_CHECK], answer.answer, title="Do the records bear the model out?")

@@ -12,23 +12,11 @@ from vitalaxes.population.growth import precise_run, stochastic_growth
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
-from vitalaxes.spec.analyses import LongRunAnalysis
-from vitalaxes.spec.study import Study
 from vitalaxes.summaries import robust_sd
 from vitalaxes.verdicts import Level
 
 # In log growth. Sound models of the same records differ by about the first; the second matters whatever the interval.
 SMALLEST_ALARM, LARGEST_ALARM = 0.02, 0.05
-USUAL_INTERVALS = (5, 15)
-
-
-def disturbance_span(study: Study) -> tuple[int, int] | None:
-    """The intervals that the study asks about."""
-    if not (study.life_cycle and study.life_cycle.disturbance):
-        return None
-    long_run_first = sorted(study.analyses.asked, key=lambda spec: not isinstance(spec, LongRunAnalysis))
-    spans = [span for spec in long_run_first for span in spec.spans]
-    return spans[0] if spans else USUAL_INTERVALS
 
 
 @dataclass
@@ -39,7 +27,7 @@ class LongRun:
 
     @cached_property
     def environment(self) -> Environment:
-        return self.setting.cycling(disturbance_span(self.setting.population.study))
+        return self.setting.cycling(self.setting.population.study.disturbance_span)
 
     def meshed(self, population: Population) -> Population:
         return replace(population, mesh=choose_mesh(population, self.environment, self.setting.mesh_seed).mesh)

@@ -13,6 +13,7 @@ from vitalaxes.jobs.inputs import Inputs
 from vitalaxes.population.model import Population
 from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.verdicts import Check
+from vitalaxes.wording import change
 
 
 def _coefficients(posterior: xr.Dataset) -> xr.Dataset:
@@ -52,7 +53,7 @@ def lost_individuals(inputs: Inputs, long_run: LongRun, lost_elsewhere: float) -
     tables = inputs.study.data_in_use().stored
     linked = {name: inputs.records[name] for name in tables if inputs.records[name].ledger is not None}
     counts = {name: int(records.ledger["lost"].sum()) for name, records in linked.items() if records.ledger is not None}
-    own = np.exp(long_run.median)
+    own = long_run.median
     if not any(counts.values()):
         if not lost_elsewhere:
             return Check("lost", "ok", 0.0, "No individual is known to have been lost.")
@@ -60,8 +61,8 @@ def lost_individuals(inputs: Inputs, long_run: LongRun, lost_elsewhere: float) -
         text = f"{lost_elsewhere:.1%} of fates are blank, and are left out."
         text += " If those died, growth is lower by up to as much."
         verdict = long_run.judge(effect)
-        advice = " To fit that, give the table 'fate' and 'absent: dead'." if verdict != "ok" else ""
-        return Check("lost", "caution" if verdict == "alarm" else verdict, effect, text + advice)
+        advice = "To fit that, give the table 'fate' and 'absent: dead'."
+        return Check("lost", "caution" if verdict == "alarm" else verdict, effect, text, advice, effect)
     names = [name for name, number in counts.items() if number]
     records, as_dead = linked[names[0]], tables[names[0]].absent == "dead"
     years = sum(int(((r.numbers("next_census") == 1) & (r.numbers("recruit") == 0)).sum()) for r in linked.values())
@@ -72,26 +73,27 @@ def lost_individuals(inputs: Inputs, long_run: LongRun, lost_elsewhere: float) -
     if other is None:
         effect = lost / years * (1 if as_dead else -1)
         if long_run.population.cycle.regulated:
-            text += f" The other reading would change survival by {effect:+.3f}."
+            text += f" The other reading would change survival by {100 * effect:+.1f} in 100."
         else:
-            text += f" No death is recorded as such. Were none of these dead, growth would be about {own + effect:.3f}."
+            instead = f"{change(np.log(np.exp(own) + effect))} a year"
+            text += f" No death is recorded as such. Were none of these dead, growth would be about {instead}."
     else:
-        effect, (dead, left_out) = other - long_run.median, (own, np.exp(other)) if as_dead else (np.exp(other), own)
-        text += f" Growth is {dead:.3f} if they died, and {left_out:.3f} if they are left out."
+        effect, (dead, left_out) = other - own, (own, other) if as_dead else (other, own)
+        text += f" Growth is {change(dead)} a year if they died, and {change(left_out)} if they are left out."
     if not as_dead:
-        verdict = long_run.judge(effect)
         advice = (
-            " Leaving them out assumes that they survived as well as the rest. If most had died, set 'absent: dead'."
+            "Leaving them out assumes that they survived as well as the rest. If most had died, set 'absent: dead'."
         )
-        return Check("lost", verdict, effect, text + (advice if verdict != "ok" else ""))
+        return Check("lost", long_run.judge(effect), effect, text, advice, effect)
     if alive >= 1:
         text += f" Going by those that were missed and then found, about {alive:.0f} were alive at the last census."
     # Unless recruits are marked, as many were overlooked at the first census and then taken for recruits.
     verdict = long_run.judge(alive / years) if tables[names[0]].new else "ok"
+    advice = "Take the two readings as bounds. To narrow them, search for the lost at the next census."
     if verdict != "ok":
-        text += (
-            " That lowers growth: leave the last year's fates out of survival with 'where', or use an integrated model."
+        advice = (
+            "That lowers growth: leave the last year's fates out of survival with 'where', or use an integrated model."
         )
     elif other is not None and long_run.judge(effect) == "alarm":
         verdict = "caution"
-    return Check("lost", verdict, effect, text)
+    return Check("lost", verdict, effect, text, advice, effect)

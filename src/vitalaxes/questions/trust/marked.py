@@ -6,6 +6,7 @@ from vitalaxes.data.marked import FEWEST_EXPECTED, Surveys, silent_runs
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.questions.trust.long_run import LARGEST_ALARM, SMALLEST_ALARM
 from vitalaxes.verdicts import Check, Level
+from vitalaxes.wording import change
 
 
 def counts_check(fit: Fit, surveys: Surveys) -> Check:
@@ -14,9 +15,9 @@ def counts_check(fit: Fit, surveys: Surveys) -> Check:
     estimated, observed = np.polyfit(surveys.years[counted], logs.T, 1)[0] if counted.sum() > 1 else (0.0, 0.0)
     gap = float(estimated - observed)
     verdict: Level = "alarm" if abs(gap) > LARGEST_ALARM else "caution" if abs(gap) > SMALLEST_ALARM else "ok"
-    text = f"The estimated numbers grew by {np.exp(estimated):.3f} a year, and the counts by {np.exp(observed):.3f}."
-    advice = " The marked animals and nests disagree with the counts: check 'female_share', the ages and 'immigration'."
-    return Check("trend", verdict, gap, text + (advice if verdict != "ok" else ""))
+    text = f"The estimated numbers changed by {change(estimated)} a year, and the counts by {change(observed)}."
+    advice = "The marked animals and nests disagree with the counts: check 'female_share', the ages and 'immigration'."
+    return Check("trend", verdict, gap, text, advice, gap)
 
 
 def effort_check(surveys: Surveys, stated: bool) -> Check:
@@ -37,5 +38,5 @@ def effort_check(surveys: Surveys, stated: bool) -> Check:
             f"{expected[silent].sum():.0f} should have been. Counting such years as searched lowers resighting and "
             "juvenile survival."
         )
-    advice = " List the years under 'integrated.without_effort'." if verdict != "ok" else ""
-    return Check("effort", verdict, len(surveys.without_effort), text + advice)
+    advice = "List the years under 'integrated.without_effort'."
+    return Check("effort", verdict, len(surveys.without_effort), text, advice)

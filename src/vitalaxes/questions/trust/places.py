@@ -9,6 +9,7 @@ from vitalaxes.questions.trust.counts import Counted
 from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.questions.trust.one_step import OneStep
 from vitalaxes.verdicts import Check
+from vitalaxes.wording import words
 
 STANDARD_ERRORS = 3.0  # because the worst of several levels is taken
 
@@ -37,13 +38,14 @@ def places_against_counts(long_run: LongRun, counted: Counted, step: OneStep) ->
         (own[worst] / levels["there"][worst]) ** (1 / step.step) for own in (expected, levels["counted"])
     )
     text = (
-        f"Among places, the clearest gap is at {column} {level}: from each year's individuals, the model has numbers "
+        f"Among places, the clearest gap is at {words(column)} {level}: from each year's individuals, the model has "
+        "numbers "
     )
-    text += f"grow by {predicted:.3f}, and the counts grew by {found:.3f}."
+    text += f"change by {predicted - 1:+.1%} a year, and the counts changed by {found - 1:+.1%}."
     if long_run.judge(gaps[worst], noise[worst]) == "ok":
         yield Check("places", "ok", gaps[worst], text)
         return
     study = long_run.population.study
     shared = [key for key, rate in study.regressions.items() if column not in study.labelling(rate)]
-    advice = f" These rates are the same at every {column}: {', '.join(shared)}." if shared else ""
-    yield Check("places", "caution", gaps[worst], f"{text} Do not rely on the answer for a single {column}.{advice}")
+    text += f" These rates are the same at every {words(column)}: {', '.join(map(words, shared))}." if shared else ""
+    yield Check("places", "caution", gaps[worst], text, f"Do not rely on the answer for a single {words(column)}.")

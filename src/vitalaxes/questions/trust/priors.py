@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 
+from vitalaxes import wording
 from vitalaxes.aliases import Floats
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.priors import year_parts
@@ -52,7 +53,7 @@ def prior_influence(fit: Fit, long_run: LongRun) -> Check:
     shift = float(max(abs(other[1] - own[1]) for other in (weaker, stronger)))
 
     def interval(points: Floats) -> str:
-        return "{1:.3f} ({0:.3f} to {2:.3f})".format(*np.exp(points))
+        return "{1} a year ({0} to {2})".format(*map(wording.change, points))
 
     text = f"With the priors at half their weight, growth is {interval(weaker)}; at twice, {interval(stronger)}."
     verdict = long_run.judge(shift)
@@ -60,11 +61,14 @@ def prior_influence(fit: Fit, long_run: LongRun) -> Check:
     if verdict != "alarm" or shift < 0.25 * width:
         felt = verdict != "ok" or change > max(SMALLEST_ALARM / 2, LARGE_CHANGE * width)
         verdict = "caution" if felt else "ok"
+    advice = ""
     if verdict != "ok":
         key = max(parts, key=lambda key: np.abs(reweighted(growth, parts[key], POWERS[1]) - own).max())
         rate, _, part = key.partition(".")
-        edit = "reconsider it under 'priors'"
+        advice = "Reconsider that prior, under 'priors'."
         if part == "total_year_sd":
-            edit = f"set 'rates.{rate}.typical_year_sd' from similar populations"
-        text += f" With {len(fit.years)} years of records, the prior of {key} matters most: {edit}."
-    return Check("priors", verdict, change, text)
+            advice = f"Give the rate '{rate}' a 'typical_year_sd' from similar populations, or add years of records."
+        text += (
+            f" With {len(fit.years)} years of records, the prior of the {wording.parameter_words(key)} matters most."
+        )
+    return Check("priors", verdict, change, text, advice, shift)

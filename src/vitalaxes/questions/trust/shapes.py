@@ -14,7 +14,7 @@ from vitalaxes.inference.richer_shapes import better_shapes, with_rate
 from vitalaxes.population.model import Population
 from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.verdicts import Check
-from vitalaxes.wording import words
+from vitalaxes.wording import change, words
 
 FEWEST_POINTS = 200  # the richer shapes are sharper than the one that the mesh was chosen for
 AS_OBSERVED = {"family": "observed"}
@@ -62,13 +62,14 @@ def shapes_of_sizes(long_run: LongRun, census: Census) -> Iterator[Check]:
     best, effect = effects[key][-1]
     verdict = long_run.judge(effect)
 
-    def growth(change: float) -> str:
-        return f"{np.exp(long_run.median + change):.3f}"
+    def growth(added: float) -> str:
+        return change(long_run.median + added)
 
     text = f"The records of {words(key)} are better fitted with {{{best}}} in that rate."
-    text += f" That would change growth from {growth(0)} to about {growth(effect)}."
+    text += f" That would change growth from {growth(0)} to about {growth(effect)} a year."
+    advice = f"Make that edit to the rate '{key}'."
     if verdict != "ok":
         # The simplest edit that takes up most of the effect is the quickest to fit.
         simple, part = next((edit, own) for edit, own in effects[key] if long_run.judge(effect - own) == "ok")
-        text += f" {{{simple}}} alone gives {growth(part)}." if simple != best else ""
-    yield Check("size_shapes", verdict, effect, text)
+        advice += f" {{{simple}}} alone gives {growth(part)}." if simple != best else ""
+    yield Check("size_shapes", verdict, effect, text, advice, effect)

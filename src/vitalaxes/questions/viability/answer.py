@@ -1,18 +1,21 @@
 from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
+from vitalaxes.jobs.findings import Brief, Findings, SmallTable
 from vitalaxes.jobs.horizon_words import cautions, falling, terms
-from vitalaxes.wording import percent, words
+from vitalaxes.wording import case_names, chance, number, percent, sentence, words
+
+WIDE = 0.1  # an interval of the risk that the first screen must mention
 
 
 def _with_interval(row: pd.Series) -> str:
     if row["upper_95"] < 0.0005:
-        return f"{percent(row['risk']) if row['risk'] >= 0.0005 else 'under 0.1%'} (under 0.1% in nearly all draws)"
+        return percent(row["risk"]) if row["risk"] >= 0.0005 else "under 0.1%"
     digits = ".0%" if row["upper_95"] > 0.1 else ".1%"
-    return f"{percent(row['risk'])} (95% interval {row['lower_95']:{digits}} to {row['upper_95']:{digits}})"
+    return f"{percent(row['risk'])} ({row['lower_95']:{digits}} to {row['upper_95']:{digits}})"
 
 
 def _how_soon(row: pd.Series) -> str:
@@ -34,24 +37,88 @@ def _safe_intervals(rows: pd.DataFrame) -> str:
     return " or ".join(f"{span[0]:g} to {span[-1]:g}" if len(span) > 1 else f"{span[0]:g}" for span in spans) + " years"
 
 
+def _by_climate(rows: pd.DataFrame) -> str:
+    parts = []
+    for climate, own in rows.groupby("climate", sort=False):
+        found = _safe_intervals(own) if own["interval"].notna().all() else _with_interval(own.iloc[0])
+        parts.append(f"{found} in the {words(str(climate))} climate" if rows["climate"].nunique() > 1 else found)
+    return "; ".join(parts)
+
+
+def _through_time(tables: Tables, case: int) -> SmallTable:
+    risks, fan = (tables[key][tables[key]["case"] == case] for key in ("viability_over_time", "viability_fan"))
+    terms, years, rows = tables["viability"].query(f"case == {case}").iloc[0], risks["year"].unique(), []
+    shown = np.quantile(years, [0.2, 0.5, 1], method="inverted_cdf")
+    for _, row in risks[risks["year"].isin(shown)].iterrows():
+        year = row["year"] + (terms["census_year"] if pd.notna(terms["census_year"]) else 0)
+        numbers = fan[(fan["year"] == year) & (fan["climate"] == row["climate"])].iloc[0]
+        climate = sentence(row["climate"]) if risks["climate"].nunique() > 1 else ""
+        ends = " to ".join(number(round(numbers[key], 0)) for key in ("lower_50", "upper_50"))
+        rows.append(
+            {"Climate": climate, "Years ahead": f"{row['year']}", "Risk": _with_interval(row)}
+            | {"Median number": number(round(numbers["median"], 0)), "Middle half of outcomes": ends}
+        )
+    return SmallTable(f"The risk of having fallen below {terms['threshold']:g}, with its 95% interval", rows)
+
+
+def _by_interval(rows: pd.DataFrame) -> SmallTable:
+    small = [
+        {"Median years between": f"{interval:g}"}
+        | {f"Risk, {words(row['climate'])} climate": _with_interval(row) for _, row in own.iterrows()}
+        for interval, own in rows.groupby("interval")
+    ]
+    return SmallTable("The risk at each interval between disturbances, with its 95% interval", small)
+
+
+def _other_cases(table: pd.DataFrame) -> SmallTable:
+    names = case_names(table)
+    rows = [
+        {"Case": names[row["case"]], "Climate": sentence(row["climate"]) if table["climate"].nunique() > 1 else ""}
+        | {"Start": f"{row['number']:,.0f}", "Risk": _with_interval(row)}
+        for _, row in table.iterrows()
+    ]
+    return SmallTable("The risk in each case, and from each starting number", rows)
+
+
+def _brief(rows: pd.DataFrame) -> str:
+    first, drawn = rows.iloc[0], rows["estimate"].iloc[0] == "posterior"
+    assumes = f", assuming {words(first['assumes'])}" if pd.notna(first["assumes"]) else ""
+    unsure = "" if drawn else " Uncertainty about the rates is not included."
+    if pd.notna(first["interval"]):
+        aim = f"keep the risk of {falling(first)} under {percent(first['acceptable_risk'])}"
+        return f"Intervals between disturbances that {aim}{assumes}: {_by_climate(rows)}.{unsure}"
+    if len(rows) > 1:
+        return f"The chance of {falling(first)}{assumes}: {_by_climate(rows)}.{unsure}"
+    if drawn and first["upper_95"] - first["lower_95"] > WIDE:
+        ends = f"{first['lower_95']:.0%} to {first['upper_95']:.0%}"
+        unsure = f" Depending on the true rates, it could be from {ends}."
+    return f"The chance of {falling(first)} is {chance(first['risk'])}{assumes}.{unsure}"
+
+
 def answer(tables: Tables) -> Findings:
     table = tables["viability"].query("main")
     first = table.iloc[0]
-    event = falling(first)
-    drawn = table.query("estimate == 'posterior' and variant == 'main' and changed.isna()")
-    parts = []
-    for case in sorted({0, *drawn["case"][:1]}):
-        rows = table[table["case"] == case]
-        how = "With" if rows["estimate"].iloc[0] == "posterior" else "Without"
-        by_climate = []
-        for climate, own in rows.groupby("climate", sort=False):
-            found = _safe_intervals(own) if own["interval"].notna().all() else _with_interval(own.iloc[0])
-            by_climate.append(f"{words(str(climate))} climate, {found}" if rows["climate"].nunique() > 1 else found)
-        parts.append(f"{how} parameter uncertainty: {'; '.join(by_climate)}.")
+    drawn = table.query("estimate == 'posterior' and variant == 'main'")
+    drawn = drawn[drawn["changed"].fillna("") == table["changed"].fillna("").iloc[0]]
+    cases = {case: table[table["case"] == case] for case in sorted({0, *drawn["case"][:1]})}
+    parts = [
+        f"{'With' if rows['estimate'].iloc[0] == 'posterior' else 'Without'} uncertainty about the rates: "
+        f"{_by_climate(rows)}."
+        for rows in cases.values()
+    ]
+    fullest = max(cases)
     if pd.isna(first["interval"]):
-        text = f"The risk of {event}, {terms(first)}. {' '.join(parts)}{_how_soon(first)}"
-        return Findings([text], cautions=cautions(first))
-    tried = f"of {table['interval'].min():g} to {table['interval'].max():g} tried"
-    limit = f"under {first['acceptable_risk']:.0%}"
-    text = f"Median intervals ({tried}) that keep the risk of {event} {limit}, {terms(first)}. {' '.join(parts)}"
-    return Findings([text], cautions=cautions(first))
+        text = f"The risk of {falling(first)}, {terms(first)}. {' '.join(parts)}{_how_soon(first)}"
+        whole = tables["viability"][tables["viability"]["site"].isna()]
+        small = [_through_time(tables, fullest), *[_other_cases(whole)] * (len(whole) > len(cases[0]))]
+    else:
+        tried = f"of {table['interval'].min():g} to {table['interval'].max():g} tried"
+        limit = f"under {percent(first['acceptable_risk'])}"
+        text = (
+            f"Median intervals ({tried}) that keep the risk of {falling(first)} {limit}, {terms(first)}. "
+            f"{' '.join(parts)}"
+        )
+        small = [_by_interval(cases[fullest])]
+    return Findings(
+        [text], cautions=list(cautions(first)), briefs=[Brief("Risk", _brief(cases[fullest]))], tables=small
+    )

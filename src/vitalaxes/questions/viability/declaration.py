@@ -15,8 +15,7 @@ FUTURE_NUMBERS = Plot(
     "future_numbers",
     figures.future_numbers,
     ["viability_fan", "viability"],
-    "The numbers to come, over all draws and years, after any counts so far. An open mark may be of a sample, or of "
-    "other plots than the last. The dotted line is the threshold.",
+    "Any counts so far, and the numbers to come. An open mark may be of a sample, or of other plots than the last.",
 )
 RISK_BY_INTERVAL = Plot(
     "risk_by_interval",
@@ -32,4 +31,13 @@ def jobs(plan: StudyPlan) -> Jobs:
     yield from plan.analysis(Viability, computation.viability, plan.counts.viability, *tables)
 
 
-QUESTION = Question("viability", jobs, [FUTURE_NUMBERS, RISK_OVER_TIME, RISK_BY_INTERVAL], answer.answer, Viability)
+QUESTION = Question(
+    "viability",
+    jobs,
+    [FUTURE_NUMBERS, RISK_OVER_TIME, RISK_BY_INTERVAL],
+    answer.answer,
+    Viability,
+    title="What is the risk of losing it?",
+    method="The risk is the share of simulated futures in which the total is below the threshold at some census "
+    "(Morris and Doak 2002).",
+)

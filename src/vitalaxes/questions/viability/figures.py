@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.cases import case_label
-from vitalaxes.plotting.futures import numbers_axis, year_label
+from vitalaxes.plotting.futures import draw_fan, numbers_axis, year_label
+from vitalaxes.plotting.scales import share_axis
 from vitalaxes.wording import sentence, words
 
-RISK_LABEL = "Risk of quasi-extinction"
+RISK_LABEL = "Risk of falling below the threshold"
 LINES = ["-", "--", ":", "-."]
 
 
@@ -34,6 +35,7 @@ def draw_pair(row: Any, table: pd.DataFrame, by: str, event: str, label: str = "
         colour = colours[index] if by == "climate" else style.GREY
         row[0].plot([], [], LINES[index % 4], color=colour, label=f"{sentence(climate)} climate")
     style.reference(row[0], y=table["acceptable_risk"].iloc[0])
+    share_axis(row[0].yaxis)
     row[1].legend(*row[0].get_legend_handles_labels(), loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7.5)
     for axes, name in zip(row, (RISK_LABEL, "Mean smallest population"), strict=True):
         axes.set(xlabel=f"Median {words(event)} interval (years)", ylabel=name)
@@ -61,6 +63,7 @@ def over_time(tables: Tables, event: str) -> Figure:
         title = f"{sentence(str(climate))} climate" if count > 1 else ""
         axes.set(title=title, xlabel="Years from now", ylim=(-0.02, 1.02))
     row[0].set_ylabel(RISK_LABEL)
+    share_axis(row[0].yaxis)
     style.shared_legend(figure, columns=5)
     return figure
 
@@ -70,19 +73,24 @@ def future_numbers(tables: Tables, event: str) -> Figure:
     terms, table = tables["viability"].iloc[0], tables["viability_fan"].query("case == 0")
     scenarios = list(table.groupby(["climate", "interval"], sort=False, dropna=False))
     scenarios = scenarios[:: -(-len(scenarios) // 6)]
-    figure, groups = style.by_group(scenarios, height=3.2 if len(scenarios) < 4 else 2.4, width=0, sharey=True)
+    figure, groups = style.by_group(
+        scenarios, height=3.2 if len(scenarios) < 4 else 2.4, width=5.4 * (len(scenarios) == 1), sharey=True
+    )
     for axes, (climate, interval), rows in groups:
-        style.band(axes, rows["year"], rows, label="Projected")
+        draw_fan(axes, rows)
         if "counted" in rows:
             counts = rows.dropna(subset="counted")
             faces = np.where(counts["same_plots"].astype(bool), style.OBSERVED, "white")
-            axes.scatter(counts["year"], counts["counted"], 14, faces, edgecolors=style.OBSERVED, zorder=3)
+            axes.scatter(
+                counts["year"], counts["counted"], 14, faces, edgecolors=style.OBSERVED, zorder=3, label="Counted"
+            )
         parts = [f"{climate} climate"] * (table["climate"].nunique() > 1)
         parts += [f"{event} every {interval:g} years"] if pd.notna(interval) else []
         axes.set(title=sentence(", ".join(parts)), xlabel=year_label(terms))
     for axes, _, _ in groups:
         numbers_axis(axes, terms)
-    figure.supylabel("Individuals", fontsize=9)
+    style.shared_legend(figure, columns=3 if len(groups) == 1 else 5)
+    style.label(figure, year_label(terms), "Individuals")
     return figure
 
 

@@ -31,6 +31,16 @@ def parameters(fit: Fit) -> Rows:
     ]
 
 
+def diagnostics(fit: Fit) -> Rows:
+    sizes = fit.tree["posterior"].sizes
+    span = {"years": len(fit.years), "first_year": fit.years[0], "last_year": fit.years[-1]}
+    return [fit.overview() | {"chains": sizes["chain"], "draws_a_chain": sizes["draw"]} | span]
+
+
+def priors(fit: Fit) -> Rows:
+    return [{"parameter": key, "prior": text} for key, text in json.loads(fit.tree.attrs["priors"]).items()]
+
+
 def place_effects(fit: Fit) -> Rows:
     """Each level of the random effects that last from year to year."""
     groups = [(key, group) for key, rate in fit.model.fitted.items() for group in rate.groupings if not group.yearly]
@@ -127,6 +137,7 @@ def describe(fits: dict[str, Fit], wanted: list[str]) -> Tables:
     """Each table, stacked over the variants."""
     makers: dict[str, Callable[[Fit], Rows | pd.DataFrame]] = {
         "parameters": parameters,
+        "priors": priors,
         "rates": rates,
         "place_effects": place_effects,
         "axes": axes,
@@ -134,7 +145,7 @@ def describe(fits: dict[str, Fit], wanted: list[str]) -> Tables:
         "lag_curves": lag_curves,
         "variance_shares": variance_shares,
         "residual_covariances": residual_covariances,
-        "diagnostics": lambda fit: [fit.overview()],
+        "diagnostics": diagnostics,
         "rows": Fit.row_counts,
     }
     return {key: by_variant(fits, makers[key]) for key in wanted}

@@ -5,7 +5,7 @@ from vitalaxes.spec.rates import RateModel
 with deferred():
     from vitalaxes.questions.vital_rates import answer, computation, figures, predictive_checks
 
-PARAMETERS = Plot("parameters", figures.parameters, ["parameters"], "Posterior of each parameter.")
+PARAMETERS = Plot("parameters", figures.parameters, ["parameters"], "Posterior of each parameter.", folded=True)
 RATES = Plot(
     "rates",
     figures.rates,
@@ -30,12 +30,14 @@ VARIANCE_SHARES = Plot(
     figures.variance_shares,
     ["variance_shares"],
     "How much of each rate's variation between years the latent axes explain.",
+    folded=True,
 )
 RESIDUAL_COVARIANCES = Plot(
     "residual_covariances",
     figures.residual_covariances,
     ["residual_covariances"],
     "Covariance of the year effects that is left after any axes.",
+    folded=True,
 )
 PREDICTIVE_CHECKS = Plot(
     "predictive_checks",
@@ -43,6 +45,7 @@ PREDICTIVE_CHECKS = Plot(
     ["predictive_checks"],
     "The records beside records simulated from the fit: by size class in the fitted years, and by year with new year "
     "effects.",
+    folded=True,
 )
 SIZE_SHAPES = Plot(
     "size_shapes",
@@ -51,10 +54,15 @@ SIZE_SHAPES = Plot(
     "The spread, skew and tails of next size about its fitted mean, beside those of records simulated from the fit. A "
     "normal distribution has skew 0 and tails 1.",
     when=lambda study: any(rate.is_size and rate.uses_size for rate in study.fitted.values()),
+    folded=True,
 )
-PLACE_EFFECTS = Plot("place_effects", figures.place_effects, ["place_effects"], "What each place adds to each rate.")
+PLACE_EFFECTS = Plot(
+    "place_effects", figures.place_effects, ["place_effects"], "What each place adds to each rate.", folded=True
+)
 # For published studies, which name the endings.
-BY_RATE = Plot("by_rate", figures.parameter_groups, ["parameters"], "Parameters of one kind, for each rate.")
+BY_RATE = Plot(
+    "by_rate", figures.parameter_groups, ["parameters"], "Parameters of one kind, for each rate.", folded=True
+)
 
 
 def fit_tables(model: RateModel, *, lagged: bool) -> list[str]:
@@ -63,6 +71,7 @@ def fit_tables(model: RateModel, *, lagged: bool) -> list[str]:
         "diagnostics": True,
         "rows": True,
         "parameters": stan,
+        "priors": stan,
         "rates": joint,
         "place_effects": any(not group.yearly for rate in model.fitted.values() for group in rate.groupings),
         "axes": stan and model.axes,
@@ -87,4 +96,11 @@ def jobs(plan: StudyPlan) -> Jobs:
 
 FIGURES = [PARAMETERS, RATES, LAG_CURVES, AXES, VARIANCE_SHARES, RESIDUAL_COVARIANCES, PREDICTIVE_CHECKS]
 FIGURES += [SIZE_SHAPES, PLACE_EFFECTS]
-QUESTION = Question("vital_rates", jobs, FIGURES, answer.answer, shown=["diagnostics", "rows", "parameters"])
+QUESTION = Question(
+    "vital_rates",
+    jobs,
+    FIGURES,
+    answer.answer,
+    shown=["diagnostics", "rows", "parameters"],
+    title="How do the rates vary?",
+)

@@ -1,11 +1,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
-from vitalaxes.wording import sentence, words
+from vitalaxes.plotting.scales import share_axis, size_axis
+from vitalaxes.units import SizeUnits
+from vitalaxes.wording import capital, parameter_words, sentence, words
 
 NAMED_LEVELS = 40
 
@@ -15,16 +18,18 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",)) -> Figure:
     # A dispersion is of another order than the rest.
     logged = table["parameter"].str.endswith(".dispersion")
     table.loc[logged, style.QUANTILES] = np.log(table.loc[logged, style.QUANTILES])
-    table.loc[logged, "parameter"] += " (log)"
     kinds = dict(iter(table.groupby("kind")))
     most = max(rows["parameter"].nunique() for rows in kinds.values())
-    figure, grid = style.panels(1, len(kinds), 1 + most * (0.17 + 0.07 * len(variants)), max(9, 4.2 * len(kinds)))
+    figure, grid = style.panels(1, len(kinds), 1 + most * (0.17 + 0.07 * len(variants)), max(9, 4.8 * len(kinds)))
     for axes, (kind, rows) in zip(grid[0], kinds.items(), strict=True):
         names = list(rows["parameter"].unique())
         for variant, colour, offset in style.dodged(variants):
             own = rows[rows["variant"] == variant]
             style.ranges(axes, own["parameter"].map(names.index) + offset, own, colour, sentence(variant), flat=True)
-        axes.set_yticks(range(len(names)), [words(name).replace(".", ": ", 1).replace(".", ", ") for name in names])
+        axes.set_yticks(
+            range(len(names)),
+            [capital(parameter_words(name)) + " (log)" * name.endswith(".dispersion") for name in names],
+        )
         axes.invert_yaxis()
         style.reference(axes, x=0)
         axes.set(title=f"{sentence(str(kind))} effects", xlabel="Posterior value (link scale)")
@@ -33,7 +38,14 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",)) -> Figure:
     return figure
 
 
-def rates(tables: Tables, size_label: str) -> Figure:
+def _rate_axis(axes: Axes, rate: str, label: str, units: SizeUnits, size_rates: Sequence[str]) -> None:
+    if rate in size_rates:
+        size_axis(axes.yaxis, units, f"{sentence(rate)}:\n{units.label}")
+    else:
+        axes.set_ylabel(f"{label} {words(rate)}")
+
+
+def rates(tables: Tables, units: SizeUnits, size_rates: Sequence[str]) -> Figure:
     figure, groups = style.by_group(tables["rates"].query("variant == 'main'").groupby("rate", sort=False), height=2.6)
     for axes, rate, rows in groups:
         by_size, by_axis = "size" in rows and rows["size"].notna().all(), rows["axis_level"].notna().all()
@@ -49,7 +61,8 @@ def rates(tables: Tables, size_label: str) -> Figure:
             seen = tables["predictive_checks"].query("check == 'size'")
             seen = seen[seen["rate"] == rate]
             axes.plot(seen["level"], seen["observed"], "o", color=style.OBSERVED, label="Observed means")
-        axes.set(xlabel=size_label if by_size else axis, ylabel=f"Expected {words(rate)}")
+        size_axis(axes.xaxis, units if by_size else SizeUnits(axis))
+        _rate_axis(axes, rate, "Expected", units, size_rates)
     style.shared_legend(figure, columns=6)
     return figure
 
@@ -79,6 +92,7 @@ def variance_shares(tables: Tables) -> Figure:
         rows = table[table["explained_by"] == part]
         style.ranges(axes, rows["rate"].map(rates.index) + offset, rows, colour, labels[part], flat=True)
     style.name_rows(axes, map(sentence, rates), xlim=(0, 1), xlabel="Share of the variance between years explained")
+    share_axis(axes.xaxis)
     if len(parts) > 1:
         style.shared_legend(figure)
     return figure
@@ -99,28 +113,29 @@ def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",)) ->
     return figure
 
 
-def predictive_checks(tables: Tables, size_label: str) -> Figure:
+def predictive_checks(tables: Tables, units: SizeUnits, size_rates: Sequence[str]) -> Figure:
     table = tables["predictive_checks"]
     rates = list(table["rate"].unique())
-    checks = {key: label for key, label in {"size": size_label, "year": "Year"}.items() if key in set(table["check"])}
+    checks = [key for key in ("size", "year") if key in set(table["check"])]
     figure, grid = style.panels(len(rates), len(checks), height=1.8)
     for row, rate in zip(grid, rates, strict=True):
-        for axes, (check, label) in zip(row, checks.items(), strict=True):
+        for axes, check in zip(row, checks, strict=True):
             rows = table[(table["rate"] == rate) & (table["check"] == check)]
             if rows.empty:
                 axes.set_axis_off()
                 continue
             style.band(axes, rows["level"], rows, label="Simulated from the fit")
             axes.plot(rows["level"], rows["observed"], "o", color=style.OBSERVED, label="Observed")
-            axes.set(xlabel=label, ylabel=f"Mean {words(rate)}")
+            size_axis(axes.xaxis, units if check == "size" else SizeUnits("Year"))
+            _rate_axis(axes, rate, "Mean", units, size_rates)
             if check == "year":
                 style.whole_ticks(axes)
     style.shared_legend(figure)
     return figure
 
 
-def size_shapes(tables: Tables, size_label: str) -> Figure:
-    labels = {"spread": "SD", "skew": "Skew", "tails": "Weight of the tails"}
+def size_shapes(tables: Tables, units: SizeUnits) -> Figure:
+    labels = {"spread": "SD, as modelled,", "skew": "Skew", "tails": "Weight of the tails"}
     table = tables["predictive_checks"][tables["predictive_checks"]["check"].isin(labels)]
     rates = list(table["rate"].unique())
     figure, grid = style.panels(max(len(rates), 1), len(labels), height=2.4)
@@ -129,7 +144,8 @@ def size_shapes(tables: Tables, size_label: str) -> Figure:
             rows = table[(table["rate"] == rate) & (table["check"] == check)]
             style.band(axes, rows["level"], rows, label="Simulated from the fit")
             axes.plot(rows["level"], rows["observed"], "o", color=style.OBSERVED, label="Observed")
-            axes.set(xlabel=size_label, ylabel=f"{label} of {words(rate)}")
+            axes.set_ylabel(f"{label} of {words(rate)}")
+            size_axis(axes.xaxis, units)
     if rates:
         style.shared_legend(figure)
     else:

@@ -78,3 +78,9 @@ def regression_model(regressions: dict[str, Regression]) -> tuple[ImmigrationFor
     correlations = (1 - 1e-6) * np.corrcoef(list(residuals.values()))
     values |= {f"correlation.{a}.{b}": correlations[i, j] for (i, a), (j, b) in combinations(enumerate(residuals), 2)}
     return regressions["immigration"].form if "immigration" in regressions else "none", values
+
+
+def starting(population: Population, fit: Fit, year: int) -> Population:
+    """From the numbers estimated for one of the years."""
+    numbers = np.round(fit.pooled("number")[:, :, year].mean(axis=0)).tolist()
+    return population.with_cycle(start=dict(zip(population.cycle.states, numbers, strict=True)))

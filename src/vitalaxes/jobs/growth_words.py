@@ -1,0 +1,29 @@
+"""Whether a population grows, in a sentence."""
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.wording import change
+
+
+def direction(row: pd.Series) -> int:
+    """1 or -1 where the whole 95% interval of log growth lies to one side of zero, and otherwise 0."""
+    return int(row["lower_95"] > 0) - int(row["upper_95"] < 0)
+
+
+def pace(log_growth: float) -> str:
+    return f"{abs(np.expm1(log_growth)):.1%} a year"
+
+
+def interval(row: pd.Series) -> str:
+    return f"95% interval {change(row['lower_95'])} to {change(row['upper_95'])}"
+
+
+def trend(row: pd.Series, subject: str) -> str:
+    """From `log_growth` and its posterior interval. It starts in lower case, and has no full stop."""
+    if not (sign := direction(row)):
+        estimate = f"the best estimate is {change(row['log_growth'])} a year ({interval(row)})"
+        return f"it is too early to tell whether {subject} is growing or declining: {estimate}"
+    return (
+        f"{subject} is {'growing' if sign > 0 else 'declining'}, by about {pace(row['log_growth'])} ({interval(row)})"
+    )

@@ -1,0 +1,125 @@
+"""The routes between the declared states, with age classes merged, as means over the years of a settled population."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats, Tables
+from vitalaxes.errors import InputError
+from vitalaxes.jobs.cases import prepare_case
+from vitalaxes.jobs.inputs import Inputs, Results
+from vitalaxes.jobs.integrated_cycle import from_fit, starting
+from vitalaxes.population.environment import Environment, YearSource
+from vitalaxes.population.mesh_choice import choose_mesh
+from vitalaxes.population.model import TINY, Population
+from vitalaxes.population.plain import Year
+from vitalaxes.population.projection import undefined
+from vitalaxes.spec.analyses import MAIN, Case
+from vitalaxes.spec.config import Runs
+
+TRAJECTORIES, SETTLING_YEARS, YEARS = 24, 40, 60
+POINTS, FAINT = 70, 1e-4  # of the picture; and the share of its darkest entry below which none is kept
+DRAWS = 200
+OUTSIDE = "(outside)"  # no state can have this name
+
+
+class Route(NamedTuple):
+    source: str
+    target: str
+    kind: str  # survival, offspring or immigration
+
+
+def _routes(population: Population) -> dict[Route, str]:
+    """Each with its rate, as the study file has it."""
+    cycle, rates = population.declared, defaultdict(list)
+    for step in cycle.transitions:
+        rates[Route(step.source, step.target, "offspring" if step.offspring else "survival")].append(step.rate)
+    arrivals = {Route(OUTSIDE, state, "immigration"): text for state, text in cycle.immigration.items()}
+    return {route: " + ".join(texts) for route, texts in rates.items()} | arrivals
+
+
+def _flows(population: Population, environment: Environment, seed: int) -> tuple[dict[Route, float], dict[Route, Any]]:
+    """Individuals for each one at the route's start, and the kernels (to, from). A year counts once, whatever its
+    numbers; within it, age classes count by theirs."""
+    state_of = {own: state for state in population.declared.states for own in population.classes_of(state)}
+    numbers, slices = np.repeat(population.start()[:, None], TRAJECTORIES, axis=1), population.slices
+    flows: dict[Route, float] = defaultdict(float)
+    kernels: dict[Route, Any] = defaultdict(float)
+    source = YearSource(population, environment, population.inputs({}), seed)
+    for index, inputs in enumerate(source.each_year(0, TRAJECTORIES, SETTLING_YEARS + YEARS)):
+        year = Year(population, 0, inputs, numbers)
+        residents = year.moved(numbers)
+        following = year.completed(residents)
+        if not (np.isfinite(following).all() and following.min() >= 0):
+            raise InputError(undefined(population))
+        if index >= SETTLING_YEARS:
+            there = {own: numbers[rows] + TINY for own, rows in slices.items()}
+            whole = {
+                state: np.sum([there[own] for own in population.classes_of(state)], axis=0)
+                for state in state_of.values()
+            }
+            for flow, weight, sizes in year.parts():
+                route = Route(state_of[flow.source], state_of[flow.target], ("survival", "offspring")[flow.offspring])
+                moving = weight * there[flow.source] / (YEARS * TRAJECTORIES)
+                kernels[route] += np.einsum("ijt,jt->ij", sizes, moving / whole[route.source])
+                flows[route] += float((sizes.sum(axis=0) * moving / whole[route.source].sum(axis=0)).sum())
+            for state in population.cycle.immigration:
+                flows[Route(OUTSIDE, state, "immigration")] += (
+                    float((following - residents)[slices[state]].mean()) / YEARS
+                )
+        numbers = following if population.cycle.regulated else following / np.maximum(following.sum(axis=0), TINY)
+    return flows, kernels
+
+
+def _entries(population: Population, route: Route, kernel: Floats) -> pd.DataFrame:
+    """Into a continuous state, they are for each unit of size."""
+    before, after = (population.sizes_of(population.classes_of(state)[0]) for state in route[:2])
+    width = 1.0 if np.isnan(after[0]) else population.mesh.step
+    to, of = np.meshgrid(*map(np.arange, kernel.shape), indexing="ij")
+    # The edges stay, so that the table still spans the mesh.
+    kept = (kernel > FAINT * kernel.max()) | (to == 0) | (of == 0)
+    return pd.DataFrame(
+        route._asdict() | {"size": before[of[kept]], "next_size": after[to[kept]], "value": kernel[kept] / width}
+    )
+
+
+def _table(routes: dict[Route, str], flows: dict[Route, float]) -> pd.DataFrame:
+    return pd.DataFrame(route._asdict() | {"rate": rate, "value": flows.get(route)} for route, rate in routes.items())
+
+
+def describe(population: Population, environment: Environment, seed: int) -> Tables:
+    flows, kernels = _flows(population, environment, seed)
+    entries = [_entries(population, route, kernel) for route, kernel in kernels.items()]
+    return {"life_cycle": _table(_routes(population), flows), "kernel": pd.concat(entries)}
+
+
+def of_life_cycle(inputs: Inputs) -> Results:
+    study, fit = inputs.study, inputs.fits.get(MAIN)
+    try:
+        setting, _ = prepare_case(study, Case(estimate="mean"), fit, Runs(), inputs.seed, inputs.read)
+        population, environment = replace(setting.population, effects=()), setting.cycling(study.disturbance_span)
+        if population.cycle.continuous:
+            population = replace(population, mesh=choose_mesh(population, environment, setting.mesh_seed).mesh)
+            # Uncorrected, a peak that so few points cannot resolve would invent individuals.
+            population = population.with_mesh(points=POINTS, correct_eviction=population.mesh.correct_eviction or True)
+        return describe(population, environment, inputs.seed)
+    except InputError as error:
+        # Its own analyses may set what is lacking, and a picture must not stop them.
+        routes = _routes(Population.build(study, fit.estimate("mean", 1) if fit else None))
+        return {"life_cycle": _table(routes, {}), "kernel": pd.DataFrame({"not_drawn_because": [str(error)]})}
+
+
+def of_integrated(inputs: Inputs) -> Results:
+    spec, fit = inputs.study.integrated, inputs.fits[MAIN]
+    assert spec is not None
+    population = starting(from_fit(spec, fit, "none", DRAWS), fit, -1)
+    population = replace(population, parameters=population.parameters.summarised(np.median))
+    tables = describe(population, Environment(weather={"climate": np.zeros(1)}), inputs.seed)
+    routes = tables["life_cycle"]
+    routes.loc[routes["kind"] == "immigration", "rate"] = "immigrants_a_year"
+    if spec.immigration:
+        return tables
+    return {key: table.query("source != 'immigrant' and target != 'immigrant'") for key, table in tables.items()}
