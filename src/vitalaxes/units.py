@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, cast, get_args
 
 import numpy as np
 
+from vitalaxes.spec.expression import Expr, parse
+from vitalaxes.spec.study import SizeScale, Study
 from vitalaxes.wording import capital, listed, number, words
 
-Scale = Literal["linear", "log", "log10", "sqrt"]
 PREFIX = r"(?i)^(?:natural log|log10|log|ln|square root|sqrt)\s+(?:of\s+)?(?=\S)"
 MENTION = r"(?i)\b(?:log\w*|ln|root|sqrt)\b|√"
 
@@ -16,10 +17,10 @@ MENTION = r"(?i)\b(?:log\w*|ln|root|sqrt)\b|√"
 @dataclass(frozen=True)
 class SizeUnits:
     label: str = "Size"  # of the measured size
-    scale: Scale = "linear"
+    scale: SizeScale = "linear"
 
     @classmethod
-    def of(cls, label: str, scale: Scale, column: str = "size") -> "SizeUnits":
+    def of(cls, label: str, scale: SizeScale, column: str = "size") -> "SizeUnits":
         """`label` may be of the modelled size, as in "Log height (cm)"."""
         if scale == "linear":
             return cls(label)
@@ -44,3 +45,24 @@ class SizeUnits:
         name = name if name[1:2].isupper() else name[:1].lower() + name[1:]
         values = [number(self.measured(size)) for size in sizes]
         return f"{name} {listed(values) if listing else ' to '.join(values)}{unit}"
+
+
+def _size_columns(study: Study) -> set[Expr]:
+    """What `size` is made from, in each fitted rate that has it."""
+    tables, made = study.data.tables if study.data else {}, set()
+    for rate in (rate for rate in study.fitted.values() if rate.uses_size):
+        table = tables[rate.table_among(tables)]
+        while rate.size not in table.columns and table.source:
+            table = tables[table.source]
+        made.add(parse(table.columns.get(rate.size, rate.size)))
+    return made
+
+
+def size_units(study: Study) -> SizeUnits:
+    """Only a plain function of one column is undone: the inverse of log(height + 1) is no height."""
+    made = _size_columns(study)
+    plain = all(tree.op in get_args(SizeScale) and tree.args[0].op == "name" for tree in made)
+    if not (plain and len({tree.op for tree in made}) == 1):
+        return SizeUnits.of(study.size_label, study.size_scale or "linear")
+    tree = min(made, key=lambda tree: tree.args[0].value)
+    return SizeUnits.of(study.size_label, study.size_scale or cast(SizeScale, tree.op), tree.args[0].value)

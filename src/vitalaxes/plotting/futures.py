@@ -1,5 +1,7 @@
 """Axes for numbers through the coming years."""
 
+from math import inf
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -19,8 +21,9 @@ def draw_fan(axes: Axes, rows: pd.DataFrame) -> None:
     axes.plot(rows["year"], rows["median"], color=style.BLUE, label="Median future")
 
 
-def numbers_axis(axes: Axes, terms: pd.Series) -> None:
-    """Logarithmic above 1, so that none at all can be shown. The threshold is drawn if it is of the same states."""
+def numbers_axis(axes: Axes, terms: pd.Series, highest: float = inf) -> None:
+    """Logarithmic above 1, so that none at all can be shown. The threshold is drawn if it is of the same states.
+    What is above `highest` is cut off."""
     axes.set_yscale("symlog", linthresh=1, linscale=0.3)
     axes.yaxis.set_major_formatter(
         FuncFormatter(lambda number, _: f"{number:,.0f}" if number < 1e7 else f"{number:.0e}")
@@ -30,5 +33,5 @@ def numbers_axis(axes: Axes, terms: pd.Series) -> None:
         axes.axhline(terms["threshold"], color=style.GREY, linestyle=":", linewidth=0.9, label="Threshold")
     limits = [own.dataLim for own in axes.get_shared_y_axes().get_siblings(axes)]
     least, most = min(terms["threshold"], *(own.ymin for own in limits)), max(1, *(own.ymax for own in limits))
-    axes.set_ylim(max(least / 1.5 - 0.3, -0.1), most * 1.5)
+    axes.set_ylim(max(least / 1.5 - 0.3, -0.1), min(most * 1.5, highest))
     style.whole_ticks(axes)

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
 from vitalaxes.units import SizeUnits
@@ -14,8 +14,8 @@ NEARLY_LINEAR, CLOSEST = 4, 0.13  # the ratio of an axis's ends; the share of it
 
 
 class _RoundValues(Locator):
-    def __init__(self, units: SizeUnits) -> None:
-        self.units = units
+    def __init__(self, units: SizeUnits, most: int = 5) -> None:
+        self.units, self.most = units, most
 
     def __call__(self) -> Any:
         assert self.axis is not None
@@ -24,7 +24,7 @@ class _RoundValues(Locator):
     def tick_values(self, vmin: float, vmax: float) -> Any:
         lower, upper = np.clip(self.units.measured(np.array([vmin, vmax])), 0, 1e100)
         if upper <= NEARLY_LINEAR * lower or upper == 0:
-            values = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(lower, upper))
+            values = np.asarray(MaxNLocator(self.most, steps=[1, 2, 5, 10]).tick_values(lower, upper))
             return self.units.modelled(values[(values >= lower) & (values <= upper)])
         decades = 10.0 ** np.arange(np.floor(np.log10(upper)), np.log10(max(lower, 1e-100)) - 1, -1)
         marks: list[float] = []
@@ -47,7 +47,7 @@ def size_axis(axis: Axis, units: SizeUnits, label: str | None = None) -> None:
 def growth_axis(axis: Axis, label: str = "Long-run growth a year") -> None:
     """For log growth, marked as a percentage."""
     axis.set_label_text(label)
-    axis.set_major_locator(_RoundValues(LOGS))
+    axis.set_major_locator(_RoundValues(LOGS, 8 if isinstance(axis, YAxis) else 6))
     axis.set_major_formatter(FuncFormatter(lambda log, _: f"{100 * round(np.expm1(log), 8):+z,g}%".replace("+0%", "0")))
 
 

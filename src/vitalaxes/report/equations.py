@@ -1,14 +1,22 @@
 """A study's model as equations, in its own names. They are plain text, so that they can be pasted anywhere."""
 
+import re
 from collections.abc import Iterator
 from itertools import count
 
 from vitalaxes.spec.integrated import Integrated
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import COUNT_FAMILIES, TRANSLATED_FAMILIES, Rate
-from vitalaxes.wording import formula, words
+from vitalaxes.wording import formula, listed, words
 
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+SYMBOLS = {
+    "b[₀-₉]": "each b is a coefficient of its own equation",
+    r"f\(": "f is a penalised cubic spline",
+    r"u\(": "u is a normal random effect",
+    r"v\(": "v is a normal yearly departure of a slope",
+    r"e\(": "e is a normal year effect",
+}
 DISTRIBUTIONS = {
     "bernoulli": "Bernoulli(m)",
     "binomial": "Binomial({trials}, m)",
@@ -128,3 +136,8 @@ def of_integrated(spec: Integrated) -> list[str]:
         f"mean of N(t + 1) = Σ over ages of [survival(t) + {share}productivity(t)] · N(age, t)"
         + " + immigrants(t + 1)" * spec.immigration,
     ]
+
+
+def key_to(lines: list[str]) -> str:
+    used = [meaning for symbol, meaning in SYMBOLS.items() if re.search(rf"\b{symbol}", " ".join(lines))]
+    return f"Here {listed(['t is the year', *used])}."

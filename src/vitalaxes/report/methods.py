@@ -10,6 +10,7 @@ from vitalaxes.jobs.findings import SmallTable
 from vitalaxes.report import equations
 from vitalaxes.report.references import cited_in
 from vitalaxes.spec.study import Study
+from vitalaxes.units import size_units
 from vitalaxes.wording import ESTIMATES, capital, counted, listed, parameter_words, words
 
 STRUCTURES = {
@@ -104,7 +105,7 @@ def _projection(study: Study, tables: Tables) -> Iterator[str]:
         yield "The rates make up a matrix population model (Caswell 2001)."
     else:
         yield "The rates make up an integral projection model (Easterling et al. 2000), from size x to size y."
-        if (units := study.size_units).scale != "linear":
+        if (units := size_units(study)).scale != "linear":
             scale = {"log": "natural log", "log10": "log to base 10", "sqrt": "square root"}[units.scale]
             yield f"Size is the {scale} of {units.label[:1].lower()}{units.label[1:]}."
         points = sorted({int(table["points"].iloc[0]) for key, table in tables.items() if key.endswith("_mesh")})
@@ -155,10 +156,6 @@ def methods(study: Study, tables: Tables, of_questions: Sequence[str], run: dict
     if study.life_cycle:
         model, lines = [*model, *_projection(study, tables)], [*lines, *equations.of_life_cycle(study)]
     paragraph = " ".join(filter(None, [*model, *of_questions, _software(run)]))
-    key = (
-        "Here t is the year, each b a coefficient of that equation, f a penalised cubic spline, u a normal "
-        "random effect, "
-        "and v and e normal year effects."
-    )
+    key = equations.key_to(lines)
     priors = _priors(tables) if fitted and "priors" in tables else None
     return {"paragraph": paragraph, "equations": lines, "key": key, "priors": priors, "references": cited_in(paragraph)}

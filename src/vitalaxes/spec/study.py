@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, Self, cast, get_args
+from typing import Any, Literal, Self
 
 from pydantic import Field, create_model, model_validator
 
@@ -12,14 +12,13 @@ from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.analyses import MAIN, Analyses, Analysis, AnyAnalysis, Case, LongRunAnalysis, Projection
 from vitalaxes.spec.base import Name, merged, read_yaml, validated
 from vitalaxes.spec.data import Data
-from vitalaxes.spec.expression import parse
 from vitalaxes.spec.integrated import Integrated
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.rates import RateModel
-from vitalaxes.units import Scale, SizeUnits
 
 LABELS = {"name", "title", "question", "size_label", "size_scale"}
 USUAL_INTERVALS = (5, 15)
+SizeScale = Literal["linear", "log", "log10", "sqrt"]
 
 
 class Study(RateModel):
@@ -35,7 +34,7 @@ class Study(RateModel):
     """What the study asks, for the report."""
     size_label: str = "Size"
     """What size is, with its unit: `Height (cm)`, or on the scale of the model, `Log height (cm)`."""
-    size_scale: Scale | None = None
+    size_scale: SizeScale | None = None
     """How size was made from what was measured, so that the report can undo it. By default it is read from a size
     column such as `log(height)`; otherwise sizes are shown as they are modelled."""
     data: Data | None = None
@@ -59,21 +58,6 @@ class Study(RateModel):
         rates, effects, windows = self.fitted, self.year_effects.as_fitted(), self.windows_in_use
         settings: dict[str, Any] = {key: getattr(self, key) for key in ("method", "priors", "factors", "local")}
         return RateModel(rates=rates, year_effects=effects, windows=windows, **settings)
-
-    @property
-    def size_units(self) -> SizeUnits:
-        tables = self.data.tables if self.data else {}
-        made = set()
-        for rate in (rate for rate in self.fitted.values() if rate.uses_size and tables):
-            table = tables[rate.table_among(tables)]
-            while rate.size not in table.columns and table.source:
-                table = tables[table.source]
-            made.add(parse(table.columns.get(rate.size, rate.size)))
-        plain = all(tree.op in get_args(Scale) and tree.args[0].op == "name" for tree in made)
-        if not (plain and len({tree.op for tree in made}) == 1):
-            return SizeUnits.of(self.size_label, self.size_scale or "linear")
-        tree = min(made, key=lambda tree: tree.args[0].value)
-        return SizeUnits.of(self.size_label, self.size_scale or cast(Scale, tree.op), tree.args[0].value)
 
     @model_validator(mode="before")
     @classmethod

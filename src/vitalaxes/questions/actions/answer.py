@@ -5,7 +5,10 @@ from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
 from vitalaxes.jobs.horizon_words import cautions, falling, terms
 from vitalaxes.spec.study import Study
+from vitalaxes.units import size_units
 from vitalaxes.wording import chance, change, in_points, percent, points_with_interval, sentence, words
+
+NOTABLY_SAFER = 0.02
 
 
 def _amount(row: pd.Series, column: str, study: Study) -> str:
@@ -14,7 +17,7 @@ def _amount(row: pd.Series, column: str, study: Study) -> str:
     if row["how"] == "plus" and row["rate"] not in study.rates:
         return f"{rate} {amount:+.2g}"
     if row["how"] == "plus":
-        if (units := study.size_units).scale in ("log", "log10"):
+        if (units := size_units(study)).scale in ("log", "log10"):
             return f"{rate} to sizes {abs(units.measured(amount) - 1):.1%} {'larger' if amount > 0 else 'smaller'}"
         return f"{rate} {amount:+.2g}" + (" in the square root of size" if units.scale == "sqrt" else " in size")
     digits = int(np.clip(1 - np.floor(np.log10(abs(amount - 1) or 1)), 0, 6))
@@ -33,20 +36,17 @@ def _lowers_risk(row: pd.Series) -> bool:
 def _brief(table: pd.DataFrame) -> str:
     idle, fastest, safest = table.iloc[0], _best(table, "growth"), _best(table, "risk")
     if fastest.name == idle.name:
-        growth = "No action raises growth"
+        parts = ["No action raises growth."]
     else:
-        growth = (
-            f"'{sentence(fastest['action'])}' gives the most growth, {change(fastest['log_growth'])} a year against "
-            f"{change(idle['log_growth'])} with no action"
-        )
-        if idle["draws"] > 1 and len(table) > 2:
-            growth += f"; the chance that it is the best is {chance(fastest['chance_best_growth'])}"
-    if _lowers_risk(safest):
-        who = "It" if safest.name == fastest.name else f"'{sentence(safest['action'])}'"
-        risk = f"{who} gives the least risk, {chance(safest['risk'])} against {chance(idle['risk'])}"
-    else:
-        risk = f"None clearly lowers the risk of {chance(idle['risk'])}" if idle["risk"] >= 0.005 else ""
-    return " ".join(f"{part}." for part in (growth, risk) if part)
+        gain = f"about {in_points(fastest['change_median'], idle['log_growth']):.1f} points a year"
+        rivals = idle["draws"] > 1 and len(table) > 2
+        sure = f" (chance of being best: {chance(fastest['chance_best_growth'])})" * bool(rivals)
+        parts = [f"With the effects that you assume, '{words(fastest['action'])}' adds most to growth: {gain}{sure}."]
+        if chance(fastest["risk"]) != chance(idle["risk"]):
+            parts.append(f"It takes the risk from {chance(idle['risk'])} to {chance(fastest['risk'])}.")
+    if _lowers_risk(safest) and fastest["risk"] - safest["risk"] > NOTABLY_SAFER:
+        parts.append(f"'{sentence(safest['action'])}' gives the least risk, {chance(safest['risk'])}.")
+    return " ".join(parts)
 
 
 def _ranking(table: pd.DataFrame) -> str:

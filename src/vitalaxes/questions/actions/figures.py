@@ -30,7 +30,8 @@ def actions(tables: Tables) -> Figure:
     style.name_rows(growth, map(sentence, table["action"]), xlabel=f"Gain in growth, points a year ({over})")
     style.reference(growth, x=0)
     event = f"Risk of falling below {first['threshold']:g} in {first['years']} years"
-    style.name_rows(risk, [""] * len(table), xlabel=event, xlim=(-0.03, 1.03))
+    risk.tick_params(labelleft=False)
+    style.name_rows(risk, map(sentence, table["action"]), xlabel=event, xlim=(-0.03, 1.03))
     share_axis(risk.xaxis)
     numbers.set(xlabel=year_label(first), ylabel="Median number")
     numbers_axis(numbers, first)

@@ -14,8 +14,8 @@ def _scenario(row: pd.Series, *, standard: bool) -> str:
         return f"{axis} swung {value:g} times as far between years"
     if not standard:
         return f"{axis} were {abs(value):g} {'lower' if value < 0 else 'higher'} on average"
-    end = "lowest" if value < 0 else "highest"
-    return f"half of all years were like today's {end} {percent(ndtr(-abs(value)))} in {axis}"
+    side = "fall below" if value < 0 else "exceed"
+    return f"a typical year had the {axis} that only {percent(ndtr(-abs(value)))} of years now {side}"
 
 
 def answer(tables: Tables, study: Study) -> Findings:

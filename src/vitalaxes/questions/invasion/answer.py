@@ -4,11 +4,12 @@ from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
 from vitalaxes.questions.invasion.keys import Invasion
 from vitalaxes.spec.study import Study
+from vitalaxes.units import size_units
 from vitalaxes.wording import capital, listed, number, parameter_words, words
 
 
 def _strategy(rows: pd.DataFrame, study: Study) -> list[dict[str, str]]:
-    spec, units, small = study.asks(Invasion), study.size_units, []
+    spec, units, small = study.asks(Invasion), size_units(study), []
     for _, row in rows.iterrows():
         is_size = spec is not None and row["quantity"] in spec.mean_sizes
         values = row.reindex(["value", "lower_95", "upper_95", "fitted"]).astype(float)

@@ -9,9 +9,9 @@ from vitalaxes.wording import counted, formula, listed, sentence, words
 def answer(tables: Tables, study: Study) -> Findings:
     routes, cycle = tables["life_cycle"], study.life_cycle
     states = list(dict.fromkeys(routes.query("kind != 'immigration'")[["source", "target"]].to_numpy().ravel()))
-    text = f"The model has {counted(len(states), 'state')}: {listed(map(words, states))}."
-    if cycle and cycle.continuous:
-        text += f" Individuals differ in size within {listed(map(words, cycle.continuous))}."
+    sized = cycle.continuous if cycle else []
+    named = listed(words(state) + " (by size)" * (state in sized) for state in states)
+    text = f"The model follows {counted(len(states), 'kind')} of individual: {named}."
     if cycle and cycle.age:
         text += f" They also differ in {words(cycle.age.name)}, from {cycle.age.youngest} to {cycle.age.oldest}."
     rows = [

@@ -9,7 +9,7 @@ LIFE_CYCLE = Plot(
     figures.life_cycle,
     ["life_cycle"],
     "The life cycle. An arrow's number is about how many take that route, for each individual at its start, from one "
-    "census to the next in a settled population.",
+    "census to the next. Those are plain means over the years, and so a little above what gives long-run growth.",
 )
 KERNEL = Plot(
     "kernel",

@@ -41,9 +41,10 @@ def _draw_route(axes: Axes, start: int, end: int, kind: str, value: float) -> fl
     path = Path(points, [Path.MOVETO, *[Path.CURVE4] * 3])
     axes.add_patch(FancyArrowPatch(path=path, arrowstyle="-|>", mutation_scale=11, linewidth=1.3, **KINDS[kind]))
     if pd.notna(value):
+        beyond = 0 if span else side * 0.09  # a loop is too small to bear its number
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        axes.text((left + right) / 2, edge + rise, _two_digits(value), ha="center", va="center", bbox=box)
-    return edge + rise
+        axes.text((left + right) / 2, edge + rise + beyond, _two_digits(value), ha="center", va="center", bbox=box)
+    return edge + rise + side * 0.06
 
 
 def life_cycle(tables: Tables) -> Figure:
@@ -112,7 +113,9 @@ def kernel(tables: Tables, units: SizeUnits) -> Figure:
         figure, (axes,) = style.wrapped(1, height=1.7 + 0.4 * count, width=max(4.5, 2.5 + 0.6 * count))
         _draw_matrix(axes, table)
         return figure
-    routes = sorted(sized.groupby(["source", "target", "kind"], sort=False), key=lambda route: -len(route[1]))
+    routes = sorted(
+        sized.groupby(["source", "target", "kind"], sort=False), key=lambda route: route[1].isna().any().sum()
+    )
     figure, groups = style.by_group(routes[:MOST_PANELS], height=3.1, columns=2, width=8.4 if len(routes) > 1 else 4.8)
     for axes, (source, target, kind), rows in groups:
         _draw_sizes(axes, rows, kind, units)

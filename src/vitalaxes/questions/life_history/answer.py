@@ -23,6 +23,7 @@ def _value(row: pd.Series) -> str:
 def answer(tables: Tables) -> Findings:
     rows = tables["life_history"].query("case == 0").drop_duplicates("quantity").set_index("quantity")
     values = {label: _value(rows.loc[key]) for key, label in MEASURES.items()}
-    text = f"For a newborn: {'; '.join(f'{label} {value}' for label, value in list(values.items())[:2])}."
+    lifespan, breeding, *_ = values.values()
+    text = f"A newborn's mean lifespan in years is {lifespan}, and its chance of ever breeding is {breeding}."
     small = [{"Measure": capital(label), "Value": value} for label, value in values.items()]
     return Findings([text], tables=[SmallTable("The life of a newborn, with 95% intervals", small)])

@@ -9,7 +9,7 @@ ELASTICITIES = Plot(
     figures.elasticity_totals,
     ["sensitivity_totals"],
     "The percentage change in stochastic growth for a 1% rise in each rate's mean, or in its SD between years. For a "
-    "mean size, 1% is on the scale on which size is modelled, so it cannot be set beside the other rates.",
+    "mean size (grey), 1% is on the scale on which size is modelled, so it cannot be set beside the other rates.",
 )
 ELASTICITY_BY_SIZE = Plot(
     "elasticity_by_size",

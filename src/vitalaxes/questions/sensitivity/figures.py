@@ -17,7 +17,8 @@ def elasticity_totals(tables: Tables) -> Figure:
     figure, (row,) = style.panels(1, 2, height=1 + 0.35 * table["rate"].nunique(), sharey=True)
     for axes, measure in zip(row, MEASURES, strict=True):
         rows = table[table["measure"] == measure]
-        style.ranges(axes, range(len(rows)), rows, flat=True)
+        for is_size, own in rows.reset_index().groupby("is_size"):
+            style.ranges(axes, own.index, own, "#999999" if is_size else style.BLUE, flat=True)
         names = [f"{row.rate} (mean size)" if row.is_size else row.rate for row in rows.itertuples()]
         style.name_rows(axes, map(sentence, names), xlabel=MEASURES[measure])
         style.reference(axes, x=0)

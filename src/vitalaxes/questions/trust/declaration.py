@@ -1,5 +1,6 @@
 from vitalaxes.jobs.question import Jobs, Plot, Question, StudyPlan, call, deferred
 from vitalaxes.spec.analyses import MAIN
+from vitalaxes.units import size_units
 from vitalaxes.verdicts import TRUST
 
 with deferred():
@@ -22,7 +23,7 @@ def jobs(plan: StudyPlan) -> Jobs:
     elif study.life_cycle and MAIN in plan.fitted and plan.has_records:
         excerpt, stan = plan.excerpt_with_environments(), plan.stan(study.kind)
         check, made = (
-            call(computation.check_life_cycle, runs=plan.counts.projection, units=study.size_units),
+            call(computation.check_life_cycle, runs=plan.counts.projection, units=size_units(study)),
             plan.tables(TRUST, "census_check"),
         )
         seed = plan.seed("growth")  # so that it checks the same numbers

@@ -88,7 +88,8 @@ def future_numbers(tables: Tables, event: str) -> Figure:
         parts += [f"{event} every {interval:g} years"] if pd.notna(interval) else []
         axes.set(title=sentence(", ".join(parts)), xlabel=year_label(terms))
     for axes, _, _ in groups:
-        numbers_axis(axes, terms)
+        # The best few futures can be so large that the counts would shrink to a line.
+        numbers_axis(axes, terms, 4 * max(1, *table.reindex(columns=["counted", "upper_50"]).max().dropna()))
     style.shared_legend(figure, columns=3 if len(groups) == 1 else 5)
     style.label(figure, year_label(terms), "Individuals")
     return figure

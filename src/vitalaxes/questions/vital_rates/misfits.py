@@ -9,7 +9,7 @@ from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Caution
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import SIZE
-from vitalaxes.units import SizeUnits
+from vitalaxes.units import SizeUnits, size_units
 from vitalaxes.wording import listed, number, sentence, words
 
 UNUSUAL = 0.005
@@ -31,7 +31,7 @@ def effect_of_misfit(classes: pd.DataFrame, sensitivity: pd.DataFrame) -> float:
 
 
 def _by_size(key: str, odd: pd.DataFrame, tables: Tables, study: Study) -> Caution:
-    rate, units, checks = study.rates[key], study.size_units, tables["predictive_checks"]
+    rate, units, checks = study.rates[key], size_units(study), tables["predictive_checks"]
     shown = units if rate.is_size else SizeUnits()
     recorded, fitted = (listed(number(shown.measured(own)) for own in odd[column]) for column in ("observed", "median"))
     found = (
@@ -70,7 +70,7 @@ def _of_shape(key: str, check: str, odd: int, tables: Tables) -> Caution:
 
 def _of_statistic(key: str, row: pd.Series, study: Study) -> Caution:
     rate = study.rates[key]
-    shown = study.size_units if rate.is_size and row["check"] == "largest value" else SizeUnits()
+    shown = size_units(study) if rate.is_size and row["check"] == "largest value" else SizeUnits()
     recorded, lower, upper = (number(shown.measured(row[column])) for column in ("observed", "lower_95", "upper_95"))
     found = f"The {row['check']} of {words(key)} is {recorded} in the records, and {lower} to {upper} in the model."
     if rate.is_size:
