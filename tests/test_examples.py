@@ -71,7 +71,8 @@ def test_the_plants_are_read_as_init_proposes_and_have_the_growth_of_a_plain_mod
         trust = api.trust(study, tree, counts=QUICK, seed=SEED)["trust"].set_index("check")
     growth = api.project(study, tree, counts=QUICK, seed=SEED)["growth"].iloc[0]
     assert np.exp(growth["log_growth"]) == pytest.approx(reference, abs=0.015 + 3 * growth["mc_error"])
-    assert float(re.search(r"grew by ([\d.]+)", trust.loc["trend", "message"])[1]) == pytest.approx(counted, abs=0.006)
+    percent = float(re.search(r"changed by ([-+\d.]+)%", trust.loc["trend", "message"])[1])
+    assert 1 + percent / 100 == pytest.approx(counted, abs=0.006)
     assert trust.index[trust["verdict"] == "alarm"].tolist() == alarms
 
 

@@ -63,6 +63,9 @@ def size_units(study: Study) -> SizeUnits:
     made = _size_columns(study)
     plain = all(tree.op in get_args(SizeScale) and tree.args[0].op == "name" for tree in made)
     if not (plain and len({tree.op for tree in made}) == 1):
+        transformed = any(node.op in get_args(SizeScale) for tree in made for node in tree.walk())
+        if transformed and not (study.size_scale or re.search(MENTION, study.size_label)):
+            return SizeUnits(f"{study.size_label}, as modelled")
         return SizeUnits.of(study.size_label, study.size_scale or "linear")
     tree = min(made, key=lambda tree: tree.args[0].value)
     return SizeUnits.of(study.size_label, study.size_scale or cast(SizeScale, tree.op), tree.args[0].value)

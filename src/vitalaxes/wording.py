@@ -77,7 +77,8 @@ def changes_words(changed: str) -> str:
 
 def case_names(table: pd.DataFrame) -> dict[int, str]:
     """Each by what sets it apart from the first, which is the study's own."""
-    cases = table.drop_duplicates("case").fillna({"changed": ""})
+    cases = table.drop_duplicates("case")
+    cases = cases.assign(changed=[text if isinstance(text, str) else "" for text in cases["changed"]])
     own, names = cases.iloc[0], {}
     for _, case in cases.iterrows():
         parts = {
@@ -109,7 +110,7 @@ def chance(share: float) -> str:
 
 
 def _signed(value: float) -> str:
-    return f"{value:+,.1f}".replace("-0.0", "0.0").replace("+0.0", "0.0")
+    return f"{value:+,.1f}" if abs(value) >= 0.05 or np.isnan(value) else "0.0"
 
 
 def change(log_growth: float) -> str:

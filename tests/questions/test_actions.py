@@ -29,8 +29,8 @@ def ranked(*layers, **keys):
 
 
 def said(tables):
-    found = answer({key: as_if_read(own) for key, own in tables.items()})
-    return " ".join(found.answers + found.cautions)
+    found = answer({key: as_if_read(own) for key, own in tables.items()}, study(SHEEP, {"size_scale": "log"}))
+    return " ".join([*(own.text for own in found.briefs), *found.answers, *(own.finding for own in found.cautions)])
 
 
 def log_growth_of_sheep(survival=lambda s, z: s, shift=lambda z: 0.0, spared=lambda z: 1.0):
@@ -141,7 +141,7 @@ def test_the_change_that_meets_a_goal_does_so_as_an_action_and_a_rate_that_canno
     tables = ask(*layers, goal={"growth": 1.06})
     goal = tables["goal"].set_index("rate")
     assert goal.index[goal["change"].isna()].tolist() == ["breeding", "recruitment"]
-    assert "No change would do, up to: breeding times 100 (at best 1.0" in said(tables)
+    assert "No change would do, up to: breeding times 100 (at best +" in said(tables)
     everyone = ranked(*layers, options={"all": {"change": {"rate": "breeding", "to": 1}}})["log_growth"]["all"]
     assert goal["at_best"]["breeding"] == pytest.approx(np.exp(everyone), abs=1e-4)
     reached = goal.dropna(subset="change").itertuples()

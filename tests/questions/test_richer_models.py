@@ -12,6 +12,7 @@ from vitalaxes import api
 from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.planning.check import describe_study
+from vitalaxes.planning.in_memory import as_if_read
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import average_kernel
@@ -75,7 +76,9 @@ def test_each_plot_has_its_true_growth_and_a_new_one_a_wider_interval(places):
     )
     assert assert_the_counts_bear_it_out(tables).loc["places", "verdict"] == "ok"
     assert tables["place_effects"]["median"].to_numpy() == pytest.approx(PLOT_EFFECTS, abs=0.35)
-    assert f"habitat edge {np.exp(growth.loc['habitat edge', 'log_growth']):.3f} (" in answer(tables).answers[1]
+    (small,) = answer({"growth": as_if_read(tables["growth"])}, spec).tables
+    (edge,) = [row["Growth a year"] for row in small.rows if row["Case"] == "Habitat edge"]
+    assert edge.startswith(f"{np.expm1(growth.loc['habitat edge', 'log_growth']):+.1%} (")
     for figure in ("place_effects", "size_shapes", "growth", "parameters", "rates"):
         assert api.plot(spec, tables, figure).axes
 

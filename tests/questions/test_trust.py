@@ -15,6 +15,7 @@ from vitalaxes.planning.catalogue import StudyFile
 from vitalaxes.planning.check import read_own_files
 from vitalaxes.questions.trust.marked import effort_check
 from vitalaxes.spec.base import merged
+from vitalaxes.wording import change
 
 
 def study_of(case, changes=None, **table):
@@ -50,8 +51,8 @@ def test_a_level_population_has_a_growth_rate_of_one_and_no_alarm(case):
     # The wrong readings were off by 0.024 or more.
     assert growth["log_growth"] == pytest.approx(0, abs=0.006 + 4 * growth["mc_error"])
     assert alarms(trust) == set()
-    assert "the counts grew by 1.000 a year" in trust.loc["trend", "message"]
-    assert f"growth rate is {np.exp(growth['log_growth']):.3f}" in trust.loc["trend", "message"]
+    assert "the counts changed by 0.0% a year" in trust.loc["trend", "message"]
+    assert f"growth rate is {change(growth['log_growth'])}" in trust.loc["trend", "message"]
 
 
 def test_five_censuses_give_an_interval_of_use_on_a_small_mesh_and_state_the_priors_part():
@@ -70,7 +71,7 @@ def test_the_checks_quote_the_growth_of_a_run_that_stopped_early():
         growth = api.project(study, tree, counts=counts, seed=SEED)["growth"].iloc[0]
         trust = api.trust(study, tree, counts=counts, seed=SEED)["trust"].set_index("check")
     assert growth["mc_error_per_draw"] > 0.003  # all the years would leave about 0.001
-    assert f"growth rate is {np.exp(growth['log_growth']):.3f}" in trust.loc["trend", "message"]
+    assert f"growth rate is {change(growth['log_growth'])}" in trust.loc["trend", "message"]
 
 
 def rewritten(folder, case, change):
@@ -119,7 +120,7 @@ FAULTY = {
             "missing-then-dead", absent="unknown", file=rewritten(folder, "missing-then-dead", without_late_deaths)
         ),
         "lost",
-        r"Growth is (0\.99|1\.00)\d if they died, and 1\.0[678]\d if they are left out.*'absent: dead'",
+        r"Growth is [-+]?0\.\d% a year if they died, and \+[678]\.\d% if they are left out.*'absent: dead'",
     ),
 }
 
@@ -130,6 +131,7 @@ def test_each_faulty_reading_raises_an_alarm_that_names_the_edit(tmp_path, case)
     trust = checks(faulty(tmp_path))
     assert check in alarms(trust)
     assert re.search(edit, trust.loc[check, "message"])
+    assert trust.query("verdict != 'ok'")["advice"].str.len().min() > 0
 
 
 def test_years_without_effort_are_found_and_allowed_for():

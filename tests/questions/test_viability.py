@@ -30,7 +30,7 @@ def test_the_risk_of_a_random_walk_is_that_of_first_passage():
 
 def said(tables):
     found = answer({key: as_if_read(own) for key, own in tables.items()})
-    return " ".join(found.answers + found.cautions)
+    return " ".join(found.answers + [f"{own.finding} {own.advice}" for own in found.cautions])
 
 
 def test_with_no_uncertainty_the_interval_closes_on_the_risk():

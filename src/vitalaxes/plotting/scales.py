@@ -37,11 +37,16 @@ class _RoundValues(Locator):
         return sorted(marks)
 
 
+def _marked(size: float) -> str:
+    """A mark's round value has all its digits, and a value between marks has three."""
+    return f"{size:,.6g}" if size < 1e6 and np.isclose(size, float(f"{size:.5g}"), rtol=1e-10, atol=0) else number(size)
+
+
 def size_axis(axis: Axis, units: SizeUnits, label: str | None = None) -> None:
     axis.set_label_text(units.label if label is None else label)
     if units.scale != "linear":
         axis.set_major_locator(_RoundValues(units))
-        axis.set_major_formatter(FuncFormatter(lambda size, _: number(units.measured(size))))
+        axis.set_major_formatter(FuncFormatter(lambda size, _: _marked(units.measured(size))))
 
 
 def growth_axis(axis: Axis, label: str = "Long-run growth a year") -> None:

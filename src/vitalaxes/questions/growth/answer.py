@@ -8,6 +8,7 @@ from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, case_names, chance, change, growth_with_interval, words
 
 LEVEL = 0.0005  # a log growth that rounds to 0.0%
+HELD = 0.005
 
 
 def _conditions(row: pd.Series, study: Study) -> list[str]:
@@ -22,10 +23,18 @@ def _conditions(row: pd.Series, study: Study) -> list[str]:
     return found + ["leaving out the assumed trend"] * pd.notna(row.get("leaves_out_trend"))
 
 
-def _verdict(row: pd.Series, study: Study) -> str:
+def _is_held(row: pd.Series, study: Study) -> bool:
+    """Under density or immigration, whatever persists has a long-run growth of zero, give or take the random years."""
     assert study.life_cycle is not None
-    if study.life_cycle.regulated and row["upper_95"] > -LEVEL and row["lower_95"] < LEVEL:
+    return study.life_cycle.regulated and -HELD < row["upper_95"] < HELD
+
+
+def _verdict(row: pd.Series, study: Study) -> str:
+    if _is_held(row, study) and row["lower_95"] > -HELD:
         return "density or immigration holds the numbers, so they neither grow nor decline in the long run"
+    if _is_held(row, study) and row["estimate"] == "posterior":
+        found = f"the best estimate is {change(row['log_growth'])} a year ({interval(row)})"
+        return f"it is too early to tell whether the population holds its numbers or declines: {found}"
     if row["estimate"] == "posterior":
         return trend(row, "the population")
     growth = row["log_growth"]
@@ -35,8 +44,10 @@ def _verdict(row: pd.Series, study: Study) -> str:
     return f"at {values} the population {moves}; how sure that is has not been worked out"
 
 
-def _explained(row: pd.Series) -> str:
+def _explained(row: pd.Series, study: Study) -> str:
     text = f"The long-run growth rate is {change(row['log_growth'])} a year"
+    if _is_held(row, study):
+        return f"{text}. Where density or immigration holds the numbers it is always near zero, so go by the risk."
     if row["estimate"] != "posterior":
         error = f"The random years leave an error of {100 * row['mc_error']:.1g} points"
         return f"{text}. {error}; uncertainty about the rates is not included."
@@ -49,7 +60,7 @@ def _explained(row: pd.Series) -> str:
 
 def _with_uncertainty(table: pd.DataFrame) -> pd.Series:
     """The study's own case, with posterior draws if a further case differs from it only in having them."""
-    keys = table[["variant", "changed", "selection"]].fillna("")
+    keys = table[["variant", "changed", "selection"]].map(str)
     drawn = table[(keys == keys.iloc[0]).all(axis=1) & (table["estimate"] == "posterior")]
     return (drawn if len(drawn) else table).iloc[0]
 
@@ -60,8 +71,12 @@ def answer(tables: Tables, study: Study) -> Findings:
     headline = capital(", ".join([*_conditions(own, study), _verdict(own, study)])) + "."
     rows = [
         {"Case": names[row["case"]], "Growth a year": growth_with_interval(row)}
-        | {"Chance of growth": chance(row["persistence"]) if row["estimate"] == "posterior" else ""}
+        | {
+            "Chance of growth": chance(row["persistence"])
+            if row["estimate"] == "posterior" and not _is_held(row, study)
+            else ""
+        }
         for _, row in table.iterrows()
     ]
     small = SmallTable("Long-run growth, with 95% intervals", rows)
-    return Findings([_explained(own)], briefs=[Brief("Growth", headline)], tables=[small])
+    return Findings([_explained(own, study)], briefs=[Brief("Growth", headline)], tables=[small])

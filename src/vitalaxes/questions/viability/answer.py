@@ -99,7 +99,7 @@ def answer(tables: Tables) -> Findings:
     table = tables["viability"].query("main")
     first = table.iloc[0]
     drawn = table.query("estimate == 'posterior' and variant == 'main'")
-    drawn = drawn[drawn["changed"].fillna("") == table["changed"].fillna("").iloc[0]]
+    drawn = drawn[drawn["changed"].map(str) == str(first["changed"])]
     cases = {case: table[table["case"] == case] for case in sorted({0, *drawn["case"][:1]})}
     parts = [
         f"{'With' if rows['estimate'].iloc[0] == 'posterior' else 'Without'} uncertainty about the rates: "

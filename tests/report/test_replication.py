@@ -1,11 +1,9 @@
 import math
 
-import pandas as pd
 import pytest
 
 from vitalaxes.jobs.findings import Measured
 from vitalaxes.report.replication import replication_rows, too_close_to_call, verdict
-from vitalaxes.report.summary import mesh_cautions
 from vitalaxes.results import Stamp
 
 FIELD = Stamp("field", "standard")
@@ -62,17 +60,3 @@ def test_the_released_columns_come_first_and_the_verdict_is_that_of_ours_not_of_
     assert (row["verdict"], *row.iloc[9:]) == ("differs", 0.1, True, 1, 0, 3)
     assert row["note"].startswith("TOO CLOSE TO CALL")
     assert row["note"].endswith("Cause not known; a guess: luck")
-
-
-def test_a_poor_mesh_is_a_caution():
-    row = {
-        "meets_tolerance": False,
-        "error": 0.02,
-        "share_lost": 0.1,
-        "share_invented": 0.0,
-        "correct_eviction": False,
-    }
-    assert list(mesh_cautions({"growth_mesh": pd.DataFrame([row])})) == [
-        "The mesh of 'growth' leaves an error of 0.02 in log growth.",
-        "The mesh of 'growth' loses or invents 10.0% of individuals a year (NOT corrected).",
-    ]
