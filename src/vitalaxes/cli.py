@@ -2,7 +2,6 @@
 
 import io
 import json
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,8 +13,9 @@ from typer.core import TyperCommand
 
 from vitalaxes import __version__
 from vitalaxes.errors import InputError
-from vitalaxes.locations import WORKFLOW
 from vitalaxes.shell import quoted
+from vitalaxes.terminal.screen import Screen
+from vitalaxes.terminal.tables import show
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -25,10 +25,10 @@ def _plain_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        typer.echo(f"error: {error}", err=True)
+        Screen(sys.stderr).say_all(f"error: {error}")
         raise typer.Exit(1) from None
     except OSError as error:
-        typer.echo(f"error: {error.filename or 'a file'}: {error.strerror}", err=True)
+        Screen(sys.stderr).say(f"error: {error.filename or 'a file'}: {error.strerror}")
         raise typer.Exit(1) from None
 
 
@@ -48,37 +48,22 @@ def main(version: Annotated[bool, typer.Option("--version", help="Print the vers
     options_metavar="[STUDY.yaml] [SNAKEMAKE ARGUMENTS]",
 )
 def run(context: typer.Context) -> None:
-    """Run a study file, or the published studies. Results go to results/ in this folder."""
-    arguments = list(context.args)
-    if arguments and arguments[0].lower().endswith((".yaml", ".yml")):
-        setting = f"study={Path(arguments.pop(0)).resolve()}"
-        # Snakemake keeps only the last --config.
-        flags = [i for i, argument in enumerate(arguments) if argument in ("--config", "-C")]
-        if flags:
-            arguments.insert(flags[-1] + 1, setting)
-        else:
-            arguments += ["--config", setting]
-    # The profiles that come with the package are found by name, unless this folder has its own.
-    for index, argument in enumerate(arguments):
-        flag, _, profile = argument.rpartition("=")
-        if "--profile" in (flag, *arguments[index - 1 : index]) and not Path(profile).exists():
-            packaged = WORKFLOW / "profiles" / profile.removeprefix("profiles/")
-            arguments[index] = argument.removesuffix(profile) + str(packaged) if packaged.is_dir() else argument
-    on_cluster = any(argument.startswith(("--profile", "--executor")) for argument in arguments)
-    # Snakemake's reason for a rerun quotes the whole model, twice. Only a dry run is asked for that.
-    quiet = [] if {"-n", "--dry-run"} & set(arguments) else ["--quiet", "reason"]
-    cores = [] if on_cluster else ["--cores", "all"]
-    defaults = ["--snakefile", str(WORKFLOW / "Snakefile"), *cores, *quiet, "--rerun-incomplete", "--keep-going"]
-    raise typer.Exit(subprocess.run([sys.executable, "-m", "snakemake", *defaults, *arguments], check=False).returncode)
+    """Run a study file, or the published studies. Results go to results/ in this folder.
+
+    It shows its progress, and ends with the answer. --verbose gives Snakemake's own output.
+    """
+    from vitalaxes.terminal import run as running
+
+    raise typer.Exit(running.run(context.args))
 
 
 @app.command()
 def check(study: Annotated[Path, typer.Argument(metavar="STUDY.yaml")]) -> None:
     """Read and validate a study and its data without fitting, and print what was understood."""
-    from vitalaxes.planning.check import describe_study
+    from vitalaxes.terminal.check import describe_study
 
     with _plain_errors():
-        typer.echo("\n".join(describe_study(study)))
+        show(Screen(sys.stdout), describe_study(study))
 
 
 @app.command()
@@ -97,7 +82,7 @@ def init(
 
     with _plain_errors():
         lines = write_study(study, template, data, sheet)
-    typer.echo("\n".join([*lines, f"Next: vitalaxes check {quoted(str(study))}"]))
+    Screen(sys.stdout).say_all("\n".join([*lines, f"Next: vitalaxes check {quoted(str(study))}"]))
 
 
 class _TakesSeveralFiles(TyperCommand):
@@ -150,6 +135,7 @@ def matrix(
     from vitalaxes.matrices.overview import overview
     from vitalaxes.matrices.random_years import Years
     from vitalaxes.results import FORMAT_VERSION
+    from vitalaxes.terminal.matrix import describe_matrices
 
     with _plain_errors():
         matrices = command.read_arguments(
@@ -158,5 +144,7 @@ def matrix(
         command.check_autocorrelation(autocorrelation, matrices)
         first = command.read_start(start, matrices.stages, horizon, threshold, ceiling)
         result = overview(matrices, Years(years, seed, autocorrelation), first)
-    versioned = {"format_version": FORMAT_VERSION, **result}
-    typer.echo(json.dumps(versioned, allow_nan=False) if as_json else "\n".join(command.printed(result)))
+    if as_json:
+        typer.echo(json.dumps({"format_version": FORMAT_VERSION, **result}, allow_nan=False))
+    else:
+        show(Screen(sys.stdout), describe_matrices(result))

@@ -1,17 +1,12 @@
 import re
-import sys
-import time
 from pathlib import Path
 
 from vitalaxes.data.download import manifest
 from vitalaxes.inference.stan.toolchain import EXTENSION
 from vitalaxes.locations import COMPILED, ENVS, SCRIPTS
 from vitalaxes.planning.digest import code_digest, projects
-from vitalaxes.planning.notices import notices
 from vitalaxes.planning.plan import PRIORITIES
 
-STARTED = time.time()
-FAILURES = []
 # A cluster job sees all its node's cores, but was granted one.
 CORES = (workflow.resource_settings.cores or 1) if workflow.is_main_process else 1
 
@@ -29,35 +24,9 @@ def script_file(name):
     return str(SCRIPTS / f"{name}.py")
 
 
-def announce(fits=True):
-    """Warn about the studies that this run was asked for."""
-    jobs = workflow.dag.jobs if workflow.dag is not None else []
-    folders = {part for job in jobs for file in job.output for part in Path(file).parts[1:2]}
-    for line in notices(plan, [study for study in plan.studies if study in folders], fits=fits):
-        print(f"*** {line}", file=sys.stderr)
-    for line in FAILURES:
-        print(f"*** {line}", file=sys.stderr)
-
-
 def will_project():
     files = (str(file) for job in workflow.dag.needrun_jobs() for file in job.output)
     return any(projects(plan.jobs[file]) for file in files if file in plan.jobs)
-
-
-def report_failures():
-    """If the whole report was asked for, write it with the studies that finished, and name the others."""
-    from vitalaxes.planning.failures import write_partial_report
-
-    waiting = {str(file): job for job in workflow.dag.needrun_jobs() for file in job.output}
-
-    def logs(file):
-        job = waiting[file]
-        return [log for needed in job.input if needed in waiting for log in logs(needed)] + list(job.log)
-
-    summaries = {study: f"results/{study}/summary.json" for study in plan.studies}
-    unfinished = {study: list(dict.fromkeys(logs(file))) for study, file in summaries.items() if file in waiting}
-    if unfinished and "results/report.html" in waiting:
-        FAILURES.extend(write_partial_report(plan, unfinished, STARTED))
 
 
 def requests(minutes, megabytes):

@@ -1,6 +1,7 @@
 """A job's log, and its errors put plainly."""
 
 import logging
+import re
 import sys
 import time
 import traceback
@@ -44,3 +45,14 @@ def logged_to(log_file: Path) -> Iterator[None]:
         log.error("%s", traceback.format_exc())
         sys.exit(1)
     log.debug("took %.2f CPU seconds%s", time.process_time(), _peak_memory())
+
+
+def error_in(log_file: Path) -> str | None:
+    """The message that a failed job left: its own words, or the last line of a traceback."""
+    try:
+        text = log_file.read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return None
+    if own := re.search(r"^(?:\[[^\n]*?\] )?error: (.+)", text, re.MULTILINE | re.DOTALL):
+        return own[1].strip()
+    return text.strip().splitlines()[-1] if "Traceback" in text else None

@@ -1,9 +1,7 @@
-"""The arguments and the printed form of `vitalaxes matrix`."""
+"""The arguments of `vitalaxes matrix`."""
 
-from collections.abc import Iterator
 from math import inf
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +10,6 @@ from vitalaxes.data.matrix_files import in_one_order, read_matrices
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.matrices.extinction import Start
 from vitalaxes.matrices.overview import Matrices
-
-TABLES = ("elasticity", "contributions", "contributions_of_means", "contributions_of_sds")
 
 
 def read_arguments(
@@ -84,13 +80,3 @@ def read_start(
     if ceiling is not None and not start.threshold <= ceiling < inf:
         raise InputError("--ceiling: must be at least the threshold")
     return start
-
-
-def printed(result: dict[str, Any]) -> Iterator[str]:
-    for key, value in result.items():
-        if type(value) is not bool and isinstance(value, float | int):
-            yield f"{key}: {value:.6g}"
-        elif key in TABLES and value:
-            table = pd.DataFrame(value, result["stages"], result["stages"]).round(4) + 0.0
-            yield f"{key} (from the column to the row):\n{table.to_string()}"
-    yield from result["notes"]

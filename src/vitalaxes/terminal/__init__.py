@@ -1,0 +1,1 @@
+"""What the commands show: the progress and the end of a run, and tables."""
