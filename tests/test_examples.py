@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 import yaml
 from examples import QUICK, SEED, short_chains
+from printed import checked
 
 from vitalaxes import api
 from vitalaxes.data.observations import gather
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.planning.catalogue import StudyFile
-from vitalaxes.planning.check import describe_study, read_own_files
+from vitalaxes.planning.check import read_own_files
 from vitalaxes.planning.plan import Plan
 from vitalaxes.scaffold.init import write_study
 from vitalaxes.spec.base import merged
@@ -30,10 +31,10 @@ def test_each_is_named_after_its_file_and_gets_its_records_by_the_download_rule(
 
 
 @needs_field_data
-@pytest.mark.parametrize(("name", "expected"), [("soay_ewes", "survival: 3"), ("shrikes", "years: 36")])
+@pytest.mark.parametrize(("name", "expected"), [("soay_ewes", "survival 3"), ("shrikes", "years 36")])
 def test_check_reads_the_public_files_from_any_folder(tmp_path, monkeypatch, name, expected):
     monkeypatch.chdir(tmp_path)
-    assert expected in "\n".join(describe_study(EXAMPLES / f"{name}.yaml"))
+    assert expected in checked(EXAMPLES / f"{name}.yaml")
 
 
 NEEDS = {

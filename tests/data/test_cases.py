@@ -7,6 +7,7 @@ import shutil
 import pytest
 import yaml
 from examples import CASES
+from printed import unspaced
 from typer.testing import CliRunner
 
 from vitalaxes import api
@@ -14,8 +15,8 @@ from vitalaxes.cli import app
 from vitalaxes.spec.base import merged
 
 FILES = CASES.parent / "files"
-TWELVE, CLEAN = r"r: 12 fitted; mean 3\.125\n", r"survival: 39 fitted;.*mean 0\.9231"
-ROOT = r"lambda: 1\.11652\n"
+TWELVE, CLEAN = r" r 12 3\.125 ", r"survival 39 0\.9231"
+ROOT = r"1\.11652 lambda "
 READ = {
     **dict.fromkeys(["csv-hash-header", "r-addna-factor", "r-idate-na", "r-list-column", "r-posixct"], TWELVE),
     **dict.fromkeys(["r-scale-column", "r-ts-column", "r-v2-accents", "r-workspace-function"], TWELVE),
@@ -27,19 +28,19 @@ READ = {
     **dict.fromkeys(["weather-day-of-year", "weather-year-month-date"], "Records: 4 years"),
     **dict.fromkeys(["matrix-r-write-csv", "matrix-rds-crash"], ROOT),
     "cp1252-as-cp949": TWELVE + ".*read as cp1252",
-    "cp1252-late-accent": "90001 rows in use; not UTF-8, so read as cp1252",
+    "cp1252-late-accent": "90001 in use; not UTF-8, so read as cp1252",
     "macroman-as-cp863": TWELVE + ".*read as mac_roman",
-    "footnote-row": CLEAN + "(?s:.*)line 58 passed over, as a footnote",
-    "wide-totals-row": CLEAN + "(?s:.*)passed over, as a total",
-    "histories-freq-ignored": "sightings after release: 10\n",
+    "footnote-row": CLEAN + ".*line 58 passed over, as a footnote",
+    "wide-totals-row": CLEAN + ".*passed over, as a total",
+    "histories-freq-ignored": "sightings after release 10 ",
     "matrix-transposed": r'"stable_structure": \[0\.58\d+, 0\.41\d+\].*so it is transposed',
-    "matrix-xlsx-times-1000": r"lambda: 0\.949687",
-    "r-integer64": r"12 fitted; mean 6\.5",
-    "r-latin1-is-cp1252": "r: 6 fitted",
-    "r-list-na": "10 fitted; 2 left out: no alive",
-    "r-wide-times-1000": r"mean 4\.157",
-    "weather-metoffice-txt": "Records: 4 years(?s:.*)a row of units passed over(?s:.*)flags are dropped",
-    "xlsx-number-times-1000": r"12 fitted; mean 3\.244",
+    "matrix-xlsx-times-1000": r"0\.949687 lambda ",
+    "r-integer64": r" 12 6\.5 ",
+    "r-latin1-is-cp1252": " r 6 ",
+    "r-list-na": " 10 .* 2 left out: no alive",
+    "r-wide-times-1000": r" 4\.157 ",
+    "weather-metoffice-txt": "Records: 4 years.*a row of units passed over.*flags are dropped",
+    "xlsx-number-times-1000": r" 12 3\.244 ",
 }
 REFUSED = {
     "csv-ditto-marks": "line 3: .*ditto marks",
@@ -82,7 +83,7 @@ def test_every_case_is_tested():
 def test_a_file_gives_the_clean_result_or_a_message(run, case):
     result = run(case)
     assert result.exit_code == (case in REFUSED), result.output
-    assert re.search((READ | REFUSED)[case], result.output), result.output
+    assert re.search((READ | REFUSED)[case], unspaced(result.output) + " "), result.output
 
 
 @pytest.mark.parametrize(
@@ -90,15 +91,20 @@ def test_a_file_gives_the_clean_result_or_a_message(run, case):
     [
         ("sheet-or-file-per-year", [], "data: {tables: {plants: {sheet: '{year}'}}}", CLEAN),
         ("five-year-censuses", [], "data: {tables: {plants: {every: 5}}}", CLEAN),
-        ("histories-mark-format", [], "integrated: {histories: {groups: {freq: 1}}}", "sightings after release: 10\n"),
+        ("histories-mark-format", [], "integrated: {histories: {groups: {freq: 1}}}", "sightings after release 10 "),
         ("weather-by-site", [], "data: {tables: {weather: {where: plot == 'north'}}}", CLEAN),
         ("weather-by-site", [], "method: stan", CLEAN),
-        ("matrix-no-sheet-option", ["--sheet", "2019", "--against", "a.xlsx#2020"], None, "difference: "),
+        (
+            "matrix-no-sheet-option",
+            ["--sheet", "2019", "--against", "a.xlsx#2020"],
+            None,
+            r"\d difference ",
+        ),
     ],
 )
 def test_the_advice_can_be_followed(run, case, more, edit, expected):
     result = run(case, *more, edit=edit)
-    assert re.search(expected, result.output), result.output
+    assert re.search(expected, unspaced(result.output) + " "), result.output
 
 
 def test_survival_above_one_is_named_in_every_metric_that_it_spoils():

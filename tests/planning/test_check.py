@@ -1,17 +1,14 @@
-import re
-
 import pytest
 from examples import CASES
+from printed import fitted_rows
 
 from vitalaxes.errors import InputError
-from vitalaxes.planning.check import describe_study
 from vitalaxes.scaffold.init import write_study
 
 
 def fitted(path):
     """What `check` prints of each rate: (rows, mean)."""
-    found = re.findall(r"^  (\w+): (\d+) fitted;.* mean ([-\d.]+)", "\n".join(describe_study(path)), re.M)
-    return {rate: (int(rows), float(mean)) for rate, rows, mean in found}
+    return {rate: (int(rows), float(mean)) for rate, (rows, mean, _) in fitted_rows(path).items()}
 
 
 RIGHT = {

@@ -9,7 +9,7 @@ from workflow_runs import Project
 def test_the_study_runs_and_more_replicates_reuse_those_done(tmp_path):
     project = Project(tmp_path)
     output = project.run("run", *project.prepare("simulation"))
-    assert "simulation: NOT CONVERGED: 36 of 36 fits" in output.splitlines()[-1]
+    assert "simulation: NOT CONVERGED: 36 of 36 fits" in output.splitlines()[-2]
     fits = pd.read_csv(project.results / "simulation" / "tables" / "simulation_fits.csv")
     assert fits.groupby(["variant", "years", "structure"]).size().tolist() == [2] * 18
     assert set(fits["data"]) == {"simulated"}

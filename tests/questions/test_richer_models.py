@@ -6,12 +6,12 @@ import pytest
 import yaml
 from examples import QUICK, SEED, short_chains
 from plants import PLOT_EFFECTS, census, plant_study
+from printed import checked
 from scipy.special import expit
 
 from vitalaxes import api
 from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
-from vitalaxes.planning.check import describe_study
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import average_kernel
@@ -148,7 +148,7 @@ def test_the_checks_find_a_spread_that_follows_size_and_are_quiet_when_the_model
 def test_check_refuses_what_cannot_be_asked(places, tmp_path, change, message):
     (tmp_path / "s.yaml").write_text(yaml.safe_dump(merged(places[0].model_dump(mode="json"), change), sort_keys=False))
     with pytest.raises(InputError, match=message):
-        list(describe_study(tmp_path / "s.yaml"))
+        checked(tmp_path / "s.yaml")
 
 
 def test_age_is_fitted_as_a_covariate_and_projected_as_classes(tmp_path):
@@ -165,7 +165,7 @@ def test_ages_that_are_counted_from_one_are_named(tmp_path):
         cycle = {"life_cycle": {"age": {"oldest": 5, "youngest": youngest}}}
         spec = plant_study(tmp_path, rows.assign(age=rows["age"] + 1), layer, cycle)
         (tmp_path / "s.yaml").write_text(yaml.safe_dump(spec.model_dump(mode="json"), sort_keys=False))
-        assert any("records have age 1" in line for line in describe_study(tmp_path / "s.yaml")) == (youngest == 0)
+        assert ("records have age 1" in checked(tmp_path / "s.yaml")) == (youngest == 0)
 
 
 def test_dormancy_is_a_stage_beside_size(tmp_path):

@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 import yaml
 from examples import PERENNIAL, SEED, perennial_records, study
+from printed import checked, fitted_rows, table_of
 
 from vitalaxes import api
 from vitalaxes.data.observations import gather
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fitter_for
 from vitalaxes.planning.catalogue import StudyFile
-from vitalaxes.planning.check import describe_study, read_own_files
+from vitalaxes.planning.check import read_own_files
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
@@ -19,10 +20,6 @@ from vitalaxes.population.plain import average_kernel
 from vitalaxes.scaffold.examples import example_records
 from vitalaxes.scaffold.init import TEMPLATES, write_study
 from vitalaxes.spec.base import merged
-
-
-def checked(path):
-    return "\n".join(describe_study(path))
 
 
 @pytest.mark.parametrize("template", TEMPLATES)
@@ -43,8 +40,7 @@ def test_the_same_plants_are_mapped_from_a_row_a_year_and_from_a_column_a_year(t
     summaries = []
     for name in ("long", "wide"):
         write_study(tmp_path / f"{name}.yaml", data=tmp_path / f"{name}.csv")
-        lines = checked(tmp_path / f"{name}.yaml").splitlines()
-        summaries.append([(line.split(";")[0], line.split("; mean")[1]) for line in lines if " fitted; " in line])
+        summaries.append(fitted_rows(tmp_path / f"{name}.yaml"))
     assert summaries[0] == summaries[1]
     assert len(summaries[0]) == 5
 
@@ -53,7 +49,7 @@ def test_transitions_are_mapped_and_what_cannot_be_guessed_is_marked(tmp_path):
     rows = perennial_records(years=5, plants=40).drop(columns=["quality"])
     rows.to_csv(tmp_path / "a.csv", index=False)
     assert "  not used: rain" in write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
-    assert "survival: 200 fitted" in checked(tmp_path / "a.yaml")
+    assert fitted_rows(tmp_path / "a.yaml")["survival"][0] == "200"
     rows.drop(columns="recruits").to_csv(tmp_path / "b.csv", index=False)
     assert "TODO" in write_study(tmp_path / "b.yaml", data=tmp_path / "b.csv")[-1]
 
@@ -106,9 +102,8 @@ def test_columns_with_foreign_names_and_a_flag_for_death_are_told_by_their_value
     survival = []
     for name in ("plain", "foreign"):
         write_study(tmp_path / f"{name}.yaml", data=tmp_path / f"{name}.csv")
-        survival += [
-            line for line in checked(tmp_path / f"{name}.yaml").splitlines() if line.startswith("  survival: ")
-        ]
+        others = [row for row in table_of(tmp_path / f"{name}.yaml", "Other rows") if row[0] == "survival"]
+        survival.append((fitted_rows(tmp_path / f"{name}.yaml")["survival"], others))
     assert survival[0] == survival[1]
 
 
@@ -166,7 +161,7 @@ def test_censuses_every_third_year_get_their_step_and_only_the_questions_that_al
     write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
     spec = api.load_study(tmp_path / "a.yaml")
     assert (spec.step, spec.analyses.viability.years, spec.analyses.life_history) == (3, 48, None)
-    assert "survival: " in checked(tmp_path / "a.yaml")
+    assert "survival" in fitted_rows(tmp_path / "a.yaml")
 
 
 def test_dates_and_spans_are_mapped_as_the_years_that_they_stand_for(tmp_path):
@@ -179,5 +174,6 @@ def test_dates_and_spans_are_mapped_as_the_years_that_they_stand_for(tmp_path):
     for name, column in forms.items():
         rows.drop(columns="year").assign(**{name: column}).to_csv(tmp_path / f"{name}.csv", index=False)
         write_study(tmp_path / f"{name}.yaml", data=tmp_path / f"{name}.csv")
-        summaries.append([line for line in checked(tmp_path / f"{name}.yaml").splitlines() if " fitted; " in line])
-    assert summaries[0] == summaries[1] == summaries[2] != []
+        summaries.append((fitted_rows(tmp_path / f"{name}.yaml"), table_of(tmp_path / f"{name}.yaml", "Other rows")))
+    assert summaries[0] == summaries[1] == summaries[2]
+    assert len(summaries[0][0]) == 5

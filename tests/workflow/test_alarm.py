@@ -16,7 +16,7 @@ def test_an_alarm_stands_beside_the_answer_on_the_figures_and_in_the_last_lines(
     study["data"]["tables"]["records"] |= {"file": str(case / "c.csv"), "dead_are_measured": True}
     (project.folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
     output = project.run("run", *project.prepare("results/report.html", study="study.yaml"))
-    assert "*** study: ALARM: 800 of the 800 rows" in "".join(output.splitlines()[-4:])
+    assert "*** study: ALARM: 800 of the 800 rows" in "".join(output.splitlines()[-5:])
     assert (project.results / "study/tables/trust.csv").read_text().startswith("check,verdict,value,message,")
     page = (project.results / "report.html").read_text()
     assert (

@@ -106,6 +106,7 @@ def slurm(tmp_path):
 @opt_in("slurm")
 def test_slurm_gives_the_tables_of_a_local_run(slurm, tmp_path):
     flags = [
+        "--verbose",
         "--profile",
         "slurm",
         "--slurm-status-command",

@@ -96,7 +96,7 @@ def test_without_their_server_jobs_run_by_themselves(project, tmp_path):
 def test_an_interrupt_leaves_no_worker_and_no_part_of_a_fit(project, tmp_path):
     with during_the_fit(project, folder := afresh(project, tmp_path)) as process:
         os.killpg(process.pid, signal.SIGINT)
-        process.communicate()
+        assert "Stopped after" in process.communicate()[0]
     assert workers_in(folder) == []
     assert list(folder.glob("results/sedge/fits/*")) == []
 
@@ -136,7 +136,9 @@ def test_one_failing_study_lets_the_other_finish_and_is_named_in_the_report(tmp_
             "projection": {"path": "plain"},
         }
         (own.code / "config" / "studies" / f"{name}.yaml").write_text(yaml.safe_dump(study))
-    assert "*** broken: FAILED" in own.run("run", "--config", "scale=smoke", fails=True)
+    output = own.run("run", "--config", "scale=smoke", fails=True)
+    assert output.index("error: broken: ") < output.index("\nsound: ") < output.index("*** broken: FAILED")
+    assert "\nbroken: " not in output
     page = (own.results / "report.html").read_text()
     assert "FAILED: broken (broken). broken: life_cycle: the population became negative" in page
     assert "The long-run growth rate is" in page

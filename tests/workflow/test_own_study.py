@@ -53,7 +53,7 @@ def edited(path, old, new):
 
 
 def test_a_failed_fit_stands_on_every_result_and_in_the_last_lines(project):
-    assert "sedge: NOT CONVERGED: main" in "".join(project.output.splitlines()[-5:])
+    assert "sedge: NOT CONVERGED: main" in "".join(project.output.splitlines()[-6:])
     tables = list((project.results / "sedge" / "tables").iterdir())
     assert len(tables) == 12
     for table in map(pd.read_csv, tables):
@@ -79,7 +79,7 @@ def test_the_run_is_recorded(project):
 def test_a_second_run_does_nothing_but_still_warns(project):
     output = project.run("run", *SMOKE)
     assert "Nothing to be done" in output
-    assert "NOT CONVERGED" in "".join(output.splitlines()[-3:])
+    assert "NOT CONVERGED" in "".join(output.splitlines()[-4:])
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_another_folder_takes_the_fit_from_the_cache_and_one_core_gives_the_same
             project.folder, tmp_path / name, ignore=shutil.ignore_patterns("results", ".snakemake")
         )
         outputs[name] = project.run(
-            "run", SMOKE[0], table, *SMOKE[1:], *flags, cwd=folder, SNAKEMAKE_OUTPUT_CACHE=project.cache
+            "run", SMOKE[0], table, *SMOKE[1:], "--verbose", *flags, cwd=folder, SNAKEMAKE_OUTPUT_CACHE=project.cache
         )
         assert (folder / table).read_bytes() == (project.folder / table).read_bytes()
     assert ["attempt 1" in output for output in outputs.values()] == [False, True]
@@ -146,7 +146,7 @@ def test_bad_config_stops_before_any_job(project):
 
 
 def test_check_says_what_it_understood_or_what_is_wrong(project):
-    assert "survival: 480 fitted" in project.run("check", "study.yaml")
+    assert "survival 480 " in " ".join(project.run("check", "study.yaml").split())
     with edited(project.folder / "plants.csv", "\n2000", "\nlast year"):
         assert "plants.csv: line 2, column 'year': 'last year' is not a number" in project.run(
             "check", "study.yaml", fails=True

@@ -35,7 +35,7 @@ def test_every_command_of_the_tutorial_runs(tmp_path):
     )
     assert done.returncode == 0, done.stderr[-3000:]
     assert commands.count("vitalaxes ") == 6
-    assert "log_lambda_s: " in done.stdout
+    assert re.search(r"\d  log_lambda_s\n", done.stdout)
     page = (folder / "results" / "report.html").read_text()
     assert "Carex &lt;b&gt;&amp; co" in page
     for answer in (

@@ -23,7 +23,7 @@ OWN_OUTPUT = """
     dryrun touch unlock lint dag rulegraph filegraph d3dag summary detailed_summary report reporter archive containerize
     list_rules list_target_rules list_changes list_input_changes list_params_changes list_untracked list_conda_envs
     print_compilation generate_unit_tests delete_all_output delete_temp_output cleanup_metadata cleanup_shadow
-    conda_cleanup_envs conda_create_envs_only container_cleanup_images edit_notebook draft_notebook bash_completion
+    conda_cleanup_envs conda_create_envs_only container_cleanup_images edit_notebook draft_notebook export_cwl
     verbose debug debug_dag printshellcmds show_failed_logs logger immediate_submit no_hooks
 """.split()  # noqa: SIM905
 LOCKED = (
