@@ -48,7 +48,7 @@ def test_what_waits_for_a_failed_job_counts_again_once_it_is_retried():
 
 
 def test_guesses_follow_the_kind_of_work_and_its_counts():
-    smoke, standard = (Plan({"scale": scale}, kind="standin").jobs for scale in ("smoke", "standard"))
+    smoke, standard = (Plan({"scale": scale, "data": "standin"}).jobs for scale in ("smoke", "standard"))
     fit, refits = "results/soay/fits/main.nc", "results/soay/cross_validation/main.csv"
     assert work_of(smoke[fit]) < work_of(standard[fit]) < work_of(standard[refits]) / 3
     assert all(0 <= work_of(job) < 600 for job in standard.values())

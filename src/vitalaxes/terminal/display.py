@@ -93,9 +93,10 @@ class Bars:
         self.latest_failure = text
 
     def _line(self, text: str, style: str = "") -> Text:
-        overflow = "crop" if self.screen.console.options.ascii_only else "ellipsis"
         line = Text(self.screen.safe(text), style)
-        line.truncate(self.screen.console.width - 2, overflow=overflow)  # type: ignore[arg-type]
+        line.truncate(
+            self.screen.console.width - 2, overflow="crop" if self.screen.console.options.ascii_only else "ellipsis"
+        )
         return line
 
     def update(self, forecast: Forecast, now: float) -> None:

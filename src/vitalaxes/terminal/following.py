@@ -14,6 +14,7 @@ from vitalaxes.terminal.screen import Screen, one_line
 from vitalaxes.terminal.transcript import Transcript
 
 MOST_FIRST_NOTICES, MOST_SET_ASIDE = 4, 2
+NO_MESSAGE = "the job stopped with no message, perhaps for lack of memory or time"
 
 
 class Following:
@@ -64,7 +65,7 @@ class Following:
         """Of a job that failed."""
         assert self.forecast
         logged = (error_in(self.folder / log) for log in self.forecast.failed[number])
-        return next(filter(None, logged), None) or self.transcript.last_error() or "it stopped with no message"
+        return next(filter(None, logged), None) or self.transcript.last_error() or NO_MESSAGE
 
     def close(self) -> None:
         self.display.close()

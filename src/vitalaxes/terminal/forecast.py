@@ -6,8 +6,8 @@ from graphlib import TopologicalSorter
 
 from vitalaxes.terminal.events import Task
 
-# How many seconds of finished work count as much as the first guess, for the whole run and for one kind of job.
-DOUBT_OF_RUN, DOUBT_OF_KIND = 30.0, 4.0
+# How much finished work counts as much as the first guess: a share of the whole run, and seconds of one kind of job.
+DOUBT_OF_RUN, DOUBT_OF_KIND = 0.05, 4.0
 # A job that is late is expected to need this share of its time so far.
 LATE_SHARE = 0.4
 
@@ -54,7 +54,8 @@ class Forecast:
         for number, seconds in self.took.items():
             guessed[kinds[number]] += self.guesses[number]
             taken[kinds[number]] += seconds
-        pace = (sum(taken.values()) + DOUBT_OF_RUN) / (sum(guessed.values()) + DOUBT_OF_RUN)
+        doubt = 1 + DOUBT_OF_RUN * sum(self.guesses.values())
+        pace = (sum(taken.values()) + doubt) / (sum(guessed.values()) + doubt)
         return {
             number: self.guesses[number] * (taken[kind] + pace * DOUBT_OF_KIND) / (guessed[kind] + DOUBT_OF_KIND)
             for number, kind in kinds.items()

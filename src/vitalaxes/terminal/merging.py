@@ -16,7 +16,7 @@ def _shared(notices: list[str]) -> list[str]:
 
 
 def _unconverged_together(notices: list[str]) -> list[str]:
-    """A line for each study's fits."""
+    """One line for all of a study's fits, or they would push its answer off the screen."""
     groups: dict[str, list[str]] = {}
     for notice in notices:
         study, words, fit = notice.partition(": NOT CONVERGED: ")
@@ -26,10 +26,8 @@ def _unconverged_together(notices: list[str]) -> list[str]:
 
 def starred(notices: list[str], most: int) -> list[str]:
     """A line for each if there is room. Otherwise the shortest neighbours share a line, each behind its own stars."""
-    notices = list(map(one_line, notices))
-    for merged in (_unconverged_together, _shared):
-        notices = merged(notices) if len(notices) > most else notices
-    lines = [f"*** {notice}" for notice in notices]
+    notices = _unconverged_together(list(map(one_line, notices)))
+    lines = [f"*** {notice}" for notice in (_shared(notices) if len(notices) > most else notices)]
     while len(lines) > max(most, 1):
         first = min(range(len(lines) - 1), key=lambda index: len(lines[index]) + len(lines[index + 1]))
         lines[first : first + 2] = ["  ".join(lines[first : first + 2])]

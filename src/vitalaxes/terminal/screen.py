@@ -1,8 +1,8 @@
 """Text for a terminal or a pipe. It is never read as markup, and cannot move the cursor."""
 
+import os
 import re
 import textwrap
-from contextlib import suppress
 from typing import TextIO
 
 from rich.console import Console
@@ -42,11 +42,13 @@ class Screen:
             whole_words.subsequent_indent = " " * hanging
             lines = whole_words.wrap(lines[0])
         self.lines_said += 1
-        with suppress(BrokenPipeError):  # a run goes on when `head` has seen enough
-            if self.is_terminal:
-                self.console.out("\n".join(lines), style=style)
-            else:
-                print(*lines, file=self.stream, flush=True)
+        if self.is_terminal:
+            self.console.out("\n".join(lines), style=style)
+            return
+        try:
+            print(*lines, file=self.stream, flush=True)
+        except BrokenPipeError:  # a run goes on when `head` has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self.stream.fileno())
 
     def say_all(self, text: str) -> None:
         for line in text.split("\n"):

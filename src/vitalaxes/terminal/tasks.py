@@ -13,11 +13,12 @@ from vitalaxes.terminal.stages import OF_RULE
 from vitalaxes.wording import words
 
 ANY_JOB = 0.3  # to hand it out, and to read and write its files
-BY_RULE = {"download": 1.0, "compile_stan": 90.0, "records": 1.0, "fit": 2.0, "question": 1.0, "figure": 0.7}
-A_THOUSAND_ITERATIONS = {"joint": 0.8, "class_counts": 1.2, "integrated": 12.0}
+BY_RULE = {"download": 1.0, "compile_stan": 90.0, "records": 1.0, "fit": 1.0, "question": 1.5, "figure": 1.0}
+A_THOUSAND_ITERATIONS = {"joint": 0.9, "class_counts": 1.2, "integrated": 12.0}
 A_MILLION_YEARS = 1.0
 MOST_YEARS = 1000  # longer runs are of one trajectory, not of every draw
-FITS_OF_A_REPLICATE, FITS_TO_REACH_AN_ERROR = 9, 25
+FITS_OF_A_REPLICATE = 9
+USUAL_REFITS, REFITS_FOR_PRECISION = 2, 25  # of cross-validation
 
 
 def _one_fit(stan: StanRun) -> float:
@@ -26,14 +27,23 @@ def _one_fit(stan: StanRun) -> float:
 
 
 def _fits(job: Job) -> float:
-    """Those that a question makes of its own: for replicates, or with a year left out."""
+    """A question makes its own for replicates, or with a year left out."""
     keywords: dict[str, Any] = job.call.keywords
     counts = keywords.get("counts", {})
     if "seeds" in keywords:
         return FITS_OF_A_REPLICATE * len(keywords["seeds"])
-    if counts.get("mc_error") or counts.get("refit_all"):
-        return min(FITS_TO_REACH_AN_ERROR, counts["most_refits"])
-    return 1 if counts or job.rule == "fit" else 0
+    if "most_refits" in counts:
+        precise = counts["mc_error"] or counts["refit_all"]
+        return min(REFITS_FOR_PRECISION if precise else USUAL_REFITS, counts["most_refits"])
+    return job.rule == "fit"
+
+
+def _scenarios(job: Job) -> int:
+    """The cases that an analysis compares, times the longest of its other lists, such as its actions."""
+    content: dict[str, Any] = job.study.content if job.study else {}
+    keys = content.get("analyses", {}).get(job.name) or {}
+    lengths = {key: len(value) for key, value in keys.items() if isinstance(value, list | dict) and value}
+    return lengths.pop("compare", 1) * max(lengths.values(), default=1)
 
 
 def _projecting(job: Job) -> float:
@@ -41,7 +51,7 @@ def _projecting(job: Job) -> float:
     if not (runs := keywords.get("runs")):
         return 0
     years = runs["draws"] * runs["trajectories"] * min(runs["years"] + runs["burn_in"], MOST_YEARS)
-    return A_MILLION_YEARS * years / 1e6 * max(len(job.needs), 1)
+    return A_MILLION_YEARS * years / 1e6 * _scenarios(job)
 
 
 def work_of(job: Job) -> float:

@@ -10,7 +10,7 @@ from typing import IO
 
 LINES_IN_MEMORY = 2000  # a full disk keeps no log, and the cause must still be shown
 SECONDS_FOR_THE_REST = 2  # a process that outlives Snakemake may hold the pipe open
-ERROR = re.compile(r"(?:\[.*?\] )?error: (.+)|((?:\w+\.)*\w*(?:Error|Exception): .+)")
+ERROR = re.compile(r"error: (.+)|((?:\w+\.)*\w*(?:Error|Exception): .+)")
 
 
 class Transcript:

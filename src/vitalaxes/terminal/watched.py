@@ -49,7 +49,9 @@ class LogHandler(LogHandlerBase):
                 for job in fields.get("job_error_info", [fields]):
                     channel.send(Failed(job["jobid"], list(map(str, job["log"]))))
             case LogEvent.ERROR:
-                channel.send(Fault(LOCKED if fields.get("exception") == "LockException" else record.getMessage()))
+                kind = fields.get("exception")
+                message = record.getMessage().removeprefix(f"{kind}:\n").removeprefix("Error: ")
+                channel.send(Fault(LOCKED if kind == "LockException" else message))
             case None if record.getMessage().startswith("Creating conda environment"):
                 channel.send(Installing())
 
