@@ -16,7 +16,7 @@ from vitalaxes.terminal.merging import starred
 from vitalaxes.terminal.screen import Screen, one_line
 
 MOST_LINES = 48  # in all; `make run` adds two of its own
-MOST_CAUSES, LINES_OF_A_CAUSE, LINES_OF_A_REFUSAL = 3, 4, 20
+MOST_CAUSES, LINES_OF_ALL_CAUSES, LINES_OF_A_REFUSAL = 3, 12, 30
 MOST_PATHS, MOST_NAMES, FEWEST_NOTICES = 4, 3, 3
 
 
@@ -38,9 +38,9 @@ def say_ending(run: Following, output: Screen, code: int, *, stopped: bool) -> N
     paths = list(_paths(outcome, run.folder, made=bool(run.forecast)))
     log = [Line(f"Full log: {run.transcript.path}", hanging=None)] if code and run.transcript.path else []
     room = MOST_LINES - run.screen.lines_said - len([*causes, *state, *answers, *paths, *log])
-    if (lacking := min(FEWEST_NOTICES, len(outcome.notices)) - room) > 0:
+    if 0 < (lacking := min(FEWEST_NOTICES, len(outcome.notices)) - room) < len(answers):
         answers[-lacking - 1 :], room = [Line("The other answers are in the report.")], room + lacking
-    notices = [Line(line, _colour(line), 4) for line in starred(outcome.notices, room)]
+    notices = [Line(line, _colour(line), 4) for line in starred(outcome.notices, room, brief=run.screen.is_terminal)]
     parts = [(run.screen, causes + state), (output, answers), (run.screen, notices), (output, paths), (run.screen, log)]
     for index, (screen, lines) in enumerate(part for part in parts if part[1]):
         if index and screen.is_terminal and not (lines is log and paths):
@@ -82,7 +82,7 @@ def _job_failures(run: Following) -> Iterator[Line]:
         by_cause.setdefault(run.cause(number), []).append(number)
     causes = list(by_cause.items())
     for cause, jobs in causes[:MOST_CAUSES]:
-        yield from _error(cause, LINES_OF_A_CAUSE if len(causes) > 1 else LINES_OF_A_CAUSE * MOST_CAUSES)
+        yield from _error(cause, LINES_OF_ALL_CAUSES // min(len(causes), MOST_CAUSES))
         names = _some([label(forecast.tasks[number]) for number in jobs], MOST_NAMES)
         logs = [path for log in forecast.failed[jobs[0]] if (path := run.folder / log).is_file()]
         yield Line(f"  In {names}." + "".join(f" Log: {path}" for path in logs[:1]))
@@ -94,7 +94,7 @@ def _refusal(run: Following, code: int) -> Iterator[Line]:
     """A failure that is no job's."""
     killed = f"Snakemake was killed by signal {-code}, perhaps for lack of memory" if code < 0 else None
     cause = killed or next(iter(run.faults), None) or run.transcript.last_error() or "Snakemake stopped with no message"
-    return _error(cause, LINES_OF_A_REFUSAL)
+    return _error(cause, LINES_OF_ALL_CAUSES if run.forecast else LINES_OF_A_REFUSAL)
 
 
 def _answers(outcome: Outcome, folder: Path) -> Iterator[Line]:

@@ -24,10 +24,13 @@ def _unconverged_together(notices: list[str]) -> list[str]:
     return [start + "; ".join(filter(None, fits)) for start, fits in groups.items()]
 
 
-def starred(notices: list[str], most: int) -> list[str]:
-    """A line for each if there is room. Otherwise the shortest neighbours share a line, each behind its own stars."""
+def starred(notices: list[str], most: int, *, brief: bool = False) -> list[str]:
+    """A line for each if there is room. Otherwise the shortest neighbours share a line, each behind its own stars.
+
+    With `brief`, as for a screen that the answer must stay on, nothing is said twice even if there is room.
+    """
     notices = _unconverged_together(list(map(one_line, notices)))
-    lines = [f"*** {notice}" for notice in (_shared(notices) if len(notices) > most else notices)]
+    lines = [f"*** {notice}" for notice in (_shared(notices) if brief or len(notices) > most else notices)]
     while len(lines) > max(most, 1):
         first = min(range(len(lines) - 1), key=lambda index: len(lines[index]) + len(lines[index + 1]))
         lines[first : first + 2] = ["  ".join(lines[first : first + 2])]
