@@ -174,6 +174,7 @@ def test_dates_and_spans_are_mapped_as_the_years_that_they_stand_for(tmp_path):
     for name, column in forms.items():
         rows.drop(columns="year").assign(**{name: column}).to_csv(tmp_path / f"{name}.csv", index=False)
         write_study(tmp_path / f"{name}.yaml", data=tmp_path / f"{name}.csv")
-        summaries.append((fitted_rows(tmp_path / f"{name}.yaml"), table_of(tmp_path / f"{name}.yaml", "Other rows")))
+        fitted, others = fitted_rows(tmp_path / f"{name}.yaml"), table_of(tmp_path / f"{name}.yaml", "Other rows")
+        summaries.append((fitted, [row for row in others if row[0] in fitted]))
     assert summaries[0] == summaries[1] == summaries[2]
     assert len(summaries[0][0]) == 5

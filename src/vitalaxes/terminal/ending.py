@@ -74,7 +74,7 @@ def _some(names: list[str], most: int) -> str:
 
 
 def _job_failures(run: Following) -> Iterator[Line]:
-    """Each cause once, the earliest first. A bad file of records fails every fit in the same words."""
+    """Each cause once, the earliest first. A full disk fails many jobs in the same words."""
     if not (forecast := run.forecast):
         return
     by_cause: dict[str, list[int]] = {}

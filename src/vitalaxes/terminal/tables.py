@@ -65,10 +65,9 @@ def _widest(texts: Iterable[str]) -> int:
 
 
 def _narrowest(table: Table, column: int) -> int:
-    """A heading may wrap, and so may prose."""
     cells = table.cells(column)
     unbroken = " ".join(cells).split() if table.kind(column) == "w" else cells
-    return _widest([*table.columns[column].split(), *unbroken])
+    return _widest([table.columns[column], *unbroken])
 
 
 def _parts(table: Table, width: int) -> Iterator[dict[int, int]]:
