@@ -1,12 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from examples import SHEEP, study
+from examples import ANNUAL, SHEEP, study
 
 from vitalaxes import api
 from vitalaxes.jobs.findings import Caution
 from vitalaxes.planning.in_memory import as_if_read
-from vitalaxes.questions.vital_rates.misfits import effect_of_misfit, misfits
+from vitalaxes.questions.vital_rates.misfits import effect_of_misfit, effect_of_years, misfits
 from vitalaxes.report.cautions import of_meshes, ranked, size_of
 from vitalaxes.verdicts import Check, as_table, checks_in
 
@@ -15,8 +15,8 @@ def test_the_largest_effect_is_first_whatever_its_sign_and_minor_ones_are_last()
     effects = {"small": 0.004, "unknown": np.nan, "large": -0.04, "middling": 0.015}
     cautions = [Caution("minor", "", "", minor=True), *(Caution(key, "", "", own) for key, own in effects.items())]
     order = ranked(cautions + cautions)
-    assert [own.title for own in order] == ["large", "unknown", "middling", "small", "minor"]
-    assert list(map(size_of, order[:2])) == ["About 4.0 points of yearly growth", "Effect not measured"]
+    assert [own.title for own in order] == ["large", "middling", "unknown", "small", "minor"]
+    assert list(map(size_of, order[:3:2])) == ["About 4.0 points of yearly growth", "Effect not measured"]
 
 
 @pytest.mark.parametrize("corrected", [True, False])
@@ -37,6 +37,15 @@ def test_the_effect_of_a_misfit_is_the_change_in_growth_that_projecting_it_gives
     projected = ask("growth", 0.01)["log_growth"][0] - ask("growth", 0)["log_growth"][0]
     assert abs(projected) > 0.001
     assert effect_of_misfit(classes, ask("sensitivity", 0)) == pytest.approx(projected, rel=0.03)
+
+
+def test_the_effect_of_years_that_the_model_lacks_is_the_gap_between_geometric_and_plain_mean():
+    constant = study(
+        ANNUAL, {"given": {"offspring.intercept": 0, "offspring.year_sd": 0}, "analyses": {"sensitivity": {}}}
+    )
+    totals = api.project(constant, analysis="sensitivity")["sensitivity_totals"]
+    years = pd.DataFrame({"rate": "offspring", "observed": [0.5, 1.5], "median": 1.0})
+    assert effect_of_years(years, totals) == pytest.approx(np.log(0.5 * 1.5) / 2)
 
 
 def test_a_misfit_is_told_in_the_measured_units_with_an_edit():

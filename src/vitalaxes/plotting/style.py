@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from vitalaxes.aliases import Tables
@@ -32,7 +33,7 @@ OBSERVED = VERMILION
 MARKERS = "os^Dv<>"
 MONTHS = "JFMAMJJASOND"
 WIDTH = 9.0
-LONGEST_WARNING = 300
+LONGEST_WARNING, LETTERS_AN_INCH = 300, 14
 QUANTILES = list(LEVELS)
 STYLE: Any = {
     "font.size": 9,
@@ -140,9 +141,28 @@ def two_errors(axes: Axes, x: Any, centre: Any, error: Any, colour: Any = None, 
     axes.fill_between(x, centre - 2 * error, centre + 2 * error, alpha=alpha, linewidth=0, **look)
 
 
+def _within(text: str, width: int, lines: int = 3) -> str:
+    """Its own line breaks stay."""
+    parts = (textwrap.fill(line, width, max_lines=lines, placeholder="..") for line in text.split("\n"))
+    return "\n".join(parts)
+
+
+def _wrap_labels(figure: Figure) -> None:
+    """A user's long names would otherwise leave no room for the panels."""
+    for axes in figure.axes:
+        if (place := axes.get_subplotspec()) is None or axes.get_label() == "<colorbar>":
+            continue
+        rows, columns = place.get_gridspec().get_geometry()
+        across, up = (int(LETTERS_AN_INCH * inches) for inches in figure.get_size_inches() / (columns, rows))
+        for text in (own for own in axes.get_children() if isinstance(own, Text) and own not in axes.texts):
+            text.set_text(_within(text.get_text(), across))  # its titles
+        axes.xaxis.label.set_text(_within(axes.get_xlabel(), across))
+        axes.yaxis.label.set_text(_within(axes.get_ylabel(), up))
+
+
 def name_rows(axes: Axes, names: Iterable[str], **settings: Any) -> None:
     """For marks at heights 0, 1 and so on, from the top down."""
-    names = list(names)
+    names = [_within(name, 40, lines=2) for name in names]
     axes.set_yticks(range(len(names)), names)
     axes.set(ylim=(len(names) - 0.5, -0.5), **settings)
 
@@ -192,7 +212,9 @@ def drawn(draw: Callable[..., Figure], tables: Tables, options: Mapping[str, Any
     named = signature(draw).parameters
     if isinstance(units := options.get("units"), dict):  # as a job's JSON has it
         options = {**options, "units": SizeUnits(**units)}
-    return draw(tables, **{key: value for key, value in options.items() if key in named})
+    figure = draw(tables, **{key: value for key, value in options.items() if key in named})
+    _wrap_labels(figure)
+    return figure
 
 
 def mark(figure: Figure, stamp: Stamp, alarms: Sequence[str] = ()) -> None:

@@ -8,7 +8,7 @@ from vitalaxes.jobs.findings import Caution
 from vitalaxes.wording import listed, words
 
 MOST_EVICTED = 0.01
-UNMEASURED = 0.02  # in log growth: where one of unknown effect stands, since that much could raise an alarm
+UNMEASURED = 0.01  # where one of unknown effect stands: the least gap in log growth for which a check raises a caution
 
 
 def of_meshes(tables: Tables) -> Iterator[Caution]:

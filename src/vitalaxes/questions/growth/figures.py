@@ -1,5 +1,3 @@
-import textwrap
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -32,7 +30,7 @@ def growth(tables: Tables, step: int = 1) -> Figure:
     height = max(1 + 0.4 * len(table), 2.8 * counted)
     figure, (*by_year, axes) = style.wrapped(1 + counted, height=height, width=8.5 if counted else 5.5)
     style.ranges(axes, range(len(table)), table, flat=True)
-    style.name_rows(axes, (textwrap.fill(name, 24, max_lines=3) for name in case_names(table).values()))
+    style.name_rows(axes, case_names(table).values())
     growth_axis(axes.xaxis)
     style.reference(axes, x=0)
     if counted:

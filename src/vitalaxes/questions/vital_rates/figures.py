@@ -20,17 +20,14 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",)) -> Figure:
     table.loc[logged, style.QUANTILES] = np.log(table.loc[logged, style.QUANTILES])
     kinds = dict(iter(table.groupby("kind")))
     most = max(rows["parameter"].nunique() for rows in kinds.values())
-    figure, grid = style.panels(1, len(kinds), 1 + most * (0.17 + 0.07 * len(variants)), max(9, 4.8 * len(kinds)))
+    figure, grid = style.panels(1, len(kinds), 1 + most * (0.21 + 0.07 * len(variants)), max(9, 4.8 * len(kinds)))
     for axes, (kind, rows) in zip(grid[0], kinds.items(), strict=True):
         names = list(rows["parameter"].unique())
         for variant, colour, offset in style.dodged(variants):
             own = rows[rows["variant"] == variant]
             style.ranges(axes, own["parameter"].map(names.index) + offset, own, colour, sentence(variant), flat=True)
-        axes.set_yticks(
-            range(len(names)),
-            [capital(parameter_words(name)) + " (log)" * name.endswith(".dispersion") for name in names],
-        )
-        axes.invert_yaxis()
+        labels = (capital(parameter_words(name)) + " (log)" * name.endswith(".dispersion") for name in names)
+        style.name_rows(axes, labels)
         style.reference(axes, x=0)
         axes.set(title=f"{sentence(str(kind))} effects", xlabel="Posterior value (link scale)")
     if len(variants) > 1:

@@ -14,10 +14,15 @@ from vitalaxes.wording import listed, number, sentence, words
 
 UNUSUAL = 0.005
 SHAPE_EDITS = {
-    "spread": "Terms under 'log_sd', such as size, let it follow size.",
-    "skew": "'family: johnson_su' allows skew, and 'skew: [size]' lets it follow size.",
-    "tails": "The families student_t and johnson_su have heavier tails.",
+    "spread": "Let it follow size: add terms under 'log_sd', such as size or size^2.",
+    "skew": "Try 'family: johnson_su', which allows skew; 'skew: [size]' lets that follow size.",
+    "tails": "Try the family student_t or johnson_su, which have heavier tails.",
 }
+
+
+def _rows(tables: Tables, rate: str, check: str) -> pd.DataFrame:
+    checks = tables["predictive_checks"]
+    return checks[(checks["rate"] == rate) & (checks["check"] == check)]
 
 
 def effect_of_misfit(classes: pd.DataFrame, sensitivity: pd.DataFrame) -> float:
@@ -31,7 +36,7 @@ def effect_of_misfit(classes: pd.DataFrame, sensitivity: pd.DataFrame) -> float:
 
 
 def _by_size(key: str, odd: pd.DataFrame, tables: Tables, study: Study) -> Caution:
-    rate, units, checks = study.rates[key], size_units(study), tables["predictive_checks"]
+    rate, units = study.rates[key], size_units(study)
     shown = units if rate.is_size else SizeUnits()
     recorded, fitted = (listed(number(shown.measured(own)) for own in odd[column]) for column in ("observed", "median"))
     found = (
@@ -42,24 +47,33 @@ def _by_size(key: str, odd: pd.DataFrame, tables: Tables, study: Study) -> Cauti
         advice = f"Give the smooth of size in the rate '{key}' more knots, or try another scale of size."
     else:
         advice = f"Let the curve bend: in the rate '{key}', take size out of 'terms' and add 'smooth: {{size: 5}}'."
-    classes = checks[(checks["rate"] == key) & (checks["check"] == "size")]
+    classes = _rows(tables, key, "size")
     effect = effect_of_misfit(classes, tables["sensitivity"]) if "sensitivity" in tables else np.nan
     return Caution(f"{sentence(key)} is misjudged at some sizes", found, advice, effect)
 
 
-def _by_year(key: str, odd: pd.DataFrame, study: Study) -> Caution:
+def effect_of_years(years: pd.DataFrame, totals: pd.DataFrame) -> float:
+    """On log growth, if a rate had each year's recorded mean. That takes the years' sampling noise for real."""
+    totals = totals.query("case == 0 and measure == 'sensitivity'")
+    slope = totals.loc[totals["rate"] == years["rate"].iloc[0], "mean"]
+    changes = slope.sum() * (years["observed"] - years["median"])
+    return float(np.log1p(changes).mean()) if len(slope) and changes.min() > -1 else np.nan
+
+
+def _by_year(key: str, odd: pd.DataFrame, tables: Tables, study: Study) -> Caution:
     years = listed(f"{level:.0f}" for level in odd["level"])
     found = f"In {years}, {words(key)} was more extreme than in 99 of 100 years that the model would give."
-    if not study.rates[key].year_effect:
-        advice = f"The rate '{key}' is the same in every year: take out its 'year_effect: false'."
-        return Caution(f"{sentence(key)} varies more between years than the model allows", found, advice)
-    advice = "Check those records. If they are right, explain the year with a driver, or add it as a catastrophe."
-    return Caution(f"{sentence(key)} had an unusual year", found, advice, minor=True)
+    if study.rates[key].year_effect:
+        advice = "Check those records. If they are right, explain the year with a driver, or add it as a catastrophe."
+        return Caution(f"{sentence(key)} had an unusual year", found, advice, minor=True)
+    advice = f"The rate '{key}' is the same in every year: take out its 'year_effect: false'."
+    totals = tables.get("sensitivity_totals")
+    effect = np.nan if totals is None else effect_of_years(_rows(tables, key, "year"), totals)
+    return Caution(f"{sentence(key)} varies more between years than the model allows", found, advice, effect)
 
 
 def _of_shape(key: str, check: str, odd: int, tables: Tables) -> Caution:
-    checks = tables["predictive_checks"]
-    classes = ((checks["rate"] == key) & (checks["check"] == check)).sum()
+    classes = len(_rows(tables, key, check))
     measure = check.replace("tails", "weight of the tails")
     found = f"In {odd} of {classes} size classes, the {measure} of {words(key)} is unlike the model's."
     # What that does to growth is measured by a check, which raises its own caution.
@@ -68,18 +82,21 @@ def _of_shape(key: str, check: str, odd: int, tables: Tables) -> Caution:
     return Caution(f"The {measure} of {words(key)} is misjudged", found, SHAPE_EDITS[check], minor=True)
 
 
-def _of_statistic(key: str, row: pd.Series, study: Study) -> Caution:
-    rate = study.rates[key]
-    shown = size_units(study) if rate.is_size and row["check"] == "largest value" else SizeUnits()
-    recorded, lower, upper = (number(shown.measured(row[column])) for column in ("observed", "lower_95", "upper_95"))
-    found = f"The {row['check']} of {words(key)} is {recorded} in the records, and {lower} to {upper} in the model."
+def _of_statistics(key: str, odd: pd.DataFrame, study: Study) -> Caution:
+    rate, parts = study.rates[key], []
+    for _, row in odd.iterrows():
+        shown = size_units(study) if rate.is_size and row["check"] == "largest value" else SizeUnits()
+        recorded, lower, upper = (
+            number(shown.measured(row[column])) for column in ("observed", "lower_95", "upper_95")
+        )
+        parts.append(f"Its {row['check']} is {recorded} in the records, and {lower} to {upper} in the model.")
     if rate.is_size:
         advice = f"Look for slips among the extreme sizes, or try another 'family' in the rate '{key}'."
     else:
         advice = (
             f"Growth uses only its mean. For the risk in a small population, try another 'family' in the rate '{key}'."
         )
-    return Caution(f"{sentence(key)} is spread differently in the records", found, advice, minor=True)
+    return Caution(f"{sentence(key)} is spread differently in the records", " ".join(parts), advice, minor=True)
 
 
 def misfits(tables: Tables, study: Study) -> Iterator[Caution]:
@@ -89,8 +106,8 @@ def misfits(tables: Tables, study: Study) -> Iterator[Caution]:
         if check == "size":
             yield _by_size(key, rows, tables, study)
         elif check == "year":
-            yield _by_year(key, rows, study)
-        elif check not in SHAPE_EDITS:
-            yield _of_statistic(key, rows.iloc[0], study)
-        elif len(rows) > 1:  # one of so many classes can be odd by chance
+            yield _by_year(key, rows, tables, study)
+        elif check in SHAPE_EDITS and len(rows) > 1:  # one of so many classes can be odd by chance
             yield _of_shape(key, check, len(rows), tables)
+    for key, rows in odd[~odd["check"].isin(["size", "year", *SHAPE_EDITS])].groupby("rate", sort=False):
+        yield _of_statistics(str(key), rows, study)
