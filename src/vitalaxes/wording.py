@@ -106,7 +106,7 @@ def percent(share: float) -> str:
 
 def chance(share: float) -> str:
     """From a finite number of runs, so never impossible or certain."""
-    return "under 1%" if share < 0.005 else "over 99%" if share > 0.995 else f"{share:.0%}"
+    return "under 1%" if share < 0.005 else "over 99%" if share > 0.995 else percent(share)
 
 
 def _signed(value: float) -> str:

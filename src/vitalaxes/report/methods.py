@@ -96,7 +96,7 @@ def _integrated(study: Study, tables: Tables) -> Iterator[str]:
     yield "The trend is the slope of log N on year, in each draw. Forecasts follow whole individuals."
 
 
-def _projection(study: Study, tables: Tables) -> Iterator[str]:
+def _projection(study: Study, tables: Tables, counts: dict[str, Any]) -> Iterator[str]:
     cycle = study.life_cycle
     assert cycle is not None
     if given := listed(words(key) for key in study.rates if key not in study.fitted):
@@ -124,7 +124,10 @@ def _projection(study: Study, tables: Tables) -> Iterator[str]:
         years = (
             "resampled from those fitted" if study.projection.selection == "kernel" else "drawn from the fitted model"
         )
-        yield f"Projections used {ESTIMATES[study.projection.estimate]}, with years {years}."
+        kinds = {"growth": "projection", "intervals": "projection", "viability": "viability", "actions": "actions"}
+        draws = listed(f"{counts[kind]['draws']:,} for {key}" for key, kind in kinds.items() if key in tables)
+        draws = f" ({draws})" if draws and study.projection.estimate == "posterior" else ""
+        yield f"Projections used {ESTIMATES[study.projection.estimate]}{draws}, with years {years}."
 
 
 def _software(run: dict[str, Any]) -> str:
@@ -154,7 +157,10 @@ def methods(study: Study, tables: Tables, of_questions: Sequence[str], run: dict
     if study.integrated:
         model, lines = [*_integrated(study, tables)], equations.of_integrated(study.integrated)
     if study.life_cycle:
-        model, lines = [*model, *_projection(study, tables)], [*lines, *equations.of_life_cycle(study)]
+        model, lines = (
+            [*model, *_projection(study, tables, run["config"]["counts"])],
+            [*lines, *equations.of_life_cycle(study)],
+        )
     paragraph = " ".join(filter(None, [*model, *of_questions, _software(run)]))
     key = equations.key_to(lines)
     priors = _priors(tables) if fitted and "priors" in tables else None

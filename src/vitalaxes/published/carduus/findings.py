@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.jobs.findings import Brief, Findings, Measured
 
 
 def strategy_rows(tables: Tables, name: str, quantity: str) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def findings(tables: Tables) -> Findings:
     rise = split.loc[2] - split.loc[0]
     alone = ", ".join(f"{rate.replace('_', ' ')} {value:+.2f}" for rate, value in rise.drop("all").items())
     answers = [
-        f"As {label} rises (seed mortality 0.2), the stable threshold flowering size goes "
+        f"As {label} rises (seed mortality 0.2), the stable threshold for flowering (log area) goes "
         f"{change(name, by, 'threshold_size')}, and germination {change(name, by, 'germination')}."
         for label, name, by in (
             ("mean quality from -2 to 2", "mean_quality", "quality.mean"),
@@ -50,4 +50,4 @@ def findings(tables: Tables) -> Findings:
         f"With the printed and assumed values in place of the fit, the threshold size is {' and '.join(spans)}; "
         "the ranges are from halving and doubling each assumed value.",
     ]
-    return Findings(answers, claims)
+    return Findings(answers, claims, briefs=[Brief("Evolution", answers[0])])

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings
+from vitalaxes.jobs.findings import Brief, Findings
 from vitalaxes.published.carduus.findings import measured_strategy, strategy_rows
 
 
@@ -27,4 +27,4 @@ def findings(tables: Tables) -> Findings:
         f"(95% interval {np.exp(size['lower_95']):.0f} to {np.exp(size['upper_95']):.0f}). "
         f"The {len(observed)} flowering plants in the records had {np.exp(observed.mean()):.0f} mm."
     )
-    return Findings([answer], {"carlina.ess_flowering_intercept": claim})
+    return Findings([answer], {"carlina.ess_flowering_intercept": claim}, briefs=[Brief("Evolution", answer)])

@@ -3,13 +3,20 @@ from dataclasses import replace
 import numpy as np
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.jobs.findings import Caution, Findings, Measured, SmallTable
 from vitalaxes.published.measures import span_ends
 from vitalaxes.questions.intervals.answer import viable_span
-from vitalaxes.wording import words
+from vitalaxes.wording import capital, words
 
 THESIS_WAY = "variant == 'main' and estimate == 'rescaled_mean'"
 BOTH_WAYS = "From posterior means with rescaled loadings, as in the thesis; preferred is from posterior draws"
+
+
+SEED_BANK = Caution(
+    "The seed bank is assumed",
+    "It was not measured, so no interval or risk here includes its uncertainty.",
+    "Compare the scenarios of the seed bank before you act on one figure.",
+)
 
 
 def _slopes(tables: Tables) -> dict[str, Measured]:
@@ -50,21 +57,29 @@ def findings(tables: Tables) -> Findings:
         "a zero-truncated count of stems": "variant == 'truncated_stems'",
         "the highest seed mortality of the scenarios": "changed == 'seed_mortality 0.9'",
     }
-    spans = "; ".join(f"{way}, {viable_span(viable.query(case))}" for way, case in ways.items())
+    spans = [{"With": capital(way), "It grows at": viable_span(viable.query(case))} for way, case in ways.items()]
     scores = tables["scenario_scores"].query("variant == 'main' and measure == 'growth_rate'")
     best = scores.loc[scores["rmse"].idxmin()]
     scenario = ", ".join(f"{words(key)} {best[key]:g}" for key in scores.columns[1 : scores.columns.get_loc("measure")])
     decline = tables["yearly_decline"].query("rate == 'survival'").set_index("estimate")["decline"]
     seen = tables["axes"].query("variant == 'main'")["time_since_fire"]
     answers = [
-        f"The records are from {seen.min():g} to {seen.max():g} years after a single fire. The first years of every "
-        "cycle are extrapolated, and the effect of fire cannot be told from any other trend.",
-        f"The viable intervals depend on choices of method: {spans}.",
+        "The viable intervals depend on choices of method, as the table shows.",
         f"The log odds of survival fall by {decline['posterior']:.3f} with each year since fire (posterior mean). "
         f"That fall is a loading times a driver, and the product of their two means is {decline['mean']:.3f}; "
         f"with rescaled loadings it is {decline['rescaled_mean']:.3f}.",
         f"Of the twelve fertility scenarios, the nearest to the observed growth rates has {scenario} "
-        f"(RMSE {best['rmse']:.2f}; the worst has {scores['rmse'].max():.2f}). The seed bank was not measured, so "
-        "no interval above includes its uncertainty.",
+        f"(RMSE {best['rmse']:.2f}; the worst has {scores['rmse'].max():.2f}).",
     ]
-    return Findings(answers, {f"eryngium.{key}": claim for key, claim in claims.items()})
+    one_fire = Caution(
+        "The records follow a single fire",
+        f"They are from {seen.min():g} to {seen.max():g} years after it. The first years of every cycle are "
+        "extrapolated, and the effect of fire cannot be told from any other trend.",
+        "Rely least on the shortest intervals, and see the study of climate, which has more sites and fires.",
+    )
+    return Findings(
+        answers,
+        {f"eryngium.{key}": claim for key, claim in claims.items()},
+        [one_fire, SEED_BANK],
+        tables=[SmallTable("Where the central estimate has the population growing", spans)],
+    )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.published.eryngium.findings import SEED_BANK
 from vitalaxes.published.measures import span_ends
 from vitalaxes.wording import words
 
@@ -81,7 +82,7 @@ def findings(tables: Tables) -> Findings:
         f"Of the twenty seed-bank scenarios, the nearest to the observed growth has seed mortality "
         f"{best['seed_mortality']:g}, and germination of {best['first_year_germination']:g} in the first year and "
         f"{best['seed_bank_germination']:g} later (RMSE {best['rmse']:.2f}). The thesis's, which is used here, ranks "
-        f"{used.index[0] + 1} (RMSE {used['rmse'].iloc[0]:.2f}). No risk above includes the seed bank's uncertainty.",
+        f"{used.index[0] + 1} (RMSE {used['rmse'].iloc[0]:.2f}).",
         f"On simulated survival with a known effect of rain: {accuracy}.",
     ]
-    return Findings(answers, {f"eryngium_climate.{key}": claim for key, claim in claims.items()})
+    return Findings(answers, {f"eryngium_climate.{key}": claim for key, claim in claims.items()}, [SEED_BANK])

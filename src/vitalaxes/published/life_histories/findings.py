@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.jobs.findings import Brief, Findings, Measured
 from vitalaxes.wording import words
 
 COMPADRE_CLAIM = "life_histories.compadre_two_axes"
@@ -47,16 +47,17 @@ def findings(tables: Tables) -> Findings:
         f"{skill['continuous']:.2f}. From matrices of four size classes it is {skill['four classes']:.2f}, and with a "
         f"mix of sizes {skill['mixed classes']:.2f}.",
     ]
+    briefs = [Brief("Axes", answers[0]), Brief("Transients", answers[1])]
     if "compadre_loadings" not in tables:
         claims[COMPADRE_CLAIM] = Measured(np.nan, note="The database could not be had", testable=False)
         left_out = (
             "COMPADRE could not be had. Left out: figure 2.1, its side of figures 2.3 to 2.5, and its tables. The "
             "simulated matrices have 2 to 6 size classes of equal share, in place of its dimensions."
         )
-        return Findings([left_out, *answers], claims)
+        return Findings([left_out, *answers], claims, briefs=briefs)
     loadings, species = tables["compadre_loadings"], len(tables["compadre_subset"])
     share, (lower, upper) = _two_axes(loadings), loadings.iloc[0][["two_lower_95", "two_upper_95"]]
     note = f"{species} species of version 5.0.1; the thesis has 95 of version 4.0.1"
     claims[COMPADRE_CLAIM] = Measured(share, lower, upper, note, data="field")
     answers.insert(0, f"Among {species} species of COMPADRE, two axes hold {share:.0%} of the variance.")
-    return Findings(answers, claims)
+    return Findings(answers, claims, briefs=[briefs[0], Brief("Real plants", answers[0]), briefs[1]])

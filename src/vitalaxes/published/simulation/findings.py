@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
-from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.jobs.findings import Brief, Findings, Measured
+from vitalaxes.wording import listed
 
 MODELS = {"simple": "main", "complex": "complex"}
 RESAMPLES = 200
@@ -30,6 +31,18 @@ def _correlations(medians: pd.DataFrame) -> Floats:
     return medians["factor"].corrwith(medians["unstructured"]).to_numpy()
 
 
+def _one_axis(fits: pd.DataFrame) -> Brief:
+    squares = ((fits["median"] - fits["truth"]) ** 2).groupby([fits["structure"], fits["years"]]).mean()
+    ratios = np.sqrt(squares["factor"] / squares["unstructured"])
+    found = listed(f"{ratio:.2f} from {years} years" for years, ratio in ratios.items())
+    replicates = f"{fits['replicate'].nunique()} replicates of each model"
+    return Brief(
+        "One axis",
+        f"Over {replicates}, the error in growth with one axis, as a multiple of that with a full covariance, "
+        f"is {found}.",
+    )
+
+
 def findings(tables: Tables) -> Findings:
     every_fit = tables["simulation_fits"]
     fits = every_fit.assign(median=every_fit["median"].where(every_fit["converged"])).query(
@@ -51,4 +64,4 @@ def findings(tables: Tables) -> Findings:
     ratios = (fits["median"] / fits["truth"])[fits["years"] == 25].dropna()
     for end, value in (("lowest", ratios.min()), ("highest", ratios.max())):
         claims[f"{end}_ratio_25_years"] = screened(value, note=f"From {basis}", mc_error=_error_of_extreme(ratios))
-    return Findings(claims={f"simulation.{key}": claim for key, claim in claims.items()})
+    return Findings(claims={f"simulation.{key}": claim for key, claim in claims.items()}, briefs=[_one_axis(every_fit)])

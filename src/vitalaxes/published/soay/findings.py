@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.jobs.findings import Brief, Findings, Measured
 from vitalaxes.published.measures import rank
 from vitalaxes.wording import words
 
@@ -41,6 +41,18 @@ def _rates_off_the_axis(parameters: pd.DataFrame) -> Measured:
     return Measured(ours, note=f"Ours: {rates}", could_be=tuple(others))
 
 
+def _best_weather(explained: pd.DataFrame, scores: pd.DataFrame) -> Brief:
+    best = scores.loc[WEATHER_MODELS, "deviance"].idxmin()
+    clear = -scores.loc[best, "deviance"] > 2 * scores.loc[best, "deviance_se"]
+    return Brief(
+        "Weather",
+        f"Of the thesis's kinds of weather, {words(best)} best predicts the sheep's bad years"
+        f"{'' if clear else ', though not clearly better than none'}: with density and a trend it explains "
+        f"{explained.loc[best, 'median']:.0%} of the main axis, against {explained.loc['main', 'median']:.0%} "
+        "without it.",
+    )
+
+
 def findings(tables: Tables) -> Findings:
     explained = tables["explained"].query("axis == 'pressure'").set_index("variant")
     scores = tables["model_comparison"].set_index("variant")
@@ -63,4 +75,6 @@ def findings(tables: Tables) -> Findings:
         f"{explained.loc['winter_nao', 'median']:.0%}.",
         f"Cross-validated deviance of a sliding window, with its search paid for, and of the smooth curve: {against}.",
     ]
-    return Findings(answers, {f"soay.{key}": claim for key, claim in claims.items()})
+    return Findings(
+        answers, {f"soay.{key}": claim for key, claim in claims.items()}, briefs=[_best_weather(explained, scores)]
+    )

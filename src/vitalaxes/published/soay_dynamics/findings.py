@@ -19,4 +19,5 @@ def findings(tables: Tables) -> Findings:
     against_noise = f"p = {peak['mean_p_value']:.3f} against white noise"
     claims = {"soay_dynamics.observed_period": Measured(peak["period"], note=against_noise)}
     claims["soay_dynamics.bifurcation_year"] = Measured(year, lower, upper, note)
-    return Findings(claims=claims)
+    text = f"The counts swing most strongly over {peak['period']:.1f} years ({against_noise})."
+    return Findings([text], claims)

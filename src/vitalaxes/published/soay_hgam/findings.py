@@ -1,8 +1,9 @@
 from itertools import product
 
 from vitalaxes.aliases import Tables
-from vitalaxes.jobs.findings import Findings, Measured
+from vitalaxes.jobs.findings import Brief, Findings, Measured, SmallTable
 from vitalaxes.published.soay_hgam import MODELS
+from vitalaxes.wording import capital
 
 BOTH_WAYS = "From 1990 to 2008, of the thesis's 1990 to 2017; preferred has every public year, from 1985"
 BREEDING = ", and counts only ewes that survive the winter to breed"
@@ -25,6 +26,18 @@ def findings(tables: Tables) -> Findings:
     claims["soay_hgam.lifespan_gain_of_lines"] = Measured(
         later["one_state_lines"] - later["one_state"], note=BOTH_WAYS, preferred=gain
     )
-    compared = "; ".join(f"{model}: {growth[model]:.3f} and {lifespan[model]:.2f} years" for model in MODELS.values())
-    compared = compared[0].upper() + compared[1:]
-    return Findings([f"Growth rate and mean lifespan under the four models. {compared}."], claims)
+    rows = [
+        {
+            "Model": capital(model),
+            "Growth a year": f"{growth[model] - 1:+.1%}",
+            "Lifespan": f"{lifespan[model]:.2f} years",
+        }
+        for model in MODELS.values()
+    ]
+    growth, lifespan = growth[list(MODELS.values())], lifespan[list(MODELS.values())]
+    text = (
+        f"Across four shapes of the vital rates, growth runs from {growth.min() - 1:+.1%} to {growth.max() - 1:+.1%} a "
+        f"year, and mean lifespan from {lifespan.min():.1f} to {lifespan.max():.1f} years; it is longest with "
+        f"'{lifespan.astype(float).idxmax()}'."
+    )
+    return Findings([text], claims, briefs=[Brief("Shapes", text)], tables=[SmallTable("The four models", rows)])

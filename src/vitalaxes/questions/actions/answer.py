@@ -60,11 +60,12 @@ def _ranking(table: pd.DataFrame) -> str:
         ", ".join(map(words, table.sort_values(f"rank_by_{measure}", kind="stable")["action"]))
         for measure in ("growth", "risk")
     )
+    text, risk = f"The actions by {over}, best first: {by_growth}.", f"the risk of {falling(first)}, {terms(first)}"
+    # Their order would be that of the random years.
+    if (table["risk_change"].abs() <= 2 * table["risk_change_mc_error"]).all() and table["risk"].nunique() > 1:
+        return f"{text} None clearly changes {risk}."
     tied = " Equal risks are ranked by the smallest number reached." if table["risk"].duplicated().any() else ""
-    return (
-        f"The actions by {over}, best first: {by_growth}. By the risk of {falling(first)}, {terms(first)}: "
-        f"{by_risk}.{tied}"
-    )
+    return f"{text} By {risk}: {by_risk}.{tied}"
 
 
 def _table(table: pd.DataFrame) -> SmallTable:

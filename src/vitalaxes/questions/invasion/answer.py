@@ -5,7 +5,7 @@ from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
 from vitalaxes.questions.invasion.keys import Invasion
 from vitalaxes.spec.study import Study
 from vitalaxes.units import size_units
-from vitalaxes.wording import capital, listed, number, parameter_words, words
+from vitalaxes.wording import capital, number, parameter_words, words
 
 
 def _strategy(rows: pd.DataFrame, study: Study) -> list[dict[str, str]]:
@@ -15,7 +15,7 @@ def _strategy(rows: pd.DataFrame, study: Study) -> list[dict[str, str]]:
         values = row.reindex(["value", "lower_95", "upper_95", "fitted"]).astype(float)
         stable, lower, upper, fitted = map(number, units.measured(values) if is_size else values)
         stable += f" ({lower} to {upper})" * (row["estimate"] == "posterior")
-        trait = capital(parameter_words(row["quantity"])) + f": {units.label}" * is_size
+        trait = capital(parameter_words(row["quantity"])) + f" [{units.label}]" * is_size
         small.append({"Trait": trait, "Stable strategy": stable, "Now": fitted})
     return small
 
@@ -40,7 +40,9 @@ def answer(tables: Tables, study: Study) -> Findings:
         text = "No evolutionarily stable strategy was found."
         return Findings([f"{text} {search}"], cautions=cautions, briefs=[Brief("Evolution", text)])
     small = _strategy(rows, study)
-    parts = (f"{row['Stable strategy']} for '{row['Trait']}' (now {row['Now']})" for row in small)
-    text = f"Evolution should settle at {listed(parts)}."
+    parts = (
+        f"{row['Trait'][:1].lower()}{row['Trait'][1:]} at {row['Stable strategy']}, now {row['Now']}" for row in small
+    )
+    text = f"Evolution should settle with the {'; the '.join(parts)}."
     table = SmallTable("The evolutionarily stable strategy, which no other can invade, with any 95% intervals", small)
     return Findings([f"{text} {search}"], cautions=cautions, briefs=[Brief("Evolution", text)], tables=[table])

@@ -11,7 +11,7 @@ def answer(tables: Tables, study: Study) -> Findings:
     states = list(dict.fromkeys(routes.query("kind != 'immigration'")[["source", "target"]].to_numpy().ravel()))
     sized = cycle.continuous if cycle else []
     named = listed(words(state) + " (by size)" * (state in sized) for state in states)
-    text = f"The model follows {counted(len(states), 'kind')} of individual: {named}."
+    text = f"The model has {counted(len(states), 'state')}: {named}."
     if cycle and cycle.age:
         text += f" They also differ in {words(cycle.age.name)}, from {cycle.age.youngest} to {cycle.age.oldest}."
     rows = [

@@ -9,8 +9,8 @@ def answer(tables: Tables) -> Findings:
     if ranked.empty:
         return Findings(["No rate of survival or reproduction has a part in the life cycle."])
     first, others = ranked.iloc[0], ranked.iloc[1:]
-    gain = f"{'raises' if first['median'] > 0 else 'lowers'} each year's numbers by {abs(first['median']):.2f}%"
-    brief = f"{sentence(first['rate'])}: if it rises by 1% in every year, that {gain}."
+    gain = f"{'gain' if first['median'] > 0 else 'lose'} {abs(first['median']):.2f}% a year"
+    brief = f"{sentence(first['rate'])}: if it rises by 1% in every year, the numbers {gain}."
     # Rates that multiply each other matter equally, and others may only seem to differ.
     reach = others[["lower_95", "upper_95"]].abs().max(axis=1)
     if len(close := others["rate"][reach >= first[["lower_95", "upper_95"]].abs().min() - 1e-9]):

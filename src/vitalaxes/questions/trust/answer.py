@@ -42,7 +42,11 @@ def _against_counts(checks: dict[str, Check]) -> str:
 def answer(tables: Tables) -> Findings:
     checks = checks_in(tables[TRUST])
     verdicts = [check.verdict for check in checks]
-    tally = f"{verdicts.count('ok')} of {len(checks)} passed, and {verdicts.count('alarm') or 'none'} raised an alarm"
+    cautious = f", {verdicts.count('caution')} gave a caution," * ("caution" in verdicts)
+    tally = (
+        f"{verdicts.count('ok')} of {len(checks)} passed{cautious} and {verdicts.count('alarm') or 'none'} raised "
+        "an alarm"
+    )
     brief = f"{tally}. {_against_counts({check.check: check for check in checks})}"
     text = f"Of the checks against the records, {tally}."
     if "alarm" in verdicts:
