@@ -1,5 +1,5 @@
 PYTHON ?= python3
-TASKS := run test quick lint reference pins benchmarks
+TASKS := run test quick lint docs reference pins benchmarks
 
 .PHONY: $(TASKS)
 

@@ -1,4 +1,4 @@
-"""Set up .venv, and run a task in it: python make.py run|test|quick|lint|reference|pins|benchmarks [ARGUMENTS]
+"""Set up .venv, and run a task in it: python make.py run|test|quick|lint|docs|reference|pins|benchmarks [ARGUMENTS]
 
 It needs only Python, so it serves on Windows and wherever there is no `make`. The Makefile calls it.
 """
@@ -19,12 +19,15 @@ LINT = [
     ["snakefmt", "--check", "Snakefile", "workflow"],
     ["lint-imports"],
 ]
+# Every page is read afresh, so that a link into a page that has changed is checked again.
+SITE = ["python", "-m", "sphinx", "--fail-on-warning", "--fresh-env", "--quiet", "--conf-dir", "docs/_site"]
 # Further arguments go to a task's last command.
 TASKS = {
     "run": [["vitalaxes", "run"]],
     "test": [PYTEST],
     "quick": [*LINT, [*PYTEST, "-m", "not workflow"]],
     "lint": LINT,
+    "docs": [[*SITE, "--doctree-dir", ".sphinx_cache", ".", "site"]],
     "reference": [["python", "-m", "vitalaxes.planning.reference"]],
     "pins": [["python", "envs/pin.py"]],
     "benchmarks": [
@@ -32,7 +35,7 @@ TASKS = {
         for name in ("projection", "fitting", "smooths", "actions", "agreement", "workflow")
     ],
 }
-FOR_DEVELOPERS = ("test", "quick", "lint")
+FOR_DEVELOPERS = ("test", "quick", "lint", "docs")
 OLDEST, NEWEST_WITH_WHEELS = (3, 11), (3, 13)
 
 

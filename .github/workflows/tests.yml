@@ -28,6 +28,8 @@ jobs:
           python-version: ${{ matrix.python }}
       - if: runner.os == 'Linux'
         run: python make.py lint
+      - if: runner.os == 'Linux'
+        run: python make.py docs
       - run: python make.py test
 
   first-run:
