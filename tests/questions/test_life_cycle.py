@@ -42,6 +42,16 @@ def test_age_classes_count_by_their_numbers():
     assert described(ANNUAL, ages)[0].tolist() == pytest.approx([growth - 1, 1])
 
 
+def test_years_in_which_a_state_is_empty_do_not_count_for_its_routes():
+    steps = (
+        ("seed", "plant", "0.5 * (1 - fire)"),
+        ("seed", "seed", "0.5"),
+        ("plant", "seed", "2 + 100 * (since == 1)", True),
+    )
+    burned = cycle(["seed", "plant"], *steps, disturbance={"name": "fire", "since": "since"})
+    assert described(ANNUAL, burned)[0]["plant", "seed", "offspring"] == pytest.approx(2)
+
+
 def test_density_and_immigration_are_taken_where_the_population_settles():
     crowded = cycle(
         ["adult"], ("adult", "adult", "1 / (1 + crowd / 100)"), density={"crowd": "adult"}, immigration={"adult": "50"}

@@ -21,10 +21,12 @@ def test_the_largest_effect_is_first_whatever_its_sign_and_minor_ones_are_last()
 
 @pytest.mark.parametrize("corrected", [True, False])
 def test_a_poor_mesh_is_a_caution_and_eviction_is_minor_only_if_corrected(corrected):
-    row = {"meets_tolerance": False, "error": 0.02, "share_lost": 0.1, "share_invented": 0.0}
+    row = {"case": 0, "meets_tolerance": False, "error": 0.02, "share_lost": 0.1, "share_invented": 0.0}
     coarse, evicted = of_meshes({"growth_mesh": pd.DataFrame([row | {"correct_eviction": corrected}])})
     assert (coarse.effect, "up to 2 points a year, in growth" in coarse.finding) == (0.02, True)
     assert (evicted.minor, "10.0%" in evicted.finding, "NOT" in evicted.finding) == (corrected, True, not corrected)
+    further = pd.DataFrame([row | {"case": 1, "correct_eviction": corrected}])
+    assert [own.minor for own in of_meshes({"growth_mesh": further})] == [True, True]
 
 
 def test_the_effect_of_a_misfit_is_the_change_in_growth_that_projecting_it_gives():

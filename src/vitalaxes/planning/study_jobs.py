@@ -34,7 +34,7 @@ def report_job(folder: str, studies: Iterable[str]) -> Job:
 
 def figure_options(study: Study, published: Published | None, plot: Plot) -> dict[str, Any]:
     disturbance = cycle.disturbance if (cycle := study.life_cycle) else None
-    options: dict[str, Any] = {"size_label": study.size_label, "units": size_units(study), "step": study.step}
+    options: dict[str, Any] = {"size_label": study.size_label, "size_units": size_units(study), "step": study.step}
     options["event"] = disturbance.name if disturbance else ""
     options["size_rates"] = cycle.size_rates if cycle else []
     for more in (*(spec.labels for spec in study.analyses.asked), published.options if published else {}, plot.options):

@@ -27,14 +27,14 @@ def _names(axis: Axis) -> dict[float, str]:
     if not isinstance(axis.get_major_locator(), FixedLocator):
         return {}
     places = list(axis.get_majorticklocs())
-    names = dict(zip(places, axis.get_major_formatter().format_ticks(places), strict=True))
+    names = dict(zip(places, map(str, axis.get_major_formatter().format_ticks(places)), strict=True))
     return names if any(re.search(r"[^\W\d]", name) for name in names.values()) else {}
 
 
 def _shown(axis: Axis, value: float) -> str:
     if names := _names(axis):
         return _plain(names[min(names, key=lambda place: abs(place - value))])
-    if isinstance(formatter := axis.get_major_formatter(), FuncFormatter) and (text := formatter(value)):
+    if isinstance(formatter := axis.get_major_formatter(), FuncFormatter) and (text := str(formatter(value))):
         return re.sub(r"\d+\.\d{3,}(?=%)", lambda digits: f"{float(digits[0]):.1f}", text)
     return f"{value:.0f}" if 1000 <= abs(value) < 10_000 else number(value)
 

@@ -210,8 +210,8 @@ def shared_legend(figure: Figure, sources: Iterable[Axes] | None = None, columns
 def drawn(draw: Callable[..., Figure], tables: Tables, options: Mapping[str, Any]) -> Figure:
     """A drawing function is given those of the study's options that it names."""
     named = signature(draw).parameters
-    if isinstance(units := options.get("units"), dict):  # as a job's JSON has it
-        options = {**options, "units": SizeUnits(**units)}
+    if isinstance(units := options.get("size_units"), dict):  # as a job's JSON has it
+        options = {**options, "size_units": SizeUnits(**units)}
     figure = draw(tables, **{key: value for key, value in options.items() if key in named})
     _wrap_labels(figure)
     return figure

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Caution
@@ -13,6 +14,12 @@ UNMEASURED = 0.01  # where one of unknown effect stands: the least gap in log gr
 
 def of_meshes(tables: Tables) -> Iterator[Caution]:
     meshes = {words(key.removesuffix("_mesh")): table for key, table in tables.items() if key.endswith("_mesh")}
+    yield from _of_cases({key: own[own["case"] == 0] for key, own in meshes.items()})
+    further = {f"a further case of {key}": own[own["case"] > 0] for key, own in meshes.items()}
+    yield from (replace(caution, minor=True) for caution in _of_cases(further))
+
+
+def _of_cases(meshes: Tables) -> Iterator[Caution]:
     if errors := {key: own["error"].max() for key, own in meshes.items() if not own["meets_tolerance"].all()}:
         found = (
             f"The classes of size leave an error of up to {100 * max(errors.values()):.1g} points a year, in "

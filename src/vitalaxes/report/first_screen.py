@@ -12,9 +12,9 @@ NO_ANSWER = "The study asks no question of its rates: give it a life cycle and a
 NO_RISK = Brief("Risk", "Not asked. For the risk and the numbers to come, add 'viability' to the analyses.")
 
 
-def _checks(of_records: Sequence[Brief], stamp: Stamp, cautions: Sequence[Caution]) -> Brief:
+def _checks(of_records: Brief | None, stamp: Stamp, cautions: Sequence[Caution]) -> Brief:
     parts = ["A fit did not converge."] * bool(stamp.failed_fits)
-    parts += [brief.text for brief in of_records] or ["No check against counts applies to this study."]
+    parts += [of_records.text if of_records else "No check against counts applies to this study."]
     if chief := next((caution for caution in cautions if not caution.minor), None):
         parts.append(f"Chief caution: {chief.title[0].lower()}{chief.title[1:]} ({size_of(chief).lower()}).")
     return Brief(CHECKS, " ".join(parts))
@@ -23,9 +23,11 @@ def _checks(of_records: Sequence[Brief], stamp: Stamp, cautions: Sequence[Cautio
 def first_screen(
     findings: Sequence[Findings], stamp: Stamp, cautions: Sequence[Caution], *, alarmed: bool, lacks_risk: bool
 ) -> tuple[str, list[Brief]]:
-    briefs = [brief for own in findings for brief in own.briefs]
-    answers = [brief for brief in briefs if brief.label != CHECKS]
+    by_label: dict[str, Brief] = {}
+    for brief in (brief for own in findings for brief in own.briefs):
+        by_label.setdefault(brief.label, brief)  # a published study's own takes the place of its question's
+    checked = by_label.pop(CHECKS, None)
+    answers = list(by_label.values())
     headline = answers[0].text if answers else next((text for own in findings for text in own.answers), NO_ANSWER)
     points = [*[NO_RISK] * lacks_risk, *answers[1:]][:MOST_POINTS]
-    checks = _checks([brief for brief in briefs if brief.label == CHECKS], stamp, cautions)
-    return UNRELIABLE * alarmed + headline, [*points, checks]
+    return UNRELIABLE * alarmed + headline, [*points, _checks(checked, stamp, cautions)]

@@ -83,8 +83,8 @@ class Table(Strict):
     """A table of records. A column's name may be written without its case, spaces and punctuation."""
 
     file: str | None = None
-    """A CSV, TSV, gzip, Excel, RData or rds file, relative to the study file. Without one, the data set's table.
-    `census_{year}.csv` stacks a file for each year."""
+    """A CSV, TSV, gzip, Excel, ods, MARK .inp, RData or rds file, relative to the study file. Without one, the
+    data set's table. `census_{year}.csv` stacks a file for each year."""
     sheet: str | list[str] | None = None
     """The worksheet, or the object in an R file, where there are several. A list puts R parts side by side, and
     `{year}` stacks a sheet for each year."""

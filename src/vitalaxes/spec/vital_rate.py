@@ -88,13 +88,14 @@ class Rate(Strict):
     """Whether a fitted rate varies between years."""
     typical_year_sd: float | None = Field(None, gt=0)
     """The prior mean of its total SD between years, on the link scale. By default 0.5 for a probability, 0.75 for a
-    count, and a fifth of the SD of a gaussian response."""
+    count, and a fifth of the SD of a size."""
     axis_share: float | None = Field(None, gt=0, lt=1)
     """An informative prior: the share of the year variance, drivers aside, that the one axis explains.
     The loading is then positive."""
 
     smooth: dict[Name, Knots] = {}
-    """`size` or covariates that act through a spline, each with its knots. With `reml` and `gcv`, windows too."""
+    """`size` or covariates that act through a spline, each with its knots. With `reml` and `gcv`, windows too.
+    Not under `structure: axes`."""
     shrink: bool = False
     """Methods `reml` and `gcv`: use the shrinkage form of the splines, which can remove a whole curve."""
     weather_choices: dict[Name, Knots] = {}

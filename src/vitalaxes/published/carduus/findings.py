@@ -38,11 +38,11 @@ def findings(tables: Tables) -> Findings:
     rise = split.loc[2] - split.loc[0]
     alone = ", ".join(f"{rate.replace('_', ' ')} {value:+.2f}" for rate, value in rise.drop("all").items())
     answers = [
-        f"As {label} rises (seed mortality 0.2), the stable threshold for flowering (log area) goes "
+        f"As {label} (seed mortality 0.2), the stable threshold for flowering (log area) goes "
         f"{change(name, by, 'threshold_size')}, and germination {change(name, by, 'germination')}."
         for label, name, by in (
-            ("mean quality from -2 to 2", "mean_quality", "quality.mean"),
-            ("the SD of quality from 0.5 to 2", "variability", "quality.sd"),
+            ("mean quality rises from -2 to 2", "mean_quality", "quality.mean"),
+            ("the SD of quality rises from 0.5 to 2", "variability", "quality.sd"),
         )
     ]
     answers += [

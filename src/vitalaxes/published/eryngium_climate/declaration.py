@@ -51,7 +51,8 @@ FIGURES = [
     ),
     RISK_BY_INTERVAL.shown_as(
         "parameter_uncertainty",
-        "The same with parameter uncertainty. Its bars hold 95% of the posterior draws, each with its own Monte "
+        "Risk by fire interval, with uncertainty about the rates. Bars hold 95% of the posterior draws, each "
+        "with its own Monte "
         "Carlo error.",
         where="main and case <= 1 and climate != 'observed'",
     ),

@@ -34,13 +34,10 @@ def _correlations(medians: pd.DataFrame) -> Floats:
 def _one_axis(fits: pd.DataFrame) -> Brief:
     squares = ((fits["median"] - fits["truth"]) ** 2).groupby([fits["structure"], fits["years"]]).mean()
     ratios = np.sqrt(squares["factor"] / squares["unstructured"])
-    found = listed(f"{ratio:.2f} from {years} years" for years, ratio in ratios.items())
+    found = f"{listed(f'{ratio:.2f}' for ratio in ratios)} times that with a full covariance"
     replicates = f"{fits['replicate'].nunique()} replicates of each model"
-    return Brief(
-        "One axis",
-        f"Over {replicates}, the error in growth with one axis, as a multiple of that with a full covariance, "
-        f"is {found}.",
-    )
+    years = f"{listed(map(str, ratios.index))} years of records"
+    return Brief("Accuracy", f"From {years}, the error in growth with one axis is {found} ({replicates}).")
 
 
 def findings(tables: Tables) -> Findings:

@@ -115,5 +115,5 @@ STUDY = Published(
     options={"offset_label": "Log10 number of sheep"},
     standard_counts={"cross_validation": {"draws": 4000, "mc_error": ELPD_ERROR}},
     thesis_counts=SIX_THOUSAND_DRAWS | {"cross_validation": {"mc_error": ELPD_ERROR}},
-    key_figure="fig_4_4",
+    key_figure="model_comparison",
 )

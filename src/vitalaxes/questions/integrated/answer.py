@@ -20,11 +20,33 @@ def _trend(row: pd.Series) -> str:
     return f"{'grew' if sign > 0 else 'declined'} by about {pace(row['log_growth'])} ({interval(row)})"
 
 
-def _past(tables: Tables) -> Brief:
+def _turn(tables: Tables) -> pd.Series | None:
+    """The last few years, if they clearly went another way than the whole."""
     whole, recent = (tables["past_growth"].iloc[at] for at in (0, -1))
+    return recent if direction(recent) not in (0, direction(whole)) else None
+
+
+def _unforeseen(tables: Tables) -> list[Caution]:
+    if (recent := _turn(tables)) is None:
+        return []
+    found = (
+        f"Since {recent['first_year']:.0f} the number {_trend(recent)}. The forecast takes that for chance, and "
+        "draws its "
+        "years from the whole record."
+    )
+    advice = (
+        "If something has changed for good, fit the recent years alone with 'where', or add its cause under 'climate'."
+    )
+    effect = recent["log_growth"] - tables["past_growth"]["log_growth"].iloc[0]
+    return [Caution("The forecast does not carry the recent trend on", found, advice, effect)]
+
+
+def _past(tables: Tables) -> Brief:
+    whole = tables["past_growth"].iloc[0]
     text = f"From {whole['first_year']:.0f} to {whole['last_year']:.0f}, the number of breeding females {_trend(whole)}"
-    if direction(recent) not in (0, direction(whole)):
-        text += f", but since {recent['first_year']:.0f} it {_trend(recent)}"
+    if (recent := _turn(tables)) is not None:
+        moved = "grown" if direction(recent) > 0 else "declined"
+        text += f"; but since {recent['first_year']:.0f} it has {moved} by about {pace(recent['log_growth'])}"
     return Brief("Growth", text + ".")
 
 
@@ -33,8 +55,11 @@ def _future(tables: Tables) -> Brief:
     first, last = rows.iloc[0], rows.iloc[-1]
     return Brief(
         "Risk",
-        f"From {first['median']:,.0f} breeding females in {first['year']}, the forecast for {last['year']} is "
-        f"{with_interval(last, ',.0f')}. The chance of falling to half by then is {chance(last['chance_halved'])}.",
+        f"{'If the last years were only chance, the' if _turn(tables) is not None else 'The'} forecast for "
+        f"{last['year']} "
+        f"is {with_interval(last, ',.0f')} breeding females, from {first['median']:,.0f} in {first['year']}. "
+        "The chance "
+        f"of dipping to half that start in some year is {chance(last['chance_halved'])}.",
     )
 
 
@@ -67,7 +92,7 @@ def answer(tables: Tables, study: Study) -> Findings:
     inferred = study.integrated.immigration and not study.integrated.counts.immigrants
     return Findings(
         [" ".join(brief.text for brief in briefs), *forms],
-        cautions=[INFERRED] * inferred,
+        cautions=[*_unforeseen(tables), *[INFERRED] * inferred],
         briefs=briefs,
         tables=[SmallTable("A typical year, with 95% intervals", rows)],
     )

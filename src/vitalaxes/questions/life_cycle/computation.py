@@ -48,6 +48,7 @@ def _flows(population: Population, environment: Environment, seed: int) -> tuple
     numbers, slices = np.repeat(population.start()[:, None], TRAJECTORIES, axis=1), population.slices
     flows: dict[Route, float] = defaultdict(float)
     kernels: dict[Route, Any] = defaultdict(float)
+    occupied: dict[str, float] = defaultdict(float)  # years in which a state had anyone, as a fire can leave none
     source = YearSource(population, environment, population.inputs({}), seed)
     for index, inputs in enumerate(source.each_year(0, TRAJECTORIES, SETTLING_YEARS + YEARS)):
         year = Year(population, 0, inputs, numbers)
@@ -61,16 +62,23 @@ def _flows(population: Population, environment: Environment, seed: int) -> tuple
                 state: np.sum([there[own] for own in population.classes_of(state)], axis=0)
                 for state in state_of.values()
             }
+            present = {state: own.sum(axis=0) > 2 * TINY * own.size * len(slices) for state, own in whole.items()}
+            for state, own in present.items():
+                occupied[state] += own.sum()
             for flow, weight, sizes in year.parts():
                 route = Route(state_of[flow.source], state_of[flow.target], ("survival", "offspring")[flow.offspring])
                 moving = weight * there[flow.source] / (YEARS * TRAJECTORIES)
                 kernels[route] += np.einsum("ijt,jt->ij", sizes, moving / whole[route.source])
-                flows[route] += float((sizes.sum(axis=0) * moving / whole[route.source].sum(axis=0)).sum())
+                flows[route] += (sizes.sum(axis=0) * moving / whole[route.source].sum(axis=0)).sum(axis=0) @ present[
+                    route.source
+                ]
             for state in population.cycle.immigration:
                 flows[Route(OUTSIDE, state, "immigration")] += (
                     float((following - residents)[slices[state]].mean()) / YEARS
                 )
         numbers = following if population.cycle.regulated else following / np.maximum(following.sum(axis=0), TINY)
+    for route in kernels:
+        flows[route] *= YEARS * TRAJECTORIES / (occupied[route.source] or np.nan)
     return flows, kernels
 
 

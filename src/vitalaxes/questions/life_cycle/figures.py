@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.scales import size_axis
-from vitalaxes.units import SizeUnits
+from vitalaxes.size_units import SizeUnits
 from vitalaxes.wording import number, sentence, words
 
 KINDS: dict[str, Any] = {
@@ -87,11 +87,11 @@ def _draw_matrix(axes: Axes, table: pd.DataFrame) -> None:
     )
 
 
-def _draw_sizes(axes: Axes, rows: pd.DataFrame, kind: str, units: SizeUnits) -> None:
+def _draw_sizes(axes: Axes, rows: pd.DataFrame, kind: str, size_units: SizeUnits) -> None:
     if rows["size"].isna().all() or rows["next_size"].isna().all():
         by_next = rows["size"].isna().all()
         axes.plot(rows["next_size" if by_next else "size"], rows["value"], color=KINDS[kind]["color"])
-        size_axis(axes.xaxis, units, f"{units.label}, {'next census' if by_next else 'now'}")
+        size_axis(axes.xaxis, size_units, f"{size_units.label}, {'next census' if by_next else 'now'}")
         axes.set_ylabel("Density" if by_next else "For each individual")
         return
     grid = rows.pivot(index="next_size", columns="size", values="value").fillna(0)
@@ -99,15 +99,16 @@ def _draw_sizes(axes: Axes, rows: pd.DataFrame, kind: str, units: SizeUnits) -> 
     picture = axes.pcolormesh(grid.columns, grid.index, grid, cmap=colours, norm=PowerNorm(0.5, 0), rasterized=True)
     axes.axline((grid.index[0],) * 2, slope=1, color=style.GREY, linestyle=":", linewidth=0.9, label="Same size")
     axes.figure.colorbar(picture, ax=axes, label="Density", shrink=0.8)
-    size_axis(axes.xaxis, units, f"{units.label}, now")
-    size_axis(axes.yaxis, units, f"{units.label}, next census")
+    size_axis(axes.xaxis, size_units, f"{size_units.label}, now")
+    size_axis(axes.yaxis, size_units, f"{size_units.label}, next census")
 
 
-def kernel(tables: Tables, units: SizeUnits) -> Figure:
+def kernel(tables: Tables, size_units: SizeUnits) -> Figure:
     table = tables["kernel"]
     if "not_drawn_because" in table:
         return style.notice(f"No kernel can be drawn: {table['not_drawn_because'].iloc[0]}")
-    sized = table.dropna(subset=["size", "next_size"], how="all")
+    used = table.groupby(["source", "target", "kind"])["value"].transform("max") > 0
+    sized = table[used].dropna(subset=["size", "next_size"], how="all")
     if sized.empty:
         count = table["source"].nunique()
         figure, (axes,) = style.wrapped(1, height=1.7 + 0.4 * count, width=max(4.5, 2.5 + 0.6 * count))
@@ -118,7 +119,7 @@ def kernel(tables: Tables, units: SizeUnits) -> Figure:
     )
     figure, groups = style.by_group(routes[:MOST_PANELS], height=3.1, columns=2, width=8.4 if len(routes) > 1 else 4.8)
     for axes, (source, target, kind), rows in groups:
-        _draw_sizes(axes, rows, kind, units)
+        _draw_sizes(axes, rows, kind, size_units)
         axes.set_title(textwrap.fill(f"{sentence(kind)}: {words(source)} to {words(target)}", 40))
     style.shared_legend(figure)
     return figure

@@ -6,13 +6,13 @@ from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.cases import case_label
 from vitalaxes.plotting.scales import growth_axis, size_axis
-from vitalaxes.units import SizeUnits
+from vitalaxes.size_units import SizeUnits
 from vitalaxes.wording import words
 
 MEASURES = {"scaled_number": "Number / largest number", "growth_rate": "Change from the year before"}
 
 
-def recovery(tables: Tables, event: str, units: SizeUnits, measure: str = "growth_rate") -> Figure:
+def recovery(tables: Tables, event: str, size_units: SizeUnits, measure: str = "growth_rate") -> Figure:
     """A panel for each scenario, with observed populations where there is a table of them."""
     table = tables["recovery"][tables["recovery"]["measure"] == measure]
     keys = list(table.columns[table.columns.get_loc("selection") + 1 : table.columns.get_loc("measure")])
@@ -29,9 +29,9 @@ def recovery(tables: Tables, event: str, units: SizeUnits, measure: str = "growt
         if measure == "growth_rate":
             growth_axis(axes.yaxis, "")
         elif measure == "mean_size":
-            size_axis(axes.yaxis, units, "")
+            size_axis(axes.yaxis, size_units, "")
     style.shared_legend(figure, grid[:1], columns=3)
-    style.label(figure, f"Years since {words(event)}", MEASURES.get(measure, f"{units.label}, typical"))
+    style.label(figure, f"Years since {words(event)}", MEASURES.get(measure, f"{size_units.label}, typical"))
     return figure
 
 

@@ -3,7 +3,7 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.scales import size_axis
-from vitalaxes.units import SizeUnits
+from vitalaxes.size_units import SizeUnits
 from vitalaxes.wording import sentence
 
 MEASURES = {
@@ -25,14 +25,14 @@ def elasticity_totals(tables: Tables) -> Figure:
     return figure
 
 
-def elasticity_by_size(tables: Tables, units: SizeUnits) -> Figure:
+def elasticity_by_size(tables: Tables, size_units: SizeUnits) -> Figure:
     table = tables["sensitivity"].query("case == 0 and measure == 'elasticity'").dropna(subset="size")
     figure, groups = style.by_group(table.groupby("rate", sort=False), height=2.4)
     for axes, rate, own in groups:
         for colour, (state, rows) in style.coloured(own.groupby("state", sort=False)):
             style.band(axes, rows["size"], rows, colour, sentence(str(state)))
         axes.set(title=sentence(str(rate)), ylabel="Density of elasticity")
-        size_axis(axes.xaxis, units)
+        size_axis(axes.xaxis, size_units)
     if table["state"].nunique() > 1:
         style.shared_legend(figure)
     return figure

@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.scales import size_axis
-from vitalaxes.units import SizeUnits
+from vitalaxes.size_units import SizeUnits
 from vitalaxes.wording import sentence
 
 
-def curves(tables: Tables, units: SizeUnits, size_rates: list[str], variable: str | None = None) -> Figure:
+def curves(tables: Tables, size_units: SizeUnits, size_rates: list[str], variable: str | None = None) -> Figure:
     table = tables["smooth_curves"].query("variant == 'main'")
     table = table[table["variable"] == variable] if variable else table
     figure, groups = style.by_group(table.groupby(["rate", "variable"], sort=False), height=2.6)
@@ -21,9 +21,9 @@ def curves(tables: Tables, units: SizeUnits, size_rates: list[str], variable: st
         axes.scatter(points["at"], points["mean"], sizes, color=style.OBSERVED, linewidth=0, label="Observed means")
         axes.set(xlabel=sentence(name), ylabel=sentence(rate))
         if name == "size":
-            size_axis(axes.xaxis, units)
+            size_axis(axes.xaxis, size_units)
         if rate in size_rates:
-            size_axis(axes.yaxis, units, f"{sentence(rate)}:\n{units.label}")
+            size_axis(axes.yaxis, size_units, f"{sentence(rate)}:\n{size_units.label}")
     style.shared_legend(figure)
     return figure
 

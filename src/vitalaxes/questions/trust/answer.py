@@ -1,3 +1,5 @@
+import math
+
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import CHECKS, Brief, Caution, Findings, SmallTable
 from vitalaxes.verdicts import TRUST, Check, checks_in
@@ -29,6 +31,8 @@ VERDICTS = {"ok": "Passed", "caution": "Caution", "alarm": "Alarm"}
 
 
 def _topic(check: Check) -> str:
+    if check.check == "total" and math.isnan(check.value):
+        return "No whole counts to check against"
     return TOPICS.get(check.check, sentence(check.check))
 
 
@@ -36,7 +40,7 @@ def _against_counts(checks: dict[str, Check]) -> str:
     if "trend" in checks:
         found = checks["trend"].finding.partition(". ")[0].rstrip(".")
         return f"{found if checks['trend'].verdict != 'ok' else found.partition(';')[0]}."
-    return "The counts cannot confirm the growth rate."
+    return "No count of the whole population bears the answer out."
 
 
 def answer(tables: Tables) -> Findings:

@@ -3,12 +3,12 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.scales import size_axis
-from vitalaxes.units import SizeUnits
+from vitalaxes.size_units import SizeUnits
 
 TITLES = {"survivors": "Survivors", "recruits": "Recruits", "total": "Total", "mean_size": "Typical size"}
 
 
-def census_check(tables: Tables, units: SizeUnits) -> Figure:
+def census_check(tables: Tables, size_units: SizeUnits) -> Figure:
     table = tables["census_check"]
     if "year" not in table:
         return style.notice("The records do not give each year's individuals, so nothing can be predicted.")
@@ -22,7 +22,7 @@ def census_check(tables: Tables, units: SizeUnits) -> Figure:
         axes.set_title(f"{TITLES[str(quantity)]} a year later{uncounted}")
         axes.set(xlabel="Year", ylabel="For each individual")
         if is_size:
-            size_axis(axes.yaxis, units)
+            size_axis(axes.yaxis, size_units)
         style.reference(axes, y=1 if quantity == "total" else None)
         style.whole_ticks(axes)
     style.shared_legend(figure)

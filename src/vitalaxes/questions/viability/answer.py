@@ -33,8 +33,9 @@ def _safe_intervals(rows: pd.DataFrame) -> str:
     spans = [[interval for interval, _ in run] for safe, run in runs if safe]
     if not spans:
         best = rows.loc[rows["risk"].idxmin()]
-        return f"none (the least risk is {best['risk']:.1%}, at {best['interval']:g} years)"
-    return " or ".join(f"{span[0]:g} to {span[-1]:g}" if len(span) > 1 else f"{span[0]:g}" for span in spans) + " years"
+        return f"no interval (at best {percent(best['risk'])}, at {best['interval']:g} years)"
+    ends = (f"{span[0]:g} to {span[-1]:g}" if len(span) > 1 else f"{span[0]:g}" for span in spans)
+    return f"intervals of {' or '.join(ends)} years"
 
 
 def _by_climate(rows: pd.DataFrame) -> str:
@@ -85,8 +86,8 @@ def _brief(rows: pd.DataFrame) -> str:
     assumes = f", assuming {words(first['assumes'])}" if pd.notna(first["assumes"]) else ""
     unsure = "" if drawn else " Uncertainty about the rates is not included."
     if pd.notna(first["interval"]):
-        aim = f"keep the risk of {falling(first)} under {percent(first['acceptable_risk'])}"
-        return f"Intervals between disturbances that {aim}{assumes}: {_by_climate(rows)}.{unsure}"
+        aim = f"the risk of {falling(first)} under {percent(first['acceptable_risk'])}"
+        return f"Disturbance keeps {aim}{assumes} at {_by_climate(rows)}.{unsure}"
     if len(rows) > 1:
         return f"The chance of {falling(first)}{assumes}: {_by_climate(rows)}.{unsure}"
     if drawn and first["upper_95"] - first["lower_95"] > WIDE:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.scales import share_axis, size_axis
-from vitalaxes.units import SizeUnits
+from vitalaxes.size_units import SizeUnits
 from vitalaxes.wording import capital, parameter_words, sentence, words
 
 NAMED_LEVELS = 40
@@ -35,14 +35,14 @@ def parameters(tables: Tables, variants: Sequence[str] = ("main",)) -> Figure:
     return figure
 
 
-def _rate_axis(axes: Axes, rate: str, label: str, units: SizeUnits, size_rates: Sequence[str]) -> None:
+def _rate_axis(axes: Axes, rate: str, label: str, size_units: SizeUnits, size_rates: Sequence[str]) -> None:
     if rate in size_rates:
-        size_axis(axes.yaxis, units, f"{sentence(rate)}:\n{units.label}")
+        size_axis(axes.yaxis, size_units, f"{sentence(rate)}:\n{size_units.label}")
     else:
         axes.set_ylabel(f"{label} {words(rate)}")
 
 
-def rates(tables: Tables, units: SizeUnits, size_rates: Sequence[str]) -> Figure:
+def rates(tables: Tables, size_units: SizeUnits, size_rates: Sequence[str]) -> Figure:
     figure, groups = style.by_group(tables["rates"].query("variant == 'main'").groupby("rate", sort=False), height=2.6)
     for axes, rate, rows in groups:
         by_size, by_axis = "size" in rows and rows["size"].notna().all(), rows["axis_level"].notna().all()
@@ -58,8 +58,8 @@ def rates(tables: Tables, units: SizeUnits, size_rates: Sequence[str]) -> Figure
             seen = tables["predictive_checks"].query("check == 'size'")
             seen = seen[seen["rate"] == rate]
             axes.plot(seen["level"], seen["observed"], "o", color=style.OBSERVED, label="Observed means")
-        size_axis(axes.xaxis, units if by_size else SizeUnits(axis))
-        _rate_axis(axes, rate, "Expected", units, size_rates)
+        size_axis(axes.xaxis, size_units if by_size else SizeUnits(axis))
+        _rate_axis(axes, rate, "Expected", size_units, size_rates)
     style.shared_legend(figure, columns=6)
     return figure
 
@@ -110,7 +110,7 @@ def residual_covariances(tables: Tables, variants: Sequence[str] = ("main",)) ->
     return figure
 
 
-def predictive_checks(tables: Tables, units: SizeUnits, size_rates: Sequence[str]) -> Figure:
+def predictive_checks(tables: Tables, size_units: SizeUnits, size_rates: Sequence[str]) -> Figure:
     table = tables["predictive_checks"]
     rates = list(table["rate"].unique())
     checks = [key for key in ("size", "year") if key in set(table["check"])]
@@ -123,15 +123,15 @@ def predictive_checks(tables: Tables, units: SizeUnits, size_rates: Sequence[str
                 continue
             style.band(axes, rows["level"], rows, label="Simulated from the fit")
             axes.plot(rows["level"], rows["observed"], "o", color=style.OBSERVED, label="Observed")
-            size_axis(axes.xaxis, units if check == "size" else SizeUnits("Year"))
-            _rate_axis(axes, rate, "Mean", units, size_rates)
+            size_axis(axes.xaxis, size_units if check == "size" else SizeUnits("Year"))
+            _rate_axis(axes, rate, "Mean", size_units, size_rates)
             if check == "year":
                 style.whole_ticks(axes)
     style.shared_legend(figure)
     return figure
 
 
-def size_shapes(tables: Tables, units: SizeUnits) -> Figure:
+def size_shapes(tables: Tables, size_units: SizeUnits) -> Figure:
     labels = {"spread": "SD, as modelled,", "skew": "Skew", "tails": "Weight of the tails"}
     table = tables["predictive_checks"][tables["predictive_checks"]["check"].isin(labels)]
     rates = list(table["rate"].unique())
@@ -142,7 +142,7 @@ def size_shapes(tables: Tables, units: SizeUnits) -> Figure:
             style.band(axes, rows["level"], rows, label="Simulated from the fit")
             axes.plot(rows["level"], rows["observed"], "o", color=style.OBSERVED, label="Observed")
             axes.set_ylabel(f"{label} of {words(rate)}")
-            size_axis(axes.xaxis, units)
+            size_axis(axes.xaxis, size_units)
     if rates:
         style.shared_legend(figure)
     else:

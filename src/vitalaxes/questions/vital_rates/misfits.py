@@ -10,7 +10,7 @@ from vitalaxes.jobs.findings import Caution
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.units import SizeUnits, size_units
-from vitalaxes.wording import listed, number, sentence, words
+from vitalaxes.wording import listed, number, words
 
 UNUSUAL = 0.005
 SHAPE_EDITS = {
@@ -49,7 +49,7 @@ def _by_size(key: str, odd: pd.DataFrame, tables: Tables, study: Study) -> Cauti
         advice = f"Let the curve bend: in the rate '{key}', take size out of 'terms' and add 'smooth: {{size: 5}}'."
     classes = _rows(tables, key, "size")
     effect = effect_of_misfit(classes, tables["sensitivity"]) if "sensitivity" in tables else np.nan
-    return Caution(f"{sentence(key)} is misjudged at some sizes", found, advice, effect)
+    return Caution(f"The model misjudges {words(key)} at some sizes", found, advice, effect)
 
 
 def effect_of_years(years: pd.DataFrame, totals: pd.DataFrame) -> float:
@@ -65,11 +65,11 @@ def _by_year(key: str, odd: pd.DataFrame, tables: Tables, study: Study) -> Cauti
     found = f"In {years}, {words(key)} was more extreme than in 99 of 100 years that the model would give."
     if study.rates[key].year_effect:
         advice = "Check those records. If they are right, explain the year with a driver, or add it as a catastrophe."
-        return Caution(f"{sentence(key)} had an unusual year", found, advice, minor=True)
+        return Caution(f"An unusual year for {words(key)}", found, advice, minor=True)
     advice = f"The rate '{key}' is the same in every year: take out its 'year_effect: false'."
     totals = tables.get("sensitivity_totals")
     effect = np.nan if totals is None else effect_of_years(_rows(tables, key, "year"), totals)
-    return Caution(f"{sentence(key)} varies more between years than the model allows", found, advice, effect)
+    return Caution(f"The model misses good and bad years in {words(key)}", found, advice, effect)
 
 
 def _of_shape(key: str, check: str, odd: int, tables: Tables) -> Caution:
@@ -79,7 +79,7 @@ def _of_shape(key: str, check: str, odd: int, tables: Tables) -> Caution:
     # What that does to growth is measured by a check, which raises its own caution.
     measured = "trust" in tables and "size_shapes" in set(tables["trust"]["check"])
     found += " The check of the spread of sizes gives the effect." * measured
-    return Caution(f"The {measure} of {words(key)} is misjudged", found, SHAPE_EDITS[check], minor=True)
+    return Caution(f"The model misjudges the {measure} of {words(key)}", found, SHAPE_EDITS[check], minor=True)
 
 
 def _of_statistics(key: str, odd: pd.DataFrame, study: Study) -> Caution:
@@ -96,7 +96,7 @@ def _of_statistics(key: str, odd: pd.DataFrame, study: Study) -> Caution:
         advice = (
             f"Growth uses only its mean. For the risk in a small population, try another 'family' in the rate '{key}'."
         )
-    return Caution(f"{sentence(key)} is spread differently in the records", " ".join(parts), advice, minor=True)
+    return Caution(f"The spread of {words(key)} is unlike the model's", " ".join(parts), advice, minor=True)
 
 
 def misfits(tables: Tables, study: Study) -> Iterator[Caution]:
