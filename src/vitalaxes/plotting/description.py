@@ -96,7 +96,8 @@ def _panel(axes: Axes, figure: Figure) -> str:
             * (not flat)
         ]
     for mesh in (own for own in axes.collections if isinstance(own, QuadMesh)):
-        values, corners = np.ma.asarray(mesh.get_array()).filled(-np.inf), np.asarray(mesh.get_coordinates())
+        values: Floats = np.ma.asarray(mesh.get_array()).filled(-np.inf)
+        corners = np.asarray(mesh.get_coordinates())
         row, column = np.unravel_index(values.argmax(), np.subtract(corners.shape[:2], 1))
         x, y = corners[row : row + 2, column : column + 2].mean(axis=(0, 1))
         courses.append(f"a map that is strongest near {_shown(axes.xaxis, x)} across and {_shown(axes.yaxis, y)} up")

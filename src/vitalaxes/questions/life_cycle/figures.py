@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.scales import size_axis
-from vitalaxes.size_units import SizeUnits
+from vitalaxes.units import SizeUnits
 from vitalaxes.wording import number, sentence, words
 
 KINDS: dict[str, Any] = {

@@ -6,7 +6,7 @@ from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.cases import case_label
 from vitalaxes.plotting.scales import growth_axis, size_axis
-from vitalaxes.size_units import SizeUnits
+from vitalaxes.units import SizeUnits
 from vitalaxes.wording import words
 
 MEASURES = {"scaled_number": "Number / largest number", "growth_rate": "Change from the year before"}

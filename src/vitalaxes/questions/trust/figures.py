@@ -3,7 +3,7 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.scales import size_axis
-from vitalaxes.size_units import SizeUnits
+from vitalaxes.units import SizeUnits
 
 TITLES = {"survivors": "Survivors", "recruits": "Recruits", "total": "Total", "mean_size": "Typical size"}
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.plotting.scales import share_axis, size_axis
-from vitalaxes.size_units import SizeUnits
+from vitalaxes.units import SizeUnits
 from vitalaxes.wording import capital, parameter_words, sentence, words
 
 NAMED_LEVELS = 40
