@@ -25,7 +25,9 @@ def answer(tables: Tables, study: Study) -> Findings:
         f"{last['interval']} tried). Growth is highest at {best['interval']} years: "
         f"{growth_with_interval(best, ' a year')}."
     )
-    brief = f"{event} every {best['interval']} years is best, with growth of {growth_with_interval(best, ' a year')}"
+    brief = (
+        f"{event} about every {best['interval']} years gives the most growth, {growth_with_interval(best, ' a year')}"
+    )
     if drawn:
         text += (
             f" The chance of long-run growth is {chance(best['persistence'])} at that interval, and "
