@@ -19,6 +19,8 @@ from vitalaxes.wording import change, changes_words, parameter_words
         ("log10(mass)", {"size_label": "Mass (log g)"}, "mass 100"),
         ("sqrt(dbh)", {"size_label": "Square root of DBH (mm)"}, "DBH 4 mm"),
         ("log(height + 1)", {"size_label": "Log height (cm)"}, "log height 2 cm"),
+        ("sqrt(area)", {"size_label": "Width (cm)"}, "area 4"),
+        ("log(d + 1)", {"size_label": "Root collar (mm)"}, "root collar (mm), as modelled 2"),
         ("lnmass", {"size_label": "Log mass (kg)"}, "log mass 2 kg"),
         ("lnmass", {"size_label": "Log mass (kg)", "size_scale": "log"}, "mass 7.39 kg"),
         ("log(height)", {"size_label": "Log height", "size_scale": "linear"}, "log height 2"),

@@ -4,7 +4,7 @@ format_version: 1
 name: "heliconia" # results go to results/heliconia/
 title: Heliconia acuminata in forest and fragments # edit
 question: Do plants in forest fragments do worse than in continuous forest, and through which rate? # edit
-size_label: Height (cm) # edit
+size_label: Square root of height (cm) # edit
 
 data:
   tables:

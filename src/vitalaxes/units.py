@@ -11,7 +11,7 @@ from vitalaxes.spec.study import SizeScale, Study
 from vitalaxes.wording import capital, listed, number, words
 
 PREFIX = r"(?i)^(?:natural log|log10|log|ln|square root|sqrt)\s+(?:of\s+)?(?=\S)"
-MENTION = r"(?i)\b(?:log\w*|ln|root|sqrt)\b|√"
+MENTION = r"(?i)\b(?:log\d*|logarithm|ln|square.root|sqrt)\b|√"
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,10 @@ def _size_columns(study: Study) -> set[Expr]:
     return made
 
 
+def _name_parts(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold())
+
+
 def size_units(study: Study) -> SizeUnits:
     """Only a plain function of one column is undone: the inverse of log(height + 1) is no height."""
     made = _size_columns(study)
@@ -68,4 +72,8 @@ def size_units(study: Study) -> SizeUnits:
             return SizeUnits(f"{study.size_label}, as modelled")
         return SizeUnits.of(study.size_label, study.size_scale or "linear")
     tree = min(made, key=lambda tree: tree.args[0].value)
-    return SizeUnits.of(study.size_label, study.size_scale or cast(SizeScale, tree.op), tree.args[0].value)
+    label, column = study.size_label, tree.args[0].value
+    # "Width" may be what the root of an area is. Only a label that names the scale or the column is surely of that.
+    if not (study.size_scale or re.match(PREFIX, label) or set(_name_parts(label)[:1]) & set(_name_parts(column))):
+        label = "Size"
+    return SizeUnits.of(label, study.size_scale or cast(SizeScale, tree.op), column)

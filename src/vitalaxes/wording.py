@@ -37,7 +37,8 @@ ESTIMATES = {
 
 
 def words(name: str) -> str:
-    return " ".join(word.upper() if word in ACRONYMS else word for word in name.replace("_", " ").split(" "))
+    """A table gives a name such as `True` back as another type."""
+    return " ".join(word.upper() if word in ACRONYMS else word for word in str(name).replace("_", " ").split(" "))
 
 
 def capital(text: str) -> str:

@@ -19,10 +19,11 @@ def test_the_largest_effect_is_first_whatever_its_sign_and_minor_ones_are_last()
     assert list(map(size_of, order[:3:2])) == ["About 4.0 points of yearly growth", "Effect not measured"]
 
 
-@pytest.mark.parametrize("corrected", [True, False])
+@pytest.mark.parametrize("corrected", [True, False, "ends", "False"])
 def test_a_poor_mesh_is_a_caution_and_eviction_is_minor_only_if_corrected(corrected):
     row = {"case": 0, "meets_tolerance": False, "error": 0.02, "share_lost": 0.1, "share_invented": 0.0}
     coarse, evicted = of_meshes({"growth_mesh": pd.DataFrame([row | {"correct_eviction": corrected}])})
+    corrected = corrected in (True, "ends")
     assert (coarse.effect, "up to 2 points a year, in growth" in coarse.finding) == (0.02, True)
     assert (evicted.minor, "10.0%" in evicted.finding, "NOT" in evicted.finding) == (corrected, True, not corrected)
     further = pd.DataFrame([row | {"case": 1, "correct_eviction": corrected}])
@@ -61,6 +62,20 @@ def test_a_misfit_is_told_in_the_measured_units_with_an_edit():
         == "At mass 10 and 16 kg, the size that follows is 14 and 17 in the records, and 12 and 19 in the model."
     )
     assert "'smooth: {size: 5}'" in caution.advice
+
+
+def test_a_normal_response_that_is_no_size_keeps_its_own_scale():
+    row = {
+        "rate": "seed_mass",
+        "check": "size",
+        "level": np.log(10),
+        "share_above": 0,
+        "observed": 14.0,
+        "median": 12.0,
+    }
+    seeds = {"rates": {"seed_mass": {"family": "gaussian"}}, "given": {"seed_mass.intercept": 0, "seed_mass.sd": 1}}
+    (caution,) = misfits({"predictive_checks": pd.DataFrame([row])}, study(SHEEP, seeds, {"size_scale": "log"}))
+    assert "the mean is 14 in the records, and 12 in the model" in caution.finding
 
 
 def test_a_check_comes_back_from_its_table_and_from_that_of_an_earlier_release():

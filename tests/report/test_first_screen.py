@@ -20,6 +20,7 @@ BURNED = {
 def headline(rates, *layers, estimates=("posterior",)):
     lower, middle, upper = np.log(rates) if min(rates) else (-np.inf,) * 3
     row = {"variant": "main", "changed": np.nan, "selection": "parameter", "mc_error": 0.001, "persistence": 0.6}
+    row["mc_error_per_draw"] = 0.0002
     row |= {"log_growth": middle, "lower_95": lower, "upper_95": upper}
     table = pd.DataFrame([row | {"case": case, "estimate": own} for case, own in enumerate(estimates)])
     return answer({"growth": table}, study(ANNUAL, *layers)).briefs[0].text
@@ -34,6 +35,7 @@ def headline(rates, *layers, estimates=("posterior",)):
         ((0, 0, 0), [], "The population is declining, by about 100.0% a year"),
         ((1.01, 1.05, 1.1), [BURNED], "With fire every 5 to 9 years, the population is growing"),
         ((0.9999, 1, 1.0001), [CROWDED], "Density or immigration holds the numbers"),
+        ((0.9955, 0.996, 0.9965), [CROWDED], "The population is declining, by about 0.4% a year"),
         ((0.9, 0.95, 0.99), [CROWDED], "The population is declining"),
         (
             (0.9, 0.95, 1.0001),

@@ -4,9 +4,11 @@ from math import inf
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from vitalaxes.plotting import style
+
+FEW_POWERS = 200  # the ratio of an axis's ends below which powers of ten are too few marks
 
 
 def year_label(terms: pd.Series) -> str:
@@ -34,4 +36,6 @@ def numbers_axis(axes: Axes, terms: pd.Series, highest: float = inf) -> None:
     limits = [own.dataLim for own in axes.get_shared_y_axes().get_siblings(axes)]
     least, most = min(terms["threshold"], *(own.ymin for own in limits)), max(1, *(own.ymax for own in limits))
     axes.set_ylim(max(least / 1.5 - 0.3, -0.1), min(most * 1.5, highest))
+    if axes.get_ylim()[1] < FEW_POWERS * axes.get_ylim()[0]:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     style.whole_ticks(axes)

@@ -31,7 +31,7 @@ def _of_cases(meshes: Tables) -> Iterator[Caution]:
     if evicted := {key: share for key, share in shares.items() if share > MOST_EVICTED}:
         title, most = "Individuals fall outside the modelled sizes", max(evicted.values())
         found = f"In {listed(evicted)}, up to {most:.1%} of individuals a year would be lost or invented."
-        if all(meshes[key]["correct_eviction"].all() for key in evicted):
+        if all(meshes[key]["correct_eviction"].map(str).ne("False").all() for key in evicted):
             advice = "If the limits of size are not real ones, widen them under 'life_cycle.mesh'."
             yield Caution(title, f"{found} That is corrected.", advice, minor=True)
         else:

@@ -13,6 +13,7 @@ SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 SYMBOLS = {
     "b[₀-₉]": "each b is a coefficient of its own equation",
     r"f\(": "f is a penalised cubic spline",
+    r"D\(": "D is the chosen form of density",
     r"u\(": "u is a normal random effect",
     r"v\(": "v is a normal yearly departure of a slope",
     r"e\(": "e is a normal year effect",
@@ -129,10 +130,11 @@ def of_life_cycle(study: Study) -> Iterator[str]:
 def of_integrated(spec: Integrated) -> list[str]:
     share = f"{spec.productivity.female_share:g} · juvenile survival(t) · " * (spec.productivity.stage == "fledglings")
     count = f"LogNormal(log N(t), {spec.counts.error:g})" if spec.counts.error else "Poisson(N(t))"
+    driven = " + b₁ · climate(t) + b₂ · D(N(t), climate(t))" * bool(spec.climate)
     return [
         f"count(t) ~ {count}",
         "young(t) ~ Poisson(mothers(t) · productivity(t))",
-        "logit survival(t), log productivity(t) = b₀ + e(kind of rate, t) + e(rate, t)",
+        f"logit survival(t), log productivity(t) = b₀{driven} + e(kind of rate, t) + e(rate, t)",
         f"mean of N(t + 1) = Σ over ages of [survival(t) + {share}productivity(t)] · N(age, t)"
         + " + immigrants(t + 1)" * spec.immigration,
     ]

@@ -9,6 +9,7 @@ from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import SmallTable
 from vitalaxes.report import equations
 from vitalaxes.report.references import cited_in
+from vitalaxes.spec.integrated import Forms
 from vitalaxes.spec.study import Study
 from vitalaxes.units import size_units
 from vitalaxes.wording import ESTIMATES, capital, counted, listed, parameter_words, words
@@ -91,9 +92,35 @@ def _integrated(study: Study, tables: Tables) -> Iterator[str]:
         "and half-normal for the SDs of years, with SD 0.75 for shared effects and 0.5 for a rate's own."
     )
     yield _convergence(tables["integrated_diagnostics"].iloc[0])
-    if study.integrated.climate:
-        yield "Forms of density and climate were chosen by AICc on the yearly rates, and then fitted within the model."
+    if "density_forms" in tables:
+        chosen = tables["density_forms"].query("chosen")
+        forms = listed(f"{words(row.form)} for {row.part}" for row in chosen.itertuples())
+        how = (
+            "chosen by AICc on the yearly rates" if study.integrated.forms == Forms() else "set, or else chosen by AICc"
+        )
+        yield (
+            f"The forms of density and {words(chosen['climate'].iloc[0])} ({forms}; equations 1 to 6 of that "
+            "paper) were "
+            f"{how}, and then fitted within the model for the forecast."
+        )
+        yield _convergence(tables["joint_diagnostics"].iloc[0])
     yield "The trend is the slope of log N on year, in each draw. Forecasts follow whole individuals."
+
+
+def _assumed(study: Study) -> Iterator[str]:
+    """What the projections add to the equations."""
+    for key, axis in study.axes.items():
+        if "autocorrelation" in axis.assumed:
+            yield f"Projections give the noise of {words(key)} an autocorrelation of {axis.autocorrelation:g}."
+        if axis.trend:
+            yield f"Risks and actions add a trend of {axis.trend:+g} a year to {words(key)}."
+    for key, catastrophe in study.projection.catastrophes.items():
+        changes = (own.model_dump(exclude_defaults=True).items() for own in catastrophe.change)
+        how = "; ".join(", ".join(words(f"{part} {value}") for part, value in change) for change in changes)
+        yield f"Projections add a catastrophe, {words(key)}, with a yearly chance of {catastrophe.chance:g} ({how})."
+    for key, value in study.given.items():
+        if key.startswith("correlation.") or (key.endswith(".year_sd") and key.count(".") > 1):
+            yield f"The {parameter_words(key)} is {value:g}."
 
 
 def _projection(study: Study, tables: Tables, counts: dict[str, Any]) -> Iterator[str]:
@@ -119,7 +146,12 @@ def _projection(study: Study, tables: Tables, counts: dict[str, Any]) -> Iterato
                 "their edge."
             )
     if cycle.age:
-        yield f"Each state is divided by {words(cycle.age.name)}, from {cycle.age.youngest} to {cycle.age.oldest}."
+        span = (
+            f"from {cycle.age.youngest} to "
+            f"{cycle.age.oldest}{' and over' if cycle.age.oldest_survive else ', the last'}"
+        )
+        yield f"Individuals in {listed(map(words, cycle.age_classes))} are divided by {words(cycle.age.name)}, {span}."
+    yield from _assumed(study)
     if study.fitted and study.analyses.asked:
         years = (
             "resampled from those fitted" if study.projection.selection == "kernel" else "drawn from the fitted model"

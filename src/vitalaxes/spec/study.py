@@ -33,7 +33,7 @@ class Study(RateModel):
     question: str = ""
     """What the study asks, for the report."""
     size_label: str = "Size"
-    """What size is, with its unit: `Height (cm)`, or on the scale of the model, `Log height (cm)`."""
+    """What size is, with its unit, as in `Log height (cm)`. The report shows sizes as they were measured."""
     size_scale: SizeScale | None = None
     """How size was made from what was measured, so that the report can undo it. By default it is read from a size
     column such as `log(height)`; otherwise sizes are shown as they are modelled."""

@@ -6,7 +6,7 @@ from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
 from vitalaxes.jobs.horizon_words import cautions, falling, terms
 from vitalaxes.spec.study import Study
 from vitalaxes.units import size_units
-from vitalaxes.wording import chance, change, in_points, percent, points_with_interval, sentence, words
+from vitalaxes.wording import chance, change, counted, in_points, percent, points_with_interval, sentence, words
 
 NOTABLY_SAFER = 0.02
 
@@ -33,17 +33,22 @@ def _lowers_risk(row: pd.Series) -> bool:
     return row["risk_change"] < -2 * row["risk_change_mc_error"]
 
 
+def _over(row: pd.Series) -> str:
+    return "" if row["growth_over"] == "long run" else f", averaged over the next {row['years']} years"
+
+
 def _brief(table: pd.DataFrame) -> str:
     idle, fastest, safest = table.iloc[0], _best(table, "growth"), _best(table, "risk")
     if fastest.name == idle.name:
         parts = ["No action raises growth."]
     else:
-        gain = f"about {in_points(fastest['change_median'], idle['log_growth']):.1f} points a year"
+        gain = f"about {in_points(fastest['change_median'], idle['log_growth']):.1f} points a year{_over(idle)}"
         rivals = idle["draws"] > 1 and len(table) > 2
         sure = f" (chance of being best: {chance(fastest['chance_best_growth'])})" * bool(rivals)
         parts = [f"With the effects that you assume, '{words(fastest['action'])}' adds most to growth: {gain}{sure}."]
-        if chance(fastest["risk"]) != chance(idle["risk"]):
-            parts.append(f"It takes the risk from {chance(idle['risk'])} to {chance(fastest['risk'])}.")
+        if abs(fastest["risk_change"]) > max(2 * fastest["risk_change_mc_error"], 0.005):
+            points = counted(round(100 * abs(fastest["risk_change"])), "point")
+            parts.append(f"It {'lowers' if fastest['risk_change'] < 0 else 'raises'} the risk by about {points}.")
     if _lowers_risk(safest) and fastest["risk"] - safest["risk"] > NOTABLY_SAFER:
         parts.append(f"'{sentence(safest['action'])}' gives the least risk, {chance(safest['risk'])}.")
     return " ".join(parts)
@@ -80,9 +85,7 @@ def _table(table: pd.DataFrame) -> SmallTable:
         | {"Cost": f"{row['cost']:,.10g}" if pd.notna(row["cost"]) else ""}
         for _, row in table.sort_values("rank_by_growth", kind="stable").iterrows()
     ]
-    return SmallTable(
-        "Each action, on the same years. Its effect is your assumption, which the records do not test", rows
-    )
+    return SmallTable(f"Each action{_over(idle)}. Its effect is your assumption, which the records do not test", rows)
 
 
 def _for_the_cost(table: pd.DataFrame) -> list[str]:

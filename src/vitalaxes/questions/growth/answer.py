@@ -8,7 +8,6 @@ from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, case_names, chance, change, growth_with_interval, words
 
 LEVEL = 0.0005  # a log growth that rounds to 0.0%
-HELD = 0.005
 
 
 def _conditions(row: pd.Series, study: Study) -> list[str]:
@@ -23,16 +22,22 @@ def _conditions(row: pd.Series, study: Study) -> list[str]:
     return found + ["leaving out the assumed trend"] * pd.notna(row.get("leaves_out_trend"))
 
 
+def _is_zero(row: pd.Series, end: str) -> bool:
+    """Whether that end of the interval, or a point estimate, is zero but for the random years."""
+    drawn = row["estimate"] == "posterior"
+    return abs(row[end if drawn else "log_growth"]) < max(LEVEL, 3 * row["mc_error_per_draw" if drawn else "mc_error"])
+
+
 def _is_held(row: pd.Series, study: Study) -> bool:
-    """Under density or immigration, whatever persists has a long-run growth of zero, give or take the random years."""
+    """Under density or immigration, whatever persists has a long-run growth of zero."""
     assert study.life_cycle is not None
-    return study.life_cycle.regulated and -HELD < row["upper_95"] < HELD
+    return study.life_cycle.regulated and _is_zero(row, "upper_95")
 
 
 def _verdict(row: pd.Series, study: Study) -> str:
-    if _is_held(row, study) and row["lower_95"] > -HELD:
+    if _is_held(row, study) and _is_zero(row, "lower_95"):
         return "density or immigration holds the numbers, so they neither grow nor decline in the long run"
-    if _is_held(row, study) and row["estimate"] == "posterior":
+    if _is_held(row, study):
         found = f"the best estimate is {change(row['log_growth'])} a year ({interval(row)})"
         return f"it is too early to tell whether the population holds its numbers or declines: {found}"
     if row["estimate"] == "posterior":
@@ -47,7 +52,7 @@ def _verdict(row: pd.Series, study: Study) -> str:
 def _explained(row: pd.Series, study: Study) -> str:
     text = f"The long-run growth rate is {change(row['log_growth'])} a year"
     if _is_held(row, study):
-        return f"{text}. Where density or immigration holds the numbers it is always near zero, so go by the risk."
+        return f"{text}. Where density or immigration holds the numbers it is near zero, so go by the risk."
     if row["estimate"] != "posterior":
         error = f"The random years leave an error of {100 * row['mc_error']:.1g} points"
         return f"{text}. {error}; uncertainty about the rates is not included."

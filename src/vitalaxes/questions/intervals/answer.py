@@ -5,7 +5,7 @@ from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Findings, SmallTable
 from vitalaxes.jobs.growth_words import direction
 from vitalaxes.spec.study import Study
-from vitalaxes.wording import chance, growth_with_interval, sentence
+from vitalaxes.wording import capital, chance, growth_with_interval, listed, words
 
 ROWS = 7
 
@@ -15,26 +15,31 @@ def viable_span(limits: pd.DataFrame) -> str:
     return "no interval" if np.isnan(shortest) else f"intervals of {shortest:g} to {longest:g} years"
 
 
+def _brief(rows: pd.DataFrame, best: pd.Series, event: str, span: str) -> str:
+    shortest, longest = rows["interval"].min(), rows["interval"].max()
+    tried, drawn = f"Of the intervals tried, {shortest} to {longest} years,", best["estimate"] == "posterior"
+    if not np.isfinite(best["log_growth"]):
+        return f"{tried} the population dies out under every one."
+    end = {longest: "longest", shortest: "shortest"}.get(best["interval"]) if shortest < longest else None
+    which = f"the {end}" if end else f"{event} about every {best['interval']} years"
+    text = f"{tried} {which} gives the most growth, {growth_with_interval(best, ' a year')}"
+    text += ", which may still be a decline" * bool(drawn and best["log_growth"] > 0 and not direction(best))
+    text += (
+        f"; growth is {'more likely than not' if drawn else 'positive'} at "
+        f"{span.replace('no interval', 'none of them')}."
+    )
+    return text + (f" A {end.removesuffix('st')}r one may be better." if end else "")
+
+
 def answer(tables: Tables, study: Study) -> Findings:
     assert study.life_cycle and study.life_cycle.disturbance
-    rows, event = tables["intervals"].query("case == 0"), sentence(study.life_cycle.disturbance.name)
+    rows, event = tables["intervals"].query("case == 0"), words(study.life_cycle.disturbance.name)
     best, last = rows.loc[rows["log_growth"].idxmax()], rows.iloc[-1]
     span, drawn = viable_span(tables["intervals_viable"].query("case == 0")), best["estimate"] == "posterior"
-    text = (
-        f"The central estimate has the population growing at {span} (of {rows['interval'].min()} to "
-        f"{last['interval']} tried). Growth is highest at {best['interval']} years: "
-        f"{growth_with_interval(best, ' a year')}."
-    )
-    brief = (
-        f"{event} about every {best['interval']} years gives the most growth, {growth_with_interval(best, ' a year')}"
-    )
+    text = brief = _brief(rows, best, event, span)
     if drawn:
-        text += (
-            f" The chance of long-run growth is {chance(best['persistence'])} at that interval, and "
-            f"{chance(last['persistence'])} at {last['interval']} years."
-        )
-        brief += ", which may still be a decline" * (best["log_growth"] > 0 and not direction(best))
-    brief += f"; growth is {'more likely than not' if drawn else 'positive'} at {span}."
+        chances = (f"{chance(row['persistence'])} at {row['interval']} years" for row in (best, last))
+        text += f" The chance of long-run growth is {listed(dict.fromkeys(chances))}."
     shown = rows[
         rows["interval"].isin([*rows["interval"][:: -(-len(rows) // ROWS)], best["interval"], last["interval"]])
     ]
@@ -43,5 +48,5 @@ def answer(tables: Tables, study: Study) -> Findings:
         | {"Chance of growth": chance(row["persistence"]) if drawn else ""}
         for _, row in shown.iterrows()
     ]
-    table = SmallTable(f"{event} at regular intervals", small)
-    return Findings([text], briefs=[Brief(f"{event} interval", brief)], tables=[table])
+    table = SmallTable(f"{capital(event)} at regular intervals", small)
+    return Findings([text], briefs=[Brief(f"{capital(event)} interval", brief)], tables=[table])

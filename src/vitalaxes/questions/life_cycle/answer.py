@@ -13,7 +13,7 @@ def answer(tables: Tables, study: Study) -> Findings:
     named = listed(words(state) + " (by size)" * (state in sized) for state in states)
     text = f"The model has {counted(len(states), 'state')}: {named}."
     if cycle and cycle.age:
-        text += f" They also differ in {words(cycle.age.name)}, from {cycle.age.youngest} to {cycle.age.oldest}."
+        text += f" Within {listed(map(words, cycle.age_classes))}, individuals also differ in {words(cycle.age.name)}."
     rows = [
         {"From": sentence(row.source), "To": sentence(row.target), "By": sentence(row.kind), "Rate": formula(row.rate)}
         | {"About": "" if pd.isna(row.value) else f"{float(f'{row.value:.2g}'):,g}"}

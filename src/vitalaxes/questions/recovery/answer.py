@@ -1,6 +1,6 @@
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, SmallTable
-from vitalaxes.wording import counted, sentence
+from vitalaxes.wording import capital, counted, sentence
 
 
 def answer(tables: Tables) -> Findings:
@@ -11,9 +11,14 @@ def answer(tables: Tables) -> Findings:
     scenarios = [rows for _, rows in table.groupby(keys)] if keys else [table]
     peaks = [rows.loc[rows["mean"].idxmax()] for rows in scenarios]
     small = [
-        {sentence(key): f"{peak[key]:g}" for key in keys} | {"Years to the peak": f"{peak['years_since']}"}
+        {sentence(key): f"{peak[key]:g}" for key in keys} | {"Years to the highest": f"{peak['years_since']}"}
         for peak in peaks
     ]
     first, last = (end(peak["years_since"] for peak in peaks) for end in (min, max))
     text = f"Numbers peak {f'{first} to ' * bool(first != last)}{counted(last, 'year')} after the disturbance."
+    if last == table["years_since"].max():
+        where = "" if first == last else "In some scenarios, "
+        text = capital(
+            f"{where}numbers are still rising {counted(last, 'year')} after the disturbance, when the run ends."
+        )
     return Findings([text], tables=[SmallTable("When the mean numbers are highest", small)])

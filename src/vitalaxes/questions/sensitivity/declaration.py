@@ -8,7 +8,8 @@ ELASTICITIES = Plot(
     "elasticities",
     figures.elasticity_totals,
     ["sensitivity_totals"],
-    "The percentage change in stochastic growth for a 1% rise in each rate's mean, or in its SD between years. For a "
+    "The percentage change in stochastic growth for a 1% rise in each rate in every year, or in its SD between "
+    "years. For a "
     "mean size (grey), 1% is on the scale on which size is modelled, so it cannot be set beside the other rates.",
 )
 ELASTICITY_BY_SIZE = Plot(

@@ -7,7 +7,7 @@ from vitalaxes.units import SizeUnits
 from vitalaxes.wording import sentence
 
 MEASURES = {
-    "elasticity_to_mean": "Gain a year (%) for 1% more of the rate",
+    "elasticity": "Gain a year (%) for 1% more of the rate",
     "elasticity_to_sd": "Gain a year (%) for 1% wider swings between years",
 }
 

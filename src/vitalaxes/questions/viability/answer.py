@@ -87,7 +87,8 @@ def _brief(rows: pd.DataFrame) -> str:
     unsure = "" if drawn else " Uncertainty about the rates is not included."
     if pd.notna(first["interval"]):
         aim = f"the risk of {falling(first)} under {percent(first['acceptable_risk'])}"
-        return f"Disturbance keeps {aim}{assumes} at {_by_climate(rows)}.{unsure}"
+        tried = f"Of the intervals tried, {rows['interval'].min():g} to {rows['interval'].max():g} years,"
+        return f"{tried} disturbance keeps {aim}{assumes} at {_by_climate(rows)}.{unsure}"
     if len(rows) > 1:
         return f"The chance of {falling(first)}{assumes}: {_by_climate(rows)}.{unsure}"
     if drawn and first["upper_95"] - first["lower_95"] > WIDE:

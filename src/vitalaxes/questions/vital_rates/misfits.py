@@ -20,6 +20,11 @@ SHAPE_EDITS = {
 }
 
 
+def _is_size(study: Study, key: str) -> bool:
+    """Its family may as well be that of a seed's mass."""
+    return study.life_cycle is not None and key in study.life_cycle.size_rates
+
+
 def _rows(tables: Tables, rate: str, check: str) -> pd.DataFrame:
     checks = tables["predictive_checks"]
     return checks[(checks["rate"] == rate) & (checks["check"] == check)]
@@ -37,10 +42,11 @@ def effect_of_misfit(classes: pd.DataFrame, sensitivity: pd.DataFrame) -> float:
 
 def _by_size(key: str, odd: pd.DataFrame, tables: Tables, study: Study) -> Caution:
     rate, units = study.rates[key], size_units(study)
-    shown = units if rate.is_size else SizeUnits()
+    shown = units if _is_size(study, key) else SizeUnits()
     recorded, fitted = (listed(number(shown.measured(own)) for own in odd[column]) for column in ("observed", "median"))
     found = (
-        f"At {units.phrase(*odd['level'], listing=True)}, the {'size that follows' if rate.is_size else 'mean'} is "
+        f"At {units.phrase(*odd['level'], listing=True)}, the "
+        f"{'size that follows' if _is_size(study, key) else 'mean'} is "
         f"{recorded} in the records, and {fitted} in the model."
     )
     if SIZE in rate.smooth:
@@ -85,13 +91,13 @@ def _of_shape(key: str, check: str, odd: int, tables: Tables) -> Caution:
 def _of_statistics(key: str, odd: pd.DataFrame, study: Study) -> Caution:
     rate, parts = study.rates[key], []
     for _, row in odd.iterrows():
-        shown = size_units(study) if rate.is_size and row["check"] == "largest value" else SizeUnits()
+        shown = size_units(study) if _is_size(study, key) and row["check"] == "largest value" else SizeUnits()
         recorded, lower, upper = (
             number(shown.measured(row[column])) for column in ("observed", "lower_95", "upper_95")
         )
         parts.append(f"Its {row['check']} is {recorded} in the records, and {lower} to {upper} in the model.")
     if rate.is_size:
-        advice = f"Look for slips among the extreme sizes, or try another 'family' in the rate '{key}'."
+        advice = f"Look for slips among the extreme values, or try another 'family' in the rate '{key}'."
     else:
         advice = (
             f"Growth uses only its mean. For the risk in a small population, try another 'family' in the rate '{key}'."
