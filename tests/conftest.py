@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 
 import pytest
 from hypothesis import settings
@@ -9,6 +10,8 @@ settings.load_profile("seeded")
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[variable] = "1"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each job of a workflow would compile the library again
+# A suite that was started in the background ignores Ctrl-C, and so would the runs that some tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 LONGEST = [
     *("test_later_studies", "test_soay", "test_own_study", "test_tutorial", "test_thistles", "test_faults"),

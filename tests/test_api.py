@@ -44,7 +44,7 @@ def test_cross_validation_makes_the_fits_that_it_lacks_and_refuses_a_stale_one(t
     with pytest.raises(api.InputError, match="not of the study as it is now"):
         api.ask(study(PERENNIAL, files, plain), "vital_rates", fit)
     with pytest.raises(
-        api.InputError, match="does not ask 'growth'; choose from: model_comparison, trust, vital_rates"
+        api.InputError, match="does not ask 'growth'; choose from: life_cycle, model_comparison, trust, vital_rates"
     ):
         api.ask(sedge, "growth", fit)
 

@@ -52,7 +52,7 @@ def test_no_two_jobs_make_one_file_and_every_published_figure_has_its_tables(pla
     files = [file for study in plan.studies.values() for job in study.all() for file in job.makes]
     assert len(files) == len(set(files))
     for study in plan.studies.values():
-        assert study.plots == study.published.figures
+        assert [plot for plot in study.plots if plot.name not in ("life_cycle", "kernel")] == study.published.figures
 
 
 def test_the_targets_of_the_first_release_are_all_there(plan):

@@ -24,7 +24,7 @@ def test_they_finish_labelled_and_say_what_was_left_out(tmp_path):
     assert "life_histories: LEFT OUT" in output
     assert "Left out: figure 2.1" in (project.results / "life_histories" / "report.html").read_text()
     figures = [len(list((project.results / study / "figures").glob("*.pdf"))) for study in STUDIES]
-    assert figures == [15, 16, 11, 8, 3]
+    assert figures == [17, 18, 13, 11, 6]
 
 
 @pytest.mark.skipif(not PUBLISHED.is_file(), reason="needs the list of published claims beside the field data")

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.workflow
 STUDY = ANNUAL | {"format_version": 1, "name": "annual", "analyses": {"growth": {}}, "projection": {"path": "plain"}}
 SMOKE = ("--config", "scale=smoke")
 RUN = ("run", "study.yaml")
-ANSWER = re.compile(r"^annual: \w", re.MULTILINE)
+ANSWER = re.compile(r"^annual: \w.* \(Simulated data\.\)$", re.MULTILINE)
 
 
 def write(project, study):

@@ -55,7 +55,7 @@ def edited(path, old, new):
 def test_a_failed_fit_stands_on_every_result_and_in_the_last_lines(project):
     assert "sedge: NOT CONVERGED: main" in "".join(project.output.splitlines()[-6:])
     tables = list((project.results / "sedge" / "tables").iterdir())
-    assert len(tables) == 12
+    assert len(tables) == 15
     for table in map(pd.read_csv, tables):
         assert table["fit"].str.startswith("NOT CONVERGED").all()
         assert set(table["scale"]) == {"smoke"}
@@ -66,7 +66,7 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(project):
     page = (project.results / "report.html").read_text()
     assert "Carex &lt;b&gt;&amp;" in page
     assert TITLE not in page
-    assert page.count('src="data:image/png') == page.count("src=") == 9
+    assert page.count('src="data:image/png') == page.count("src=") == 12
     assert "The long-run growth rate is" in page
 
 

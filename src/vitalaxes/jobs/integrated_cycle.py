@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from vitalaxes.aliases import Floats
 from vitalaxes.inference.integrated.second_step import Regression
 from vitalaxes.inference.integrated.structure import class_rates, rate_names
 from vitalaxes.inference.posterior import Fit
@@ -15,6 +16,7 @@ from vitalaxes.spec.integrated import ImmigrationForm, Integrated
 from vitalaxes.spec.study import Study
 
 SMALLEST_DIVISOR = 0.05  # a forecast may be milder or harsher than any year in which Beverton-Holt was fitted
+NO_LIMIT = 1e300
 
 
 def resident_states(spec: Integrated) -> list[str]:
@@ -33,19 +35,21 @@ def as_population(spec: Integrated, immigration: ImmigrationForm, values: Mappin
             {"from": state, "to": residents[min(age + 1, spec.ages - 1)], "rate": of_class["survival"][age + 1]},
             {"from": state, "to": residents[0], "rate": of_class["productivity"][age] + recruiting, "offspring": True},
         ]
-    shift = f"immigration_intercept + immigration_climate * climate + immigration_residents * ({' + '.join(residents)})"
+    felt = " + ".join(residents) if immigration == "logistic" else f"min({' + '.join(residents)}, immigration_most)"
+    shift = f"immigration_intercept + immigration_climate * climate + immigration_residents * ({felt})"
     arriving = f"max(immigration_scale * {'logistic' if immigration == 'logistic' else 'exp'}({shift}) + arrivals, 0)"
     constants = [f"{rate}_{part}" for rate in families for part in ("ricker", "holt")]
     constants += [f"immigration_{part}" for part in ("scale", "intercept", "climate", "residents")]
     crowding = {
-        f"{rate}_crowding": f"({' + '.join(residents)} + immigrant) * exp(-{rate}_ricker * climate)"
-        f" / max(1 + {rate}_holt * climate, {SMALLEST_DIVISOR})"
+        f"{rate}_crowding": f"min(({' + '.join(residents)} + immigrant) * exp(-{rate}_ricker * climate)"
+        f" / max(1 + {rate}_holt * climate, {SMALLEST_DIVISOR}), {rate}_most)"
         for rate in families
     }
     rates = {rate: {"family": family, "terms": ["climate", f"{rate}_crowding"]} for rate, family in families.items()}
     given = {f"{rate}.{term}": 0 for rate in families for term in ("intercept", "climate", f"{rate}_crowding")}
     states = dict.fromkeys([*residents, "immigrant"], "discrete")
-    cycle = {"states": states, "constants": dict.fromkeys(constants, 0), "density": crowding}
+    limits = {f"{rate}_most": NO_LIMIT for rate in [*families, "immigration"]}
+    cycle = {"states": states, "constants": dict.fromkeys(constants, 0) | limits, "density": crowding}
     cycle |= {"immigration": {"immigrant": arriving}, "transitions": transitions}
     rates["arrivals"] = {"family": "gaussian"}
     given |= {"arrivals.intercept": 0, "arrivals.sd": 1}
@@ -67,6 +71,18 @@ def from_fit(spec: Integrated, fit: Fit, immigration: ImmigrationForm, draws: in
         values |= {f"{rate}.year_sd": np.hypot(own, shared) for rate in rates}
         values |= {f"correlation.{a}.{b}": shared**2 / (own**2 + shared**2 + 1e-9) for a, b in combinations(rates, 2)}
     return as_population(spec, immigration, values)
+
+
+def without_runaway(spec: Integrated, population: Population, numbers: Floats, climate: Floats) -> Population:
+    """Where a draw has crowding raise a rate, that stops at the most crowded of the fitted years. Carried further, it
+    would feed on itself until the numbers overflow. `numbers` are (state, year), with the immigrants last."""
+    values, slopes, most = population.parameters, {}, {}
+    for rate in (rate for rates in rate_names(spec).values() for rate in rates):
+        ricker, holt = (np.outer(values[f"{rate}_{part}"], climate) for part in ("ricker", "holt"))
+        crowding = numbers.sum(axis=0) * np.exp(-ricker) / np.maximum(1 + holt, SMALLEST_DIVISOR)
+        slopes[rate], most[rate] = values[f"{rate}.{rate}_crowding"], crowding.max(axis=1)
+    slopes["immigration"], most["immigration"] = values["immigration_residents"], numbers[:-1].sum(axis=0).max()
+    return population.with_values({f"{key}_most": np.where(slopes[key] > 0, most[key], NO_LIMIT) for key in slopes})
 
 
 def regression_model(regressions: dict[str, Regression]) -> tuple[ImmigrationForm, dict[str, float]]:

@@ -102,8 +102,8 @@ def _answers(outcome: Outcome, folder: Path) -> Iterator[Line]:
         summary: dict[str, Any] = recall(folder / file) or {}
         # Summaries of earlier releases have no headline.
         if headline := summary.get("headline") or next(iter(summary.get("answers", [])), None):
-            source = " (simulated data)" * summary.get("simulated", False)
-            yield Line(f"{study}{source}: {one_line(headline)}", "bold" if len(outcome.summaries) == 1 else "")
+            source = " (Simulated data.)" * summary.get("simulated", False)
+            yield Line(f"{study}: {one_line(headline)}{source}", "bold" if len(outcome.summaries) == 1 else "")
         points = summary.get("points", []) if len(outcome.summaries) == 1 else []
         width = max((len(point["label"]) + 2 for point in points), default=0)
         for point in points:

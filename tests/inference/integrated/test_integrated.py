@@ -15,7 +15,7 @@ from vitalaxes.errors import InputError
 from vitalaxes.inference.integrated.second_step import forms, mixed_model, regress
 from vitalaxes.inference.stan import convergence
 from vitalaxes.inference.stan.engines import Sampler
-from vitalaxes.jobs.integrated_cycle import as_population
+from vitalaxes.jobs.integrated_cycle import as_population, without_runaway
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import StudyFile, load_study
 from vitalaxes.population.environment import Environment
@@ -164,6 +164,16 @@ def test_whole_birds_have_binomial_and_poisson_variance_and_immigrants_meet_next
     crowded = population.with_values({"immigration_residents": -0.01})
     run = next(trajectories(crowded, Environment(series={"climate": 0}), Run(1, 1, 1, 1), record))
     assert run["immigrants"][0, 0] == pytest.approx(30 * np.exp(-0.7))
+
+
+@pytest.mark.parametrize(("slope", "felt"), [(0.01, 80), (-0.01, 200)])
+def test_only_crowding_that_raises_a_rate_stops_at_the_most_that_was_fitted(slope, felt):
+    population = as_population(ONE_AGE, "none", LINEAR | {"productivity.density": slope})
+    held = without_runaway(ONE_AGE, population, np.array([[40.0, 50], [20, 30]]), np.zeros(2)).with_cycle(
+        start={"age_1": 200}
+    )
+    run = next(trajectories(held, Environment(series={"climate": 0}), Run(1, 1, 1, 1), {"residents": "age_1"}))
+    assert run["residents"][0, 0] == pytest.approx(200 * (0.5 + 0.2 * np.exp(slope * felt)))
 
 
 def test_an_ensemble_is_standardised_by_its_members_mean_of_means_and_of_sds():

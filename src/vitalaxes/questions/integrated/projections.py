@@ -10,7 +10,7 @@ from vitalaxes.climate.ensembles import ensemble
 from vitalaxes.inference.integrated.structure import Structure, rate_names
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.inputs import Inputs, Results
-from vitalaxes.jobs.integrated_cycle import as_population, from_fit, resident_states, starting
+from vitalaxes.jobs.integrated_cycle import as_population, from_fit, resident_states, starting, without_runaway
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
@@ -141,7 +141,9 @@ def climate_models(inputs: Inputs, runs: Runs) -> tuple[dict[str, Population], s
     assert structure.climate
     models = {JOINT: from_fit(spec, inputs.fits[JOINT], structure.immigration, runs.draws)}
     models |= {name: as_population(spec, *model) for name, model in json.loads(stored["regressions"]).items()}
-    return models, structure.climate
+    climate = inputs.fits[JOINT].tree["constant_data"]["climate"].to_numpy()
+    numbers = inputs.fits[MAIN].pooled("number").mean(axis=0)[:, :-1]
+    return {name: without_runaway(spec, own, numbers, climate) for name, own in models.items()}, structure.climate
 
 
 def with_climate(inputs: Inputs, runs: Runs) -> Results:

@@ -104,6 +104,11 @@ def describe(population: Population, environment: Environment, seed: int) -> Tab
     return {"life_cycle": _table(_routes(population), flows), "kernel": pd.concat(entries)}
 
 
+def _without_numbers(population: Population, error: InputError) -> Tables:
+    """The study's own analyses may set what is lacking, and a picture must not stop them."""
+    return {"life_cycle": _table(_routes(population), {}), "kernel": pd.DataFrame({"not_drawn_because": [str(error)]})}
+
+
 def of_life_cycle(inputs: Inputs) -> Results:
     study, fit = inputs.study, inputs.fits.get(MAIN)
     try:
@@ -115,9 +120,7 @@ def of_life_cycle(inputs: Inputs) -> Results:
             population = population.with_mesh(points=POINTS, correct_eviction=population.mesh.correct_eviction or True)
         return describe(population, environment, inputs.seed)
     except InputError as error:
-        # Its own analyses may set what is lacking, and a picture must not stop them.
-        routes = _routes(Population.build(study, fit.estimate("mean", 1) if fit else None))
-        return {"life_cycle": _table(routes, {}), "kernel": pd.DataFrame({"not_drawn_because": [str(error)]})}
+        return _without_numbers(Population.build(study, fit.estimate("mean", 1) if fit else None), error)
 
 
 def of_integrated(inputs: Inputs) -> Results:
@@ -125,9 +128,13 @@ def of_integrated(inputs: Inputs) -> Results:
     assert spec is not None
     population = starting(from_fit(spec, fit, "none", DRAWS), fit, -1)
     population = replace(population, parameters=population.parameters.summarised(np.median))
-    tables = describe(population, Environment(weather={"climate": np.zeros(1)}), inputs.seed)
+    try:
+        tables = describe(population, Environment(weather={"climate": np.zeros(1)}), inputs.seed)
+    except InputError as error:
+        tables = _without_numbers(population, error)
     routes = tables["life_cycle"]
     routes.loc[routes["kind"] == "immigration", "rate"] = "immigrants_a_year"
     if spec.immigration:
         return tables
-    return {key: table.query("source != 'immigrant' and target != 'immigrant'") for key, table in tables.items()}
+    local = "source != 'immigrant' and target != 'immigrant'"
+    return {key: table.query(local) if "source" in table else table for key, table in tables.items()}

@@ -21,7 +21,8 @@ def answer(tables: Tables, study: Study) -> Findings:
         brief += f" {sentence(listed(close))} may matter as much."
     # The routes' elasticities add up to 1, so a smaller sum shows a route that has no rate.
     assert study.life_cycle is not None
-    if study.life_cycle.constants or study.step * ranked["median"].abs().sum() < NEARLY_ALL:
+    known = ranked["median"].abs().max() if study.life_cycle.constants else ranked["median"].abs().sum()
+    if study.step * known < NEARLY_ALL:
         brief += " Constants are not ranked, and may matter more."
     text = f"{brief} That says nothing of how hard or costly such a change would be."
     if sizes := listed(map(words, totals.query("is_size")["rate"])):

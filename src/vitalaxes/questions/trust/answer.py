@@ -40,7 +40,7 @@ def _against_counts(checks: dict[str, Check]) -> str:
     if "trend" in checks:
         found = checks["trend"].finding.partition(". ")[0].rstrip(".")
         return f"{found if checks['trend'].verdict != 'ok' else found.partition(';')[0]}."
-    return "No count of the whole population bears the answer out."
+    return "The records give no whole count to check the answer against."
 
 
 def answer(tables: Tables) -> Findings:
