@@ -12,7 +12,12 @@ from vitalaxes.report.references import REFERENCES, cited_in
 
 COUNTS = {"projection": {"point_trajectories": 8}, "actions": {"point_trajectories": 8}}
 STEADY = {"given": {"offspring.year_sd": 0}}
-RUN = {"python": "3", "stan_engine": None, "config": {"seed": 1, "scale": "standard", "counts": {}}}
+RUN = {
+    "data": "simulated",
+    "python": "3",
+    "stan_engine": None,
+    "config": {"seed": 1, "scale": "standard", "counts": {}},
+}
 RUN["versions"] = dict.fromkeys(["vitalaxes", "snakemake", "numpy", "scipy", "numba"], "1")
 
 

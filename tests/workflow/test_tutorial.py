@@ -54,6 +54,7 @@ def test_each_template_makes_a_report_that_says_that_it_is_simulated(tmp_path, t
     project.prepare("results/own/summary.json", study="own.yaml")
     summary = read_json(project.results / "own" / "summary.json")
     assert summary["simulated"]
+    assert summary["methods"]["paragraph"].startswith("The records are SIMULATED.")
     assert summary["key_figure"] in ("future_numbers", "outlook")
     assert {"Risk", "What matters most", "Checks"} <= {point["label"] for point in summary["points"]}
     assert {"life_cycle", "kernel"} <= {figure["name"] for figure in summary["figures"]}

@@ -34,6 +34,7 @@ class Published(Question):
     options: Mapping[str, Any] = field(default_factory=dict)  # for all its figures
     companions: Sequence[str] = ()  # studies that its target also makes
     on_request: Sequence[Question] = ()  # made only by the target `<study>_<question>`
+    method: str = "That is its main model; the manual's page on the study has its further steps."
     key_figure: str = ""  # for its first screen and the overview, in place of the usual one
     credit: str = ""
     standard_counts: dict[str, Any] = field(default_factory=dict)  # where its claims need more than the scale

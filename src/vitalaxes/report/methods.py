@@ -45,7 +45,8 @@ def _fitting(study: Study, tables: Tables) -> Iterator[str]:
     fit = _main(tables["diagnostics"]).iloc[0]
     sizes = listed(f"{words(rate)} (n = {rows:,})" for rate, rows in _sample_sizes(tables).items())
     yield (
-        f"We fitted {sizes} to records from {counted(fit['years'], 'year')}, {fit['first_year']} to {fit['last_year']}."
+        f"We fitted {sizes}, where n counts rows, to records from {counted(fit['years'], 'year')}, "
+        f"{fit['first_year']} to {fit['last_year']}."
     )
     if study.method != "stan":
         cited = " (Wood 2011)" * (study.method == "reml")
@@ -158,8 +159,9 @@ def _projection(study: Study, tables: Tables, counts: dict[str, Any]) -> Iterato
         )
         kinds = {"growth": "projection", "intervals": "projection", "viability": "viability", "actions": "actions"}
         draws = listed(f"{counts[kind]['draws']:,} for {key}" for key, kind in kinds.items() if key in tables)
+        further = ", unless a further case says otherwise" * any(len(spec.cases) > 1 for spec in study.analyses.asked)
         draws = f" ({draws})" if draws and study.projection.estimate == "posterior" else ""
-        yield f"Projections used {ESTIMATES[study.projection.estimate]}{draws}, with years {years}."
+        yield f"Projections used {ESTIMATES[study.projection.estimate]}{draws}, with years {years}{further}."
 
 
 def _software(run: dict[str, Any]) -> str:
@@ -193,7 +195,8 @@ def methods(study: Study, tables: Tables, of_questions: Sequence[str], run: dict
             [*model, *_projection(study, tables, run["config"]["counts"])],
             [*lines, *equations.of_life_cycle(study)],
         )
-    paragraph = " ".join(filter(None, [*model, *of_questions, _software(run)]))
+    source = "The records are SIMULATED." * (run["data"] != "field" and bool(study.data))
+    paragraph = " ".join(filter(None, [source, *model, *of_questions, _software(run)]))
     key = equations.key_to(lines)
     priors = _priors(tables) if fitted and "priors" in tables else None
     return {"paragraph": paragraph, "equations": lines, "key": key, "priors": priors, "references": cited_in(paragraph)}

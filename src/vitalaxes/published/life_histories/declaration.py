@@ -125,5 +125,9 @@ STUDY = Published(
         "table_3_2",
     ],
     dataset=RECORDS,
+    method=(
+        "Those values only start a sampler, which draws the life histories; the manual's page on the study has "
+        "its steps."
+    ),
     key_figure="rolph_fig_2_4",
 )

@@ -34,9 +34,7 @@ def _unforeseen(tables: Tables) -> list[Caution]:
         "draws its "
         "years from the whole record."
     )
-    advice = (
-        "If something has changed for good, fit the recent years alone with 'where', or add its cause under 'climate'."
-    )
+    advice = "Look for a lasting cause in the yearly rates. If there is one, do not rely on the forecast."
     effect = recent["log_growth"] - tables["past_growth"]["log_growth"].iloc[0]
     return [Caution("The forecast does not carry the recent trend on", found, advice, effect)]
 

@@ -74,7 +74,7 @@ def life_cycle(tables: Tables) -> Figure:
 def _draw_matrix(axes: Axes, table: pd.DataFrame) -> None:
     states = list(dict.fromkeys([*table["source"], *table["target"]]))
     matrix = table.pivot_table("value", "target", "source", "sum").reindex(index=states, columns=states)
-    axes.imshow(matrix, cmap="Blues", norm=PowerNorm(0.5, 0, 2.5 * max(matrix.max().max(), 1e-9)), aspect="auto")
+    axes.imshow(matrix, cmap="Blues", norm=PowerNorm(0.5, 0, 5 * max(matrix.max().max(), 1e-9)), aspect="auto")
     for (row, column), value in np.ndenumerate(matrix.to_numpy()):
         axes.text(column, row, "" if np.isnan(value) else _two_digits(value), ha="center", va="center")
     names = [textwrap.shorten(sentence(state), 24, placeholder="..") for state in states]

@@ -88,7 +88,7 @@ def _brief(rows: pd.DataFrame) -> str:
     if pd.notna(first["interval"]):
         aim = f"the risk of {falling(first)} under {percent(first['acceptable_risk'])}"
         tried = f"Of the intervals tried, {rows['interval'].min():g} to {rows['interval'].max():g} years,"
-        return f"{tried} disturbance keeps {aim}{assumes} at {_by_climate(rows)}.{unsure}"
+        return f"{tried} disturbance keeps {aim}{assumes} at {_by_climate(rows).replace('; ', '; at ')}.{unsure}"
     if len(rows) > 1:
         return f"The chance of {falling(first)}{assumes}: {_by_climate(rows)}.{unsure}"
     if drawn and first["upper_95"] - first["lower_95"] > WIDE:
