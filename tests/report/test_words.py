@@ -7,6 +7,7 @@ from examples import ANNUAL, study
 from vitalaxes import api
 from vitalaxes.planning.catalogue import QUESTIONS
 from vitalaxes.planning.in_memory import as_if_read
+from vitalaxes.questions.viability.answer import answer as viability
 from vitalaxes.report.methods import methods
 from vitalaxes.report.references import REFERENCES, cited_in
 
@@ -51,6 +52,16 @@ def test_the_gain_of_a_passing_action_is_not_given_as_a_lasting_one():
     )
     assert "about 105.1 points a year." in lasting
     assert "about 7.5 points a year, averaged over the next 10 years." in passing
+
+
+def test_a_risk_says_what_it_leaves_out():
+    spec = study(ANNUAL, {"analyses": {"viability": {"numbers": [100], "threshold": 20}}})
+    tables = {key: as_if_read(own) for key, own in api.project(spec, analysis="viability", scale="smoke").items()}
+    assert (
+        viability(tables)
+        .briefs[0]
+        .text.endswith("leaves out uncertainty about the rates and the chance fates of individuals.")
+    )
 
 
 def test_the_methods_state_what_the_projections_add():

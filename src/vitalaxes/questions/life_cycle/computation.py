@@ -1,6 +1,7 @@
 """The routes between the declared states, with age classes merged, as means over the years of a settled population."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -41,44 +42,44 @@ def _routes(population: Population) -> dict[Route, str]:
     return {route: " + ".join(texts) for route, texts in rates.items()} | arrivals
 
 
-def _flows(population: Population, environment: Environment, seed: int) -> tuple[dict[Route, float], dict[Route, Any]]:
-    """Individuals for each one at the route's start, and the kernels (to, from). A year counts once, whatever its
-    numbers; within it, age classes count by theirs."""
-    state_of = {own: state for state in population.declared.states for own in population.classes_of(state)}
-    numbers, slices = np.repeat(population.start()[:, None], TRAJECTORIES, axis=1), population.slices
-    flows: dict[Route, float] = defaultdict(float)
-    kernels: dict[Route, Any] = defaultdict(float)
-    occupied: dict[str, float] = defaultdict(float)  # years in which a state had anyone, as a fire can leave none
+def _settled_years(population: Population, environment: Environment, seed: int) -> Iterator[tuple[Year, Floats]]:
+    """Each with what arrives from outside, by row and trajectory."""
+    numbers = np.repeat(population.start()[:, None], TRAJECTORIES, axis=1)
     source = YearSource(population, environment, population.inputs({}), seed)
     for index, inputs in enumerate(source.each_year(0, TRAJECTORIES, SETTLING_YEARS + YEARS)):
         year = Year(population, 0, inputs, numbers)
         residents = year.moved(numbers)
-        following = year.completed(residents)
-        if not (np.isfinite(following).all() and following.min() >= 0):
+        numbers = year.completed(residents)
+        if not (np.isfinite(numbers).all() and numbers.min() >= 0):
             raise InputError(undefined(population))
         if index >= SETTLING_YEARS:
-            there = {own: numbers[rows] + TINY for own, rows in slices.items()}
-            whole = {
-                state: np.sum([there[own] for own in population.classes_of(state)], axis=0)
-                for state in state_of.values()
-            }
-            present = {state: own.sum(axis=0) > 2 * TINY * own.size * len(slices) for state, own in whole.items()}
-            for state, own in present.items():
-                occupied[state] += own.sum()
-            for flow, weight, sizes in year.parts():
-                route = Route(state_of[flow.source], state_of[flow.target], ("survival", "offspring")[flow.offspring])
-                moving = weight * there[flow.source] / (YEARS * TRAJECTORIES)
-                kernels[route] += np.einsum("ijt,jt->ij", sizes, moving / whole[route.source])
-                flows[route] += (sizes.sum(axis=0) * moving / whole[route.source].sum(axis=0)).sum(axis=0) @ present[
-                    route.source
-                ]
-            for state in population.cycle.immigration:
-                flows[Route(OUTSIDE, state, "immigration")] += (
-                    float((following - residents)[slices[state]].mean()) / YEARS
-                )
-        numbers = following if population.cycle.regulated else following / np.maximum(following.sum(axis=0), TINY)
+            yield year, numbers - residents
+        if not population.cycle.regulated:
+            numbers = numbers / np.maximum(numbers.sum(axis=0), TINY)
+
+
+def _flows(population: Population, environment: Environment, seed: int) -> tuple[dict[Route, float], dict[Route, Any]]:
+    """Individuals for each one at the route's start, and the kernels (to, from). A year counts once, whatever its
+    numbers; within it, age classes count by theirs."""
+    classes, slices = {state: population.classes_of(state) for state in population.declared.states}, population.slices
+    state_of = {own: state for state in classes for own in classes[state]}
+    flows: dict[Route, float] = defaultdict(float)
+    kernels: dict[Route, Any] = defaultdict(float)
+    occupied: dict[str, float] = defaultdict(float)  # years in which a state had anyone, as a fire can leave none
+    for year, arrivals in _settled_years(population, environment, seed):
+        by_size = {state: np.sum([year.numbers[slices[own]] for own in classes[state]], axis=0) for state in classes}
+        for state, numbers in by_size.items():
+            occupied[state] += np.count_nonzero(numbers.sum(axis=0) > TINY)
+        for flow, weight, sizes in year.parts():
+            route = Route(state_of[flow.source], state_of[flow.target], "offspring" if flow.offspring else "survival")
+            own, whole = year.numbers[slices[flow.source]], by_size[route.source]
+            share = np.where(whole > TINY, own / np.maximum(whole, TINY), 1 / len(classes[route.source]))
+            kernels[route] += np.einsum("ijt,jt->ij", sizes, weight * share) / (YEARS * TRAJECTORIES)
+            flows[route] += (sizes.sum(axis=0) * weight * own / np.maximum(whole.sum(axis=0), TINY)).sum()
+        for state in population.cycle.immigration:
+            flows[Route(OUTSIDE, state, "immigration")] += arrivals[slices[state]].mean() / YEARS
     for route in kernels:
-        flows[route] *= YEARS * TRAJECTORIES / (occupied[route.source] or np.nan)
+        flows[route] /= occupied[route.source] or np.nan
     return flows, kernels
 
 

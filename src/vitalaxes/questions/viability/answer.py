@@ -6,7 +6,7 @@ import pandas as pd
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Findings, SmallTable
 from vitalaxes.jobs.horizon_words import cautions, falling, terms
-from vitalaxes.wording import case_names, chance, number, percent, sentence, words
+from vitalaxes.wording import case_names, chance, listed, number, percent, sentence, words
 
 WIDE = 0.1  # an interval of the risk that the first screen must mention
 
@@ -84,7 +84,10 @@ def _other_cases(table: pd.DataFrame) -> SmallTable:
 def _brief(rows: pd.DataFrame) -> str:
     first, drawn = rows.iloc[0], rows["estimate"].iloc[0] == "posterior"
     assumes = f", assuming {words(first['assumes'])}" if pd.notna(first["assumes"]) else ""
-    unsure = "" if drawn else " Uncertainty about the rates is not included."
+    left_out = ["uncertainty about the rates"] * (not drawn) + ["the chance fates of individuals"] * (
+        not first["chance_fates"]
+    )
+    unsure = f" That leaves out {listed(left_out)}." * bool(left_out)
     if pd.notna(first["interval"]):
         aim = f"the risk of {falling(first)} under {percent(first['acceptable_risk'])}"
         tried = f"Of the intervals tried, {rows['interval'].min():g} to {rows['interval'].max():g} years,"
@@ -93,7 +96,7 @@ def _brief(rows: pd.DataFrame) -> str:
         return f"The chance of {falling(first)}{assumes}: {_by_climate(rows)}.{unsure}"
     if drawn and first["upper_95"] - first["lower_95"] > WIDE:
         ends = f"{first['lower_95']:.0%} to {first['upper_95']:.0%}"
-        unsure = f" Depending on the true rates, it could be from {ends}."
+        unsure = f" Depending on the true rates, it could be from {ends}.{unsure}"
     return f"The chance of {falling(first)} is {chance(first['risk'])}{assumes}.{unsure}"
 
 
