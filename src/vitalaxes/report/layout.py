@@ -7,7 +7,7 @@ from typing import Any
 from vitalaxes.wording import capital, changes_words, parameter_words, sentence, words
 
 Summary = dict[str, Any]
-NAMES = ("rate", "variant", "quantity", "state", "from", "to", "check", "axis", "estimate", "model", "form", "term")
+NAMES = ("rate", "variant", "state", "from", "to", "check", "axis", "estimate", "model", "form", "term")
 PAPER_FIGURE = r"(?:(rolph|gamelon)_)?fig_(\w+)"
 
 
@@ -48,8 +48,10 @@ def cell(value: Any, column: str = "") -> str:
         return f"{value:.0f}" if 1000 <= abs(value) < 1e7 else f"{value:.4g}"
     if not isinstance(value, str):
         return str(value)
-    if column in ("parameter", "changed"):
-        return parameter_words(value) if column == "parameter" else changes_words(value)
+    if column in ("parameter", "quantity"):
+        return parameter_words(value)
+    if column == "changed":
+        return changes_words(value)
     return words(value) if column in NAMES else value
 
 

@@ -6,9 +6,11 @@ from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
+from vitalaxes.plotting.scales import growth_axis, size_axis
 from vitalaxes.questions.recovery.figures import MEASURES
 from vitalaxes.questions.smooths.figures import draw_weather_curve
 from vitalaxes.questions.viability.figures import draw_pair
+from vitalaxes.units import SizeUnits
 from vitalaxes.wording import sentence
 
 UNITS = {"drought": "0 to 800", "max_temperature": "°C", "min_temperature": "°C", "precipitation": "mm a day"}
@@ -97,7 +99,7 @@ def signals(tables: Tables, basis: str) -> Figure:
     return figure
 
 
-def seed_banks(tables: Tables, size_label: str) -> Figure:
+def seed_banks(tables: Tables, size_units: SizeUnits) -> Figure:
     table, observed = tables["recovery"].query("first_year_germination == 0"), tables["observed"]
     figure, grid = style.panels(2, 2, sharex=True, sharey="row")
     for row, measure in zip(grid, ("growth_rate", "mean_size"), strict=True):
@@ -107,6 +109,9 @@ def seed_banks(tables: Tables, size_label: str) -> Figure:
             style.ranges(axes, rows["years_since"], rows, label="Projected")
             axes.plot(beside, observed[measure], ".", color=style.OBSERVED, markersize=3, label="Observed")
             axes.set(title=f"{name}: seed mortality {mortality}, germination {germination}", xlabel="Years since fire")
-        row[0].set_ylabel(MEASURES.get(measure, f"Mean size\n{size_label}"))
+        if measure == "growth_rate":
+            growth_axis(row[0].yaxis, MEASURES[measure])
+        else:
+            size_axis(row[0].yaxis, size_units, f"{size_units.label}, typical")
     style.shared_legend(figure)
     return figure

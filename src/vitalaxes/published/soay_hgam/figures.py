@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from vitalaxes.aliases import Tables
 from vitalaxes.plotting import style
 from vitalaxes.published.soay_hgam import MODELS
-from vitalaxes.questions.sensitivity.figures import MEASURES
 from vitalaxes.wording import sentence
 
 COLOURS = {"all": style.ORANGE, "lamb": style.PURPLE, "ewe": style.GREEN}
@@ -63,7 +62,7 @@ def elasticities(tables: Tables, size_label: str, measure: str) -> Figure:
             axes.plot(rows["size"], rows["mean"], linewidth=1.2, **_look(variant, state))
         style.reference(axes, y=0)
         axes.set(title=sentence(str(rate)), xlabel=size_label)
-    figure.supylabel(f"{MEASURES.get(measure, sentence(measure))}, per kg", fontsize=9)
+    figure.supylabel(f"{sentence(measure)}, per kg", fontsize=9)
     style.shared_legend(figure, columns=3)
     return figure
 

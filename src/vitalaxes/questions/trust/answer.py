@@ -32,7 +32,7 @@ VERDICTS = {"ok": "Passed", "caution": "Caution", "alarm": "Alarm"}
 
 def _topic(check: Check) -> str:
     if check.check == "total" and math.isnan(check.value):
-        return "No whole counts to check against"
+        return "Growth is unchecked"
     return TOPICS.get(check.check, sentence(check.check))
 
 
