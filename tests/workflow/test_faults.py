@@ -141,5 +141,7 @@ def test_one_failing_study_lets_the_other_finish_and_is_named_in_the_report(tmp_
     assert "\nbroken: " not in output
     page = (own.results / "report.html").read_text()
     assert "FAILED: broken (broken). broken: life_cycle: the population became negative" in page
-    assert "The long-run growth rate is" in page
+    assert "At the given rates the population" in page
+    assert 'href="sound/report.html"' in page
+    assert (own.results / "sound" / "report.html").is_file()
     assert "report" in own.would_run("--config", "scale=smoke")
