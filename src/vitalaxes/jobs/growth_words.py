@@ -19,11 +19,14 @@ def interval(row: pd.Series) -> str:
     return f"95% interval {change(row['lower_95'])} to {change(row['upper_95'])}"
 
 
+def best_estimate(row: pd.Series) -> str:
+    return f"the best estimate is {change(row['log_growth'])} a year ({interval(row)})"
+
+
 def trend(row: pd.Series, subject: str) -> str:
     """From `log_growth` and its posterior interval. It starts in lower case, and has no full stop."""
     if not (sign := direction(row)):
-        estimate = f"the best estimate is {change(row['log_growth'])} a year ({interval(row)})"
-        return f"it is too early to tell whether {subject} is growing or declining: {estimate}"
+        return f"it is too early to tell whether {subject} is growing or declining: {best_estimate(row)}"
     return (
         f"{subject} is {'growing' if sign > 0 else 'declining'}, by about {pace(row['log_growth'])} ({interval(row)})"
     )

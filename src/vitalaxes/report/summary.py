@@ -58,7 +58,8 @@ def summarise(
     measured = {claim: value for own in findings for claim, value in own.claims.items()}
     cautions = ranked([*(caution for own in findings for caution in own.cautions), *of_meshes(tables)])
     lacks_risk = claims is None and "growth" in tables and "viability" not in tables and "actions" not in tables
-    headline, points = first_screen(findings, stamp, cautions, alarmed=bool(alarms(tables)), lacks_risk=lacks_risk)
+    raised = alarms(tables)
+    headline, points = first_screen(findings, stamp, cautions, alarmed=bool(raised), lacks_risk=lacks_risk)
     run = read_json(next(file for file in inputs.job.needs if file.endswith("run.json")))
     summary = {
         "name": study.name,
@@ -66,7 +67,7 @@ def summarise(
         "question": study.question,
         "source": source,
         "simulated": stamp.data == "simulated",
-        "warnings": stamp.warnings() + [ALARM + alarm.message for alarm in alarms(tables)],
+        "warnings": stamp.warnings() + [ALARM + alarm.message for alarm in raised],
         "headline": headline,
         "points": points,
         "answers": [text for own in findings for text in own.answers],

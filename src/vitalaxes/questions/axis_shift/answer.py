@@ -4,7 +4,7 @@ from scipy.special import ndtr
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, SmallTable
 from vitalaxes.spec.study import Study
-from vitalaxes.wording import capital, growth_with_interval, percent, points_with_interval, words
+from vitalaxes.wording import capital, growth_with_interval, percent, points_with_interval, sentence, words
 
 
 def _scenario(row: pd.Series, *, standard: bool) -> str:
@@ -34,5 +34,5 @@ def answer(tables: Tables, study: Study) -> Findings:
         | {"Change, in points": points_with_interval(row, now, "change_")}
         for _, row in changed.iterrows()
     ]
-    about = f"{capital(words(rows['axis'].iloc[0]))} is the model's measure of a year, which moves the rates together."
+    about = f"{sentence(rows['axis'].iloc[0])} is the model's measure of a year, which moves the rates together."
     return Findings([f"{about} {text}"], tables=[SmallTable("Growth in other years, with 95% intervals", small)])

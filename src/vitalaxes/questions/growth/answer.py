@@ -2,7 +2,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Findings, SmallTable
-from vitalaxes.jobs.growth_words import direction, interval, pace, trend
+from vitalaxes.jobs.growth_words import best_estimate, direction, interval, pace, trend
 from vitalaxes.questions.growth.keys import Growth
 from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, case_names, chance, change, growth_with_interval, words
@@ -38,8 +38,7 @@ def _verdict(row: pd.Series, study: Study) -> str:
     if _is_held(row, study) and _is_zero(row, "lower_95"):
         return "density or immigration holds the numbers, so they neither grow nor decline in the long run"
     if _is_held(row, study):
-        found = f"the best estimate is {change(row['log_growth'])} a year ({interval(row)})"
-        return f"it is too early to tell whether the population holds its numbers or declines: {found}"
+        return f"it is too early to tell whether the population holds its numbers or declines: {best_estimate(row)}"
     if row["estimate"] == "posterior":
         return trend(row, "the population")
     growth = row["log_growth"]
