@@ -100,7 +100,7 @@ variants:
     year_effects: {correlated: []}
 
   independent: # the separate mixed models of figure S5
-    year_effects: {structure: independent}
+    year_effects: {structure: independent, axes: {quality: {drivers: []}}}
     priors: {survival.loading.quality: null, "*.loading.quality": null, quality.time_since_fire: null}
 
   density_dependent: &density_dependent # appendix A5

@@ -62,12 +62,13 @@ projection: {estimate: mean, selection: kernel}
 analyses:
   viability:
     years: 85
+    years_since_disturbance: 1 # it starts in the year after a fire
     numbers: [7000, 1000, 15000, 30000]
     intervals: [3, 6, 9, 12, 15, 18, 21, 24, 27, 30]
     shapes: [64, 2, 8, 32]
     by_site: true
     climates:
-      past: {table: climate_model, years: [1990, 2014]}
+      past: {table: climate_model, years: [1990, 2013]}
       future: {table: climate_model, years: [2015, 2099], in_order: true}
       observed: {table: weather, years: [1990, 2014]} # figure A3
     compare:

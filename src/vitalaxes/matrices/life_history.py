@@ -24,6 +24,12 @@ LAST_SURVIVORS = 0.01  # where the curves behind the Gini index and the SD of mo
 LARGEST_SURVIVAL = 1.01  # published matrices are rounded
 
 
+def gini(values: Floats) -> float:
+    """The Gini index: 0 if the values are equal, and near 1 if one of them holds the whole sum."""
+    count = len(values)
+    return float((2 * np.arange(count) - count + 1) @ np.sort(values) / (count * values.sum()))
+
+
 class LifeHistory:
     def __init__(
         self,
@@ -204,10 +210,9 @@ class LifeHistory:
     @property
     def reproduction_gini(self) -> float:
         """Of fecundity over age: 0 if it is even, and near 1 if it falls at one age."""
-        if not (fecundity := np.sort(self._standard_curves[1])).any():
+        if not (fecundity := self._standard_curves[1]).any():
             raise Undefined("there are no offspring before 99% have died")
-        count = len(fecundity)
-        return float((2 * np.arange(count) - count + 1) @ fecundity / (count * fecundity.sum()))
+        return gini(fecundity)
 
     @property
     def mortality_sd(self) -> float:

@@ -17,6 +17,7 @@ from vitalaxes.rates.predictors import YEARS_FROM_NOW, noise_name
 from vitalaxes.seeds import generator
 
 TRAJECTORY_YEARS_PER_CHUNK = 32_768
+PARTS_OF_A_YEAR = 200
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,16 @@ class Regime:
 
     @classmethod
     def weibull(cls, median: float, shape: float, longest: int) -> "Regime":
-        """P(interval > k) = 2^-((k / median)^shape), followed up to the `longest` interval that can matter."""
-        log_ratio = np.log(np.arange(1, longest + 1) / median)
-        cumulative = np.log(2) * np.exp(np.minimum(shape * log_ratio, 600))
-        return cls(tuple(np.where(cumulative > 1e3, 1.0, -np.expm1(-np.diff(cumulative, prepend=0))).tolist()))
+        """Disturbances are x years apart, with P(x > k) = 2^-((k / median)^shape), up to the `longest` that matters.
+
+        They fall at any time of year, so an interval of 4.3 years spans five censuses three times in ten, and otherwise
+        four. The chance of spanning more than k is then the mean of P(x > t) from k to k + 1, which keeps the mean.
+        """
+        times = np.arange(longest + 1)[:, None] + (np.arange(PARTS_OF_A_YEAR) + 0.5) / PARTS_OF_A_YEAR
+        log_longer = -np.log(2) * np.exp(np.minimum(shape * np.log(times / median), 600))
+        log_spans_more = np.logaddexp.reduce(log_longer, axis=1)
+        hazard = -np.expm1(np.diff(log_spans_more))
+        return cls(tuple(np.where(log_spans_more[1:] < -1e3, 1.0, hazard).tolist()))
 
     @classmethod
     def once(cls) -> "Regime":

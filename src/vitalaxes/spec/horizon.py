@@ -31,6 +31,8 @@ class HorizonAnalysis(Analysis):
     """Follow whole individuals, each of which lives, grows and breeds by chance."""
     ceiling: PositiveFloat | None = None
     """The largest total that there is room for. Above it, all are thinned alike."""
+    years_since_disturbance: int | None = Field(None, ge=0, le=500)
+    """In the first projected year. By default that of the last census, or else 0: the year of a disturbance."""
 
     @property
     def reads_records(self) -> bool:
@@ -39,6 +41,8 @@ class HorizonAnalysis(Analysis):
     def check(self, study: "Study", cycle: LifeCycle) -> None:
         place = f"analyses.{self.key}"
         self.require(".counted", "state", self.counted, cycle.states)
+        if self.years_since_disturbance is not None and cycle.disturbance is None:
+            raise ValueError(f"{place}.years_since_disturbance: needs life_cycle.disturbance")
         if self.years % study.step:
             raise ValueError(f"{place}.years: must be a multiple of the {study.step} between censuses")
         if self.start == "last_census" and not study.fitted:

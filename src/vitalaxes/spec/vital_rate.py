@@ -101,7 +101,8 @@ class Rate(Strict):
     weather_choices: dict[Name, Knots] = {}
     """Windows to try as further smooths. The one, or pair, that best predicts a left-out year is used, or none."""
     sparse: bool = False
-    """Methods `reml` and `gcv`: years with no record of this rate are resampled too, with the rate at its average."""
+    """Methods `reml` and `gcv`: years with no record of this rate are resampled too, with no year effect. With
+    `yearly_curves`, they take the curve of all years pooled."""
     yearly_curves: list[Form] = []
     """Ways for the response to size to differ between years: a line a year, or the forms of Pedersen et al. (2019).
     The one with the lowest AIC is used."""

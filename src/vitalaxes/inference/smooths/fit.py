@@ -15,8 +15,9 @@ from vitalaxes.inference.fitter import RateFitter
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.posterior import Fit, SmoothFit
 from vitalaxes.inference.settings import FitSettings
+from vitalaxes.inference.smooths.design import Design
 from vitalaxes.inference.smooths.selection import Choice, choose, random_sd
-from vitalaxes.inference.smooths.solver import Solution
+from vitalaxes.inference.smooths.solver import Solution, solve
 from vitalaxes.inference.stan.convergence import Focus
 from vitalaxes.rates.splines import power_form
 from vitalaxes.seeds import generator
@@ -78,6 +79,24 @@ def draw_effects(solution: Solution, draws: int, rng: np.random.Generator) -> tu
     return dict(fixed), dict(yearly), by_site
 
 
+def about_the_pooled_curve(
+    fixed: dict[str, Floats], yearly: dict[str, Floats], pooled: dict[str, Floats]
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """Restate each year's coefficients as departures from those of all years pooled, which leaves each year as it was.
+
+    A year with no records has no departure. It would otherwise get the mean of the yearly coefficients, and where those
+    are not shrunk, a year in which all or none survived drags that mean far from the average rate.
+    """
+    years = next(iter(yearly.values())).shape[1]
+    shifts = {term: fixed[term] - pooled[term] for term in pooled}
+    departures = {
+        term: yearly.get(term, np.zeros(years)) + shift[:, None]
+        for term, shift in shifts.items()
+        if term in yearly or shift.any()
+    }
+    return fixed | pooled, departures
+
+
 def _shared(levels: list[pd.Index], kind: str) -> pd.Index:
     """Only what every rate has can be resampled, which keeps the rates' correlations (Metcalf et al. 2015)."""
     shared = sorted(set.intersection(*map(set, levels))) if levels else []
@@ -103,6 +122,10 @@ def fit_smooth_rates(
     year_effects, site_effects = {}, {}
     for key, choice in choices.items():
         fixed, yearly, by_site = draw_effects(choice.solution, draws, rng)
+        if designs[key].rate.sparse and designs[key].form not in (None, "G"):
+            pooled = draw_effects(solve(Design(model, key, census, form="G"), model.method), draws, rng)[0]
+            pooled.pop(designs[key].rate.spread or "", None)  # the spread within a year stays
+            fixed, yearly = about_the_pooled_curve(fixed, yearly, pooled)
         count = len(fixed["intercept"])
         values |= {f"{key}.{term}": value for term, value in fixed.items()}
         for term, effects in yearly.items():

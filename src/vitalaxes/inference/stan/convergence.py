@@ -83,6 +83,6 @@ def _draw(posterior: Posterior, sampler: Sampler, start: Start, *, whole: bool) 
 def _diagnosed(posterior: xr.Dataset, samples: Samples, focus: Focus | None) -> dict[str, xr.Dataset]:
     reported = {key: (DRAWS, values) for key, values in samples.statistics.items()}
     statistics = xr.Dataset(reported, {key: posterior[key] for key in DRAWS})
-    statistics["diverging"] = statistics["diverging"].astype(bool)
     diagnostics = diagnose(focus(posterior) if focus else posterior, statistics)
+    statistics["diverging"] = statistics["diverging"].astype(bool)  # as ArviZ expects it
     return {"posterior": posterior, "sample_stats": statistics, "diagnostics": diagnostics}

@@ -51,7 +51,7 @@ def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> xr.Dataset:
     with np.errstate(all="ignore"):
         measures = {
             **{key: ("quantity", values) for key, values in mixing(draws).items()},
-            "divergences": ("chain", statistics["diverging"].sum("draw").to_numpy()),
+            "divergences": ("chain", statistics["diverging"].sum("draw").to_numpy().astype(int)),
             "ebfmi": ("chain", np.mean(np.diff(energy) ** 2, axis=1) / energy.var(axis=1)),
         }
     return xr.Dataset(measures, coords={"quantity": names})

@@ -127,7 +127,6 @@ class EmbeddedPosterior(Posterior):
             warmup=sampler.warmup,
             adapt_engaged=sampler.warmup > 0,
             samples=sampler.draws * sampler.thin,
-            thin=sampler.thin,
             delta=sampler.acceptance,
             max_depth=sampler.depth,
             **{"init_radius": INITIAL_RADIUS, **options},

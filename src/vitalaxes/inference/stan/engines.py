@@ -69,7 +69,7 @@ class Samples:
 
     @staticmethod
     def joined(parts: "list[Samples]", thin: int = 1) -> "Samples":
-        """Runs that follow on from each other, as one. Thinning hides no divergence."""
+        """Join runs that follow on from each other. A kept draw counts the divergences of those dropped before it."""
 
         def join(arrays: list[dict[str, Floats]]) -> dict[str, Floats]:
             return {key: np.concatenate([own[key] for own in arrays], axis=1) for key in arrays[0]}
@@ -78,7 +78,7 @@ class Samples:
             return {key: np.ascontiguousarray(values[:, thin - 1 :: thin]) for key, values in arrays.items()}
 
         variables, statistics = join([part.variables for part in parts]), join([part.statistics for part in parts])
-        diverging = statistics["diverging"].reshape(len(statistics["diverging"]), -1, thin).max(axis=2)
+        diverging = statistics["diverging"].reshape(len(statistics["diverging"]), -1, thin).sum(axis=2)
         return Samples(
             thinned(variables), thinned(statistics) | {"diverging": diverging}, parts[-1].engine, parts[-1].end
         )
@@ -95,7 +95,8 @@ class Posterior(ABC):
     executables: Iterable[Path] = ()
 
     @abstractmethod
-    def _run(self, sampler: Sampler, start: Start | None) -> Outputs: ...
+    def _run(self, sampler: Sampler, start: Start | None) -> Outputs:
+        """Return every iteration. Stan's own thinning would drop the divergences of the draws that it skips."""
 
     def tuned(self, sampler: Sampler, start: Start | None = None) -> Start:
         """After the sampler's warm-up."""
@@ -109,10 +110,12 @@ class Posterior(ABC):
         statistics = {ours: statistics[stans] for stans, ours in SAMPLER_STATISTICS.items()}
         positions = [self._position(variables, chain, -1) for chain in range(sampler.chains)]
         if start and not sampler.warmup:
-            return Samples(variables, statistics, name, replace(start, positions=positions))
-        # Each chain's estimates are noisy. Together they are as good as those of a much longer warm-up.
-        step_size = float(np.exp(np.log(statistics["step_size"][:, -1]).mean()))
-        return Samples(variables, statistics, name, Start(positions, step_size, np.mean(metrics, axis=0)))
+            end = replace(start, positions=positions)
+        else:
+            # Each chain's estimates are noisy. Together they are as good as those of a much longer warm-up.
+            step_size = float(np.exp(np.log(statistics["step_size"][:, -1]).mean()))
+            end = Start(positions, step_size, np.mean(metrics, axis=0))
+        return Samples.joined([Samples(variables, statistics, name, end)], sampler.thin)
 
     def _position(self, variables: dict[str, Floats], chain: int, draw: int) -> dict[str, Floats]:
         return {key: variables[key][chain, draw].copy() for key in parameter_names(self.program) if key in variables}
@@ -125,7 +128,7 @@ class Posterior(ABC):
 class CmdStanPosterior(Posterior):
     def _run(self, sampler: Sampler, start: Start | None) -> Outputs:
         options: dict[str, Any] = {"seed": sampler.seed, "chains": sampler.chains, "parallel_chains": sampler.threads}
-        options |= {"iter_warmup": sampler.warmup, "iter_sampling": sampler.draws * sampler.thin, "thin": sampler.thin}
+        options |= {"iter_warmup": sampler.warmup, "iter_sampling": sampler.draws * sampler.thin}
         options |= {"max_treedepth": sampler.depth, "inits": start.positions if start else INITIAL_RADIUS}
         options |= {"adapt_delta": sampler.acceptance} if sampler.warmup else {"adapt_engaged": False}
         options |= {"step_size": start.step_size, "inv_metric": start.metric} if start else {}

@@ -61,7 +61,7 @@ FIGURES = [
     Plot("fig_3_S3", figures.sample_sizes, ["sample_sizes"], "The records thin out as time since fire grows."),
     RISK_BY_INTERVAL.shown_as(
         "fig_3_A3",
-        "Under the observed weather of 1990 to 2014, and under the downscaled model's weather of those years (past).",
+        "Under the observed weather of 1990 to 2014, and under the downscaled model's of 1990 to 2013 (past).",
         where="main and case == 0 and climate != 'future'",
         by="climate",
     ),

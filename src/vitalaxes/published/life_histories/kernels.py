@@ -8,11 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats
-from vitalaxes.matrices.life_history import LifeHistory
+from vitalaxes.matrices.life_history import LifeHistory, gini
 from vitalaxes.matrices.spectrum import measure, quantile_classes, reduce
 from vitalaxes.matrices.transients import AMPLIFICATION, ATTENUATION, Transients
 from vitalaxes.population.model import Population
 from vitalaxes.published.life_histories.sampler import PARAMETERS, side_by_side
+
+AGES = 100
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,20 @@ class Kernel:
         member = np.unique(classes)[:, None] == classes
         parts = (reduce(part, classes, self.stable) for part in (self.survival, self.fecundity))
         return Kernel(next(parts), next(parts), member @ self.stable, member @ self.starts, np.unique(classes) % 2 == 1)
+
+    def spreads_over_age(self) -> dict[str, float]:
+        """Chapter 3's two metrics of spread, as Healy et al. (2019) define them.
+
+        They are the Gini index of survivorship x fecundity, and the SD of the yearly drops in survivorship. The thesis
+        does not say over which ages, so `AGES` is an inference.
+        """
+        cohorts = [self.fecundity @ self.stable]
+        for _ in range(AGES):
+            cohorts.append(self.survival @ cohorts[-1])
+        alive = np.array(cohorts) / cohorts[0].sum()
+        offspring = alive[:-1] @ self.fecundity.sum(axis=0)
+        drops = -np.diff(alive.sum(axis=1))
+        return {"reproduction_gini": gini(offspring), "mortality_sd": float(drops.std(ddof=1))}
 
     def measures(self, metrics: Sequence[str], *, transients: bool = False) -> dict[str, float]:
         history = LifeHistory(self.survival, self.fecundity, mature=self.mature)

@@ -35,7 +35,8 @@ def _measured(inputs: Inputs) -> Tables:
     for kernel in kernels(Population.build(inputs.study), strategies):
         for found, classes in zip(rows.values(), (None, 4, rng.choice(SIZE_CLASSES)), strict=True):
             form = kernel.reduced(even_cuts(classes)) if classes else kernel
-            found.append(form.measures(CHAPTER_3, transients=True) | {"size_classes": classes or np.nan})
+            measures = form.measures(CHAPTER_3, transients=True) | form.spreads_over_age()
+            found.append(measures | {"size_classes": classes or np.nan})
     return {key: pd.DataFrame(found) for key, found in rows.items()}
 
 

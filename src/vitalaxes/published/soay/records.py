@@ -29,6 +29,9 @@ def from_field(files: dict[str, Path]) -> Tables:
     counts = pd.DataFrame({"year": FIRST_YEAR + time.astype(int), "time": time, "density": source["density"]})
     for rate, column in RATES.items():
         counts[rate], counts[f"{rate}_trials"] = source[column], source[f"n.{column}"]
+    # The source's adult rams include the yearlings, unlike its adult ewes.
+    for ending in ("", "_trials"):
+        counts[f"ram_adult_survival{ending}"] -= counts[f"ram_yearling_survival{ending}"]
     individuals = read_r_objects(files["Soay_data.rda"])
     five_classes, recruitment = _ewe_counts(individuals["demogData"])
     annual = individuals["annualData"]

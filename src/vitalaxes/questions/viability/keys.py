@@ -19,7 +19,7 @@ class Viability(HorizonAnalysis):
     acceptable_risk: float = Field(0.05, gt=0, lt=1)
     """For the answer in the report."""
     intervals: list[Annotated[float, Field(ge=1, le=500)]] = []
-    """Median years between disturbances. The intervals are Weibull, rounded up."""
+    """Median years between disturbances. The intervals are Weibull, and two in one year count as one."""
     shapes: list[Annotated[float, Field(ge=0.5, le=200)]] = Field([64], min_length=1)
     """Weibull shapes; larger is more regular. The first is the main one, and the rest are run for the first case."""
     climates: dict[Name, Climate] = {}
