@@ -8,7 +8,6 @@ order = Order(
     job=snakemake.params.job,
     makes=list(snakemake.output),
     needs=list(snakemake.input.needs),
-    records=list(snakemake.input.records),
     executables=list(snakemake.input.executables),
     threads=snakemake.threads,
     log=snakemake.log[0],

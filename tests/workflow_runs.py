@@ -18,6 +18,7 @@ from vitalaxes.inference.stan.engines import Sampler
 from vitalaxes.jobs.inputs import run_job
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.planning.plan import Plan
+from vitalaxes.planning.reruns import note_fingerprints
 from vitalaxes.plotting.style import STYLE
 from vitalaxes.published.life_histories import sampler as life_history_sampler
 
@@ -123,6 +124,7 @@ class Project:
             patch.setattr(Fit, "open", cache(Fit.open))
             cut_samplers_short(patch)
             plan = Plan(settings)
+            note_fingerprints(plan.jobs.values())
 
             def make(file):
                 if (job := plan.jobs.get(file)) and not Path(file).exists():

@@ -1,5 +1,6 @@
 """The Python interface, for notebooks. It gives the same numbers as `vitalaxes run`. See docs/api.md."""
 
+import json
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -39,6 +40,7 @@ from vitalaxes.questions.vital_rates import computation as vital_rates
 from vitalaxes.questions.vital_rates.declaration import fit_tables
 from vitalaxes.results import Stamp
 from vitalaxes.spec.analyses import MAIN
+from vitalaxes.spec.data import Data
 from vitalaxes.spec.study import Study
 from vitalaxes.verdicts import ALARM, TRUST, alarms
 
@@ -58,10 +60,28 @@ def _published(study: Study) -> Published | None:
     return entry if entry and study == catalogue.load_study(STUDIES / f"{study.name}.yaml") else None
 
 
+def _same_records(fit: Fit, plan: StudyPlan) -> bool:
+    """Whether the tables that it read are still the same, and read in the same way. An older fit does not say."""
+    if "data_sha256" not in fit.tree.attrs:
+        return True
+    name = MAIN if plan.study.integrated else fit.name
+    used, then = plan.variants[name].fitted_tables, json.loads(fit.tree.attrs["data_sha256"])
+    files = [key for key in {*then, *plan.checksums} if key.split()[0] in used]  # those of each year are `table 2015`
+    if any(then.get(key) != plan.checksums.get(key) for key in files):
+        return False
+    if "reading" not in fit.tree.attrs:
+        return True
+    read, now = Data.model_validate_json(fit.tree.attrs["reading"]).tables, plan.data_of(name).tables
+    return all(read.get(key) == now[key] for key in used)
+
+
 def _is_of(fit: Fit, plan: StudyPlan) -> bool:
     if spec := plan.study.integrated:
-        return fit.tree.attrs.get("integrated") == spec.model_dump_json()
-    return fit.name in plan.variants and "model" in fit.tree.attrs and fit.model == plan.variants[fit.name].rate_model()
+        same_model = fit.tree.attrs.get("integrated") == spec.model_dump_json()
+    else:
+        variant = plan.variants.get(fit.name)
+        same_model = variant is not None and "model" in fit.tree.attrs and fit.model == variant.rate_model()
+    return same_model and _same_records(fit, plan)
 
 
 @contextmanager
@@ -149,7 +169,9 @@ def project(study: Study, *trees: xr.DataTree, analysis: str = "growth", **confi
     with _running(study, trees, config) as (run, jobs):
         for name in (case.variant for case in specs[analysis].cases):
             if jobs.plan.variants[name].fitted and jobs.plan.fits(name)[0] not in run.fits:
-                raise InputError(f"{study.name}: needs a fit of its present rates: fit(study, variant='{name}')")
+                raise InputError(
+                    f"{study.name}: needs a fit of its present rates and records: fit(study, variant='{name}')"
+                )
         return _tables(run, [job for job in jobs.computations if job.name == analysis])
 
 
@@ -160,7 +182,9 @@ def trust(study: Study, tree: xr.DataTree, **config: Any) -> Tables:
     """
     with _running(study, [tree], config) as (run, jobs):
         if TRUST not in jobs.tables or jobs.plan.fits(MAIN)[0] not in run.fits:
-            raise InputError(f"{study.name}: needs a life_cycle, and a fit of its present rates: fit(study)")
+            raise InputError(
+                f"{study.name}: needs a life_cycle, and a fit of its present rates and records: fit(study)"
+            )
         tables = _tables(run, [run.plan.jobs[jobs.plan.tables(TRUST)[0]]])
     _warn((), tables)
     return tables

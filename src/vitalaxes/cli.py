@@ -50,7 +50,8 @@ def main(version: Annotated[bool, typer.Option("--version", help="Print the vers
 def run(context: typer.Context) -> None:
     """Run a study file, or the published studies. Results go to results/ in this folder.
 
-    It shows its progress, and ends with the answer. --verbose gives Snakemake's own output.
+    It shows its progress, and ends with the answer. --verbose gives Snakemake's own output. The exit status
+    is 3 if an alarm, or a fit that has not converged, withholds the answer.
     """
     from vitalaxes.terminal import run as running
 

@@ -21,6 +21,7 @@ STAMP_COLUMNS = ["data", "scale", "fit", "format_version"]
 SEAL, UNSEALED = "checksum", "c0000000000"
 CONVERGED, NOT_FITTED = "converged", "not fitted"
 NOT_CONVERGED = "NOT CONVERGED: "
+OWN_FITS = ("main (", "joint (")  # how the failure of a main fit begins, and that of an integrated model's second
 # A spreadsheet would run text that starts like this as a formula. The quote is the escape itself.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -55,6 +56,12 @@ class Stamp:
         sound = CONVERGED if self.fitted else NOT_FITTED
         fit = NOT_CONVERGED + "; ".join(self.failed_fits) if self.failed_fits else sound
         return {"data": self.data, "scale": self.scale, "fit": fit, "format_version": FORMAT_VERSION}
+
+    @property
+    def unsettled_fits(self) -> tuple[str, ...]:
+        """The failures of the study's own fits, which withhold its answer. At smoke scale none is meant to converge."""
+        own = tuple(failure for failure in self.failed_fits if failure.startswith(OWN_FITS))
+        return () if self.scale == "smoke" else own
 
     def warnings(self) -> list[str]:
         """The lines to print on the face of a figure or report."""

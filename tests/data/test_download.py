@@ -1,5 +1,4 @@
 import hashlib
-import socket
 import threading
 import time
 from collections import Counter
@@ -74,15 +73,15 @@ def test_a_passing_fault_is_tried_again_after_longer_and_longer_pauses(server, t
     assert ((tmp_path / "file").read_bytes(), pauses) == (CONTENT, expected)
 
 
-@pytest.mark.parametrize(("script", "requests"), [("missing", 1), ("altered", 2), ("busy", 6)])
+@pytest.mark.parametrize(("script", "requests"), [("missing", 1), ("altered", 2), ("busy", 8)])
 def test_a_lasting_fault_is_given_up(server, tmp_path, script, requests):
     with pytest.raises(InputError):
         fetch(SOURCE, tmp_path / "file", base_url=f"{server}/{script}")
     assert ASKED[script] == requests
 
 
-@pytest.mark.parametrize("script", ["slow,anything", "busy,dropped,anything"])
-def test_one_bad_answer_does_not_turn_a_run_to_stand_ins(server, tmp_path, monkeypatch, script):
+@pytest.mark.parametrize("script", ["slow", "busy", "limited", "dropped", "missing"])
+def test_a_server_that_is_there_never_turns_a_run_to_stand_ins(server, tmp_path, monkeypatch, script):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("VITALAXES_DATA", raising=False)
     monkeypatch.setattr(network, "ANSWER_SECONDS", 0.3)
@@ -118,12 +117,6 @@ def test_the_mirror_comes_first_and_is_verified_too(tmp_path):
     with pytest.raises(InputError, match=r"a file\.csv: wrong checksum"):
         fetch(SOURCE, tmp_path / "second", mirror=tmp_path)
     assert not (tmp_path / "second").exists()
-
-
-def test_a_server_that_never_answers_counts_as_no_network(monkeypatch):
-    monkeypatch.setattr(network, "PROBE_SECONDS", 0.2)
-    with socket.create_server(("127.0.0.1", 0)) as silent:
-        assert network.why_unreachable(f"http://127.0.0.1:{silent.getsockname()[1]}/file") == "no answer in time"
 
 
 def test_the_data_setting_decides_between_field_and_standin(server, tmp_path, monkeypatch):

@@ -1,3 +1,4 @@
+import math
 import tracemalloc
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from vitalaxes.population.environment import Environment, Regime, YearSource
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.plain import average_kernel
 from vitalaxes.population.projection import Run, trajectories
+from vitalaxes.population.weather import Weather
 from vitalaxes.rates.parameters import FittedYears
 
 FIRE = {"life_cycle": {"disturbance": {"name": "fire", "since": "since"}}}
@@ -90,15 +92,20 @@ def test_a_covariate_with_no_values_is_an_error():
         stochastic_growth(model, Environment(), Run(1, 2, 5))
 
 
-@pytest.mark.parametrize("shape", [2, 64])
-def test_weibull_intervals_have_their_distribution(shape):
-    unburnt = np.cumprod(1 - np.array(Regime.weibull(12, shape, 85).hazard))
-    assert unburnt == pytest.approx(0.5 ** ((np.arange(1, 86) / 12) ** shape))
+@pytest.mark.parametrize(("median", "shape"), [(3, 64), (15, 64), (7.3, 200), (12, 8), (20, 2)])
+def test_weibull_intervals_are_those_between_the_years_of_fires_in_continuous_time(median, shape):
+    scale = median / np.log(2) ** (1 / shape)
+    fires = np.cumsum(scale * np.random.default_rng(1).weibull(shape, 1_000_000))
+    intervals = np.diff(np.unique(np.floor(fires)))
+    unburnt = np.cumprod(1 - np.array(Regime.weibull(median, shape, 85).hazard))
+    assert unburnt == pytest.approx([np.mean(intervals > years) for years in range(1, 86)], abs=0.003)
+    assert 1 + unburnt.sum() == pytest.approx(scale * math.gamma(1 + 1 / shape), rel=0.002)
 
 
 def test_forecast_weather_is_met_in_order_and_past_weather_at_random():
     rain = {"rates": {"offspring": {"terms": ["rain"]}}, "given": {"offspring.rain": 1, "offspring.year_sd": None}}
-    annual, weather = population(ANNUAL, rain), Environment(weather={"rain": np.array([1.0, 2, 6])})
-    in_order = stochastic_growth(annual, replace(weather, weather_in_order=True), Run(1, 2, 2))
+    annual, weather = population(ANNUAL, rain), Weather({"rain": np.array([1.0, 2, 6])})
+    in_order = stochastic_growth(annual, Environment(weather=(replace(weather, in_order=True),)), Run(1, 2, 2))
     assert in_order.by_draw[0] == pytest.approx(1.55)
-    assert stochastic_growth(annual, weather, Run(1, 64, 400)).by_draw[0] == pytest.approx(3.05, abs=0.05)
+    at_random = stochastic_growth(annual, Environment(weather=(weather,)), Run(1, 64, 400))
+    assert at_random.by_draw[0] == pytest.approx(3.05, abs=0.05)

@@ -83,7 +83,7 @@ def test_a_check_comes_back_from_its_table_and_from_that_of_an_earlier_release()
         Check("lost", "caution", 0.1, "Some are lost.", "Look for them.", 0.03),
         Check("total", "ok", 0, "Fine.", "Mend it.", 0),
     ]
-    table = as_if_read(as_table(checks))
+    table = as_if_read(as_table(checks, {}))
     assert table["message"].tolist() == ["Some are lost. Look for them.", "Fine."]
     assert checks_in(table) == [checks[0], checks[1]._replace(advice="")]
     assert checks_in(table[["check", "verdict", "value", "message"]])[0].message == checks[0].message

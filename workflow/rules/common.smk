@@ -6,6 +6,7 @@ from vitalaxes.inference.stan.toolchain import EXTENSION
 from vitalaxes.locations import COMPILED, ENVS, SCRIPTS
 from vitalaxes.planning.digest import code_digest, projects
 from vitalaxes.planning.plan import PRIORITIES
+from vitalaxes.planning.reruns import fingerprint_file
 
 # A cluster job sees all its node's cores, but was granted one.
 CORES = (workflow.resource_settings.cores or 1) if workflow.is_main_process else 1
@@ -24,9 +25,12 @@ def script_file(name):
     return str(SCRIPTS / f"{name}.py")
 
 
+def to_be_made():
+    return [str(file) for job in workflow.dag.needrun_jobs() for file in job.output]
+
+
 def will_project():
-    files = (str(file) for job in workflow.dag.needrun_jobs() for file in job.output)
-    return any(projects(plan.jobs[file]) for file in files if file in plan.jobs)
+    return any(projects(plan.jobs[file]) for file in to_be_made() if file in plan.jobs)
 
 
 def requests(minutes, megabytes):
@@ -49,7 +53,13 @@ def inputs_for(pattern):
         job = job_making(pattern)(wildcards)
         # Building one again changes no draw. Its name changes with all that would.
         executables = [ancient(file) for file in plan.executables(job)]
-        return {"needs": job.needs, "records": list(job.records.values()), "executables": executables}
+        # A user's file counts by its checksum, which is in the job. Snakemake would take a brace for a wildcard.
+        records = [
+            ancient(file) if key in job.checksums else file for key, file in job.records.items() if "{" not in file
+        ]
+        # A dry run writes no fingerprint.
+        fingerprint = [str(file) for file in [fingerprint_file(job)] if file.is_file()]
+        return {"needs": job.needs, "records": records, "executables": executables, "fingerprint": fingerprint}
 
     return unpack(files)
 

@@ -40,7 +40,7 @@ def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
                 covariates[key], filled[key] = _by_site(window, tables[window.table], years)
                 continue
             lags, filled[key] = lag_matrix(window, tables[window.table], years)
-            covariates |= _covariates(key, lags)
+            covariates |= window_covariates(key, lags)
             if not np.ptp(lags, axis=0).any():
                 cause = f"the window '{key}' has the same '{window.value}' in every year, so it can explain nothing"
                 raise InputError(f"{tables[window.table].source}: {cause}")
@@ -135,6 +135,15 @@ def _days(window: Window, records: Records, wanted: Integers) -> Timeline:
     return timeline, days.get_indexer(dates), lambda day: f"{days[day]:%Y-%m-%d}"
 
 
+def as_measured(window: Window, records: Records, years: Integers) -> Floats:
+    """The window's lags before they are centred, (year, lag). Several sites are averaged."""
+    raw = window.model_copy(update={"centre": False})
+    if not has_sites(records):
+        return lag_matrix(raw, records, years)[0]
+    sites = np.char.lower(records.labels(str(records.site_column)))
+    return np.mean([lag_matrix(raw, records.keep(sites == site), years)[0] for site in np.unique(sites)], axis=0)
+
+
 def scenario_weather(
     model: RateModel, tables: dict[str, Records], climate: Climate, fitted_years: Integers
 ) -> dict[str, Floats]:
@@ -145,10 +154,11 @@ def scenario_weather(
         raw = window.model_copy(update={"centre": False})
         lags = lag_matrix(raw, tables[climate.table], years)[0]
         if window.centre:
-            lags = lags - lag_matrix(raw, tables[window.table], fitted_years)[0].mean(axis=0)
-        covariates |= _covariates(key, lags)
+            lags = lags - as_measured(window, tables[window.table], fitted_years).mean(axis=0)
+        covariates |= window_covariates(key, lags)
     return covariates
 
 
-def _covariates(window: str, lags: Floats) -> dict[str, Floats]:
+def window_covariates(window: str, lags: Floats) -> dict[str, Floats]:
+    """The window's mean and each of its lags, by the names that terms know them by."""
     return {window: lags.mean(axis=1), **dict(zip(lag_names(window, lags.shape[1]), lags.T, strict=True))}

@@ -93,9 +93,9 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     for key in set(later) & set(table.columns):  # the file has its own column for the next census
         own = np.where(survived == 0, np.nan, records.numbers(key))
         later[key] = np.where(np.isnan(own), later[key], own)
-    new = alive & (year == born) & visits.before
-    if table.new:
-        new &= records.numbers(table.new) == 1
+    newcomers = alive & (year == born) & visits.before
+    marked = records.numbers(table.new) == 1 if table.new else np.zeros_like(alive)
+    new = newcomers & marked if table.new else newcomers
     year_column = str(records.find(table.year))
     built = {"survived": survived, "recruit": 0.0, "next_census": visits.after.astype(float), year_column: year}
     replaced = [name for name in map(records.find, BUILT) if name]
@@ -109,7 +109,7 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     records = records.doubting(
         *oddities.plots_without_recruits(visits.plot, alive & visits.after, new),
         *oddities.overlooked_at_first(records, alive & visits.after, new),
-        *oddities.wholesale_turnover(records, visits.plot, survived, new),
+        *oddities.wholesale_turnover(records, visits.plot, survived, newcomers, newcomers & ~marked),
     )
     kept = replace(records, rows=rows).keep(~np.isnan(seen.status), "not found that year")
     kept = kept.keep(alive[~np.isnan(seen.status)], "a record of death (it is the year before's outcome)")

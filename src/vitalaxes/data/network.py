@@ -9,11 +9,10 @@ from urllib3.exceptions import ConnectTimeoutError
 
 from vitalaxes.progress import log
 
-ATTEMPTS, ATTEMPTS_TO_CONNECT = 6, 3
-FIRST_PAUSE, LONGEST_PAUSE = 0.25, 30.0  # seconds; each pause is twice the last
+ATTEMPTS, ATTEMPTS_TO_CONNECT = 8, 3
+FIRST_PAUSE, LONGEST_PAUSE = 0.25, 120.0  # seconds; each pause is twice the last
 CONNECT_SECONDS = 3.0
-ANSWER_SECONDS = 6.0  # for the first answer to a probe; later ones get longer
-PROBE_SECONDS = 15.0  # after which a probe starts no more attempts
+ANSWER_SECONDS = 1.0  # a probe needs no answer, only the connection
 BUSY = {408, 425, 429, 500, 502, 503, 504}
 
 
@@ -66,38 +65,33 @@ def patiently(url: str) -> Retrying:
     return Retrying(retry=retry_if_exception(_may_pass), wait=_pause, stop=give_up, before_sleep=say, reraise=True)
 
 
-def _ask(url: str, patience: float) -> None:
+def _ask(url: str) -> None:
     """In a thread, because a name look-up ignores time-outs."""
     answer: Future[None] = Future()
 
     def ask() -> None:
         try:
-            with requests.get(url, timeout=(CONNECT_SECONDS, patience), stream=True) as response:
-                response.raise_for_status()
+            requests.get(url, timeout=(CONNECT_SECONDS, ANSWER_SECONDS), stream=True, allow_redirects=False).close()
             answer.set_result(None)
         except Exception as error:
             answer.set_exception(error)
 
     Thread(target=ask, daemon=True).start()
     try:
-        answer.result(timeout=CONNECT_SECONDS + patience)
+        answer.result(timeout=2 * CONNECT_SECONDS + ANSWER_SECONDS)
     except TimeoutError:
         raise requests.ConnectTimeout from None
 
 
-def why_unreachable(url: str) -> str | None:
-    """None if the file is served."""
+def can_connect(url: str) -> bool:
+    """Whether the server is there at all, however it answers. Only a run with no network may turn to stand-ins."""
 
     def give_up(state: RetryCallState) -> bool:
         spent = (state.seconds_since_start or 0) + state.upcoming_sleep
-        if _never_connected(_error(state)):
-            return state.attempt_number >= ATTEMPTS_TO_CONNECT or spent > 2 * CONNECT_SECONDS
-        return state.attempt_number >= ATTEMPTS or spent > PROBE_SECONDS
+        return state.attempt_number >= ATTEMPTS_TO_CONNECT or spent > 2 * CONNECT_SECONDS
 
     try:
-        for attempt in Retrying(retry=retry_if_exception(_may_pass), wait=_pause, stop=give_up, reraise=True):
-            with attempt:
-                _ask(url, min(ANSWER_SECONDS * 2 ** (attempt.retry_state.attempt_number - 1), PROBE_SECONDS))
+        Retrying(retry=retry_if_exception(_never_connected), wait=_pause, stop=give_up, reraise=True)(_ask, url)
     except requests.RequestException as error:
-        return cause_of(error)
-    return None
+        return not _never_connected(error)
+    return True

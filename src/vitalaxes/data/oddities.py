@@ -63,14 +63,21 @@ def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list
     return [Check("overlooked_at_first", "alarm" if effect > 0.015 else "caution", effect, message, advice, effect)]
 
 
-def wholesale_turnover(records: Records, plot: np.ndarray, survived: Floats, recruits: Mask) -> list[Check]:
-    """Nearly all vanish in one year and as many appear, no smaller than the rest: the tags were changed."""
+def wholesale_turnover(
+    records: Records, plot: np.ndarray, survived: Floats, newcomers: Mask, unmarked: Mask
+) -> list[Check]:
+    """Nearly all vanish in one year and as many appear, no smaller than the rest: the tags were changed.
+
+    One flush of seedlings often dies and is followed by another. So those that vanish must have been there before, and
+    those that appear must be `unmarked` as recruits.
+    """
     if not records.has(SIZE) or np.isnan(survived).all():
         return []
     year, size = records.numbers(records.year_column), records.numbers(SIZE)
-    visits = pd.DataFrame({"fates": ~np.isnan(survived), "stayed": survived == 1, "size": size}).groupby([plot, year])
+    rows = pd.DataFrame({"fates": ~np.isnan(survived), "stayed": survived == 1, "size": size})[~newcomers]
+    visits = rows.groupby([plot[~newcomers], year[~newcomers]])
     before = visits[["fates", "stayed"]].sum().assign(small=visits["size"].quantile(0.3))
-    new = pd.Series(size[recruits]).groupby([plot[recruits], year[recruits] - 1]).agg(["size", "median"])
+    new = pd.Series(size[unmarked]).groupby([plot[unmarked], year[unmarked] - 1]).agg(["size", "median"])
     both = before.join(new, how="inner")
     usual = (before["stayed"].sum() - both["stayed"]) / np.maximum(before["fates"].sum() - both["fates"], 1)
     enough = (both["fates"] >= FEWEST_IN_A_TURNOVER) & (usual * both["fates"] >= 6)

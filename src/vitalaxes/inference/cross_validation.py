@@ -119,5 +119,6 @@ def leave_one_year_out(
             break
     stamps = scored.stamps
     if skipped := len(scored.unreliable()):
-        stamps = [*stamps, replace(fit.stamp, failed_fits=(f"{settings.name} ({skipped} years not refitted)",))]
+        failure = f"{settings.name} cross-validation ({skipped} years not refitted)"
+        stamps = [*stamps, replace(fit.stamp, failed_fits=(failure,))]
     return scored.table(), Stamp.combine(stamps)

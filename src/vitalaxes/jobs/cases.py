@@ -8,8 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Floats, Tables
-from vitalaxes.climate.windows import gather_with_weather
+from vitalaxes.aliases import Tables
+from vitalaxes.climate.supplied import supplied_covariates
+from vitalaxes.climate.windows import gather_with_weather, scenario_weather
 from vitalaxes.data.followed import followed_years
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
@@ -23,6 +24,7 @@ from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.population.runs_of_years import of_axes
+from vitalaxes.population.weather import Weather
 from vitalaxes.progress import log, track
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.analyses import MAIN, Analysis, AnyAnalysis, Case
@@ -32,6 +34,7 @@ from vitalaxes.spec.study import Study
 from vitalaxes.summaries import Stacks
 
 SMOOTH_POINTS = 50
+OBSERVED = "observed"  # the climate of the fitted years
 Reader = Callable[[Data], dict[str, Records]]
 
 
@@ -77,6 +80,27 @@ class Setting:
             raise InputError(f"{study.name}: years: no step began from {first} to {last}; those that did are {years}")
         return chosen
 
+    def from_now(self, weather: Weather) -> Weather:
+        """Date a forecast from the last census. With no records there is no present, and it is met as it stands."""
+        if not (weather.in_order and self.fit):
+            return weather
+        study = self.population.study
+        census = gather_with_weather(study, self.read(study.data_in_use()))
+        return weather.from_year(followed_years(self.population.declared, census)[-1] + study.step)
+
+    def climates(self, spec: Analysis) -> dict[str, Environment]:
+        """The environment under each climate that the analysis names; or else the study's own, under its name."""
+        study, environments = self.population.study, {}
+        for name, climate in spec.other_climates.items():
+            if self.fit is None:
+                raise InputError(f"{study.name}: analyses.{spec.key}.climates: needs rates that are fitted to weather")
+            values = scenario_weather(study, self.read(study.data_in_use()), climate, self.fit.years)
+            years = tuple(range(climate.years[0], climate.years[1] + 1))
+            weather = Weather(values, climate.in_order, years, f"{study.name}: analyses.{spec.key}.climates.{name}")
+            environments[name] = replace(self.environment, weather=(*self.environment.weather, self.from_now(weather)))
+        supplied = study.projection.covariates
+        return environments or {supplied.table if supplied else OBSERVED: self.environment}
+
     @property
     def period(self) -> str:
         """By the years that it does have."""
@@ -102,15 +126,19 @@ class Setting:
         ]
         return ", ".join(filter(None, parts)) or "the whole study"
 
-    def assumptions(self, *, with_trend: bool) -> str:
+    def assumptions(self, *, with_trend: bool, with_runs: bool = True) -> str:
         """How the coming years are taken to differ from independent ones like those fitted."""
         population = self.population
         runs, trends = of_axes(population, "autocorrelation"), of_axes(population, "trend") if with_trend else {}
         chances = {key: population.parameters[f"{key}.chance"][0] for key in population.study.projection.catastrophes}
         phrases = [f"an autocorrelation of {np.median(rho):.2g} in {axis}" for axis, rho in runs.items()]
-        phrases = [] if self.environment.period else phrases  # its years are resampled as they were
+        phrases = phrases if with_runs and not self.environment.period else []  # its years are resampled as they were
         phrases += [f"a trend of {slope[0]:+.2g} a year in {axis}" for axis, slope in trends.items()]
         phrases += [f"a yearly chance of {chance:.2g} of {key}" for key, chance in chances.items() if chance]
+        if supplied := population.study.projection.covariates:
+            weather = self.environment.weather[0]
+            span = f"{weather.first_year or weather.years[0]} to {weather.years[-1]}"
+            phrases.append(f"the years {span} of '{supplied.table}', {'in order' if weather.in_order else 'at random'}")
         return " and ".join(phrases)
 
     def cycling(self, interval: tuple[int, int] | None) -> Environment:
@@ -150,21 +178,6 @@ class Setting:
 Analyse = Callable[[Setting, AnyAnalysis], Tables]  # given one case, and the keys of its analysis
 
 
-def _tabled_covariates(population: Population, read: Reader) -> dict[str, Floats]:
-    """Those that `projection.covariates` supplies, year by year."""
-    study = population.study
-    if (spec := study.projection.covariates) is None:
-        return {}
-    records, needed = read(study.data_in_use())[spec.table], population.inputs({})
-    year, names = records.numbers(records.year_column), list(filter(records.has, needed))
-    records.fault(pd.Index(year).duplicated(), records.year_column, "is given twice")
-    if not names:
-        raise InputError(f"{records.source}: projection.covariates: has no column that the life cycle needs")
-    for name in names:
-        records.fault(np.isnan(records.numbers(name)), name, "cannot be projected: fill it in, or filter the row out")
-    return {name: records.numbers(name)[np.argsort(year)] for name in names}
-
-
 def cases_of(spec: Analysis, study: Study, fit: Fit | None) -> list[Case]:
     """With one for each level that `for_each` asks for, among the places of the study's own."""
     cases, at = spec.cases, study.projection.at
@@ -187,11 +200,14 @@ def prepare_case(
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     run = Run(seed, trajectories, runs.years, runs.burn_in)
     at = variant.projection.at if case.at is None else case.at
-    in_order = variant.projection.covariates is not None and variant.projection.covariates.in_order
-    environment = Environment(selection, at=at, weather=_tabled_covariates(population, read), weather_in_order=in_order)
-    setting = Setting(population, environment, run, case, fit, runs.draws, read, runs=runs)
+    setting = Setting(population, Environment(selection, at=at), run, case, fit, runs.draws, read, runs=runs)
+    if spec := variant.projection.covariates:
+        tables = read(variant.data_in_use())
+        years, values = supplied_covariates(variant, tables, population.inputs({}), fit.years if fit else None)
+        weather = Weather(values, spec.in_order, tuple(years.tolist()), tables[spec.table].source)
+        setting.environment = replace(setting.environment, weather=(setting.from_now(weather),))
     if case.years:
-        setting.environment = replace(environment, period=setting.followed_years())
+        setting.environment = replace(setting.environment, period=setting.followed_years())
     return setting, {"variant": case.variant, "changed": setting.changed, "estimate": estimate, "selection": selection}
 
 

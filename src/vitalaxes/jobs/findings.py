@@ -44,6 +44,7 @@ class Brief:
 
     label: str
     text: str
+    climate: str = ""  # that it holds for, where the study names its climates
 
 
 @dataclass(frozen=True)

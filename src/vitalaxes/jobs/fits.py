@@ -14,9 +14,12 @@ from vitalaxes.spec.rates import RateModel
 def fit_variant(inputs: Inputs, model: RateModel, data: Data) -> Results:
     name = inputs.job.name
     try:
-        return {name: fit_rates(model, gather_with_weather(model, inputs.read(data)), inputs.fit_settings)}
+        fit = fit_rates(model, gather_with_weather(model, inputs.read(data)), inputs.fit_settings)
     except InputError as error:
+        inputs.check_records()  # that is no fault of a variant's
         if name == MAIN:
             raise
         log.warning("variant '%s' is left out: %s", name, error)
         return {name: UnmadeFit.because(name, " ".join(str(error).split()), inputs.job.stamp)}
+    fit.tree.attrs["reading"] = data.model_dump_json(exclude_defaults=True)
+    return {name: fit}

@@ -12,6 +12,8 @@ from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.population.censused import on_mesh, rows_of
+from vitalaxes.population.density import ADVICE as DENSITY_ADVICE
+from vitalaxes.population.density import compare_densities
 from vitalaxes.population.effects import CEILING, Effect
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.last_census import LastCensus, last_census
@@ -19,6 +21,7 @@ from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import GROWTH
 from vitalaxes.population.projection import Run, project
 from vitalaxes.population.risk import enough_trajectories
+from vitalaxes.population.weather import Weather
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.expression import literal, name
 from vitalaxes.spec.horizon import HorizonAnalysis
@@ -70,10 +73,47 @@ class Horizon:
         """The states in the fan. After a census, those that it counts."""
         return [state for state in self.counted if not (self.census and state in self.census.hidden)] or self.counted
 
+    @property
+    def gone(self) -> bool:
+        """Whether it starts from a census that found no one alive."""
+        return bool(self.census and self.census.gone and not self.spec.numbers)
+
+    @property
+    def first_year(self) -> int:
+        """The year of the census that it starts from, or else 0."""
+        return self.census.year + self.step * self.gone if self.census else 0
+
+    @cached_property
+    def _density_by_place(self) -> bool:
+        """Whether each place is regulated by its own numbers. A start that gives another density is refused."""
+        study, fit, places = self.population.study, self.setting.fit, self.population.parameters.places
+        if not (fit and self.population.cycle.density):
+            return False
+        densities = compare_densities(self.population, fit, self.setting.read(study.data_in_use()))
+        key = f"{study.name}: analyses.{self.spec.key}"
+        if self.census and (wrong := [density for density in densities if not density.agrees]):
+            raise InputError(f"{key}.start: {wrong[0].finding} {DENSITY_ADVICE}")
+        ways = {density.by_place for density in densities if density.agrees}
+        if places is None or not ways:
+            return False
+        chosen = np.count_nonzero(places.shares(self.usual.at))
+        one_place = chosen == 1 or any(places.is_new(*level) for level in self.usual.at.items())
+        if ways == {False} and self.census and chosen < len(places.weights):
+            raise InputError(
+                f"{key}: density was measured over all places, so some cannot be projected without the rest"
+            )
+        if True in ways and (False in ways or self.population.cycle.immigration):
+            raise InputError(f"{key}: a density of each place cannot be joined with immigration, or a density of all")
+        if True in ways and not (self.census or one_place):
+            advice = "write 'start: last_census', or choose one place under projection.at"
+            raise InputError(f"{key}.start: density is each place's own, so it needs the numbers in each; {advice}")
+        return True in ways
+
     @cached_property
     def together(self) -> tuple[int, ...]:
         """A census's individuals each stay in their place, unless one density regulates them all."""
-        if not (self.census and self.population.parameters.places) or self.population.cycle.regulated:
+        as_one = self.population.cycle.regulated and not self._density_by_place
+        if as_one or not (self.census and self.population.parameters.places):
             return ()
         return tuple(np.unique(pd.concat(self.census.individuals)["place"]).tolist())
 
@@ -86,10 +126,14 @@ class Horizon:
         return min(wanted, max(MOST_LANES // len(self.together), FEWEST_TRAJECTORIES))
 
     def _settled(self, draw: int) -> Floats:
-        """(row, trajectory): long-run structures."""
-        run = Run(derive_seed(self.setting.run.seed, "before"), self.width, self.setting.run.burn_in, draws=(draw,))
-        numbers = np.repeat(self.population.start()[:, None], self.width, axis=1)
-        list(next(project(self.population, self.usual, run, start=lambda _: numbers)))
+        """(row, trajectory): long-run structures, with a block of trajectories for each place."""
+        lanes = self.width * (len(self.together) or 1)
+        run = Run(derive_seed(self.setting.run.seed, "before"), lanes, self.setting.run.burn_in, draws=(draw,))
+        numbers = np.repeat(self.population.start()[:, None], lanes, axis=1)
+        # The years that led up to now were like those recorded, whatever is asked of the years to come.
+        weather = self.usual.weather if self.setting.fit is None else ()
+        before = replace(self.usual, together=self.together, weather=weather)
+        list(next(project(self.population, before, run, start=lambda _: numbers)))
         return numbers / np.maximum(numbers.sum(axis=0), TINY)
 
     @cached_property
@@ -117,10 +161,13 @@ class Horizon:
             return structure[:, None]
         cells = [own.assign(cell=np.searchsorted(self.together, own["place"])) for own in census.individuals]
         groups, places = zip(census.states, cells, strict=True), len(self.together) or 1
-        numbers = on_mesh(self.population, groups, places, structure.mean(axis=1), census.hidden)
+        stable = structure.reshape(len(given), places, -1).mean(axis=2) if self._needs_long_run else given
+        numbers = on_mesh(self.population, groups, places, stable, census.hidden)
         stated = rows_of(self.population, [state for state in census.hidden if state not in self._guessed])
         there = numbers[~rows_of(self.population, census.hidden)].sum(axis=0)
         numbers[stated] = np.outer(given[stated], there / there.sum())
+        if self.gone:
+            numbers[~rows_of(self.population, census.hidden)] = 0
         return numbers[:, :, None]
 
     def start(self, draw: int) -> Floats:
@@ -139,22 +186,37 @@ class Horizon:
         draws = range(self.population.parameters.draws)
         return [round(float(np.median([self._total(self.start(draw)) for draw in draws])), 6)]
 
+    def _dated(self, weather: Weather) -> Weather:
+        """A forecast begins at the census, and must have every year up to the horizon."""
+        weather = weather.from_year(self.first_year) if self.census else weather
+        if weather.first_year is None:
+            return weather
+        first = self.first_year or weather.first_year
+        needed = range(first, first + self.spec.years, self.step)
+        if missing := sorted(set(needed) - set(weather.years)):
+            cause = f"has no year {missing[0]}, and analyses.{self.spec.key} meets {first} to {needed[-1]} in order"
+            advice = "Supply those years, shorten the horizon, or take out 'in_order' to draw the years at random"
+            raise InputError(f"{weather.source}: {cause}. {advice}")
+        return weather
+
     def _from_now(self, environment: Environment) -> Environment:
-        environment = replace(environment, trending=True, together=self.together)
-        fit, disturbance = self.setting.fit, self.population.cycle.disturbance
-        if not (self.census and fit):
-            return environment
-        since = self.since_at_start if disturbance else None
-        return replace(environment, year_before=self.census.year - self.step, since=-1 if since is None else since - 1)
+        weather = tuple(map(self._dated, environment.weather))
+        since = -1 if self.since_at_start is None else self.since_at_start - 1
+        year_before = self.first_year - self.step if self.census else None
+        return replace(
+            environment, trending=True, together=self.together, weather=weather, since=since, year_before=year_before
+        )
 
     @cached_property
     def since_at_start(self) -> int | None:
-        """Years since the last disturbance, at the last census, if the records say."""
+        """Years since the last disturbance, in the first projected year, if the study or the records say."""
+        if self.spec.years_since_disturbance is not None:
+            return self.spec.years_since_disturbance
         fit, disturbance = self.setting.fit, self.population.cycle.disturbance
         if not (self.census and fit and disturbance and disturbance.since in fit.covariates):
             return None
-        last = max(int(np.searchsorted(fit.years, self.census.year, side="right")) - 1, 0)
-        return max(round(fit.covariates[disturbance.since][last]) + self.census.year - int(fit.years[last]), 0)
+        last = max(int(np.searchsorted(fit.years, self.first_year, side="right")) - 1, 0)
+        return max(round(fit.covariates[disturbance.since][last]) + self.first_year - int(fit.years[last]), 0)
 
     def _limited(self, population: Population) -> Population:
         if self.spec.ceiling:
@@ -167,7 +229,7 @@ class Horizon:
         """Each place has its starting share of a ceiling, and of any number added or removed."""
         if len(self.together) < 2 or not population.density_dependent:
             return population
-        there = self.start(0).sum(axis=(0, 2))
+        there = self.start(0).sum(axis=(0, 2)) + TINY
         effects = tuple(
             replace(effect, amount=effect.amount * name(PLACE_SHARE)) if effect.counts_individuals else effect
             for effect in population.effects
@@ -208,7 +270,7 @@ class Horizon:
     def _outcome(self, totals: Floats) -> Outcome:
         below = totals[0] < self.spec.threshold * (1 - 1e-12)
         falls = np.where(below.any(axis=0), below.argmax(axis=0) * self.step, np.inf)
-        years = np.arange(totals.shape[1]) * self.step + (self.census.year if self.census else 0)
+        years = np.arange(totals.shape[1]) * self.step + self.first_year
         fan = pd.DataFrame({"year": years, **quantiles(totals[1].reshape(len(years), -1).T)})
         return Outcome(falls, totals[0].min(axis=0), fan)
 
@@ -234,7 +296,10 @@ class Horizon:
             return pd.DataFrame({"year": np.arange(0)})
         history, groups = self.census.history, enumerate(self.census.states)
         shown = [group for group, states in groups if group in history and set(states) & set(self.shown)]
-        return history.assign(counted=history[shown].sum(axis=1))[["counted", "same_plots"]].reset_index()
+        counts = history.assign(counted=history[shown].sum(axis=1))[["counted", "same_plots"]]
+        if self.gone:
+            counts.loc[self.first_year] = 0, counts["same_plots"].iloc[-1]
+        return counts.reset_index()
 
     def terms(self) -> dict[str, Any]:
         """Columns that say what was asked and assumed."""
@@ -247,8 +312,8 @@ class Horizon:
             "number": self.numbers[0],
             "only_total_of_start": self._needs_long_run and not (census or spec.numbers) and len(states) > 1,
             "counted_states": ", ".join(spec.counted),
-            "census_year": census.year if census else np.nan,
-            "recorded": sum(own["number"].sum() for own in census.individuals) if census else np.nan,
+            "census_year": self.first_year if census else np.nan,
+            "recorded": sum(own["number"].sum() for own in census.individuals) * (not self.gone) if census else np.nan,
             "never_counted": ", ".join(guessed),
             "fan_is_total": self.shown == self.counted,
             "share_unvisited": census.share_unvisited if census and not spec.numbers else np.nan,

@@ -1,13 +1,35 @@
 """A row with the columns of `Horizon.terms`, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
+from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Caution
 from vitalaxes.wording import words
 
 MANY_UNVISITED = 0.1
+
+
+def leading_climate(tables: Tables, among: Iterable[str]) -> str:
+    """The one of these climates that the first screen speaks of: that with the highest risk if nothing is done.
+
+    Each question has its own random years, so all go by the same table. Equal risks go by the smallest number reached.
+    """
+    names, idle = list(dict.fromkeys(among)), []
+    if "viability" in tables:
+        idle.append(tables["viability"].query("main and case == 0"))
+    if "actions" in tables:
+        idle.append(tables["actions"].query("case == 0").drop_duplicates("climate"))
+    for rows in idle:
+        means = rows[rows["climate"].isin(names)].groupby("climate", sort=False)[["risk", "minimum"]].mean()
+        if len(means):
+            return means.sort_values(["risk", "minimum"], ascending=[False, True], kind="stable").index[0]
+    return names[0]
+
+
+def in_climate(name: str) -> str:
+    return f"in the {words(name)} climate"
 
 
 def falling(row: pd.Series) -> str:

@@ -1,5 +1,6 @@
 """Run a job: read what it needs, call its function, and write what it makes."""
 
+import json
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -9,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from vitalaxes.aliases import Tables
+from vitalaxes.errors import InputError
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.jobs.deferred import deferred, load, reference
 from vitalaxes.jobs.job import DATASET, Job
-from vitalaxes.results import Stamp, read_table, write_json, write_table
+from vitalaxes.results import Stamp, checksum, read_table, write_json, write_table
 
 if TYPE_CHECKING:
     from vitalaxes.data.records import Records
@@ -59,7 +61,14 @@ class Inputs:
         """The records, as a variant filters them."""
         if (key := data.model_dump_json()) not in self._read:
             self._read[key] = record_files.read_tables(data, self.job.records)
+            self.check_records()
         return self._read[key]
+
+    def check_records(self) -> None:
+        """Refuse a file that has changed since the run was planned, or one run would mix two versions of it."""
+        for key, expected in self.job.checksums.items():
+            if checksum(self.job.records[key]) != expected:
+                raise InputError(f"{self.job.records[key]}: it was changed while the run was going; run again")
 
     @cached_property
     def records(self) -> "dict[str, Records]":
@@ -93,7 +102,10 @@ class Inputs:
         return replace(self._inherited, failed_fits=tuple(sorted(set(self.failures))))
 
     def compute(self) -> Results:
-        return load(self.job.call.function)(self, **self.job.call.arguments())
+        results = load(self.job.call.function)(self, **self.job.call.arguments())
+        if self.job.rule == "fit":
+            results[self.job.name].tree.attrs["data_sha256"] = json.dumps(self.job.checksums)
+        return results
 
 
 def run_job(job: Job, threads: int = 1, executables: Iterable[str] = ()) -> None:

@@ -6,7 +6,7 @@ It holds all that the result depends on and nothing else, so reruns are exact.
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, get_type_hints
 
-from pydantic import Field, JsonValue, TypeAdapter, field_serializer
+from pydantic import Field, JsonValue, TypeAdapter
 from pydantic_core import to_jsonable_python
 
 from vitalaxes.jobs.deferred import load, reference
@@ -68,16 +68,12 @@ class Job(Strict):
     makes: list[str]
     needs: list[str] = []  # files that other jobs of the study make
     records: dict[str, str] = {}  # files of records by table, and under `DATASET` a public data set's folder
+    checksums: dict[str, str] = {}  # of those among them that no job makes, as they were when the run was planned
     study: Excerpt | None = None
     seed: int = 0
     stamp: Stamp = Stamp("field", "thesis")  # the default adds no warning
     stan: StanRun | None = None
     local: bool = Field(False, exclude=True)  # too short to be worth a cluster's queue
-
-    @field_serializer("records")
-    def _without_paths(self, records: dict[str, str]) -> dict[str, str]:
-        """Snakemake watches the files. Where they are must not keep another folder from using the cache."""
-        return dict.fromkeys(records, "")
 
     @property
     def environment(self) -> str:

@@ -20,7 +20,6 @@ class Order(TypedDict):
     job: str
     makes: list[str]
     needs: list[str]
-    records: list[str]
     executables: list[str]
     threads: int
     log: str
@@ -33,8 +32,7 @@ def carry_out(order: Order) -> None:
 
     with logged_to(Path(order["log"])):
         job = Job.model_validate_json(order["job"])
-        records = dict(zip(job.records, order["records"], strict=True))
-        files = {"makes": order["makes"], "needs": order["needs"], "records": records}
+        files = {"makes": order["makes"], "needs": order["needs"]}
         run_job(job.model_copy(update=files), order["threads"], order["executables"])
 
 

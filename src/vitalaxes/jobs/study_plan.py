@@ -26,6 +26,7 @@ class StudyPlan:
     record_files: dict[str, str] = field(default_factory=dict)
     has_records: bool = True  # false where an optional data set cannot be had
     engine: str = "embedded"  # and its version
+    checksums: dict[str, str] = field(default_factory=dict)  # of the study's own files, by table
 
     @property
     def counts(self) -> Counts:
@@ -99,6 +100,7 @@ class StudyPlan:
             makes=makes,
             needs=list(needs),
             records=self.record_files if records else {},
+            checksums=self.checksums if records else {},
             study=study,
             seed=self.seed(name) if seed is None else seed,
             stamp=Stamp(data, self.config.scale, fitted=bool(stan) or simulated),  # what it needs adds its own
@@ -121,4 +123,7 @@ class StudyPlan:
             run, study = call(cases.run_analysis, analyse=analyse, runs=runs), self.excerpt(kind, variants=variants)
             needs = self.fits(*(name for name in self.fitted if name in variants))
             reads = spec.reads_records or any(self.variants[name].projection.covariates for name in variants)
+            # The records say where density was measured, and so whose numbers it follows.
+            cycles = [self.variants[name].life_cycle for name in variants if name in self.fitted]
+            reads |= spec.has_horizon and any(cycle and cycle.density for cycle in cycles)
             yield self.job(kind.key, run, self.tables(*tables), needs, study=study, records=reads)

@@ -1,6 +1,7 @@
 """Warnings for the first and last lines of a run."""
 
 import csv
+from collections.abc import Collection
 from pathlib import Path
 
 import h5py
@@ -8,31 +9,42 @@ import h5py
 from vitalaxes.errors import InputError
 from vitalaxes.planning.plan import Plan
 from vitalaxes.results import NOT_CONVERGED, Stamp, read_table
-from vitalaxes.verdicts import ALARM, TRUST, raised
+from vitalaxes.verdicts import ALARM, TRUST, alarms
 
 
-def notices(plan: Plan, names: list[str], *, fits: bool = True) -> list[str]:
-    """What must not be missed, for the first and last lines of a run."""
+def notices(plan: Plan, names: list[str], current: Collection[str] = ()) -> list[str]:
+    """What must not be missed, for the first and last lines of a run. Only the `current` results are looked at."""
     plans = {name: plan.studies[name].plan for name in names}
     lines = [f"{name}: {line}" for name, own in plans.items() for line in Stamp(own.data, "standard").warnings()]
     lines += [f"{name}: LEFT OUT: all that needs the field data" for name, own in plans.items() if not own.has_records]
     for name in names:
-        if (dataset := plan.studies[name].dataset) and (why := plan.sources.unreached.get(dataset.name)):
-            lines.append(f"{name}: its field data is in no mirror and could not be downloaded ({why})")
+        if (dataset := plan.studies[name].dataset) and dataset.name in plan.sources.unreached:
+            lines.append(f"{name}: its field data is in no mirror and could not be downloaded (no connection)")
     lines += Stamp("field", plan.config.scale).warnings()
-    for name, own in plans.items() if fits else []:
+    for name, own in plans.items():
         study = plan.studies[name]
-        paths = filter(Path.is_file, map(Path, study.fits + own.tables(*study.tables)))
+        paths = [Path(file) for file in study.fits + own.tables(*study.tables) if file in current]
         failed = {fit for path in paths for fit in _failed_fits(path)}
-        if TRUST in study.tables:
+        if own.tables(TRUST)[0] in current:
             lines += [f"{name}: {ALARM}{message}" for message in _alarms(Path(*own.tables(TRUST)))]
         lines += [f"{name}: {NOT_CONVERGED}{fit}" for fit in sorted(failed)]
     return lines
 
 
+def is_withheld(plan: Plan, files: Collection[str]) -> bool:
+    """Whether these results, which are up to date, hold an alarm or a main fit that has not converged."""
+    for study in plan.studies.values():
+        fits = [Path(file) for file in study.fits if file in files]
+        if Stamp("field", plan.config.scale, tuple(fit for path in fits for fit in _failed_fits(path))).unsettled_fits:
+            return True
+        if any(_alarms(Path(file)) for file in study.plan.tables(TRUST) if file in files):
+            return True
+    return False
+
+
 def _alarms(path: Path) -> list[str]:
     try:
-        return [check.message for check in raised(read_table(path)[0], "alarm")]
+        return [check.message for check in alarms({TRUST: read_table(path)[0]})]
     except (OSError, InputError):  # not made yet, or damaged, which is reported with the fits
         return []
 

@@ -13,10 +13,10 @@ from vitalaxes.inference.stan.toolchain import EXTENSION
 from vitalaxes.jobs.deferred import deferred
 from vitalaxes.jobs.job import DATASET, Job, call
 from vitalaxes.jobs.study_plan import StudyPlan
-from vitalaxes.locations import COMPILED, DOWNLOADS, STUDIES
+from vitalaxes.locations import COMPILED, DOWNLOADS, STUDIES, from_here
 from vitalaxes.planning.catalogue import DATASETS, FIGURES, PUBLISHED_STUDIES, load_study
 from vitalaxes.planning.software import Software
-from vitalaxes.planning.sources import Sources, dataset_of, own_files
+from vitalaxes.planning.sources import Sources, checksums_of, dataset_of, own_files
 from vitalaxes.planning.study_jobs import StudyJobs, report_job
 from vitalaxes.published.recipes import recipe_file
 from vitalaxes.published.study import Dataset, Published
@@ -64,12 +64,15 @@ class Plan:
         self.config = validated(Config, settings, "config")
         self.sources, self._settings = Sources.from_config(self.config), settings
         self.software = Software(self.config.stan.engine, conda)
+        self.files: dict[str, Path] = {}  # of the studies that were read here, by name
         if not studies:
             self.sources.check_mirror()
             if self.config.study:
-                studies = [(runnable_study(Path(self.config.study)), None)]
+                entries: dict[Path, Published | None] = {Path(self.config.study): None}
             else:
-                studies = [(runnable_study(STUDIES / f"{entry.name}.yaml"), entry) for entry in PUBLISHED_STUDIES]
+                entries = {STUDIES / f"{entry.name}.yaml": entry for entry in PUBLISHED_STUDIES}
+            studies = [(runnable_study(file), entry) for file, entry in entries.items()]
+            self.files = {study.name: file.resolve() for (study, _), file in zip(studies, entries, strict=True)}
         datasets = list(dict.fromkeys(own.name for study, _ in studies if (own := dataset_of(study, study.name))))
         settled = dict.fromkeys(datasets, kind) if isinstance(kind, str) else kind or {}
         # Side by side, because each may have to wait for the network.
@@ -79,7 +82,9 @@ class Plan:
         self.studies = {study.name: self._planned(study, published) for study, published in studies}
 
     def _planned(self, study: Study, published: Published | None) -> StudyJobs:
-        config, dataset, files = self.config, dataset_of(study, study.name), own_files(study)
+        config, dataset = self.config, dataset_of(study, study.name)
+        files = {key: from_here(file) for key, file in own_files(study).items()}
+        checksums = checksums_of(files)
         if published and config.scale != "smoke":
             own = published.thesis_counts if config.scale == "thesis" else published.standard_counts
             counts = merged(own, self._settings.get("counts", {}))
@@ -90,7 +95,8 @@ class Plan:
             tidying = self._records_job(dataset)
             files[DATASET], raw_files = tidying.makes[0], list(tidying.records.values())
         has_records = kind != "absent"
-        plan = StudyPlan(study, config, kind if has_records else "simulated", files, has_records, self.software.engine)
+        kind = kind if has_records else "simulated"
+        plan = StudyPlan(study, config, kind, files, has_records, self.software.engine, checksums)
         return StudyJobs(plan, published, dataset, raw_files, self.software.versions)
 
     def _records_job(self, dataset: Dataset) -> Job:
@@ -104,7 +110,16 @@ class Plan:
             make, seed = call(records.tidy_dataset, tidy=dataset.tidy), 0
             files = {Path(file).name: f"{DOWNLOADS}/{file}" for file in dataset.files}
         folder, stamp = f"results/records/{dataset.name}", Stamp(kind, "thesis")
-        return Job(rule="records", name=dataset.name, call=make, makes=[folder], records=files, seed=seed, stamp=stamp)
+        return Job(
+            rule="records",
+            name=dataset.name,
+            call=make,
+            makes=[folder],
+            records=files,
+            checksums=checksums_of(files),
+            seed=seed,
+            stamp=stamp,
+        )
 
     @cached_property
     def jobs(self) -> dict[str, Job]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vitalaxes.data.download import Source, fetch, manifest, public_source, where_to_put
-from vitalaxes.data.network import why_unreachable
+from vitalaxes.data.network import can_connect
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.locations import DOWNLOADS
 from vitalaxes.planning.catalogue import DATASETS
@@ -22,7 +22,7 @@ class Sources:
     mirror: Path | None
     base_url: str | None
     mirror_key: str
-    unreached: dict[str, str] = field(default_factory=dict)  # why, by data set
+    unreached: set[str] = field(default_factory=set)  # the data sets for which there was no connection
 
     @classmethod
     def from_config(cls, config: Config) -> "Sources":
@@ -47,18 +47,19 @@ class Sources:
         if self.setting == "standin" or dataset.tidy is None:
             return fallback
         absent = [manifest()[path] for path in dataset.files if not self._copies(manifest()[path])]
-        if not absent or not (why := why_unreachable(absent[0].address(self.base_url))):
+        # A server that is busy or broken is the download's to wait for, and then to report.
+        if not absent or can_connect(absent[0].address(self.base_url)):
             return "field"
-        self.unreached[name] = why
+        self.unreached.add(name)
         if self.setting == "field":
             advice = "\n".join(map(where_to_put, absent))
-            cause = f"the records of '{name}' are in no mirror and cannot be downloaded ({why})"
+            cause = f"the records of '{name}' are in no mirror and cannot be downloaded (no connection)"
             raise InputError(f"data: field: {cause}.\n{advice}")
         return fallback
 
     def obtain(self, file: str) -> str:
         """Outside Snakemake: a public file is read in the mirror, or else downloaded to where a run would put it."""
-        if (source := manifest().get(file.removeprefix(f"{DOWNLOADS}/"))) is None:
+        if not file.startswith(f"{DOWNLOADS}/") or not (source := manifest().get(file.removeprefix(f"{DOWNLOADS}/"))):
             return file
         for copy in self._copies(source):
             if checksum(copy) == source.sha256:
@@ -80,6 +81,16 @@ def own_files(study: Study) -> dict[str, str]:
             )
         files |= {f"{key} {year}": str(folder / name) for year, name in sorted(named.items())}
     return files | public
+
+
+def checksums_of(files: dict[str, str]) -> dict[str, str]:
+    """The SHA-256 of each file that the workflow does not fetch itself. One that is missing is left to its reader."""
+    own = {key: file for key, file in files.items() if not file.startswith(f"{DOWNLOADS}/") and Path(file).is_file()}
+    try:
+        by_file = {file: checksum(file) for file in set(own.values())}
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}") from None
+    return {key: by_file[file] for key, file in own.items()}
 
 
 def dataset_of(study: Study, place: Path | str) -> Dataset | None:

@@ -8,12 +8,11 @@ from typing import Any
 
 from vitalaxes.data.download import public_source
 from vitalaxes.jobs.deferred import deferred, reference
-from vitalaxes.jobs.job import Excerpt, Job, call
+from vitalaxes.jobs.job import DATASET, Excerpt, Job, call
 from vitalaxes.jobs.question import Plot, Question, Section
 from vitalaxes.jobs.study_plan import StudyPlan
-from vitalaxes.locations import PACKAGE
+from vitalaxes.locations import PACKAGE, to_share
 from vitalaxes.planning.catalogue import FIGURES, KEY_FIGURES, QUESTIONS
-from vitalaxes.planning.sources import own_files
 from vitalaxes.published.study import Dataset, Published
 from vitalaxes.results import Stamp
 from vitalaxes.spec.study import Study
@@ -112,16 +111,28 @@ class StudyJobs:
 
     def _provenance(self) -> Job:
         plan = self.plan
+        config = plan.config.model_dump(mode="json", exclude={"data_mirror", "data_url"})
+        config["study"] = config["study"] and to_share(config["study"])
+        study = plan.study.model_dump(mode="json")
+        for table in study["data"]["tables"].values() if plan.study.data else []:
+            table["file"] = table["file"] and to_share(table["file"])
         run = {
             "data": plan.data,
-            "config": plan.config.model_dump(mode="json", exclude={"data_mirror", "data_url"}),
-            "study": plan.study.model_dump(mode="json"),
+            "config": config,
+            "study": study,
             "versions": self.versions,
             "stan_engine": plan.engine if any(job.stan and job.stan.kinds for job in self.computations) else None,
         }
-        files = {file: file for file in (*own_files(plan.study).values(), *self.raw_files)}
-        record, makes, needs = call(summary.record_run, run=run), [plan.file("run.json")], plan.tables(*self.tables)
-        return Job(rule="provenance", name="provenance", call=record, makes=makes, needs=needs, records=files)
+        files = {key: file for key, file in plan.record_files.items() if key != DATASET}
+        return Job(
+            rule="provenance",
+            name="provenance",
+            call=call(summary.record_run, run=run),
+            makes=[plan.file("run.json")],
+            needs=[*self.fits, *plan.tables(*self.tables)],
+            records=files | {file: file for file in self.raw_files},
+            checksums=plan.checksums,
+        )
 
     def _sections(self) -> list[Section]:
         """A figure stands with the question that makes its first table. A published study's own section is first."""
@@ -160,7 +171,7 @@ class StudyJobs:
         )
         needs = [*plan.tables(*self.tables), *self.figure_files(self.plots), plan.file("run.json")]
         makes, stamp = [plan.file("summary.json")], Stamp(plan.data, plan.config.scale)
-        whole = Excerpt(content=study.model_dump(mode="json"), analyses=list(map(reference, study.analyses.kinds)))
+        whole = Excerpt(content=study.portable(), analyses=list(map(reference, study.analyses.kinds)))
         return Job(rule="summary", name="summary", call=write, makes=makes, needs=needs, study=whole, stamp=stamp)
 
     def _sources(self) -> Iterator[str]:
@@ -173,7 +184,7 @@ class StudyJobs:
         if data and data.simulated:
             yield "These records are simulated."
         if catastrophes := ", ".join(self.plan.study.projection.catastrophes):
-            yield f"The projections add catastrophes ({catastrophes}); life history, good years and the checks do not."
+            yield f"The projections add catastrophes ({catastrophes}), which the recorded years did not have."
         if self.dataset and not self.plan.has_records:
             yield f"The data set '{self.dataset.name}' could not be had, so all that needs it was left out."
         elif self.plan.data == "standin":

@@ -11,6 +11,7 @@ from vitalaxes.data.labels import joined_labels, read_labels
 from vitalaxes.data.records import Records
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.rates.families import is_probability
+from vitalaxes.spec.expression import Expr
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Group:
     next_size: str | None
     place: Integers  # of every row, among those of the fit
     unsized: Mask  # further rows of individuals that were there, and not measured
+    left_no_one: Mask  # rows whose own individuals are all known to be dead at the next census
 
     def frame(self, rows: Mask) -> pd.DataFrame:
         records = self.records
@@ -90,7 +92,13 @@ def find_groups(population: Population, tables: dict[str, Records]) -> list[Grou
         for other in alike:
             rows, unsized = rows & ~other.rows, unsized & ~other.unsized
         next_size = study.rates[moves[0]].response if moves else None
-        groups.append(Group([state], records, rows, size, number, next_size, _places(population, records), unsized))
+        needed_to_live = [key for key in fates if all(Expr("name", value=key) in population.events[i] for i in own)]
+        dead = np.any(
+            [np.zeros(len(size)), *(records.numbers(str(study.rates[key].response)) == 0 for key in needed_to_live)],
+            axis=0,
+        )
+        place = _places(population, records)
+        groups.append(Group([state], records, rows, size, number, next_size, place, unsized, dead))
     return [group for group in groups if group.rows.any()]
 
 
@@ -118,8 +126,8 @@ def on_mesh(
 ) -> Floats:
     """(row, cell), from each group's states and its rows of size, number and cell. Each individual is shared between
     its two nearest points, which keeps the mean size. States that the records do not count, or do not tell apart, get
-    their long-run share."""
-    mesh, slices = population.mesh, population.slices
+    their long-run share, from the structure `stable`: one for all cells, or (row, cell)."""
+    mesh, slices, stable = population.mesh, population.slices, stable.reshape(len(stable), -1)
     numbers = np.zeros((len(stable), cells))
     for states, rows in groups:
         points = slices[states[0]].stop - slices[states[0]].start
@@ -129,7 +137,7 @@ def on_mesh(
         np.add.at(binned, (below + 1, rows["cell"]), rows["number"] * (position - below))
         whole = sum(stable[slices[state]] + TINY for state in states)
         for state in states:
-            numbers[slices[state]] = binned[:-1] * ((stable[slices[state]] + TINY) / whole)[:, None]
+            numbers[slices[state]] = binned[:-1] * (stable[slices[state]] + TINY) / whole
     unseen = rows_of(population, hidden)
-    numbers[unseen] = stable[unseen, None] * numbers.sum(axis=0) / max(stable[~unseen].sum(), TINY)
+    numbers[unseen] = stable[unseen] * numbers.sum(axis=0) / np.maximum(stable[~unseen].sum(axis=0), TINY)
     return numbers

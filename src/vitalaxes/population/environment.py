@@ -13,6 +13,7 @@ from vitalaxes.population.effects import severity_name, strikes
 from vitalaxes.population.model import Population
 from vitalaxes.population.place_source import PlaceSource
 from vitalaxes.population.runs_of_years import Memory, of_axes
+from vitalaxes.population.weather import Weather
 from vitalaxes.rates.predictors import YEARS_FROM_NOW, noise_name
 from vitalaxes.seeds import generator
 
@@ -65,9 +66,8 @@ class Environment:
     axis_scales: Mapping[str, Any] = field(default_factory=dict)
     # Whole individuals, whose fates are drawn.
     demographic: bool = False
-    # Covariates by year, in place of the observed. They are resampled apart from the year effects, or met in order.
-    weather: Mapping[str, Floats] = field(default_factory=dict)
-    weather_in_order: bool = False
+    # Covariates by year, in place of the observed. Where two series have the same one, the later is used.
+    weather: tuple[Weather, ...] = ()
     # Each trajectory keeps the effects of one site: this one, or one drawn at random.
     site: str | None = None
     # In a Stan fit with places, each trajectory keeps to one of those that have these levels.
@@ -98,7 +98,8 @@ class YearSource:
         self.axis_factors = np.linalg.cholesky(population.parameters.residual_correlation(self.axes))
         self.resample_noise = environment.selection == "kernel" or bool(environment.order)
         supplied = {*environment.series, *map(noise_name, self.axes + self.residuals)}
-        supplied |= {*environment.weather, *map(noise_name, self.fitted.site_effects if self.fitted else [])}
+        supplied |= {key for weather in environment.weather for key in weather.values}
+        supplied |= set(map(noise_name, self.fitted.site_effects if self.fitted else []))
         self.parameters, self.places = population.parameters, population.parameters.places
         supplied |= {*self.places.covariates, *map(noise_name, self.places.levels)} if self.places else set()
         self.step, catastrophes = population.study.step, population.study.projection.catastrophes
@@ -181,8 +182,7 @@ class YearSource:
             places = PlaceSource(self.parameters, environment.at, self.seed, draw, environment.together)
             place = places.spread(width)
             lasting = places.lasting(place)
-        weather = {key: series for key, series in environment.weather.items() if key in self.names}
-        climate = generator(self.seed, "weather", draw) if weather else normal
+        climates = [generator(self.seed, "weather" * (index + 1), draw) for index in range(len(environment.weather))]
         memory = self._memory(draw)
         for first in range(0, years, length):
             shape = (min(length, years - first), width)
@@ -205,10 +205,10 @@ class YearSource:
                 values |= {key: self.fitted.covariates[key][chosen] for key in self.resampled}
                 if self.resample_noise:
                     values |= {noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()}
-            if weather:
-                count = len(next(iter(weather.values())))
-                met = elapsed % count if environment.weather_in_order else climate.integers(count, size=shape)
-                values |= {key: series[met] for key, series in weather.items()}
+            for weather, climate in zip(environment.weather, climates, strict=True):
+                rows = weather.rows(self.step)
+                met = rows[elapsed % len(rows) if weather.in_order else climate.integers(len(rows), size=shape)]
+                values |= {key: series[met] for key, series in weather.values.items() if key in self.names}
             values |= at_sites | (self._catastrophes(draw, mishaps, shape) if self.catastrophes else {})
             for axis, scale in environment.axis_scales.items():
                 values[noise_name(axis)] = values[noise_name(axis)] * np.broadcast_to(scale, years)[elapsed]

@@ -20,6 +20,7 @@ class LastCensus:
     history: pd.DataFrame  # by year: each group's number, under its position, and whether the plots were the same
     has_lives: bool  # otherwise the rows may be only a sample
     share_unvisited: float  # of those at the census before, in plots that were then left out
+    gone: bool  # they were all dead a census later, and no one else was found
 
 
 def _sightings(population: Population, group: Group, *, alone: bool) -> pd.DataFrame:
@@ -52,6 +53,23 @@ def _all_sized(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts)
 
 
+def _ends_empty(group: Group, year: int, shares: np.ndarray | None) -> bool:
+    """Whether the census after this year was made, and found none of the group alive."""
+    records, ledger = group.records, group.records.ledger
+    years = records.numbers(records.year_column)
+    chosen = np.ones(len(years), dtype=bool) if shares is None else shares[group.place] > 0
+    last, later = chosen & (years == year), chosen & (years > year)
+    if ledger is not None:
+        anyone = (ledger["there_next"].to_numpy() & last) | (ledger["there"].to_numpy() & later)
+        living = last & ledger["there"].to_numpy()
+        return not anyone.any() and bool((records.numbers("survived")[living] == 0).all())
+    if group.next_size:
+        newcomers = ~np.isnan(records.numbers(group.next_size)[last | later])
+        return not newcomers.any() and bool(group.left_no_one[last & group.rows].all())
+    # Class counts do not list next year's young, so it takes a later row that counts no one.
+    return bool(later.any() and not group.number[later].any() and group.left_no_one[last & group.rows].all())
+
+
 def last_census(population: Population, tables: dict[str, Records], shares: np.ndarray | None) -> LastCensus:
     """In the places whose `shares` are above zero."""
     study, groups = population.study, find_groups(population, tables)
@@ -72,6 +90,6 @@ def last_census(population: Population, tables: dict[str, Records], shares: np.n
     unvisited = earlier["number"][~earlier["after"]].sum() / max(earlier["number"].sum(), 1)
     individuals = [_all_sized(own[own["year"] == year]) for own in seen]
     states = [group.states for group in groups]
-    return LastCensus(
-        year, states, individuals, hidden_states(population, groups), history, has_lives, float(unvisited)
-    )
+    gone = all(_ends_empty(group, year, shares) for group in groups)
+    hidden = hidden_states(population, groups)
+    return LastCensus(year, states, individuals, hidden, history, has_lives, float(unvisited), gone)

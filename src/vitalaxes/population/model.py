@@ -221,7 +221,9 @@ class Population:
     def bounds_of(self, key: str) -> tuple[float, float] | None:
         if key in self.once("chances", lambda: self.declared.chances(self.study.rates)):
             return 0.0, 1.0
-        return (0.0, np.inf) if key in self.study.rates and not self.study.rates[key].is_size else None
+        is_count = key in self.study.rates and not self.study.rates[key].is_size
+        is_amount = key in self.once("amounts", lambda: self.declared.amounts) and key not in self.declared.size_rates
+        return (0.0, np.inf) if is_count or is_amount else None
 
     def _meaning(self, key: str, state: str | None) -> Expr:
         if key == SPARED:

@@ -67,12 +67,12 @@ class Year:
                     following[slices[flow.target]] += np.einsum("ijt,jt->it", sizes[:, :, among], amount)
         return following
 
-    def summed_kernel(self, weights: Iterable[Floats]) -> Floats:
-        """(to, from), added over the trajectories, with these weights for the flows in place of their own."""
+    def summed_kernel(self, weights: Iterable[Floats], among: Any = slice(None)) -> Floats:
+        """(to, from), added over the trajectories `among`, with these weights for the flows in place of their own."""
         kernel, slices = np.zeros((len(self.numbers), len(self.numbers))), self.population.slices
         for (flow, own, sizes), weight in zip(self.parts(), weights, strict=True):
             if np.any(weight):
-                block = np.einsum("ijt,jt->ij", sizes, np.broadcast_to(weight, own.shape))
+                block = np.einsum("ijt,jt->ij", sizes[:, :, among], np.broadcast_to(weight, own.shape)[:, among])
                 kernel[slices[flow.target], slices[flow.source]] += block
         return kernel
 

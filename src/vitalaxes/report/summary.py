@@ -16,12 +16,20 @@ from vitalaxes.aliases import Rows
 from vitalaxes.jobs.findings import Findings
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.jobs.question import Section
+from vitalaxes.locations import to_share
 from vitalaxes.report.cautions import of_meshes, ranked, size_of
-from vitalaxes.report.first_screen import first_screen
+from vitalaxes.report.first_screen import first_screen, withheld_screen
 from vitalaxes.report.methods import methods
 from vitalaxes.report.replication import replication_rows
 from vitalaxes.results import checksum, read_json
 from vitalaxes.verdicts import ALARM, alarms
+
+OF_A_STAND_IN = " (From simulated stand-in records.)"
+
+
+def _marked(findings: Findings) -> Findings:
+    tables = [replace(table, caption=f"{table.caption}.{OF_A_STAND_IN}") for table in findings.tables]
+    return replace(findings, answers=[text + OF_A_STAND_IN for text in findings.answers], tables=tables)
 
 
 def _rows(table: pd.DataFrame) -> Rows:
@@ -59,7 +67,15 @@ def summarise(
     cautions = ranked([*(caution for own in findings for caution in own.cautions), *of_meshes(tables)])
     lacks_risk = claims is None and "growth" in tables and "viability" not in tables and "actions" not in tables
     raised = alarms(tables)
-    headline, points = first_screen(findings, stamp, cautions, alarmed=bool(raised), lacks_risk=lacks_risk)
+    if withheld := bool(raised or stamp.unsettled_fits):
+        headline, points = withheld_screen(findings, stamp, raised)
+        key_figure = next((name for section in sections for name in section.captions if name == "census_check"), None)
+    else:
+        headline, points = first_screen(findings, stamp, cautions, lacks_risk=lacks_risk)
+    if stamp.data == "standin":  # a line may be read or quoted alone
+        headline, points = headline + OF_A_STAND_IN, [replace(own, text=own.text + OF_A_STAND_IN) for own in points]
+        findings = list(map(_marked, findings))
+        cautions = [replace(own, finding=own.finding + OF_A_STAND_IN) for own in cautions]
     run = read_json(next(file for file in inputs.job.needs if file.endswith("run.json")))
     summary = {
         "name": study.name,
@@ -68,8 +84,9 @@ def summarise(
         "source": source,
         "simulated": stamp.data == "simulated",
         "warnings": stamp.warnings() + [ALARM + alarm.message for alarm in raised],
+        "withheld": withheld,
         "headline": headline,
-        "points": points,
+        "points": [{"label": point.label, "text": point.text} for point in points],
         "answers": [text for own in findings for text in own.answers],
         "cautions": [f"{caution.finding} {caution.advice}" for caution in cautions],
         "ranked_cautions": [asdict(caution) | {"effect": size_of(caution)} for caution in cautions],
@@ -88,5 +105,10 @@ def summarise(
 
 
 def record_run(inputs: Inputs, run: dict[str, Any]) -> Results:
-    checksums = {file: checksum(file) for file in inputs.job.records.values()}
+    """The fits and tables were made from files with the planned checksums, so those are what it records."""
+    checksums: dict[str, str] = {}
+    for key, file in inputs.job.records.items():
+        digest = inputs.job.checksums.get(key) or checksum(file)
+        if checksums.setdefault(to_share(file), digest) != digest:  # a file of that name in another folder
+            checksums[f"{to_share(file)} ({key})"] = digest
     return {"run": run | {"python": platform.python_version(), "data_sha256": checksums}}

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, PositiveInt
+from pydantic import AfterValidator, BeforeValidator, PositiveInt, model_validator
 
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Name, Strict
@@ -35,7 +35,11 @@ class Covariates(Strict):
     table: Name
     """It has a row for each year, and a column for each covariate that it supplies."""
     in_order: bool = False
-    """Go through the years in order, and then again. Otherwise they are resampled."""
+    """Go through the years in order: a forecast from the last census on, and past years from the first, again and
+    again. Otherwise they are resampled."""
+    anomalies: bool | None = None
+    """Whether the column of a centred window holds departures from the recorded mean, and not the weather as measured.
+    It is needed only where the values leave that open."""
 
 
 class Projection(Strict):
@@ -83,6 +87,11 @@ class Analysis(Strict):
     """Further cases to run, with the same random years."""
     for_each: list[Name] = []
     """Factors or columns of random effects. The study's own case is also run at each of their levels."""
+
+    @classmethod
+    def completed(cls, own: dict[str, Any], asked: dict[str, Any]) -> dict[str, Any]:
+        """Its keys as they were written, with any that it takes from the other analyses that are `asked`."""
+        return own
 
     @property
     def cases(self) -> list[Case]:
@@ -141,6 +150,14 @@ class Analyses(Strict):
     """The analyses to run."""
 
     kinds: ClassVar[tuple[type[Analysis], ...]] = ()  # `study.able_to_ask` adds a key for each
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete(cls, content: Any) -> Any:
+        if not isinstance(content, dict):
+            return content
+        written = [kind for kind in cls.kinds if isinstance(content.get(kind.key), dict)]
+        return content | {kind.key: kind.completed(content[kind.key], content) for kind in written}
 
     @property
     def asked(self) -> list[Analysis]:

@@ -23,7 +23,8 @@ class Change(Strict):
     equally likely to lie."""
 
     rate: Name | None = None
-    """A rate or a constant, with one of `times`, `plus`, `to` and `losses_times`. A chance stays within 0 and 1."""
+    """A rate or a constant, with one of `times`, `plus`, `to` and `losses_times`. A chance or a share stays within
+    0 and 1, and a count at 0 or above."""
     axis: Name | None = None
     """An axis, with `plus` to shift its mean or `times` to multiply its SD."""
     times: Amount | None = None
@@ -117,8 +118,10 @@ class Change(Strict):
             raise ValueError(f"{place}: '{key}' is not a chance, so use 'times'")
         low, high = self.ends
         if is_chance and (self.how, high > 1 or low < -1) in (("to", True), ("plus", True)):
-            raise ValueError(f"{place}: '{key}' is a chance, from 0 to 1; write 0.2 for 20%")
-        if self.how == "to" and low < 0 and (is_chance or (key in study.rates and not study.rates[key].is_size)):
+            otherwise = ", or list it under life_cycle.ratios if it can pass 1" * (key in cycle.constants)
+            raise ValueError(f"{place}: '{key}' is a chance, from 0 to 1; write 0.2 for 20%{otherwise}")
+        is_count = key in cycle.amounts or (key in study.rates and not study.rates[key].is_size)
+        if self.how == "to" and low < 0 and (is_chance or is_count):
             raise ValueError(f"{place}: '{key}' cannot be negative")
 
     def _check_added(self, study: "Study", cycle: LifeCycle, chosen: list[str], place: str) -> None:

@@ -7,6 +7,7 @@ from pydantic import Field, PositiveFloat
 from vitalaxes.spec.analyses import Analysis
 from vitalaxes.spec.base import Name
 from vitalaxes.spec.life_cycle import LifeCycle
+from vitalaxes.spec.weather import Climate
 
 if TYPE_CHECKING:
     from vitalaxes.spec.study import Study
@@ -33,6 +34,12 @@ class HorizonAnalysis(Analysis):
     """The largest total that there is room for. Above it, all are thinned alike."""
     years_since_disturbance: int | None = Field(None, ge=0, le=500)
     """In the first projected year. By default that of the last census, or else 0: the year of a disturbance."""
+    climates: dict[Name, Climate] = {}
+    """Weather to project under, each in turn. By default that of the fitted years is resampled."""
+
+    @property
+    def other_climates(self) -> dict[str, Climate]:
+        return self.climates
 
     @property
     def reads_records(self) -> bool:
@@ -61,3 +68,8 @@ class HorizonAnalysis(Analysis):
             raise ValueError(f"{place}: {advice}")
         if self.ceiling and self.ceiling <= self.threshold:
             raise ValueError(f"{place}.ceiling: must be above the threshold")
+        for key, climate in self.climates.items():
+            if not (study.windows_in_use and study.data and climate.table in study.data.tables):
+                raise ValueError(f"{place}.climates.{key}: needs a window in use, and the name of a table")
+            if climate.years[1] - climate.years[0] < (self.years - study.step if climate.in_order else 0):
+                raise ValueError(f"{place}.climates.{key}: too few years for the horizon")

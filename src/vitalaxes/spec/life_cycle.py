@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Expression, Name, Strict
-from vitalaxes.spec.expression import DEEPEST, MOST_PARTS, Expr, name, parse
-from vitalaxes.spec.vital_rate import COUNT_FAMILIES, SIZE, Rate
+from vitalaxes.spec.expression import DEEPEST, MOST_PARTS, Expr, combine, literal, name, parse
+from vitalaxes.spec.vital_rate import SIZE, Rate
+
+MOST_PRODUCTS = 1000  # sums within a product double them
 
 
 class Transition(Strict):
@@ -87,6 +89,24 @@ class MeshSettings(Strict):
         return self.limits is not None or self.beyond == "bound"
 
 
+def _products(tree: Expr) -> list[list[Expr]]:
+    """The factors of each term, once sums are multiplied out. A divisor is left out."""
+    if tree.op == "add":
+        return [factors for term in tree.args for factors in _products(term)]
+    if tree.op == "multiply":
+        left, right = map(_products, tree.args)
+        return [first + second for first in left for second in right][:MOST_PRODUCTS]
+    return _products(tree.args[0]) if tree.op == "divide" else [[tree]]
+
+
+def _may_pass_one(factor: Expr, shares: set[str]) -> bool:
+    if factor.op == "literal":
+        return factor.value > 1
+    return factor.op not in ("logistic", "normal_cdf", "less", "at_most", "equal") and not (
+        factor.names() <= shares or (factor.op == "subtract" and factor.args[0] is literal(1))
+    )
+
+
 def _check_expansion(order: list[str], definitions: dict[str, Expr], rates: list[Expr]) -> None:
     """Definitions that each use the last one twice double at every step."""
     sizes: dict[str, tuple[int, int]] = {}
@@ -115,6 +135,8 @@ class LifeCycle(Strict):
     """A factor whose levels are states. In each of them, the rates take their values at that level."""
     constants: dict[Name, float] = {}
     """Named numbers, which an analysis can vary."""
+    ratios: list[Name] = []
+    """Constants from 0 to 1 that are not shares, so that an action can take them above 1."""
     derived: dict[Name, Expression] = {}
     """Named expressions."""
     density: dict[Name, Expression] = {}
@@ -152,15 +174,30 @@ class LifeCycle(Strict):
         return {*self.size_rates, *(key for text in texts for key in parse(text).names())}
 
     def chances(self, rates: dict[str, Rate]) -> set[str]:
-        """What cannot pass 1: probabilities, and constants below it that are a factor of survival or taken from 1."""
-        chances = {key for key, rate in rates.items() if rate.family in ("bernoulli", "binomial")}
-        for key in (key for key, value in self.constants.items() if 0 <= value <= 1):
-            for step in self.transitions:
-                own = self.factors(step)
-                counted = any(rates[rate].family in COUNT_FAMILIES for f in own for rate in f.names() & set(rates))
-                if 1.0 - name(key) in own or (name(key) in own and not (step.offspring or counted)):
-                    chances.add(key)
+        """What cannot pass 1: probabilities, and the constants from 0 to 1 that act as shares.
+
+        A constant is a share if it is taken from 1, or multiplies survivors, or multiplies offspring whose number
+        another factor gives. In `survival * fecundity * 0.5`, nothing else can give that number, so fecundity does.
+        """
+        probabilities = {key for key, rate in rates.items() if rate.family in ("bernoulli", "binomial")}
+        small = {key for key, value in self.constants.items() if 0 <= value <= 1} - set(self.ratios)
+        products = [
+            (step, own) for step in self.transitions for own in _products(combine("multiply", self.factors(step)))
+        ]
+        chances = probabilities | {key for key in small for _, own in products if 1.0 - name(key) in own}
+        chances |= {key for key in small for step, own in products if name(key) in own and not step.offspring}
+        for _, factors in products:
+            unsettled = [key for factor in factors for key in small - chances if factor is name(key)]
+            numbered = any(_may_pass_one(factor, chances | small) for factor in factors)
+            chances |= set(unsettled if numbered else unsettled[1:])
         return chances
+
+    @property
+    def amounts(self) -> set[str]:
+        """The names that multiply a number of individuals, and so cannot be negative."""
+        trees = [combine("multiply", self.factors(step)) for step in self.transitions]
+        trees += map(parse, self.immigration.values())
+        return {own.value for tree in trees for factors in _products(tree) for own in factors if own.op == "name"}
 
     @property
     def regulated(self) -> bool:
@@ -224,6 +261,8 @@ class LifeCycle(Strict):
         if twice := sorted({key for key in names if names.count(key) > 1}):
             raise ValueError(f"life_cycle: the name '{twice[0]}' stands for two things")
         self.check_start(self.start, "life_cycle.start")
+        if unknown := sorted(set(self.ratios) - set(self.constants)):
+            raise ValueError(f"life_cycle.ratios: no constant '{unknown[0]}'; {suggest(unknown[0], self.constants)}")
 
         expressions = {f"derived.{key}": text for key, text in self.derived.items()}
         expressions |= {f"density.{key}": text for key, text in self.density.items()}

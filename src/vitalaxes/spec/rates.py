@@ -133,7 +133,7 @@ class RateModel(Strict):
     def pairs(self) -> list[tuple[str, str]]:
         if self.year_effects.structure == "unstructured":
             return list(combinations(self.varying, 2))
-        return self.year_effects.correlated if self.year_effects.structure == "factor" else []
+        return self.year_effects.correlated if not self.explicit_axes else []
 
     @property
     def kind(self) -> Literal["joint", "class_counts", "smooths"]:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, create_model, model_validator
+from pydantic import Field, StringConstraints, create_model, model_validator
 
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.analyses import MAIN, Analyses, Analysis, AnyAnalysis, Case, LongRunAnalysis, Projection
@@ -15,9 +15,12 @@ from vitalaxes.spec.data import Data
 from vitalaxes.spec.integrated import Integrated
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.year_effects import YearEffects
+from vitalaxes.verdicts import ALARMS
 
 LABELS = {"name", "title", "question", "size_label", "size_scale"}
 USUAL_INTERVALS = (5, 15)
+Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 SizeScale = Literal["linear", "log", "log10", "sqrt"]
 
 
@@ -49,6 +52,9 @@ class Study(RateModel):
     """How a fit is turned into projected years."""
     analyses: Analyses = Analyses()
     """The analyses to run."""
+    accept: dict[Name, Reason] = {}
+    """Alarms that you have looked into, each with your reason, as in `{trend: the plots were grazed until 2010}`. The
+    answer is then given, and the report prints the reason."""
     cross_validate: list[Name] = []
     """Variants, `main` among them, to score by leave-one-year-out prediction: Stan fits of the same records."""
     variants: dict[Name, dict[str, Any]] = {}
@@ -69,6 +75,20 @@ class Study(RateModel):
         age = cycle["age"].get("name", "age") if isinstance(cycle.get("age"), dict) else None
         return content | {"local": local + [key for key in (age, cycle.get("stages")) if key and key not in local]}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _give_drivers_to_rates(cls, content: Any) -> Any:
+        """With no axis to act through, a driver is a term of each rate that would have loaded on that axis."""
+        try:
+            effects, rates = YearEffects.model_validate(content["year_effects"]), dict(content["rates"])
+            varying = [key for key, rate in rates.items() if rate.get("response") and rate.get("year_effect", True)]
+            for key, drivers in effects.driven_rates(varying).items():
+                terms = rates[key].get("terms", [])
+                rates[key] = rates[key] | {"terms": terms + [driver for driver in drivers if driver not in terms]}
+        except (ValueError, TypeError, KeyError, AttributeError):
+            return content  # there are none, or validation will name the fault
+        return content | {"rates": rates}
+
     @property
     def state_values(self) -> dict[str, dict[str, float]]:
         """The covariates that each age class or stage settles."""
@@ -83,9 +103,16 @@ class Study(RateModel):
     def asks(self, kind: type[AnyAnalysis]) -> AnyAnalysis | None:
         return getattr(self.analyses, kind.key, None)
 
+    def portable(self, exclude: set[str] | None = None) -> dict[str, Any]:
+        """Its keys, with only the names of its files. A job is given their paths apart."""
+        content = self.model_dump(mode="json", exclude=exclude)
+        for table in content["data"]["tables"].values() if self.data else []:
+            table["file"] = table["file"] and Path(table["file"]).name
+        return content
+
     def excerpt(self, analyses: Collection[str], variants: Collection[str]) -> dict[str, Any]:
         """Without the labels, and with only these analyses and variants, so that edits to the rest rerun nothing."""
-        content = self.model_dump(mode="json", exclude={"cross_validate", *LABELS} - {"name"})
+        content = self.portable(exclude={"cross_validate", "accept", *LABELS} - {"name"})
         content["variants"] = {name: changes for name, changes in content["variants"].items() if name in variants}
         for part in (content, *content["variants"].values()):
             part["analyses"] = {key: keys for key, keys in (part.get("analyses") or {}).items() if key in analyses}
@@ -101,6 +128,11 @@ class Study(RateModel):
         using = [spec for spec in self.analyses.asked if any(case.variant == name for case in spec.cases)]
         base["analyses"] = {spec.key: spec.for_one_case() for spec in using}
         changes = {} if name == MAIN else self.variants[name]
+        # These are given to the rates again if the variant has no axis either.
+        for key, drivers in self.year_effects.driven_rates(self.varying).items():
+            base["rates"][key]["terms"] = [term for term in self.rates[key].terms if term not in drivers]
+        if (changes.get("year_effects") or {}).get("structure") in ("independent", "unstructured"):
+            base["year_effects"]["correlated"] = []  # unless the variant names pairs of its own
         if "analyses" in changes:
             kept = {key: part for key, part in (changes["analyses"] or {}).items() if getattr(self.analyses, key, True)}
             changes = changes | {"analyses": kept}
@@ -120,6 +152,19 @@ class Study(RateModel):
             for key, table in supplied.items()
         }
         return self.data.model_copy(update={"tables": tables})
+
+    @property
+    def fitted_tables(self) -> set[str]:
+        """The tables that its fit reads, with those that they are made from."""
+        tables = self.data_in_use().tables
+        used = {rate.table_among(tables) for rate in self.fitted.values()}
+        used |= {window.table for window in self.windows_in_use.values()}
+        if self.integrated:
+            used |= set(self.integrated.tables) - {self.integrated.climate and self.integrated.climate.ensemble}
+        for key, table in reversed(tables.items()):  # a table is made only from earlier ones
+            if key in used:
+                used |= {*table.join, table.source or key, table.downscale.to if table.downscale else key}
+        return used & set(tables)
 
     @property
     def disturbance_span(self) -> tuple[int, int] | None:
@@ -165,6 +210,8 @@ class Study(RateModel):
     def _check_data(self) -> Self:
         if MAIN in self.variants:
             raise ValueError(f"variants: '{MAIN}' is the name of the study's own fit")
+        if unknown := sorted(set(self.accept) - set(ALARMS)):
+            raise ValueError(f"accept: no check '{unknown[0]}' raises an alarm; {suggest(unknown[0], ALARMS)}")
         if bool(self.rates) == bool(self.integrated) or (self.integrated and (self.life_cycle or self.variants)):
             raise ValueError("give either 'rates', or 'integrated' with no life_cycle or variants")
         for key in self.integrated.tables if self.integrated else []:

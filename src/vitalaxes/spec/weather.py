@@ -55,4 +55,4 @@ class Climate(Strict):
     years: tuple[int, int]
     """The first and last year to use."""
     in_order: bool = False
-    """Take the years one after another, as for a forecast, and not at random."""
+    """Take the years one after another, and not at random. A forecast is met from the last census on."""

@@ -15,7 +15,8 @@ class Axis(Strict):
     anchor: Name | None = None
     """The rate whose loading is positive; the first of `rates` by default."""
     drivers: list[Expression] = []
-    """Yearly covariates that shift the mean of the axis."""
+    """Yearly covariates that shift the mean of the axis. Under a structure with no axes, each of its rates has them as
+    terms."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] | Literal["estimated"] | None = None
     """Between one census's noise and the next. Above 0, bad years come in runs. A number acts only in projections."""
     trend: float | None = None
@@ -49,7 +50,7 @@ class YearEffects(Strict):
     axes: dict[Name, Axis] = {"quality": Axis()}
     """The latent axes, where the structure has them."""
     correlated: list[tuple[Name, Name]] = []
-    """Pairs of rates whose residuals are correlated beyond the axes. A rate can be in one pair."""
+    """Pairs of rates whose residuals are correlated beyond any axes. A rate can be in one pair."""
     residuals: list[Name] = []
     """Structure `axes`: rates that also have a year effect of their own."""
     correlated_axes: list[tuple[Name, Name]] = []
@@ -59,6 +60,16 @@ class YearEffects(Strict):
     and residual. `wide` is a wide normal on each part, and needs 15 years or more to give a useful answer."""
     correlation_shape: float = Field(1.0, gt=0)
     """LKJ shape of the prior on correlations; 1 is uniform."""
+
+    def driven_rates(self, varying: list[str]) -> dict[str, list[str]]:
+        """Under a structure with no axes, the drivers of each `varying` rate: those of the axes that list it."""
+        if self.structure in ("factor", "axes"):
+            return {}
+        axes = self.axes.values()
+        return {
+            rate: [term for axis in axes if rate in (axis.rates or varying) for term in axis.drivers]
+            for rate in varying
+        }
 
     def as_fitted(self) -> "YearEffects":
         axes = {key: axis.model_copy(update=dict.fromkeys(axis.assumed)) for key, axis in self.axes.items()}

@@ -8,9 +8,10 @@ from typing import Any
 
 from snakemake.logging import logger
 
-from vitalaxes.planning.notices import notices
+from vitalaxes.planning.notices import is_withheld, notices
 from vitalaxes.planning.plan import Plan
 from vitalaxes.terminal.events import Begun, Outcome, SetAside, channel
+from vitalaxes.terminal.lifeline import say_withheld
 from vitalaxes.terminal.tasks import task_of
 
 REPORT = "results/report.html"
@@ -44,7 +45,7 @@ class Announcer:
 
     def begin(self) -> None:
         studies = self._studies()
-        lines = notices(self.plan, studies, fits=False)
+        lines = notices(self.plan, studies)
         if not channel.is_open:
             _print(lines)
             return
@@ -75,19 +76,24 @@ class Announcer:
             self.wrote_partial_report = True
 
     def end(self) -> None:
+        current = self._asked() - set(self._waiting()) if self.workflow.dag is not None else set()
         with chdir(self.folder):  # Snakemake has left that of --directory by now
-            lines = notices(self.plan, self._studies()) + self.failures
+            lines = notices(self.plan, self._studies(), current) + self.failures
+            # Only a run has a scheduler; --unlock, --report and the like have none.
+            if self.workflow.scheduler and self.plan.config.scale != "smoke" and is_withheld(self.plan, current):
+                say_withheld()
         if not channel.is_open:
             _print(lines)
         elif self.workflow.dag is not None:
-            channel.send(self._outcome(lines))
+            channel.send(self._outcome(current, lines))
 
-    def _outcome(self, lines: list[str]) -> Outcome:
-        current = self._asked() - set(self._waiting())
+    def _outcome(self, current: set[str], lines: list[str]) -> Outcome:
         summaries = {study: _summary(study) for study in self.plan.studies if _summary(study) in current}
         pages = {study: page for study in summaries if (page := f"results/{study}/report.html") in current}
         if REPORT in current or self.wrote_partial_report:
-            return Outcome(summaries, [REPORT], [], lines)
+            # A study's own page stays when another study is run in this folder.
+            alone = len(self.plan.studies) == 1 and pages
+            return Outcome(summaries, list(pages.values()) if alone else [REPORT], [], lines)
         reported = {file for study in pages for file in self.plan.studies[study].results}
         # A named target is a rule with inputs alone.
         targets = {str(file) for job in self.workflow.dag.targetjobs for file in job.output or job.input}

@@ -1,5 +1,6 @@
 """From the arguments of `vitalaxes run` to Snakemake's."""
 
+import json
 from pathlib import Path
 
 from vitalaxes.locations import WORKFLOW
@@ -12,7 +13,8 @@ QUIET_ABOUT = "reason"
 def for_snakemake(given: list[str]) -> list[str]:
     arguments = list(given)
     if arguments and arguments[0].lower().endswith((".yaml", ".yml")):
-        setting = f"study={Path(arguments.pop(0)).resolve()}"
+        # Snakemake reads the value as YAML, to which '#' and ': ' mean something.
+        setting = f"study={json.dumps(str(Path(arguments.pop(0)).resolve()), ensure_ascii=False)}"
         # Snakemake keeps only the last --config.
         flags = [i for i, argument in enumerate(arguments) if argument in ("--config", "-C")]
         if flags:

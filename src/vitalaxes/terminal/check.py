@@ -53,6 +53,8 @@ def _settings(study: Study) -> Iterator[tuple[str, str]]:
         yield "Year effects", study.year_effects.structure if study.method == "stan" else study.method
     for key, axis in study.axes.items():
         yield f"Axis {key}", f"{', '.join(axis.rates or [])}; drivers: {', '.join(axis.drivers) or 'none'}"
+    if drivers := sorted({term for terms in study.year_effects.driven_rates(study.varying).values() for term in terms}):
+        yield "Drivers", f"{', '.join(drivers)}: with no axis, each rate has its own effect of them"
     yield "Analyses", ", ".join(key for key, asked in study.analyses if asked) or "none"
     yield "Variants", ", ".join(study.variants) or "none"
 
@@ -62,7 +64,7 @@ def _surveys(study: Study) -> Iterator[Block]:
     surveys = checked_surveys(study)
     totals = [(str(row.records), str(row.number)) for row in surveys.overview().itertuples()]
     yield Table(f"Records: {surveys.years[0]} to {surveys.years[-1]}", ["What", "Number"], totals, "wr")
-    yield from _raised([effort_check(surveys, study.integrated.without_effort is not None)])
+    yield from _raised([effort_check(surveys, study.integrated.without_effort is not None)], study)
 
 
 def _records(study: Study) -> Iterator[Block]:
@@ -79,7 +81,7 @@ def _records(study: Study) -> Iterator[Block]:
     if study.method == "stan":
         priors = [(key, str(prior)) for key, prior in resolve_priors(study, census).items()]
         yield Table("Priors", ["Parameter", "Prior"], priors, "l")
-    yield from _raised([*census.doubts, *first_age(study, census)])
+    yield from _raised([*census.doubts, *first_age(study, census)], study)
 
 
 def _rows(study: Study, census: Census) -> Iterator[Table]:
@@ -94,5 +96,9 @@ def _rows(study: Study, census: Census) -> Iterator[Table]:
     yield Table("Other rows", ["Of", "Rows", "What became of them"], others, "lrw")
 
 
-def _raised(checks: Iterable[Check]) -> Iterator[str]:
-    return (f"{check.verdict.upper()}: {check.message}" for check in checks if check.verdict != "ok")
+def _raised(checks: Iterable[Check], study: Study) -> Iterator[str]:
+    for check in checks:
+        if check.verdict == "alarm" and check.check in study.accept:
+            yield f"Accepted: {check.finding} The study's reason: {study.accept[check.check]}"
+        elif check.verdict != "ok":
+            yield f"{check.verdict.upper()}: {check.message}"

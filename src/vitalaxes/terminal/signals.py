@@ -7,11 +7,13 @@ from contextlib import contextmanager
 from subprocess import Popen
 from threading import Timer
 
+from vitalaxes.terminal.lifeline import Lifeline
+
 SECONDS_TO_NOTICE = 3
 
 
 @contextmanager
-def passed_on(process: Popen[bytes]) -> Iterator[list[int]]:
+def passed_on(lifeline: Lifeline) -> Iterator[list[int]]:
     """Yields the signals that have come so far. None of them stops this process."""
     received: list[int] = []
 
@@ -19,7 +21,7 @@ def passed_on(process: Popen[bytes]) -> Iterator[list[int]]:
         received.append(number)
         # Ctrl-C has reached Snakemake too, but `kill` has not. Windows has no gentle way to end a process.
         if os.name != "nt":
-            timer = Timer(SECONDS_TO_NOTICE if number == signal.SIGINT else 0, process.terminate)
+            timer = Timer(SECONDS_TO_NOTICE if number == signal.SIGINT else 0, lifeline.cut)
             timer.daemon = True
             timer.start()
 

@@ -3,12 +3,12 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
-from vitalaxes.jobs.horizon_words import cautions, falling, terms
+from vitalaxes.jobs.horizon_words import cautions, falling, in_climate, leading_climate, terms
 from vitalaxes.spec.study import Study
 from vitalaxes.units import size_units
-from vitalaxes.wording import chance, change, counted, in_points, percent, points_with_interval, sentence, words
+from vitalaxes.wording import capital, chance, change, in_points, percent, points_with_interval, sentence, words
 
-NOTABLY_SAFER = 0.02
+SMALLEST_DROP = 0.005  # in risk; a smaller one rounds to nothing
 
 
 def _amount(row: pd.Series, column: str, study: Study) -> str:
@@ -24,83 +24,87 @@ def _amount(row: pd.Series, column: str, study: Study) -> str:
     return f"{'the losses in ' * (row['how'] == 'losses_times')}{rate} times {round(amount, digits):g}"
 
 
-def _best(table: pd.DataFrame, measure: str) -> pd.Series:
-    """Doing nothing is the first row, and so wins a tie."""
-    return table.loc[table[f"rank_by_{measure}"].idxmin()]
-
-
 def _lowers_risk(row: pd.Series) -> bool:
-    return row["risk_change"] < -2 * row["risk_change_mc_error"]
+    return row["risk_change"] < -max(2 * row["risk_change_mc_error"], SMALLEST_DROP)
 
 
 def _over(row: pd.Series) -> str:
-    return "" if row["growth_over"] == "long run" else f", averaged over the next {row['years']} years"
+    return "" if row["growth_over"] == "long run" else f", over the next {row['years']} years or until it is lost"
 
 
-def _brief(table: pd.DataFrame) -> str:
-    idle, fastest, safest = table.iloc[0], _best(table, "growth"), _best(table, "risk")
-    if fastest.name == idle.name:
-        parts = ["No action raises growth."]
+def _brief(table: pd.DataFrame, risk: str) -> str:
+    """Name the best action. `risk` is the words for what it lowers."""
+    idle, best = table.iloc[0], table.loc[table["rank_by_risk"].idxmin()]
+    if best.name == idle.name:
+        return f"no action does better than doing nothing, which leaves {risk} at {chance(idle['risk'])}."
+    name, points = f"'{words(best['action'])}'", in_points(best["change_median"], idle["log_growth"])
+    growth = f"about {abs(points):.1f} points a year{_over(idle)}"
+    rivals = idle["draws"] > 1 and len(table) > 2
+    sure = f" (chance of being best: {chance(best['chance_best_risk'])})" * bool(rivals)
+    if _lowers_risk(best):
+        drop = f"from {chance(idle['risk'])} to {chance(best['risk'])}"
+        text = (
+            f"{name} lowers {risk} most, {drop}{sure}. It {'adds to' if points >= 0 else 'takes from'} growth {growth}."
+        )
     else:
-        gain = f"about {in_points(fastest['change_median'], idle['log_growth']):.1f} points a year{_over(idle)}"
-        rivals = idle["draws"] > 1 and len(table) > 2
-        sure = f" (chance of being best: {chance(fastest['chance_best_growth'])})" * bool(rivals)
-        parts = [f"With the effects that you assume, '{words(fastest['action'])}' adds most to growth: {gain}{sure}."]
-        if abs(fastest["risk_change"]) > max(2 * fastest["risk_change_mc_error"], 0.005):
-            points = counted(round(100 * abs(fastest["risk_change"])), "point")
-            parts.append(f"It {'lowers' if fastest['risk_change'] < 0 else 'raises'} the risk by about {points}.")
-    if _lowers_risk(safest) and fastest["risk"] - safest["risk"] > NOTABLY_SAFER:
-        parts.append(f"'{sentence(safest['action'])}' gives the least risk, {chance(safest['risk'])}.")
-    return " ".join(parts)
+        text = f"no action clearly lowers {risk} from {chance(idle['risk'])}"
+        text += f", and {name} adds most to growth: {growth}{sure}." if points > 0 else "."
+    return f"with the effects that you assume, {text}"
+
+
+def _risk_in_brief(idle: pd.Series, tables: Tables) -> str:
+    """Its terms are spelt out unless they are those of the risk that stands above it on the first screen."""
+    if "viability" in tables:
+        above = tables["viability"].iloc[0]
+        if (falling(above), terms(above)) == (falling(idle), terms(idle)) and pd.isna(above["interval"]):
+            return "the risk"
+    return f"the risk of {falling(idle)}"
 
 
 def _ranking(table: pd.DataFrame) -> str:
     first = table.iloc[0]
-    over = (
-        "long-run growth"
-        if first["growth_over"] == "long run"
-        else f"yearly growth over the next {first['years']} years"
-    )
+    over = "long-run growth" if first["growth_over"] == "long run" else f"yearly growth{_over(first)}"
     by_growth, by_risk = (
         ", ".join(map(words, table.sort_values(f"rank_by_{measure}", kind="stable")["action"]))
         for measure in ("growth", "risk")
     )
-    text, risk = f"The actions by {over}, best first: {by_growth}.", f"the risk of {falling(first)}, {terms(first)}"
-    # Their order would be that of the random years.
-    if (table["risk_change"].abs() <= 2 * table["risk_change_mc_error"]).all() and table["risk"].nunique() > 1:
-        return f"{text} None clearly changes {risk}."
-    tied = " Equal risks are ranked by the smallest number reached." if table["risk"].duplicated().any() else ""
-    return f"{text} By {risk}: {by_risk}.{tied}"
+    text = f"the actions by the risk of {falling(first)}, {terms(first)}, best first: {by_risk}."
+    if not any(_lowers_risk(row) for _, row in table.iterrows()):
+        text += " None clearly lowers it."
+    return f"{text} Growth breaks ties. By {over} alone: {by_growth}."
 
 
-def _table(table: pd.DataFrame) -> SmallTable:
+def _table(table: pd.DataFrame, where: str) -> SmallTable:
     idle, drawn = table.iloc[0], table["draws"].iloc[0] > 1
     rows = [
-        {"Action": sentence(row["action"]), "Growth a year": change(row["log_growth"])}
-        | {"Gain, in points": points_with_interval(row, idle["log_growth"], "change_") * (row.name != idle.name)}
-        | {
-            "Chance of being best for growth": chance(row["chance_best_growth"]) * bool(drawn),
+        {
+            "Action": sentence(row["action"]),
             "Risk": chance(row["risk"]),
+            "Chance of being best": chance(row["chance_best_risk"]) * bool(drawn),
+            "Growth a year": change(row["log_growth"]),
+            "Gain, in points": points_with_interval(row, idle["log_growth"], "change_") * (row.name != idle.name),
+            "Cost": f"{row['cost']:,.10g}" if pd.notna(row["cost"]) else "",
         }
-        | {"Cost": f"{row['cost']:,.10g}" if pd.notna(row["cost"]) else ""}
-        for _, row in table.sort_values("rank_by_growth", kind="stable").iterrows()
+        for _, row in table.sort_values("rank_by_risk", kind="stable").iterrows()
     ]
-    return SmallTable(f"Each action{_over(idle)}. Its effect is your assumption, which the records do not test", rows)
+    caption = f"{where}each action, best first. Its effect is your assumption, which the records do not test"
+    return SmallTable(capital(caption), rows)
 
 
-def _for_the_cost(table: pd.DataFrame) -> list[str]:
-    costed, parts = table.dropna(subset="cost"), []
+def _for_the_cost(table: pd.DataFrame) -> str:
+    """Go by risk, as the ranking does, and by growth only where no action that has a cost lowers the risk."""
+    costed = table.dropna(subset="cost")
     if costed.empty:
-        return []
-    best = costed.loc[costed["growth_gain_per_cost"].idxmax()]
-    if best["change_median"] > 0:
-        points = in_points(best["change_median"], table["log_growth"].iloc[0])
-        parts.append(f"{words(best['action'])} adds most to growth ({points:.2g} points for {best['cost']:,.10g})")
-    best = costed.loc[costed["risk_drop_per_cost"].idxmax()]
-    if _lowers_risk(best):
-        points = -100 * best["risk_change"]
-        parts.append(f"{words(best['action'])} takes most off the risk ({points:.2g} points for {best['cost']:,.10g})")
-    return [f"For the cost, {', and '.join(parts) or 'no action gains anything'}."]
+        return ""
+    if len(safer := costed[[_lowers_risk(row) for _, row in costed.iterrows()]]):
+        best = safer.loc[safer["risk_drop_per_cost"].idxmax()]
+        gain = f"takes most off the risk ({-100 * best['risk_change']:.3g} points"
+    else:
+        best = costed.loc[costed["growth_gain_per_cost"].idxmax()]
+        if best["change_median"] <= 0 or best["rank_by_risk"] > table["rank_by_risk"].iloc[0]:
+            return " For the cost, no action gains anything."
+        gain = f"adds most to growth ({in_points(best['change_median'], table['log_growth'].iloc[0]):.2g} points"
+    return f" For the cost, {words(best['action'])} {gain} for {best['cost']:,.10g})."
 
 
 def _yearly(growth_rate: float) -> str:
@@ -146,15 +150,35 @@ def _idle(table: pd.DataFrame) -> list[Caution]:
     return [Caution("An action has no effect", found.format(key), advice) for key in idle]
 
 
+def _held(table: pd.DataFrame) -> list[Caution]:
+    return [
+        Caution(
+            "An action reaches a limit",
+            f"The action '{row['action']}' holds {row['held']}, since no share passes 1, and nothing is below 0.",
+            "Check its amount. If a constant is a ratio that can pass 1, list it under 'life_cycle.ratios'.",
+        )
+        for _, row in table.dropna(subset="held").iterrows()
+    ]
+
+
 def answer(tables: Tables, study: Study) -> Findings:
     findings = Findings()
-    if "actions" in tables:
-        table = tables["actions"].query("case == 0")
-        findings.briefs, findings.tables = [Brief("Best action", _brief(table))], [_table(table)]
-        findings.answers += [_ranking(table), *_for_the_cost(table)]
-        findings.cautions += [*_idle(table), *cautions(table.iloc[0])]
-    if "goal" in tables:
-        table = tables["goal"].query("case == 0")
-        findings.answers.append(_goal(table, study) + _terms_of_goal(table.iloc[0]))
+
+    def by_climate(key: str) -> list[tuple[str, str, pd.DataFrame]]:
+        """Each climate's name, the words that begin a sentence about it, and its rows."""
+        groups = tables[key].query("case == 0").groupby("climate", sort=False) if key in tables else []
+        named = any(analysis.other_climates for analysis in study.analyses.asked)
+        return [(name, f"{in_climate(name)}, " * named, rows) for name, rows in groups]
+
+    for name, where, table in by_climate("actions"):
+        findings.answers.append(capital(where + _ranking(table) + _for_the_cost(table)))
+        findings.tables.append(_table(table, where))
+        if name == leading_climate(tables, tables["actions"].query("case == 0")["climate"]):
+            brief = capital(where + _brief(table, _risk_in_brief(table.iloc[0], tables)))
+            findings.briefs.append(Brief("Best action", brief, name * bool(where)))
+            findings.cautions += [*_idle(table), *_held(table), *cautions(table.iloc[0])]
+    for _, where, table in by_climate("goal"):
+        text = _goal(table, study) + _terms_of_goal(table.iloc[0])
+        findings.answers.append(capital(where + text[0].lower() + text[1:]))
         findings.cautions += cautions(table.iloc[0]) if table["measure"].iloc[0] == "risk" else []
     return findings

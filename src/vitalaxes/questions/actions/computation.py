@@ -4,23 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from vitalaxes.aliases import Floats, Tables
 from vitalaxes.jobs.cases import Setting
-from vitalaxes.jobs.horizon import Horizon, Outcome, Scenario
+from vitalaxes.jobs.horizon import Horizon, Scenario
+from vitalaxes.population.environment import Environment
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.model import TINY
-from vitalaxes.population.risk import risk_of
 from vitalaxes.population.runs_of_years import of_axes
 from vitalaxes.questions.actions.goals import goal_tables
 from vitalaxes.questions.actions.keys import NO_ACTION, Actions
 from vitalaxes.questions.actions.limits import make_room, report_eviction
-from vitalaxes.questions.actions.scenarios import check_possible, is_uncertain, scenario_of
-from vitalaxes.summaries import quantiles
+from vitalaxes.questions.actions.ranking import by_growth, by_risk
+from vitalaxes.questions.actions.scenarios import check_possible, held_constants, is_uncertain, scenario_of
+from vitalaxes.summaries import Stacks
 
 FEWEST_WITH_CUTS = 40
-TIE = 10  # decimal places
 
 
 def _refine_mesh(setting: Setting, spec: Actions) -> None:
@@ -39,88 +38,59 @@ def _refine_mesh(setting: Setting, spec: Actions) -> None:
 
 
 def _growth_to_horizon(horizon: Horizon, scenario: Scenario) -> Floats:
-    """By draw. A trajectory that is emptied counts until then, as ending with at most half an individual."""
+    """Yearly log growth by draw, up to the horizon or until the population is lost, so that nothing gains after that.
+
+    The changes and the years are each added over the trajectories, since their mean ratio would favour short lives.
+    """
     totals = horizon.totals(scenario, horizon.numbers[0], expected=True)[0]
-    last = len(totals) - 1 - (totals[::-1] > 0).argmax(axis=0)
-    final, emptied = np.take_along_axis(totals, last[None], axis=0)[0], last < len(totals) - 1
-    change = np.log(np.where(emptied, np.minimum(final, 1) / 2, final) + TINY) - np.log(totals[0] + TINY)
-    return np.mean(change / ((last + emptied) * horizon.step), axis=1)
+    lost = totals < np.where(totals[0] >= horizon.spec.threshold, horizon.spec.threshold, TINY)
+    last = np.where(lost[1:].any(axis=0), lost[1:].argmax(axis=0) + 1, len(totals) - 1)
+    final, before = (np.take_along_axis(totals, year[None], axis=0)[0] for year in (last, last - 1))
+    final = np.where(final > 0, final, np.minimum(before, 1) / 2)  # no one left counts as at most half an individual
+    change = np.log(final + TINY) - np.log(totals[0] + TINY)
+    return change.sum(axis=1) / (last.sum(axis=1) * horizon.step)
 
 
-def _chance_best(scores: Floats) -> Floats:
-    """From (action, draw). Those that tie share a draw."""
-    best = scores.round(TIE) == scores.round(TIE).max(axis=0)
-    return (best / best.sum(axis=0)).mean(axis=1)
-
-
-def _by_growth(growth: Floats) -> dict[str, Floats]:
-    with np.errstate(invalid="ignore"):
-        change = np.nan_to_num(growth - growth[0], nan=0.0, posinf=np.inf, neginf=-np.inf)
-    changes = {f"change_{key}": value for key, value in quantiles(change.T).items()}
-    levels = quantiles(growth.T)
-    ranks = {
-        "rank_by_growth": rankdata(-changes["change_median"].round(TIE), "min"),
-        "chance_best_growth": _chance_best(growth),
-    }
-    return {
-        "log_growth": levels["median"],
-        **levels,
-        **changes,
-        "chance_better": (change > 0).mean(axis=1),
-        **ranks,
-    }
-
-
-def _by_risk(outcomes: list[Outcome]) -> dict[str, Floats]:
-    """Equal risks, as when all are 0, go by the mean smallest number (McCarthy and Thompson 2001)."""
-    extinct, lowest = np.array([own.extinct for own in outcomes]), np.array([own.lowest for own in outcomes])
-    risks = pd.DataFrame(map(risk_of, extinct)).add_prefix("risk_").rename(columns={"risk_risk": "risk"})
-    change = extinct - 1.0 * extinct[0]
-    units = change.mean(axis=2) if extinct.shape[1] > 1 else change[:, 0]
-    minimum = lowest.mean(axis=2)
-    scores = minimum / (2 * max(minimum.max(), TINY) * extinct[0].size) - extinct.mean(axis=2)
-    return {
-        **{str(key): column.to_numpy() for key, column in risks.items()},
-        "risk_change": units.mean(axis=1),
-        "risk_change_mc_error": units.std(axis=1, ddof=1) / np.sqrt(units.shape[1]),
-        "minimum": minimum.mean(axis=1),
-        "rank_by_risk": rankdata(-scores.mean(axis=1).round(TIE + 4), "min"),
-        "chance_best_risk": _chance_best(rankdata(scores.round(TIE + 4), "min", axis=0)),
-    }
-
-
-def _ranked(setting: Setting, spec: Actions) -> Tables:
+def _ranked(setting: Setting, spec: Actions, environment: Environment) -> Tables:
     if setting.population.parameters.draws == 1 and any(map(is_uncertain, spec.options.values())):
         run = replace(setting.run, trajectories=setting.runs.trajectories)
         setting = replace(setting, population=setting.population.repeated(setting.runs.draws), run=run)
-    horizon = Horizon(setting, spec, setting.cycling(spec.interval))
+    horizon = Horizon(setting, spec, environment)
     usual = horizon.population, horizon.usual
     scenarios = [usual, *(scenario_of(*option, usual, spec.years, setting.run.seed) for option in spec.options.items())]
     population = horizon.population
     long_run = all(action.has_long_run for action in spec.options.values())
     long_run &= not (population.cycle.regulated or of_axes(population, "trend"))
+    long_run &= not any(weather.in_order for weather in environment.weather)
     growth = [stochastic_growth(*scenario, setting.run).by_draw for scenario in scenarios] if long_run else []
     if not (long_run := long_run and bool(np.isfinite(growth).all())):  # sooner or later, a year leaves no one
         growth = [_growth_to_horizon(horizon, scenario) for scenario in scenarios]
     outcomes, names = horizon.outcomes(scenarios, horizon.numbers), [NO_ACTION, *spec.options]
-    table = pd.DataFrame({"action": names, **_by_growth(np.array(growth)), **_by_risk(outcomes)})
+    table = pd.DataFrame({"action": names, **by_growth(np.array(growth)), **by_risk(outcomes, np.array(growth))})
     table["cost"] = [np.nan, *(action.cost or np.nan for action in spec.options.values())]
     table["growth_gain_per_cost"] = table["change_median"] / table["cost"]
     table["risk_drop_per_cost"] = -table["risk_change"] / table["cost"]
+    table["held"] = ["", *(", ".join(held_constants(action, population)) for action in spec.options.values())]
     terms = {"growth_over": "long run" if long_run else "horizon", **horizon.terms()}
     fans = [own.fan.assign(action=key) for key, own in zip(names, outcomes, strict=True)]
     return {"actions": table.assign(draws=len(growth[0]), **terms), "actions_fan": pd.concat(fans)}
 
 
 def actions(setting: Setting, spec: Actions) -> Tables:
-    usual = setting.cycling(spec.interval)
-    setting.settle_mesh(usual)
+    regime = setting.cycling(spec.interval).regime
+    climates = {name: replace(own, regime=regime) for name, own in setting.climates(spec).items()}
+    setting.settle_mesh(next(iter(climates.values())))
     for option in spec.options.items():
         check_possible(*option, setting.population)
-    if setting.rehearsed is not None:  # its mesh stays, and a search would only repeat the same projections
-        return _ranked(setting, spec)
-    tables = goal_tables(setting, spec, spec.goal) if spec.goal else {}
-    if spec.options:
+    # A rehearsal keeps its mesh, and a search would only repeat the same projections.
+    rehearsal, stacks = setting.rehearsed is not None, Stacks()
+    if spec.goal and not rehearsal:
+        for name, environment in climates.items():
+            for key, table in goal_tables(setting, spec, spec.goal, environment).items():
+                stacks.add(key, table, climate=name)
+    if spec.options and not rehearsal:
         _refine_mesh(setting, spec)
-        tables |= _ranked(setting, spec)
-    return tables
+    for name, environment in climates.items() if spec.options or rehearsal else []:
+        for key, table in _ranked(setting, spec, environment).items():
+            stacks.add(key, table, climate=name)
+    return stacks.tables()

@@ -8,7 +8,7 @@ ACTIONS = Plot(
     "actions",
     figures.actions,
     ["actions", "actions_fan"],
-    "Each action on the same draws and years: what it adds to growth, the risk of extinction with its 95% interval, "
+    "Each action on the same draws and years: the risk of extinction with its 95% interval, what it adds to growth, "
     "and the median numbers.",
 )
 GOAL = Plot(
@@ -29,5 +29,6 @@ QUESTION = Question(
     answer.answer,
     Actions,
     title="What should be done?",
-    method="Each action was projected with the same parameter draws, starting numbers and years as no action.",
+    method="Each action was projected with the same parameter draws, starting numbers and years as no action. "
+    "They were ranked by the risk that they leave, and by growth where the risks were within Monte Carlo error.",
 )

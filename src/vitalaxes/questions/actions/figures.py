@@ -1,3 +1,6 @@
+from typing import Any
+
+import pandas as pd
 from matplotlib.figure import Figure
 
 from vitalaxes.aliases import Tables
@@ -10,8 +13,19 @@ CHANGES = {"times": "Multiple of {}", "losses_times": "Multiple of the losses in
 
 
 def actions(tables: Tables) -> Figure:
+    """A row of panels for each climate."""
     table, fans = (tables[key].query("case == 0") for key in ("actions", "actions_fan"))
-    figure, ((growth, risk, numbers),) = style.panels(1, 3, height=max(3, 1 + 0.4 * len(table)), width=10)
+    climates = table["climate"].unique()
+    figure, grid = style.panels(len(climates), 3, height=max(3, 1 + 0.4 * table["action"].nunique()), width=10)
+    for row, climate in zip(grid, climates, strict=True):
+        _draw_actions(row, table[table["climate"] == climate], fans[fans["climate"] == climate])
+        if len(climates) > 1:
+            row[0].set_title(f"{sentence(climate)} climate")
+    return figure
+
+
+def _draw_actions(row_of_axes: Any, table: pd.DataFrame, fans: pd.DataFrame) -> None:
+    risk, growth, numbers = row_of_axes
     first, colours = table.iloc[0], [style.GREY, *(colour for colour in style.PALETTE if colour != style.GREY)]
     for position, (_, row) in enumerate(table.iterrows()):
         colour, fan = colours[position % len(colours)], fans[fans["action"] == row["action"]]
@@ -27,15 +41,17 @@ def actions(tables: Tables) -> Figure:
             label=sentence(row["action"]),
         )
     over = "long run" if first["growth_over"] == "long run" else f"over {first['years']} years"
-    style.name_rows(growth, map(sentence, table["action"]), xlabel=f"Gain in growth, points a year ({over})")
-    style.reference(growth, x=0)
-    event = f"Risk of falling below {first['threshold']:g} in {first['years']} years"
-    risk.tick_params(labelleft=False)
-    style.name_rows(risk, map(sentence, table["action"]), xlabel=event, xlim=(-0.03, 1.03))
+    names, event = (
+        list(map(sentence, table["action"])),
+        f"falling below {first['threshold']:g} in {first['years']} years",
+    )
+    style.name_rows(risk, names, xlabel=f"Risk of {event}", xlim=(-0.03, 1.03))
     share_axis(risk.xaxis)
+    growth.tick_params(labelleft=False)
+    style.name_rows(growth, names, xlabel=f"Gain in growth, points a year ({over})")
+    style.reference(growth, x=0)
     numbers.set(xlabel=year_label(first), ylabel="Median number")
     numbers_axis(numbers, first)
-    return figure
 
 
 def goal(tables: Tables) -> Figure:
@@ -43,7 +59,9 @@ def goal(tables: Tables) -> Figure:
     figure, groups = style.by_group(table.groupby("rate", sort=False), height=2.3, sharey=True)
     first = table.iloc[0]
     for axes, rate, rows in groups:
-        axes.plot(rows["change"], rows["value"], marker="o" if len(rows) < 20 else "", color=style.BLUE)
+        for colour, climate in style.coloured(list(table["climate"].unique())):
+            own, label = rows[rows["climate"] == climate], f"{sentence(climate)} climate"
+            axes.plot(own["change"], own["value"], marker="o" if len(own) < 20 else "", color=colour, label=label)
         how = rows["how"].iloc[0]
         axes.set(xlabel=CHANGES[how].format(words(rate)), ylim=(-0.03, 1.03))
         share_axis(axes.yaxis)
@@ -54,6 +72,8 @@ def goal(tables: Tables) -> Figure:
             axes.minorticks_off()
         style.reference(axes, x=float(how != "plus"), y=first["goal"] if first["measure"] == "risk" else 0.5)
         style.reference(axes, y=None if first["measure"] == "risk" else 0.9)
+    if table["climate"].nunique() > 1:
+        style.shared_legend(figure)
     by_risk = first["measure"] == "risk"
     figure.supylabel(
         "Risk of extinction" if by_risk else f"Chance that growth is at least {first['goal'] - 1:+z.1%} a year",

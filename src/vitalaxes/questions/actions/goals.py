@@ -11,6 +11,7 @@ from vitalaxes.aliases import Floats, Integers, Tables
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.jobs.horizon import Horizon
 from vitalaxes.population.effects import Effect
+from vitalaxes.population.environment import Environment
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.model import Population
 from vitalaxes.population.runs_of_years import of_axes
@@ -63,9 +64,8 @@ def levers(population: Population) -> list[Lever]:
         elif key in cycle.chances(study.rates) and surviving and _mostly_happens(population, key):
             found.append(Lever(key, "losses_times", (DOWN,)))
         else:
-            # A constant below 1 that scales other factors, such as a sex ratio, is probably a share.
             value = float(population.parameters[key].max()) if key in cycle.constants else 1.0
-            is_share = 0 < value < 1 and any(name(key) in own[1:] for own in map(cycle.factors, cycle.transitions))
+            is_share = key in cycle.constants and key in cycle.chances(study.rates)
             found.append(Lever(key, "times", (_up_to(UP, 1 / value) if is_share else UP, DOWN)))
     return [replace(own, ladders=tuple(_possible(population, own, ladder) for ladder in own.ladders)) for own in found]
 
@@ -172,8 +172,8 @@ def _for_risk(horizon: Horizon, lever: Lever, goal: float, now: float) -> tuple[
     return row, pd.DataFrame({"change": curve.index, "value": curve.to_numpy()})
 
 
-def goal_tables(setting: Setting, spec: Actions, goal: Goal) -> Tables:
-    environment, tried = setting.cycling(spec.interval), levers(setting.population)
+def goal_tables(setting: Setting, spec: Actions, goal: Goal, environment: Environment) -> Tables:
+    tried = levers(setting.population)
     for lever in (lever for lever in tried if lever.rate in setting.population.cycle.size_rates):
         make_room(setting, lever.pulled(setting.population, lever.ladders[0][-1:]), environment)
     horizon = Horizon(setting, spec, environment)

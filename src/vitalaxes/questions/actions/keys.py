@@ -1,8 +1,8 @@
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from vitalaxes.spec.analyses import Span
+from vitalaxes.spec.analyses import Analysis, Span
 from vitalaxes.spec.base import Name, Strict
 from vitalaxes.spec.changes import Changes
 from vitalaxes.spec.horizon import HorizonAnalysis
@@ -60,7 +60,8 @@ class Goal(Strict):
 
 
 class Actions(HorizonAnalysis):
-    """Actions, ranked by growth and by the risk of extinction; and the change in each rate that would reach a goal."""
+    """Actions, ranked by the risk of extinction and then by growth; and the change in each rate that would reach a
+    goal. The keys of the risk that are left out here are those of `viability`."""
 
     key = "actions"
 
@@ -70,6 +71,19 @@ class Actions(HorizonAnalysis):
     """Find how far each rate would have to change, for good, to reach it."""
     interval: Span | None = None
     """Shortest and longest time between disturbances if nothing is done; needed where the life cycle has one."""
+
+    @classmethod
+    def completed(cls, own: dict[str, Any], asked: dict[str, Any]) -> dict[str, Any]:
+        """The risk that an action lowers is the one that `viability` gives, unless the study says otherwise."""
+        if not isinstance(viability := asked.get("viability"), dict):
+            return own
+        shared = set(HorizonAnalysis.model_fields) - set(Analysis.model_fields)
+        if "start" in own or "numbers" in own:  # together they say where it starts
+            shared -= {"start", "numbers"}
+        taken = {key: value for key, value in viability.items() if key in shared}
+        if isinstance(taken.get("numbers"), list):
+            taken["numbers"] = taken["numbers"][:1]
+        return taken | own
 
     @property
     def spans(self) -> list[Span]:

@@ -12,7 +12,7 @@ from vitalaxes.population.model import Population
 from vitalaxes.questions.actions.keys import Action
 from vitalaxes.questions.actions.limits import is_possible, most_survival
 from vitalaxes.seeds import generator
-from vitalaxes.spec.expression import literal, name
+from vitalaxes.spec.expression import evaluate, literal, name
 
 ACTIVE = "action under way"
 
@@ -51,3 +51,15 @@ def check_possible(key: str, action: Action, usual: Population) -> None:
         if not is_possible(usual, changed):
             cause = f"the routes of survival from one state would add up to {most_survival(changed):.3g}"
             raise InputError(f"{usual.study.name}: {place}: {cause}; lower another route in the same action")
+
+
+def held_constants(action: Action, population: Population) -> list[str]:
+    """The constants that the action would take past 1 or below 0, and that are held at that limit."""
+    held = []
+    for change in action.change:
+        key = change.rate or ""
+        if key in population.cycle.constants and (bounds := population.bounds_of(key)):
+            now = literal(float(population.parameters[key][0]))
+            ends = [evaluate(Effect.of(change, literal(end), ALWAYS).applied(now, ALWAYS, None), {}) for end in (0, 1)]
+            held += [f"{key} at {np.clip(end, *bounds):g}" for end in ends if not bounds[0] <= end <= bounds[1]]
+    return list(dict.fromkeys(held))

@@ -1,9 +1,10 @@
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, SmallTable
+from vitalaxes.spec.study import Study
 from vitalaxes.wording import change, sentence, with_interval, words
 
 
-def answer(tables: Tables) -> Findings:
+def answer(tables: Tables, study: Study) -> Findings:
     table, shares = (tables[key].query("case == 0") for key in ("good_years", "good_years_shares"))
     ranked, whole = shares.sort_values("median", ascending=False), table.query("rate == 'all'")
     first = ranked.iloc[0]
@@ -19,6 +20,8 @@ def answer(tables: Tables) -> Findings:
             f" The {kind} year began in {year['year']} ({change(year['median'])} against a mean year), above all "
             f"through {words(cause)}."
         )
+    if study.projection.catastrophes:
+        text += " These are the recorded years, so the assumed catastrophes have no part in them."
     small = [{"Rate": sentence(row["rate"]), "Share": with_interval(row, ".0%")} for _, row in ranked.iterrows()]
     caption = "Each rate's share of the variance, with 95% intervals. A rate that offsets the others is below zero"
     return Findings([text], tables=[SmallTable(caption, small)])

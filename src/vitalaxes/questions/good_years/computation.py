@@ -40,7 +40,7 @@ def _fitted_years(
     """For each draw, the inputs as (year, trajectory). Trajectories differ only in their place or site."""
     disturbance = population.cycle.disturbance
     names = set(population.inputs({})) | ({disturbance.since} if disturbance else set())
-    fixed = replace(environment, selection="kernel", weather={}, series={disturbance.name: 0.0} if disturbance else {})
+    fixed = replace(environment, selection="kernel", weather=(), series={disturbance.name: 0.0} if disturbance else {})
     sources = [YearSource(population, replace(fixed, period=(year,)), sorted(names), run.seed) for year in years]
     draws = []
     for draw in range(population.parameters.draws):

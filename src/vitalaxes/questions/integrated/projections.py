@@ -15,6 +15,7 @@ from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
 from vitalaxes.population.projection import Run, trajectories
+from vitalaxes.population.weather import Weather
 from vitalaxes.questions.integrated.computation import JOINT
 from vitalaxes.questions.integrated.forms import spec_of
 from vitalaxes.rates.predictors import noise_name
@@ -34,7 +35,7 @@ def simulated_numbers(
     wanted = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     each = -(-wanted // members)
     if resampled:
-        environment = Environment(demographic=True, weather={"climate": climate})
+        environment = Environment(demographic=True, weather=(Weather({"climate": climate}),))
     else:
         in_order = np.tile(np.pad(climate, [(0, 1), (0, 0)]), each)
         environment = Environment(demographic=True, series={"climate": in_order})

@@ -18,6 +18,7 @@ from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import Year
 from vitalaxes.population.projection import undefined
+from vitalaxes.population.weather import Weather
 from vitalaxes.spec.analyses import MAIN, Case
 from vitalaxes.spec.config import Runs
 
@@ -130,7 +131,7 @@ def of_integrated(inputs: Inputs) -> Results:
     population = starting(from_fit(spec, fit, "none", DRAWS), fit, -1)
     population = replace(population, parameters=population.parameters.summarised(np.median))
     try:
-        tables = describe(population, Environment(weather={"climate": np.zeros(1)}), inputs.seed)
+        tables = describe(population, Environment(weather=(Weather({"climate": np.zeros(1)}),)), inputs.seed)
     except InputError as error:
         tables = _without_numbers(population, error)
     routes = tables["life_cycle"]

@@ -2,7 +2,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, SmallTable
-from vitalaxes.wording import capital, with_interval
+from vitalaxes.wording import capital, with_interval, words
 
 MEASURES = {
     "lifespan": "mean lifespan in years",
@@ -25,5 +25,7 @@ def answer(tables: Tables) -> Findings:
     values = {label: _value(rows.loc[key]) for key, label in MEASURES.items()}
     lifespan, breeding, *_ = values.values()
     text = f"A newborn's mean lifespan in years is {lifespan}, and its chance of ever breeding is {breeding}."
+    if pd.notna(assumes := rows.iloc[0].get("assumes")):
+        text += f" That assumes {words(assumes)}."
     small = [{"Measure": capital(label), "Value": value} for label, value in values.items()]
     return Findings([text], tables=[SmallTable("The life of a newborn, with 95% intervals", small)])

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -41,7 +39,6 @@ def _entries(matrices: Floats, states: list[str]) -> pd.DataFrame:
 
 
 def life_history(setting: Setting, spec: LifeHistory) -> Tables:
-    setting.population = replace(setting.population, effects=())  # a sample of years would hold too few catastrophes
     population, seed = setting.settle_mesh(setting.environment, smooth=True), setting.run.seed
     staged = population.cycle.stages is not None and not population.cycle.continuous
     draws: list[dict[tuple[str, str], Value]] = []
@@ -76,5 +73,8 @@ def life_history(setting: Setting, spec: LifeHistory) -> Tables:
         pd.DataFrame({"measure": key, "age": np.arange(AGES_SHOWN), "mean": values.mean(axis=1), **quantiles(values.T)})
         for key, values in zip(("survivorship", "fecundity"), cohorts, strict=True)
     ]
-    tables = {"life_history": pd.DataFrame(rows), "age_curves": pd.concat(by_age)}
+    metrics = pd.DataFrame(rows)
+    if assumes := setting.assumptions(with_trend=False, with_runs=False):
+        metrics["assumes"] = assumes
+    tables = {"life_history": metrics, "age_curves": pd.concat(by_age)}
     return tables | ({"mean_matrix": _entries(np.array(matrices), list(population.cycle.states))} if staged else {})

@@ -4,6 +4,7 @@ from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study
 
 MOST_CLASSES, USUAL_POINTS = 2500, 50
+MOST_CATASTROPHES = 6  # every set of them is projected
 
 
 class LifeHistory(Analysis):
@@ -22,6 +23,8 @@ class LifeHistory(Analysis):
         if cycle.age and len(cycle.by_age().continuous) * (cycle.mesh.points or USUAL_POINTS) > MOST_CLASSES:
             advice = "lower life_cycle.age.oldest, or set fewer life_cycle.mesh.points"
             raise ValueError(f"analyses.life_history: takes at most {MOST_CLASSES} classes of age by size; {advice}")
+        if len(study.projection.catastrophes) > MOST_CATASTROPHES:
+            raise ValueError(f"analyses.life_history: takes at most {MOST_CATASTROPHES} catastrophes")
         chances = [key for key, rate in study.rates.items() if rate.family in ("bernoulli", "binomial")]
         self.require(".breeding", "probability", self.breeding, chances)
         cycle.check_start(self.start, "analyses.life_history.start")

@@ -7,6 +7,8 @@ The kernel over state and environment together (Ellner, Childs and Rees 2016, ch
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from vitalaxes.matrices.spectrum import Undefined, measure
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import Year
+from vitalaxes.rates.predictors import noise_name
 from vitalaxes.spec.expression import combine, literal, name
 
 LIVES = ("lifespan", "lifespan_variance", "chance_of_breeding", "age_at_first_breeding", "size_at_death")
@@ -43,6 +46,18 @@ def _years(population: Population, environment: Environment, seed: int, draw: in
         environment = replace(environment, order=tuple(fitted.years.tolist()))
         count = len(fitted.years) * (1 if set(population.parameters.residuals) <= set(fitted.noise) else 16)
     return years_side_by_side(population, environment, seed, draw, count)
+
+
+def _by_catastrophe(population: Population, environment: Environment, draw: int) -> Iterator[tuple[float, Environment]]:
+    """Each set of catastrophes that a year can have, with its chance. A sample of years would hold too few of them."""
+    chances = {
+        noise_name(key): population.parameters[f"{key}.chance"][draw]
+        for key in population.study.projection.catastrophes
+    }
+    for struck in product((0.0, 1.0), repeat=len(chances)):
+        weight = prod(chance if hit else 1 - chance for chance, hit in zip(chances.values(), struck, strict=True))
+        if weight:
+            yield weight, replace(environment, series={**environment.series, **dict(zip(chances, struck, strict=True))})
 
 
 def _breeding(year: Year, rates: list[str]) -> tuple[Floats, Floats]:
@@ -154,12 +169,15 @@ def lives_of(
 ) -> tuple[Lives, Year]:
     """And some single years, side by side."""
     sums: list[Any] = [0.0] * 4
-    count, some = 0, None
-    for year in _years(population, environment, seed, draw):
-        kernels = [year.summed_kernel(year.weights(offspring=born)) for born in (False, True)]
-        sums = [total + part for total, part in zip(sums, (*kernels, *_breeding(year, breeding)), strict=True)]
-        count, some = count + year.numbers.shape[1], some or year
-    assert some is not None
+    count, some = 0.0, None
+    for weight, kind_of_year in _by_catastrophe(population, environment, draw):
+        for year in _years(population, kind_of_year, seed, draw):
+            kernels = [year.summed_kernel(year.weights(offspring=born)) for born in (False, True)]
+            parts = (*kernels, *_breeding(year, breeding))
+            sums = [total + weight * part for total, part in zip(sums, parts, strict=True)]
+            count, some = count + weight * year.numbers.shape[1], some or year
+    if some is None or population.study.projection.catastrophes:
+        some = next(_years(population, environment, seed, draw))
     survival, fecundity, chance, waiting = (np.asarray(total) / count for total in sums)
     continuous = population.cycle.continuous
     rows = [(state, size) for state in population.slices for size in population.sizes_of(state)]

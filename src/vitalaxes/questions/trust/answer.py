@@ -2,10 +2,12 @@ import math
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import CHECKS, Brief, Caution, Findings, SmallTable
-from vitalaxes.verdicts import TRUST, Check, checks_in
+from vitalaxes.verdicts import TRUST, Check, alarms, checks_in
 from vitalaxes.wording import sentence
 
 TOPICS = {
+    "gone": "No one at the last census",
+    "density": "Density against its records",
     "survivors": "Survivors against the counts",
     "recruits": "Recruits against the counts",
     "total": "Yearly totals against the counts",
@@ -51,14 +53,20 @@ def answer(tables: Tables) -> Findings:
         f"{verdicts.count('ok')} of {len(checks)} passed{cautious} and {verdicts.count('alarm') or 'none'} raised "
         "an alarm"
     )
-    brief = f"{tally}. {_against_counts({check.check: check for check in checks})}"
-    text = f"Of the checks against the records, {tally}."
-    if "alarm" in verdicts:
+    accepted = "".join(
+        f" The study accepts the alarm '{check.check}': {check.accepted.rstrip('.')}."
+        for check in checks
+        if check.accepted
+    )
+    brief, text = f"{tally}.{accepted}", f"Of the checks against the records, {tally}.{accepted}"
+    if alarms(tables):
         text += " Do not rely on these answers until the alarms are explained."
+    else:
+        brief += f" {_against_counts({check.check: check for check in checks})}"
     cautions = [
         Caution(_topic(check), check.finding, check.advice, check.effect, check.check == "places")
         for check in checks
-        if check.verdict == "caution"
+        if check.verdict == "caution" or check.accepted
     ]
     small = [{"Check": _topic(check), "Result": VERDICTS[check.verdict], "Finding": check.finding} for check in checks]
     return Findings([text], cautions=cautions, briefs=[Brief(CHECKS, brief)], tables=[SmallTable("Every check", small)])

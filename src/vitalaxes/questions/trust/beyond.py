@@ -1,14 +1,14 @@
 """How much of the answer comes from sizes and covariates that were never observed."""
 
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from vitalaxes.aliases import Floats
-from vitalaxes.climate.windows import scenario_weather
 from vitalaxes.data.census import Census
-from vitalaxes.data.records import Records
+from vitalaxes.jobs.cases import Setting
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import project
@@ -104,18 +104,18 @@ def _ranges(census: Census, names: list[str]) -> dict[str, tuple[float, float]]:
     return dict(sorted(ranges.items()))
 
 
-def beyond_covariates(long_run: LongRun, census: Census, tables: dict[str, Records]) -> Iterator[Check]:
+def beyond_covariates(long_run: LongRun, census: Census, as_asked: Setting) -> Iterator[Check]:
+    """`as_asked` has the covariates that the study supplies, which `long_run` leaves out."""
     population, study = _few_draws(long_run), long_run.population.study
     settled = {*study.indicators, *(key for values in population.state_values.values() for key in values)}
     ranges = _ranges(census, [key for key in study.covariates(study.fitted) if key not in settled])
     if not ranges:
         return
     environments = {"": long_run.environment}
-    for name, climate in (pair for spec in study.analyses.asked for pair in spec.other_climates.items()):
-        weather = scenario_weather(study, tables, climate, census.years)
-        environments[f" in the climate '{name}'"] = replace(
-            long_run.environment, weather={**long_run.environment.weather, **weather}
-        )
+    asked = [as_asked.climates(own) for own in study.analyses.asked if own.other_climates]
+    supplied = {spec.table: as_asked.environment} if (spec := as_asked.population.study.projection.covariates) else {}
+    for name, environment in ChainMap(supplied, *asked).items():
+        environments[f" in the climate '{name}'"] = replace(long_run.environment, weather=environment.weather)
     record = {name: _outside(name, *ends) for name, ends in ranges.items()}
     fewer = replace(population, parameters=population.parameters.thinned(4))
     means = {where: _means(long_run, fewer, environment, record) for where, environment in environments.items()}

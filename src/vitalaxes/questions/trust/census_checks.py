@@ -11,6 +11,7 @@ from vitalaxes.summaries import robust_sd
 from vitalaxes.verdicts import Check, Level
 from vitalaxes.wording import change, words
 
+WIDEST_EXCUSE = 2 * LARGEST_ALARM  # the most that the interval of growth can reach from its median, in log growth
 NOT_COUNTED = Check(
     "total",
     "caution",
@@ -29,7 +30,7 @@ ABOUT_SIZES = (
 )
 
 
-def _milder(verdict: Level) -> Level:
+def milder(verdict: Level) -> Level:
     return "caution" if verdict == "alarm" else verdict
 
 
@@ -71,7 +72,10 @@ class CensusChecks:
         average = step.trend if quantity == "total" else step.per_individual
         yearly = step.counted[quantity].to_numpy()
         predicted, counted = float(np.median(average(step.predicted[quantity]))), float(average(yearly))
-        noise = robust_sd(average(step.replicated[quantity]))
+        # A fault can widen the posterior too, so its spread counts only as far as chance fates would give one.
+        replicated = average(step.replicated[quantity])
+        by_chance = robust_sd(replicated - average(step.predicted[quantity]))
+        noise = min(robust_sd(replicated), 2 * by_chance)
         # Among bare transitions, a plot that begins or ends looks like a year of recruits or deaths; and a rate with
         # no year effect misses good and bad years alike. Then only a steady gap counts.
         rates = self.long_run.population.study.fitted.values()
@@ -96,7 +100,7 @@ class CensusChecks:
         text = f"Of 100 individuals, the model has {100 * predicted:.1f} survive {self.period.removeprefix('in ')}"
         text += f", and {100 * counted:.1f} were known to."
         # Where there is a total, it decides, so that one cause raises one alarm.
-        verdict = verdict if self.counted.kind == "sample" else _milder(verdict)
+        verdict = verdict if self.counted.kind == "sample" else milder(verdict)
         gap = predicted - counted
         return Check("survivors", verdict, gap, text, self._about_survival(gap), gap / self.step.step)
 
@@ -112,7 +116,7 @@ class CensusChecks:
         text = f"For 100 individuals, the model gives {100 * predicted:.1f} recruits {self.period}"
         text += f", and {100 * counted:.1f} were counted."
         gap = predicted - counted
-        return Check("recruits", _milder(verdict), gap, text, self._unseen() or ABOUT_RECRUITS, gap / self.step.step)
+        return Check("recruits", milder(verdict), gap, text, self._unseen() or ABOUT_RECRUITS, gap / self.step.step)
 
     def _total(self) -> Check:
         predicted, counted, verdict = self._compare("total")
@@ -144,7 +148,7 @@ class CensusChecks:
         step, drift = self.step, self._drift
         gaps = (np.median(step.predicted["mean_size"], axis=0) - step.counted["mean_size"]).mean()
         spread = float(np.median(step.predicted["size_sd"]))
-        verdict = _milder(self.long_run.judge(drift))
+        verdict = milder(self.long_run.judge(drift))
         text = (
             f"Next year's mean size is predicted to within {abs(gaps) / spread:.2f} SD on average. Left to its own "
             f"sizes from the first census on, the model's growth changes by {change(drift)} a year."
@@ -165,8 +169,9 @@ class CensusChecks:
             text += f", with {self.cycle.disturbance.name} every {span[0]} to {span[1]} years"
         text += "."
         lower, upper = np.quantile(long_run.draws, [0.025, 0.975])
-        outside = max(lower - counted, counted - upper)
-        if abs(gap) <= SMALLEST_ALARM or (outside < 0 and abs(gap) <= max(long_run.limit, robust_sd(long_run.draws))):
+        # However wide the posterior is, it excuses only so much.
+        outside = max(lower - counted, counted - upper, abs(gap) - WIDEST_EXCUSE)
+        if abs(gap) <= SMALLEST_ALARM or (outside < 0 and abs(gap) <= long_run.limit):
             return Check("trend", "ok", gap, text, effect=gap)
         verdict, advice = self._about_trend(gap, outside, beyond)
         return Check("trend", verdict, gap, text, advice, gap)
@@ -176,11 +181,13 @@ class CensusChecks:
         if disturbance := self.cycle.disturbance:
             why = f"The long run is over whole cycles of {words(disturbance.name)}, and the census is not"
             return "caution", f"{why}; that can explain the gap. Go by the counts for the years that they cover."
+        beyond_excuse = abs(gap) > WIDEST_EXCUSE + LARGEST_ALARM
         if unseen := self._unseen():
-            return "caution", unseen
+            return "alarm" if beyond_excuse else "caution", unseen
         total = self._compare("total")
         if total[2] != "ok" and (total[0] - total[1]) / gap > 0.5:
-            return "caution", "The gap is that of the yearly totals: mend those first."
+            advice = "The gap is that of the yearly totals: mend those first."
+            return "alarm" if beyond_excuse and total[2] != "alarm" else "caution", advice
         verdict: Level = "alarm" if outside > 0 else "caution"
         if beyond != "ok":
             return verdict, "Sizes beyond those observed are the likely cause: try 'life_cycle.mesh: {beyond: bound}'."

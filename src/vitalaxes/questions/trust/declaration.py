@@ -18,12 +18,14 @@ CENSUS_CHECK = Plot(
 def jobs(plan: StudyPlan) -> Jobs:
     study, main = plan.study, plan.fits(MAIN)
     if study.integrated:
-        check = call(computation.check_integrated)
+        check = call(computation.check_integrated, accept=study.accept)
         yield plan.job(TRUST, check, plan.tables(TRUST), main, study=plan.excerpt(), records=True)
     elif study.life_cycle and MAIN in plan.fitted and plan.has_records:
         excerpt, stan = plan.excerpt_with_environments(), plan.stan(study.kind)
         check, made = (
-            call(computation.check_life_cycle, runs=plan.counts.projection, units=size_units(study)),
+            call(
+                computation.check_life_cycle, runs=plan.counts.projection, units=size_units(study), accept=study.accept
+            ),
             plan.tables(TRUST, "census_check"),
         )
         seed = plan.seed("growth")  # so that it checks the same numbers

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Floats
+from vitalaxes.aliases import Floats, Mask
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.censused import on_mesh, rows_of
 from vitalaxes.population.environment import Environment, YearSource
@@ -132,8 +132,10 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
     earlier = cells.get_indexer(
         pd.MultiIndex.from_tuples([(site, year - population.study.step) for site, year in cells])
     )
-    draws, stable = [], population.start() / population.start().sum()
-    numbers = _on_mesh(population, counted, cells, stable)
+    # Each place has its own long-run structure: one with few flowers has few seeds in the soil.
+    site_of_cell, sites = pd.factorize(cells.get_level_values("site"))
+    draws, stable = [], np.tile(population.start()[:, None], len(sites))
+    numbers = _on_mesh(population, counted, cells, stable[:, site_of_cell])
     for draw in range(population.parameters.draws):
         inputs = source.each_year(draw, len(cells), 1)[0] | covariates  # also those that a projection holds constant
         if fitted:
@@ -147,8 +149,10 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
             )
             inputs |= places.lasting(place) | places.yearly(place, position, as_fitted=True)
         if counted.hidden or any(len(group.states) > 1 for group in counted.groups):
-            stable = _settled(_mean_kernel(Year(population, draw, inputs, numbers)), stable)
-            numbers = _on_mesh(population, counted, cells, stable)
+            unsettled = Year(population, draw, inputs, numbers)
+            for index in range(len(sites)):
+                stable[:, index] = _settled(_mean_kernel(unsettled, site_of_cell == index), stable[:, index])
+            numbers = _on_mesh(population, counted, cells, stable[:, site_of_cell])
         year = Year(population, draw, inputs, numbers)
         survivors, following = year.moved(numbers * observed[:, None], offspring=False), year.next_numbers()
         survival = np.clip(year.column_sums(offspring=False, but=counted.hidden), 0, 1)
@@ -172,10 +176,10 @@ def predict(fit: Fit, population: Population, environment: Environment, counted:
     )
 
 
-def _mean_kernel(year: Year) -> Floats:
+def _mean_kernel(year: Year, cells: Mask) -> Floats:
     with np.errstate(invalid="ignore"):
-        summed = year.summed_kernel(np.nan_to_num(weight, posinf=0) for _, weight, _ in year.parts())
-    return np.nan_to_num(summed) / year.numbers.shape[1]
+        summed = year.summed_kernel((np.nan_to_num(weight, posinf=0) for _, weight, _ in year.parts()), cells)
+    return np.nan_to_num(summed) / cells.sum()
 
 
 def _unaided(year: Year, numbers: Floats, observed: np.ndarray, earlier: np.ndarray) -> Floats:

@@ -5,8 +5,10 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Findings, SmallTable
-from vitalaxes.jobs.horizon_words import cautions, falling, terms
-from vitalaxes.wording import case_names, chance, listed, number, percent, sentence, words
+from vitalaxes.jobs.horizon_words import cautions, falling, in_climate, leading_climate, terms
+from vitalaxes.questions.viability.keys import Viability
+from vitalaxes.spec.study import Study
+from vitalaxes.wording import capital, case_names, chance, listed, number, percent, sentence, words
 
 WIDE = 0.1  # an interval of the risk that the first screen must mention
 
@@ -18,10 +20,11 @@ def _with_interval(row: pd.Series) -> str:
     return f"{percent(row['risk'])} ({row['lower_95']:{digits}} to {row['upper_95']:{digits}})"
 
 
-def _how_soon(row: pd.Series) -> str:
+def _how_soon(row: pd.Series, climate: str) -> str:
     if pd.isna(row.get("years_to_unacceptable")):
         return ""
-    text = f" It passes {percent(row['acceptable_risk'])} in year {row['years_to_unacceptable']:g}"
+    subject = f"{capital(in_climate(climate))} it" if climate else "It"
+    text = f" {subject} passes {percent(row['acceptable_risk'])} in year {row['years_to_unacceptable']:g}"
     if pd.notna(row["median_years"]):
         return f"{text}, and one half in year {row['median_years']:g}."
     return f"{text}; half of the falls come by year {row['median_years_if_extinct']:g}."
@@ -42,7 +45,7 @@ def _by_climate(rows: pd.DataFrame) -> str:
     parts = []
     for climate, own in rows.groupby("climate", sort=False):
         found = _safe_intervals(own) if own["interval"].notna().all() else _with_interval(own.iloc[0])
-        parts.append(f"{found} in the {words(str(climate))} climate" if rows["climate"].nunique() > 1 else found)
+        parts.append(f"{found} {in_climate(str(climate))}" if rows["climate"].nunique() > 1 else found)
     return "; ".join(parts)
 
 
@@ -81,8 +84,10 @@ def _other_cases(table: pd.DataFrame) -> SmallTable:
     return SmallTable("The risk in each case, and from each starting number", rows)
 
 
-def _brief(rows: pd.DataFrame) -> str:
-    first, drawn = rows.iloc[0], rows["estimate"].iloc[0] == "posterior"
+def _brief(rows: pd.DataFrame, climate: str) -> str:
+    """Where the study names its climates, `climate` is the one to speak of."""
+    first = rows[rows["climate"] == climate].iloc[0] if climate else rows.iloc[0]
+    drawn = rows["estimate"].iloc[0] == "posterior"
     assumes = f", assuming {words(first['assumes'])}" if pd.notna(first["assumes"]) else ""
     left_out = ["uncertainty about the rates"] * (not drawn) + ["the chance fates of individuals"] * (
         not first["chance_fates"]
@@ -92,17 +97,18 @@ def _brief(rows: pd.DataFrame) -> str:
         aim = f"the risk of {falling(first)} under {percent(first['acceptable_risk'])}"
         tried = f"Of the intervals tried, {rows['interval'].min():g} to {rows['interval'].max():g} years,"
         return f"{tried} disturbance keeps {aim}{assumes} at {_by_climate(rows).replace('; ', '; at ')}.{unsure}"
-    if len(rows) > 1:
-        return f"The chance of {falling(first)}{assumes}: {_by_climate(rows)}.{unsure}"
     if drawn and first["upper_95"] - first["lower_95"] > WIDE:
         ends = f"{first['lower_95']:.0%} to {first['upper_95']:.0%}"
         unsure = f" Depending on the true rates, it could be from {ends}.{unsure}"
-    return f"The chance of {falling(first)} is {chance(first['risk'])}{assumes}.{unsure}"
+    where = f"{in_climate(climate)}, " * bool(climate) + f"the worst of the {len(rows)} tried, " * (len(rows) > 1)
+    return capital(f"{where}the chance of {falling(first)} is {chance(first['risk'])}{assumes}.{unsure}")
 
 
-def answer(tables: Tables) -> Findings:
+def answer(tables: Tables, study: Study) -> Findings:
     table = tables["viability"].query("main")
-    first = table.iloc[0]
+    named = (spec := study.asks(Viability)) and spec.climates
+    climate = leading_climate(tables, table.query("case == 0")["climate"]) if named else ""
+    first = (table[table["climate"] == climate] if climate else table).iloc[0]
     drawn = table.query("estimate == 'posterior' and variant == 'main'")
     drawn = drawn[drawn["changed"].map(str) == str(first["changed"])]
     cases = {case: table[table["case"] == case] for case in sorted({0, *drawn["case"][:1]})}
@@ -113,7 +119,7 @@ def answer(tables: Tables) -> Findings:
     ]
     fullest = max(cases)
     if pd.isna(first["interval"]):
-        text = f"The risk of {falling(first)}, {terms(first)}. {' '.join(parts)}{_how_soon(first)}"
+        text = f"The risk of {falling(first)}, {terms(first)}. {' '.join(parts)}{_how_soon(first, climate)}"
         whole = tables["viability"][tables["viability"]["site"].isna()]
         small = [_through_time(tables, fullest), *[_other_cases(whole)] * (len(whole) > len(cases[0]))]
     else:
@@ -124,6 +130,5 @@ def answer(tables: Tables) -> Findings:
             f"{' '.join(parts)}"
         )
         small = [_by_interval(cases[fullest])]
-    return Findings(
-        [text], cautions=list(cautions(first)), briefs=[Brief("Risk", _brief(cases[fullest]))], tables=small
-    )
+    brief = Brief("Risk", _brief(cases[fullest], climate), climate)
+    return Findings([text], cautions=list(cautions(first)), briefs=[brief], tables=small)

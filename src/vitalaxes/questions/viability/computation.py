@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
-from vitalaxes.climate.windows import scenario_weather
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.jobs.horizon import Horizon, Outcome
@@ -32,13 +31,7 @@ def _scenarios(setting: Setting, spec: Viability) -> Iterator[tuple[dict[str, An
     if setting.first:
         sweeps += [(shape, None) for shape in spec.shapes[1:]]
         sweeps += [(spec.shapes[0], site) for site in (fitted.sites if fitted and spec.by_site else ())]
-    for name in spec.climates or ["observed"]:
-        environment, climate = setting.environment, spec.climates.get(name)
-        if climate and setting.fit:
-            weather = scenario_weather(study, setting.read(study.data_in_use()), climate, setting.fit.years)
-            environment = replace(
-                environment, weather={**environment.weather, **weather}, weather_in_order=climate.in_order
-            )
+    for name, environment in setting.climates(spec).items():
         for shape, site in sweeps:
             for median in spec.intervals or [np.nan]:
                 regime = Regime.weibull(median, shape, spec.years + LONGEST_UNDISTURBED) if spec.intervals else None

@@ -4,11 +4,9 @@ from typing import Annotated
 from pydantic import Field
 
 from vitalaxes.spec.analyses import Span
-from vitalaxes.spec.base import Name
 from vitalaxes.spec.horizon import HorizonAnalysis
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study
-from vitalaxes.spec.weather import Climate
 
 
 class Viability(HorizonAnalysis):
@@ -22,8 +20,6 @@ class Viability(HorizonAnalysis):
     """Median years between disturbances. The intervals are Weibull, and two in one year count as one."""
     shapes: list[Annotated[float, Field(ge=0.5, le=200)]] = Field([64], min_length=1)
     """Weibull shapes; larger is more regular. The first is the main one, and the rest are run for the first case."""
-    climates: dict[Name, Climate] = {}
-    """By default the weather of the fitted years is resampled."""
     by_site: bool = False
     """Also run the first case for each site alone."""
 
@@ -31,16 +27,7 @@ class Viability(HorizonAnalysis):
     def spans(self) -> list[Span]:
         return [(int(min(self.intervals)), ceil(max(self.intervals)))] if self.intervals else []
 
-    @property
-    def other_climates(self) -> dict[str, Climate]:
-        return self.climates
-
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if bool(self.intervals) != (cycle.disturbance is not None):
             raise ValueError("analyses.viability: give 'intervals' when, and only when, there is a disturbance")
         super().check(study, cycle)
-        for key, climate in self.climates.items():
-            if not (study.windows_in_use and study.data and climate.table in study.data.tables):
-                raise ValueError(f"analyses.viability.climates.{key}: needs a window in use, and the name of a table")
-            if climate.years[1] - climate.years[0] + 1 < (self.years if climate.in_order else 1):
-                raise ValueError(f"analyses.viability.climates.{key}: too few years for the horizon")

@@ -1,0 +1,34 @@
+"""Keep the earlier results until their replacements are whole. Snakemake deletes a job's outputs before it runs.
+
+Its own `update` flag would put a file back with a new date, which makes a stale result look finished.
+"""
+
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+KEPT = Path("results", ".earlier")
+
+
+def keep_earlier(files: Iterable[str]) -> None:
+    """Give each file a second name, which takes no room. One from a run that was killed outright stays as it is."""
+    for file in map(Path, files):
+        if file.is_file() and file.is_relative_to("results"):
+            kept = KEPT / file.relative_to("results")
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            kept.unlink(missing_ok=True)
+            try:
+                kept.hardlink_to(file.resolve())
+            except OSError:  # as on a memory stick, which has no links
+                shutil.copy2(file, kept)
+
+
+def put_back_earlier(wanted: Iterable[str]) -> None:
+    """Restore those of the `wanted` files that no job replaced. They keep their dates, so the next run remakes them."""
+    wanted_paths = set(map(Path, wanted))
+    for kept in [path for path in KEPT.rglob("*") if path.is_file()]:
+        file = "results" / kept.relative_to(KEPT)
+        if file in wanted_paths and not file.exists():
+            file.parent.mkdir(parents=True, exist_ok=True)
+            kept.replace(file)
+    shutil.rmtree(KEPT, ignore_errors=True)

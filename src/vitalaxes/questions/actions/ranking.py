@@ -1,0 +1,78 @@
+"""The order of the actions: by the risk that they leave, and by growth where the risks are as good as equal.
+
+Doing nothing is always the first of them.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from vitalaxes.aliases import Floats, Integers
+from vitalaxes.jobs.horizon import Outcome
+from vitalaxes.population.risk import risk_of
+from vitalaxes.summaries import quantiles
+
+TIE = 10  # decimal places
+LARGEST_TIE = 0.01  # in risk, however noisy the runs are
+
+
+def _chance_best(scores: Floats) -> Floats:
+    """From (action, draw). Those that tie share a draw."""
+    best = scores.round(TIE) == scores.round(TIE).max(axis=0)
+    return (best / best.sum(axis=0)).mean(axis=1)
+
+
+def _gains(growth: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(growth - growth[0], nan=0.0, posinf=np.inf, neginf=-np.inf)
+
+
+def by_growth(growth: Floats) -> dict[str, Floats]:
+    """The table's columns about growth, from the log growth of (action, draw)."""
+    change = _gains(growth)
+    changes = {f"change_{key}": value for key, value in quantiles(change.T).items()}
+    levels = quantiles(growth.T)
+    return {
+        "log_growth": levels["median"],
+        **levels,
+        **changes,
+        "chance_better": (change > 0).mean(axis=1),
+        "rank_by_growth": rankdata(-changes["change_median"].round(TIE), "min"),
+        "chance_best_growth": _chance_best(growth),
+    }
+
+
+def _error(differences: Floats) -> Floats:
+    """The Monte Carlo error of each row's mean."""
+    return differences.std(axis=1, ddof=1) / np.sqrt(differences.shape[1])
+
+
+def ranks(risks: Floats, gains: Floats) -> Integers:
+    """Rank the actions from their risk in each independent run, (action, run), and their gains in growth.
+
+    Risks tie if they are within two Monte Carlo errors of the lowest that is left, since noise would then order them.
+    """
+    left, order = np.arange(len(risks)), []
+    while len(left):
+        above = risks[left] - risks[left[risks[left].mean(axis=1).argmin()]]
+        tied = left[above.mean(axis=1) <= np.minimum(2 * _error(above), LARGEST_TIE) + 10.0**-TIE]
+        order.append(tied[gains[tied].round(TIE).argmax()])
+        left = left[left != order[-1]]
+    return np.argsort(order) + 1
+
+
+def by_risk(outcomes: list[Outcome], growth: Floats) -> dict[str, Floats]:
+    """The table's columns about risk."""
+    extinct = np.array([own.extinct for own in outcomes])
+    risks = pd.DataFrame(map(risk_of, extinct)).add_prefix("risk_").rename(columns={"risk_risk": "risk"})
+    # Draws are independent of each other. With only one, its trajectories are.
+    runs = extinct.mean(axis=2) if extinct.shape[1] > 1 else 1.0 * extinct[:, 0]
+    in_each_draw = -extinct.sum(axis=2) + rankdata(growth.round(TIE), "min", axis=0) / (len(growth) + 1)
+    return {
+        **{str(key): column.to_numpy() for key, column in risks.items()},
+        "risk_change": (runs - runs[0]).mean(axis=1),
+        "risk_change_mc_error": _error(runs - runs[0]),
+        "minimum": np.array([own.lowest.mean() for own in outcomes]),
+        "rank_by_risk": ranks(runs, quantiles(_gains(growth).T)["median"]).astype(int),
+        "chance_best_risk": _chance_best(in_each_draw),
+    }
