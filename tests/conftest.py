@@ -14,6 +14,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each job of a workflow wou
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 LONGEST = [
+    *("test_every_key_acts", "test_present_records"),
     *("test_later_studies", "test_soay", "test_own_study", "test_tutorial", "test_thistles", "test_faults"),
     *("test_trust", "test_simulation", "test_eryngium", "test_integrated", "test_examples", "test_fit"),
 ]

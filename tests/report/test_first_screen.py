@@ -6,8 +6,9 @@ from examples import ANNUAL, study
 from vitalaxes.jobs.findings import CHECKS, Brief, Caution, Findings
 from vitalaxes.questions.growth.answer import answer
 from vitalaxes.questions.integrated.computation import past_growth
-from vitalaxes.report.first_screen import first_screen
+from vitalaxes.report.first_screen import first_screen, withheld_screen
 from vitalaxes.results import Stamp
+from vitalaxes.verdicts import Check
 
 FIELD = Stamp("field", "standard")
 CROWDED = {"life_cycle": {"density": {"crowd": "adult"}}}
@@ -56,22 +57,46 @@ def test_a_point_estimate_claims_no_certainty_and_gives_way_to_draws():
     assert "too early to tell" in headline((0.9, 1.05, 1.2), estimates=["mean", "posterior"])
 
 
-def test_an_alarm_is_in_the_headline_and_the_checks_always_end_the_screen():
+def test_the_checks_always_end_the_screen():
     findings = [Findings(briefs=[Brief(label, f"{label}.")]) for label in ("Growth", CHECKS, "A", "B", "C", "D")]
     cautions = [Caution("Lost tags", "", "", 0.03)]
-    text, points = first_screen(
-        findings, Stamp("field", "standard", ("main",)), cautions, alarmed=True, lacks_risk=False
-    )
-    assert text == "Not to be relied on until the alarm is explained: Growth."
-    assert [point.label for point in points] == ["A", "B", "C", CHECKS]
+    text, points = first_screen(findings, Stamp("field", "standard", ("other",)), cautions, lacks_risk=False)
+    assert (text, [point.label for point in points]) == ("Growth.", ["A", "B", "C", CHECKS])
     assert (
         points[-1].text
         == "A fit did not converge. Checks. Chief caution: lost tags (about 3.0 points of yearly growth)."
     )
 
 
+def test_an_alarm_or_an_unsettled_fit_gives_its_cause_and_edit_in_place_of_the_answer():
+    findings = [Findings(briefs=[Brief(label, f"The {label}.") for label in ("Growth", "Risk", "Best action")])]
+    unsettled = Stamp("field", "standard", ("main (R-hat 1.200)",))
+    alarm = Check("trend", "alarm", 0.2, "The counts differ.", "Try this.")
+    for stamp, alarms, cause, edit in ((FIELD, [alarm], "differ", "Try this."), (unsettled, [], "R-hat 1.2", "draws")):
+        text, points = withheld_screen(findings, stamp, alarms)
+        assert text.startswith("No answer is given")
+        assert [point.label for point in points] == ["Cause", "What to do", CHECKS]
+        assert cause in points[0].text
+        assert edit in points[1].text
+
+
+@pytest.mark.parametrize(
+    ("failure", "scale", "withholds"),
+    [
+        ("main (2 divergences)", "standard", True),
+        ("joint (R-hat 1.100)", "thesis", True),
+        ("main (2 divergences)", "smoke", False),
+        ("two_axes (2 divergences)", "standard", False),
+        ("main without 2004 (2 divergences)", "standard", False),
+        ("main cross-validation (3 years not refitted)", "standard", False),
+    ],
+)
+def test_only_the_fit_behind_the_answer_withholds_it(failure, scale, withholds):
+    assert bool(Stamp("field", scale, (failure,)).unsettled_fits) == withholds
+
+
 def test_a_study_with_no_checks_does_not_say_that_they_passed():
-    text, points = first_screen([Findings(["Only this."])], FIELD, [], alarmed=False, lacks_risk=False)
+    text, points = first_screen([Findings(["Only this."])], FIELD, [], lacks_risk=False)
     assert (text, points) == ("Only this.", [Brief(CHECKS, "No check against counts applies to this study.")])
 
 

@@ -1,6 +1,6 @@
 """What all analyses share. The keys of each are in the folder of its question."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, PositiveInt, model_validator
@@ -82,6 +82,7 @@ class Analysis(Strict):
     any_step: ClassVar[bool] = False  # it allows for censuses that are several years apart
     searches: ClassVar[bool] = False  # it takes long whatever the counts, so `check` tries only a projection
     has_horizon: ClassVar[bool] = False  # it counts years from now, so a trend can act
+    fits_its_own_records: ClassVar[bool] = False  # which it simulates, so the keys of a fit act with no data
 
     compare: list[Case] = []
     """Further cases to run, with the same random years."""
@@ -122,6 +123,12 @@ class Analysis(Strict):
 
     def check(self, study: "Study", cycle: LifeCycle) -> None:
         """Raise a ValueError if it does not suit the study."""
+
+    def idle_keys(self, study: "Study") -> Iterator[tuple[str, str]]:
+        """Those of its keys that would change nothing if they were set, each with the reason."""
+        for index, case in enumerate(self.compare):
+            if case.estimate and not study.variant(case.variant).fitted:
+                yield f"compare.{index}.estimate", "no rate is fitted"
 
     def require(self, place: str, kind: str, names: Iterable[str], known: Collection[str]) -> None:
         for name in names:

@@ -176,6 +176,10 @@ class Table(Strict):
             raise ValueError("'stages' lists each stage once, and takes the place of the column 'size'")
         if self.date and self.layout != "yearly":
             raise ValueError("'date' is for the layout 'yearly'; a window names the date of daily weather")
+        if self.codes.meanings and not (self.alive or self.fate):
+            raise ValueError("'codes' are the words of a column: name it under 'alive' or 'fate'")
+        if self.year in self.sum_by_year:
+            raise ValueError(f"'sum_by_year' lists the columns to add up, and '{self.year}' is the year itself")
         if self.source and self.blanks:
             raise ValueError("give 'blanks' in the table that reads the file, so that all its uses agree")
         if (self.downscale or self.drought) and not self.daily:

@@ -12,6 +12,7 @@ from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.analyses import MAIN, Analyses, Analysis, AnyAnalysis, Case, LongRunAnalysis, Projection
 from vitalaxes.spec.base import Name, merged, read_yaml, validated
 from vitalaxes.spec.data import Data
+from vitalaxes.spec.idle import idle_keys
 from vitalaxes.spec.integrated import Integrated
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.rates import RateModel
@@ -346,8 +347,11 @@ def read_study(path: Path, kind: type[Study]) -> Study:
     if todo := list(_left_to_do({key: value for key, value in content.items() if key not in LABELS}, "")):
         raise InputError("\n".join(f"{path}: {line}" for line in todo))
     study = validated(kind, content, path)
+    variants = {name: study.variant(name, path) for name in study.variants}
+    if idle := idle_keys(study, variants):
+        raise InputError("\n".join(f"{path}: {line}" for line in idle))
     for name, changes in study.variants.items():
-        tables = study.variant(name, path).data
+        tables = variants[name].data
         if "variants" in changes or (tables and study.data and _sources(tables) != _sources(study.data)):
             raise InputError(f"{path}: variants.{name}: a variant has no variants or data files of its own")
     named = {key: table.file for key, table in (study.data.tables if study.data else {}).items() if table.file}

@@ -1,6 +1,7 @@
 """From the arguments of `vitalaxes run` to Snakemake's."""
 
 import json
+import re
 from pathlib import Path
 
 from vitalaxes.locations import WORKFLOW
@@ -10,11 +11,16 @@ SNAKEFILE = WORKFLOW / "Snakefile"
 QUIET_ABOUT = "reason"
 
 
+def _as_text(path: str) -> str:
+    """Snakemake reads a value as YAML, to which '#' and ': ' mean something. The spaces keep it from
+    stripping the quotes."""
+    return f" {json.dumps(path, ensure_ascii=False)} " if re.search(r"#|:\s", path) else path
+
+
 def for_snakemake(given: list[str]) -> list[str]:
     arguments = list(given)
     if arguments and arguments[0].lower().endswith((".yaml", ".yml")):
-        # Snakemake reads the value as YAML, to which '#' and ': ' mean something.
-        setting = f"study={json.dumps(str(Path(arguments.pop(0)).resolve()), ensure_ascii=False)}"
+        setting = f"study={_as_text(str(Path(arguments.pop(0)).resolve()))}"
         # Snakemake keeps only the last --config.
         flags = [i for i, argument in enumerate(arguments) if argument in ("--config", "-C")]
         if flags:

@@ -28,6 +28,7 @@ from vitalaxes.population.projection import Run, trajectories
 from vitalaxes.published.eryngium_climate.records import from_field
 from vitalaxes.rates.predictors import in_average_year, linear_predictor
 from vitalaxes.rates.splines import cubic_regression_spline, power_form
+from vitalaxes.spec.config import Sampling
 
 MIRROR = os.environ.get("VITALAXES_DATA")
 REFERENCE = Path(MIRROR or "absent").parent / "reference" / "eryngium_gam_mgcv.csv"
@@ -241,3 +242,21 @@ def test_at_mgcvs_smoothness_the_four_eryngium_fits_are_mgcvs(eryngium, monkeypa
         elif quantity in columns:
             assert summary.loc[rate, columns[quantity]] == pytest.approx(theirs[0], rel=0.005)
     assert (len(point.fitted_years.sites), len(point.fitted_years.years)) == (11, 116)  # Hindle (2017)
+
+
+def test_a_year_with_no_record_of_a_sparse_rate_takes_its_pooled_average():
+    """None bred in three of the years, so their own log odds are far below those of the rest."""
+    rng = np.random.default_rng(1)
+    year, size = np.repeat(np.arange(10), 60), rng.uniform(0, 3, 600)
+    bred = np.where(year == 9, np.nan, rng.binomial(1, np.where(year < 3, 0, 0.5)))
+    rows = pd.DataFrame({"year": year, "size": size, "survived": rng.binomial(1, 0.7, 600), "bred": bred})
+    breeding = {"family": "bernoulli", "response": "bred", "smooth": {"size": 4}, "yearly_curves": ["lines"]}
+    rates = {"survival": {"family": "bernoulli", "response": "survived"}, "breeding": breeding | {"sparse": True}}
+    model = study(DATA, {"rates": rates})
+    census = gather(model, {"plants": Records("plants.csv", rows)})
+    estimate = fit_rates(model.rate_model(), census, FitSettings(1, Sampling(draws=10))).estimate("mean", 1)
+    values = {key: own[0] for key, own in estimate.values.items()} | {"size": 1.5}
+    values |= {f"{key}.noise": own[0] for key, own in estimate.fitted_years.noise.items()}
+    by_year = expit(in_average_year(linear_predictor(model, "breeding", estimate.values), values))
+    assert by_year[-1] == pytest.approx(np.nanmean(bred), abs=0.02)
+    assert by_year[:-1] == pytest.approx(rows.groupby("year")["bred"].mean()[:-1].to_numpy(), abs=0.05)

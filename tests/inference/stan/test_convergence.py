@@ -1,15 +1,19 @@
 """Attempts at a fit, on programs whose posterior is known."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import xarray as xr
+from answer_cases import ANSWERS
+from examples import SEED
 
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.convergence import sample_until_converged
-from vitalaxes.inference.stan.engines import Samples, Start
+from vitalaxes.inference.stan.embedded import EmbeddedPosterior
+from vitalaxes.inference.stan.engines import Sampler, Samples, Start
 from vitalaxes.spec.config import Sampling
 
 NORMAL = "parameters {\n  vector[3] x;\n}\nmodel {\n  x ~ normal([1, 10, 100], [0.1, 1, 10]);\n}\n"
@@ -54,3 +58,13 @@ def test_thinning_hides_no_divergence():
     joined = Samples.joined([run([1, 0, 0, 0]), run([0, 0, 0, 0])], thin=2)
     assert joined.divergences == 1
     assert joined.variables["x"].tolist() == [[1, 3, 1, 3]]
+
+
+@pytest.mark.parametrize("thin", [1, 2, 4])
+def test_a_thinned_run_counts_the_divergences_of_the_whole(thin):
+    posterior = EmbeddedPosterior(ANSWERS / "funnel.stan", {})
+    start = replace(posterior.tuned(Sampler(SEED, warmup=250)), step_size=1.0)
+    whole = posterior.sample(Sampler(SEED, warmup=0, draws=400), start)
+    thinned = posterior.sample(Sampler(SEED, warmup=0, draws=400 // thin, thin=thin), start)
+    assert thinned.divergences == whole.divergences > 0
+    assert np.array_equal(thinned.variables["v"], whole.variables["v"][:, thin - 1 :: thin])

@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from vitalaxes.spec.analyses import Analysis
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study
@@ -12,6 +14,10 @@ class GoodYears(Analysis):
     @property
     def reads_records(self) -> bool:
         return True
+
+    def idle_keys(self, study: Study) -> Iterator[tuple[str, str]]:
+        for index in range(len(self.compare)):
+            yield f"compare.{index}.selection", "good years are the fitted years themselves"
 
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if not study.varying:

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -57,6 +58,12 @@ class Invasion(LongRunAnalysis):
     """Groups whose mean size to report, each as rates times a continuous state."""
     compare: list[InvasionCase] = []  # type: ignore[assignment]
     """Further cases to run, with the same random years."""
+
+    def idle_keys(self, study: Study) -> Iterator[tuple[str, str]]:
+        yield from super().idle_keys(study)
+        for index, case in enumerate(self.compare):
+            if not case.scale:
+                yield f"compare.{index}.factors", "the case has nothing under 'scale'"
 
     def check(self, study: Study, cycle: LifeCycle) -> None:
         super().check(study, cycle)

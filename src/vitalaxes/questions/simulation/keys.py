@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field, PositiveInt
@@ -13,6 +14,7 @@ class Simulation(Analysis):
 
     key = "simulation"
     searches = True
+    fits_its_own_records = True
 
     lengths: list[Annotated[int, Field(ge=3)]] = Field(min_length=1)
     """Years of each data set."""
@@ -26,6 +28,10 @@ class Simulation(Analysis):
     """Give each replicate its own correlations between year effects, uniform over all valid matrices."""
     priors: dict[str, PriorText] = {}
     """Priors of the fits."""
+
+    def idle_keys(self, study: Study) -> Iterator[tuple[str, str]]:
+        if sum(key.endswith(".year_sd") for key in study.given) < 2:
+            yield "random_correlations", "fewer than two rates are given a year_sd"
 
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if study.fitted or cycle.regulated or cycle.disturbance:

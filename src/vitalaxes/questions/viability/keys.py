@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from math import ceil
 from typing import Annotated
 
@@ -26,6 +27,11 @@ class Viability(HorizonAnalysis):
     @property
     def spans(self) -> list[Span]:
         return [(int(min(self.intervals)), ceil(max(self.intervals)))] if self.intervals else []
+
+    def idle_keys(self, study: Study) -> Iterator[tuple[str, str]]:
+        yield from super().idle_keys(study)
+        if not self.intervals:
+            yield "shapes", "there are no 'intervals' between disturbances"
 
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if bool(self.intervals) != (cycle.disturbance is not None):
