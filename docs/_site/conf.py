@@ -14,7 +14,7 @@ NAVIGATION = {
     "Reference": "docs/study-file config/README docs/api docs/methods docs/clusters docs/performance",
     "Published studies": "docs/replication docs/eryngium docs/eryngium-climate docs/simulation docs/thistles "
     "docs/soay docs/rolph docs/figures docs/data",
-    "Development": "docs/architecture CONTRIBUTING",
+    "Development": "docs/architecture CONTRIBUTING CHANGELOG",
 }
 
 project = html_title = "vitalaxes"

@@ -54,9 +54,10 @@ def test_a_verdict_within_two_errors_of_the_tolerance_is_too_close_to_call(measu
 
 def test_the_released_columns_come_first_and_the_verdict_is_that_of_ours_not_of_the_preferred():
     claim = {"id": "a.b", "source": "s", "published": "1", "tolerance": "1", "what": "w", "guess": "luck"}
+    claim["published_mc_error"] = "5"  # it is shown, and widens no tolerance
     measured = Measured(2.1, mc_error=0.1, preferred=Measured(1, 0, 3))
     ((_, row),) = replication_rows([claim], {"a.b": measured}, FIELD).iterrows()
     assert ",".join(row.index[:9]) == "id,source,published,ours,lower,upper,data,verdict,note"
-    assert (row["verdict"], *row.iloc[9:]) == ("differs", 0.1, True, 1, 0, 3)
+    assert (row["verdict"], *row.iloc[9:]) == ("differs", 0.1, True, 1, 0, 3, 5)
     assert row["note"].startswith("TOO CLOSE TO CALL")
     assert row["note"].endswith("Cause not known; a guess: luck")

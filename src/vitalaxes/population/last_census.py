@@ -60,14 +60,24 @@ def _ends_empty(group: Group, year: int, shares: np.ndarray | None) -> bool:
     chosen = np.ones(len(years), dtype=bool) if shares is None else shares[group.place] > 0
     last, later = chosen & (years == year), chosen & (years > year)
     if ledger is not None:
-        anyone = (ledger["there_next"].to_numpy() & last) | (ledger["there"].to_numpy() & later)
-        living = last & ledger["there"].to_numpy()
-        return not anyone.any() and bool((records.numbers("survived")[living] == 0).all())
-    if group.next_size:
-        newcomers = ~np.isnan(records.numbers(group.next_size)[last | later])
-        return not newcomers.any() and bool(group.left_no_one[last & group.rows].all())
+        there, there_next = ledger["there"].to_numpy(), ledger["there_next"].to_numpy()
+        found_dead = (records.numbers("survived") == 0) & (records.numbers("next_census") == 1)
+        return not ((there_next & last) | (there & later)).any() and bool(found_dead[last & there].all())
+    if not group.left_no_one[last & group.rows].all():
+        return False
     # Class counts do not list next year's young, so it takes a later row that counts no one.
-    return bool(later.any() and not group.number[later].any() and group.left_no_one[last & group.rows].all())
+    return bool(group.next_size or (later.any() and not group.number[later].any()))
+
+
+def _has_newcomers(population: Population, tables: dict[str, Records], year: int) -> bool:
+    """Whether a table of bare transitions gives anyone a size after this year, as it does its recruits."""
+    rates = [population.study.fitted[key] for key in population.cycle.size_rates if key in population.study.fitted]
+    for rate in rates:
+        records = tables[rate.table_among(tables)]
+        since = records.numbers(records.year_column) >= year
+        if not records.linked and not np.isnan(records.numbers(str(rate.response))[since]).all():
+            return True
+    return False
 
 
 def last_census(population: Population, tables: dict[str, Records], shares: np.ndarray | None) -> LastCensus:
@@ -90,6 +100,6 @@ def last_census(population: Population, tables: dict[str, Records], shares: np.n
     unvisited = earlier["number"][~earlier["after"]].sum() / max(earlier["number"].sum(), 1)
     individuals = [_all_sized(own[own["year"] == year]) for own in seen]
     states = [group.states for group in groups]
-    gone = all(_ends_empty(group, year, shares) for group in groups)
+    gone = all(_ends_empty(group, year, shares) for group in groups) and not _has_newcomers(population, tables, year)
     hidden = hidden_states(population, groups)
     return LastCensus(year, states, individuals, hidden, history, has_lives, float(unvisited), gone)

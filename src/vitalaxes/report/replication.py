@@ -10,6 +10,7 @@ from vitalaxes.results import Stamp
 
 COLUMNS = ["id", "source", "published", "ours", "lower", "upper", "data", "verdict", "note"]
 COLUMNS += ["mc_error", "too_close_to_call", "preferred", "preferred_lower", "preferred_upper"]
+COLUMNS += ["published_mc_error"]
 TOO_CLOSE = "TOO CLOSE TO CALL: another seed could turn this verdict"
 
 
@@ -59,5 +60,6 @@ def replication_rows(claims: list[dict[str, str]], measured: dict[str, Measured]
             notes.append(_cause(claim))
         row = [claim["id"], claim["source"], published if ".." in published else float(published), *_rounded(ours)]
         row += [ours.data or stamp.data, outcome, ". ".join(filter(None, notes))]
-        rows.append([*row, float(f"{ours.mc_error:.2g}"), close, *_rounded(ours.preferred)])
+        row += [float(f"{ours.mc_error:.2g}"), close, *_rounded(ours.preferred)]
+        rows.append([*row, float(claim.get("published_mc_error") or math.nan)])
     return pd.DataFrame(rows, columns=COLUMNS)

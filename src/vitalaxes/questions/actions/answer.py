@@ -146,7 +146,7 @@ def _terms_of_goal(row: pd.Series) -> str:
 
 def _idle(table: pd.DataFrame) -> list[Caution]:
     idle = table.iloc[1:].query("abs(change_lower_95) < 1e-12 and abs(change_upper_95) < 1e-12")["action"]
-    found, advice = "The action '{}' changes nothing.", "Check its rate, states, sizes and years."
+    found, advice = "The action '{}' changes nothing while the population lasts.", "Check its rate, states, sizes and years."
     return [Caution("An action has no effect", found.format(key), advice) for key in idle]
 
 
