@@ -52,7 +52,7 @@ def test_the_first_screen_speaks_of_one_climate(herb, tables):
     risks = tables["actions"].query("climate == 'warming'")["risk"]
     assert headline.startswith("In the warming climate")
     assert action.text.startswith("In the warming climate")
-    assert f"'fence' lowers the risk most, from {risks.iloc[0]:.0%} to" in action.text
+    assert f"'fence' does most to lower the risk: from {risks.iloc[0]:.0%} to" in action.text
     assert "past" not in headline + action.text
 
 

@@ -54,7 +54,7 @@ def test_plants_added_after_the_loss_rank_last(tmp_path):
     table, findings = ranked(tmp_path, "late-addition")
     assert table["rank_by_risk"].sort_values().index.tolist() == ["fence", "plant_now", "no_action", "plant_last"]
     assert table.loc["plant_last", "change_median"] == pytest.approx(0, abs=1e-12)
-    assert "'fence' lowers the risk" in findings.briefs[0].text
+    assert "'fence' does most to lower the risk" in findings.briefs[0].text
     assert "For the cost, fence takes most off the risk" in findings.answers[0]
 
 

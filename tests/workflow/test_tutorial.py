@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from workflow_runs import Project
+from workflow_runs import FEWEST, Project
 
 from vitalaxes.data.download import manifest
 from vitalaxes.locations import WORKFLOW
@@ -42,7 +42,7 @@ def test_every_step_of_the_tutorial_runs(tmp_path):
     assert "the counts changed by +0.2% a year" in summary["points"][-1]["text"]
     assert len(said["run"].splitlines()) <= 50
     assert summary["headline"] in " ".join(said["run"].split())
-    assert said["run"].rstrip().endswith(str(Path("results", "report.html")))
+    assert said["run"].rstrip().endswith(str(Path("results", "cholla", "report.html")))
 
 
 @pytest.mark.parametrize("template", ["perennial", "monocarp", "stages", "class_counts", "integrated"])
@@ -51,7 +51,9 @@ def test_each_template_makes_a_report_that_says_that_it_is_simulated(tmp_path, t
     write_study(project.folder / "own.yaml", template)
     study = yaml.safe_load((project.folder / "own.yaml").read_text()) | {"cross_validate": [], "variants": {}}
     (project.folder / "own.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
-    project.prepare("results/own/summary.json", study="own.yaml")
+    # From three draws, chance alone would raise alarms, and the answer would be withheld.
+    counts = FEWEST | {"projection": {"draws": 30}, "sampling": {"warmup": 100, "draws": 100}}
+    project.prepare("results/own/summary.json", study="own.yaml", counts=counts)
     summary = read_json(project.results / "own" / "summary.json")
     assert summary["simulated"]
     assert summary["methods"]["paragraph"].startswith("The records are SIMULATED.")

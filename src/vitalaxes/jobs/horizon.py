@@ -309,6 +309,7 @@ class Horizon:
         states = self.population.declared.states
         guessed = [state for state in states if self.population.classes_of(state)[0] in self._guessed]
         return terms | {
+            "named_climate": bool(spec.climates),
             "number": self.numbers[0],
             "only_total_of_start": self._needs_long_run and not (census or spec.numbers) and len(states) > 1,
             "counted_states": ", ".join(spec.counted),

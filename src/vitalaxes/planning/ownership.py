@@ -31,7 +31,8 @@ def _is_of_another(plan: Plan, name: str) -> str | None:
     own = _identity(plan.files[name])
     if note := recall(_note(name)):
         moved = note["sha256"] == own["sha256"] and note["records"] == _records(plan, name)
-        return None if note["place"] == own["place"] or moved else note["file"]
+        # Results of a stand-in are there to be replaced by those of real records.
+        return None if note["place"] == own["place"] or moved or note["data"] == "standin" else note["file"]
     # Results that have lost the note, or never had one, still say which file they were run from.
     run: dict[str, Any] = recall(Path("results", name, "run.json")) or {}
     earlier = run.get("config", {}).get("study")
@@ -61,6 +62,7 @@ def claim_folders(plan: Plan, names: list[str]) -> None:
         for file in set((recall(_note(name)) or {}).get("made", [])) - set(listed):
             if Path(file).parent.as_posix() in TIDIED_FOLDERS:
                 (folder / file).unlink(missing_ok=True)
-        note = _identity(plan.files[name]) | {"records": _records(plan, name), "made": listed}
+        note: dict[str, Any] = _identity(plan.files[name]) | {"records": _records(plan, name), "made": listed}
+        note["data"] = plan.studies[name].plan.data
         with writing(_note(name)) as scratch:
             scratch.write_text(json.dumps(note), encoding="utf-8")

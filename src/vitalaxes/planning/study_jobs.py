@@ -129,7 +129,7 @@ class StudyJobs:
             name="provenance",
             call=call(summary.record_run, run=run),
             makes=[plan.file("run.json")],
-            needs=[*self.fits, *plan.tables(*self.tables)],
+            needs=plan.tables(*self.tables),
             records=files | {file: file for file in self.raw_files},
             checksums=plan.checksums,
         )

@@ -59,6 +59,8 @@ def _ends_empty(group: Group, year: int, shares: np.ndarray | None) -> bool:
     years = records.numbers(records.year_column)
     chosen = np.ones(len(years), dtype=bool) if shares is None else shares[group.place] > 0
     last, later = chosen & (years == year), chosen & (years > year)
+    if year > years.max():  # it is known only from the next sizes of those who reached it
+        return False
     if ledger is not None:
         there, there_next = ledger["there"].to_numpy(), ledger["there_next"].to_numpy()
         found_dead = (records.numbers("survived") == 0) & (records.numbers("next_census") == 1)

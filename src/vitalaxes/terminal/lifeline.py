@@ -8,6 +8,7 @@ import os
 import shutil
 import signal
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from tempfile import mkdtemp
@@ -46,20 +47,20 @@ def say_withheld() -> None:
             Path(folder, "withheld").touch()
 
 
-def end_with_the_command(*, local: bool) -> None:
+def end_with_the_command(is_local: Callable[[], bool]) -> None:
     """In Snakemake's process: stop once the line is cut. Under plain `snakemake` there is no line."""
     if folder := os.environ.get(FOLDER):
-        Thread(target=_stop_when_cut, args=[Path(folder), local], daemon=True).start()
+        Thread(target=_stop_when_cut, args=[Path(folder), is_local], daemon=True).start()
 
 
-def _stop_when_cut(folder: Path, local: bool) -> None:
+def _stop_when_cut(folder: Path, is_local: Callable[[], bool]) -> None:
     import psutil  # the command itself need not wait for it
 
     FileLock(folder / "lock").acquire(poll_interval=SECONDS_BETWEEN_LOOKS)
     shutil.rmtree(folder, ignore_errors=True)
     # After either signal Snakemake starts no more jobs, and unlocks the folder. An interrupt also cancels a cluster's.
     os.kill(os.getpid(), signal.SIGTERM if signal.getsignal(signal.SIGINT) == signal.SIG_IGN else signal.SIGINT)
-    while local:  # it would wait for the jobs that are running
+    while is_local():  # it would wait for the jobs that are running
         time.sleep(SECONDS_BETWEEN_LOOKS)
         for job in psutil.Process().children(recursive=True):
             with suppress(psutil.Error):

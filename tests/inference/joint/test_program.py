@@ -97,9 +97,12 @@ STRUCTURES = {
     },
     "runs of years": {"year_effects": {"axes": {"quality": {"autocorrelation": "estimated"}}}},
     "runs in a second axis": {"year_effects": {"axes": {"second": {"autocorrelation": "estimated"}}}},
-    "unstructured": {"year_effects": {"structure": "unstructured", "correlation_shape": 1.5}},
+    "unstructured": {"year_effects": {"structure": "unstructured", "correlation_shape": 1.5, "axes": None}},
     "wide priors": {"year_effects": {"prior": "wide"}},
-    "independent": {"year_effects": {"structure": "independent"}},
+    "independent": {"year_effects": {"structure": "independent", "axes": None}},
+    "a pair and no axis": {
+        "year_effects": {"structure": "independent", "axes": None, "correlated": [["growth", "survival"]]}
+    },
     "tied to the axis": {"rates": {"growth": {"axis_share": 0.3}}},
     "no year effects": {"rates": {key: {"year_effect": False} for key in PERENNIAL["rates"]}},
     "informative priors": {

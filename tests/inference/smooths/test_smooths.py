@@ -255,8 +255,8 @@ def test_a_year_with_no_record_of_a_sparse_rate_takes_its_pooled_average():
     model = study(DATA, {"rates": rates})
     census = gather(model, {"plants": Records("plants.csv", rows)})
     estimate = fit_rates(model.rate_model(), census, FitSettings(1, Sampling(draws=10))).estimate("mean", 1)
-    values = {key: own[0] for key, own in estimate.values.items()} | {"size": 1.5}
+    values = {key: own[0] for key, own in estimate.values.items()} | {"size": size[:, None]}
     values |= {f"{key}.noise": own[0] for key, own in estimate.fitted_years.noise.items()}
-    by_year = expit(in_average_year(linear_predictor(model, "breeding", estimate.values), values))
+    by_year = expit(in_average_year(linear_predictor(model, "breeding", estimate.values), values)).mean(axis=0)
     assert by_year[-1] == pytest.approx(np.nanmean(bred), abs=0.02)
     assert by_year[:-1] == pytest.approx(rows.groupby("year")["bred"].mean()[:-1].to_numpy(), abs=0.05)

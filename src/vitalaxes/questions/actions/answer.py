@@ -29,7 +29,7 @@ def _lowers_risk(row: pd.Series) -> bool:
 
 
 def _over(row: pd.Series) -> str:
-    return "" if row["growth_over"] == "long run" else f", over the next {row['years']} years or until it is lost"
+    return "" if row["growth_over"] == "long run" else f", averaged over the next {row['years']} years"
 
 
 def _brief(table: pd.DataFrame, risk: str) -> str:
@@ -43,12 +43,10 @@ def _brief(table: pd.DataFrame, risk: str) -> str:
     sure = f" (chance of being best: {chance(best['chance_best_risk'])})" * bool(rivals)
     if _lowers_risk(best):
         drop = f"from {chance(idle['risk'])} to {chance(best['risk'])}"
-        text = (
-            f"{name} lowers {risk} most, {drop}{sure}. It {'adds to' if points >= 0 else 'takes from'} growth {growth}."
-        )
+        text = f"{name} does most to lower {risk}: {drop}{sure}. Growth {'gains' if points >= 0 else 'loses'} {growth}."
     else:
-        text = f"no action clearly lowers {risk} from {chance(idle['risk'])}"
-        text += f", and {name} adds most to growth: {growth}{sure}." if points > 0 else "."
+        text = f"no action clearly lowers {risk}, which is {chance(idle['risk'])}."
+        text += f" So growth decides: {name} adds {growth}{sure}." * bool(points > 0)
     return f"with the effects that you assume, {text}"
 
 
@@ -63,7 +61,7 @@ def _risk_in_brief(idle: pd.Series, tables: Tables) -> str:
 
 def _ranking(table: pd.DataFrame) -> str:
     first = table.iloc[0]
-    over = "long-run growth" if first["growth_over"] == "long run" else f"yearly growth{_over(first)}"
+    over = "long-run growth" if first["growth_over"] == "long run" else f"growth over the next {first['years']} years"
     by_growth, by_risk = (
         ", ".join(map(words, table.sort_values(f"rank_by_{measure}", kind="stable")["action"]))
         for measure in ("growth", "risk")
@@ -146,7 +144,10 @@ def _terms_of_goal(row: pd.Series) -> str:
 
 def _idle(table: pd.DataFrame) -> list[Caution]:
     idle = table.iloc[1:].query("abs(change_lower_95) < 1e-12 and abs(change_upper_95) < 1e-12")["action"]
-    found, advice = "The action '{}' changes nothing while the population lasts.", "Check its rate, states, sizes and years."
+    found, advice = (
+        "The action '{}' changes nothing while the population lasts.",
+        "Check its rate, states, sizes and years.",
+    )
     return [Caution("An action has no effect", found.format(key), advice) for key in idle]
 
 
@@ -167,7 +168,7 @@ def answer(tables: Tables, study: Study) -> Findings:
     def by_climate(key: str) -> list[tuple[str, str, pd.DataFrame]]:
         """Each climate's name, the words that begin a sentence about it, and its rows."""
         groups = tables[key].query("case == 0").groupby("climate", sort=False) if key in tables else []
-        named = any(analysis.other_climates for analysis in study.analyses.asked)
+        named = any(tables[own]["named_climate"].iloc[0] for own in ("viability", "actions", "goal") if own in tables)
         return [(name, f"{in_climate(name)}, " * named, rows) for name, rows in groups]
 
     for name, where, table in by_climate("actions"):

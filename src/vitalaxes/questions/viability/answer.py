@@ -6,8 +6,6 @@ import pandas as pd
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Findings, SmallTable
 from vitalaxes.jobs.horizon_words import cautions, falling, in_climate, leading_climate, terms
-from vitalaxes.questions.viability.keys import Viability
-from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, case_names, chance, listed, number, percent, sentence, words
 
 WIDE = 0.1  # an interval of the risk that the first screen must mention
@@ -104,10 +102,9 @@ def _brief(rows: pd.DataFrame, climate: str) -> str:
     return capital(f"{where}the chance of {falling(first)} is {chance(first['risk'])}{assumes}.{unsure}")
 
 
-def answer(tables: Tables, study: Study) -> Findings:
+def answer(tables: Tables) -> Findings:
     table = tables["viability"].query("main")
-    named = (spec := study.asks(Viability)) and spec.climates
-    climate = leading_climate(tables, table.query("case == 0")["climate"]) if named else ""
+    climate = leading_climate(tables, table.query("case == 0")["climate"]) if table["named_climate"].iloc[0] else ""
     first = (table[table["climate"] == climate] if climate else table).iloc[0]
     drawn = table.query("estimate == 'posterior' and variant == 'main'")
     drawn = drawn[drawn["changed"].map(str) == str(first["changed"])]
