@@ -77,7 +77,7 @@ def test_no_result_names_the_folders_above_it(finished):
 def test_a_failed_refit_keeps_the_earlier_fit_and_does_not_pass_it_off_as_new(finished, folder):
     (folder / "c {x}.csv").write_text("year,plot\nnone,1\n")
     for _ in range(2):
-        assert "c {x}.csv" in finished.run("run", finished.study, TABLE, *SMOKE, cwd=folder, fails=True)
+        assert "c {x}.csv" in finished.run("run", finished.study, FIT, *SMOKE, cwd=folder, fails=True)
         assert [checksum(folder / file) for file in (FIT, TABLE)] == [
             checksum(finished.folder / file) for file in (FIT, TABLE)
         ]
@@ -100,6 +100,7 @@ def test_killing_the_command_ends_its_jobs_and_keeps_the_earlier_fit(finished, f
         own.kill()
     assert (process.wait() != 0, len(started) > 1, running) == (True, True, [])
     assert checksum(folder / FIT) == checksum(finished.folder / FIT)
+    assert finished.would_run(finished.study, FIT, *SMOKE, "--configfile", "long.yaml", cwd=folder) == {"fit"}
     if number == "SIGKILL":
         finished.run(*arguments, cwd=folder)
 

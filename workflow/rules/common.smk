@@ -16,13 +16,18 @@ def one_of(names):
     return "|".join(map(re.escape, names))
 
 
+def unformatted(path):
+    """Snakemake would take a brace in the name of a folder for a wildcard."""
+    return str(path).replace("{", "{{").replace("}", "}}")
+
+
 def environment(name):
     """This and the scripts are the package's, so that they are found when the rules are fetched as a remote module."""
-    return str(ENVS / f"{name}.yaml")
+    return unformatted(ENVS / f"{name}.yaml")
 
 
 def script_file(name):
-    return str(SCRIPTS / f"{name}.py")
+    return unformatted(SCRIPTS / f"{name}.py")
 
 
 def to_be_made():

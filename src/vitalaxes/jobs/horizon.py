@@ -11,9 +11,8 @@ import pandas as pd
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import Setting
+from vitalaxes.jobs.regulation import regulated_by_place
 from vitalaxes.population.censused import on_mesh, rows_of
-from vitalaxes.population.density import ADVICE as DENSITY_ADVICE
-from vitalaxes.population.density import compare_densities
 from vitalaxes.population.effects import CEILING, Effect
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.last_census import LastCensus, last_census
@@ -84,35 +83,11 @@ class Horizon:
         return self.census.year + self.step * self.gone if self.census else 0
 
     @cached_property
-    def _density_by_place(self) -> bool:
-        """Whether each place is regulated by its own numbers. A start that gives another density is refused."""
-        study, fit, places = self.population.study, self.setting.fit, self.population.parameters.places
-        if not (fit and self.population.cycle.density):
-            return False
-        densities = compare_densities(self.population, fit, self.setting.read(study.data_in_use()))
-        key = f"{study.name}: analyses.{self.spec.key}"
-        if self.census and (wrong := [density for density in densities if not density.agrees]):
-            raise InputError(f"{key}.start: {wrong[0].finding} {DENSITY_ADVICE}")
-        ways = {density.by_place for density in densities if density.agrees}
-        if places is None or not ways:
-            return False
-        chosen = np.count_nonzero(places.shares(self.usual.at))
-        one_place = chosen == 1 or any(places.is_new(*level) for level in self.usual.at.items())
-        if ways == {False} and self.census and chosen < len(places.weights):
-            raise InputError(
-                f"{key}: density was measured over all places, so some cannot be projected without the rest"
-            )
-        if True in ways and (False in ways or self.population.cycle.immigration):
-            raise InputError(f"{key}: a density of each place cannot be joined with immigration, or a density of all")
-        if True in ways and not (self.census or one_place):
-            advice = "write 'start: last_census', or choose one place under projection.at"
-            raise InputError(f"{key}.start: density is each place's own, so it needs the numbers in each; {advice}")
-        return True in ways
-
-    @cached_property
     def together(self) -> tuple[int, ...]:
         """A census's individuals each stay in their place, unless one density regulates them all."""
-        as_one = self.population.cycle.regulated and not self._density_by_place
+        key = f"{self.population.study.name}: analyses.{self.spec.key}"
+        by_place = regulated_by_place(self.setting, key, from_census=self.census is not None)
+        as_one = self.population.cycle.regulated and not by_place
         if as_one or not (self.census and self.population.parameters.places):
             return ()
         return tuple(np.unique(pd.concat(self.census.individuals)["place"]).tolist())

@@ -1,11 +1,14 @@
 """Keep the earlier results until their replacements are whole. Snakemake deletes a job's outputs before it runs.
 
-Its own `update` flag would put a file back with a new date, which makes a stale result look finished.
+Its own `update` flag would put a file back as if the failed job had made it.
 """
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+
+from vitalaxes.jobs.job import Job
+from vitalaxes.planning.reruns import mark_unfinished
 
 KEPT = Path("results", ".earlier")
 
@@ -23,12 +26,12 @@ def keep_earlier(files: Iterable[str]) -> None:
                 shutil.copy2(file, kept)
 
 
-def put_back_earlier(wanted: Iterable[str]) -> None:
-    """Restore those of the `wanted` files that no job replaced. They keep their dates, so the next run remakes them."""
-    wanted_paths = set(map(Path, wanted))
+def put_back_earlier(jobs: Mapping[str, Job]) -> None:
+    """Restore the files that no job replaced, and see that the next run makes them again."""
     for kept in [path for path in KEPT.rglob("*") if path.is_file()]:
         file = "results" / kept.relative_to(KEPT)
-        if file in wanted_paths and not file.exists():
+        if (job := jobs.get(file.as_posix())) and not file.exists():
+            mark_unfinished(job)
             file.parent.mkdir(parents=True, exist_ok=True)
             kept.replace(file)
     shutil.rmtree(KEPT, ignore_errors=True)

@@ -23,6 +23,13 @@ def note_fingerprints(jobs: Iterable[Job]) -> None:
     """Write the fingerprint of each job, and leave those that have not changed as they are."""
     for file, job in {fingerprint_file(job): job for job in jobs}.items():
         fingerprint = hashlib.sha256((job.model_dump_json() + code_digest(job)).encode()).hexdigest().encode()
-        if not (file.is_file() and file.read_bytes() == fingerprint):
+        if not (file.is_file() and file.read_bytes().startswith(fingerprint)):
             with writing(file) as scratch:
                 scratch.write_bytes(fingerprint)
+
+
+def mark_unfinished(job: Job) -> None:
+    """Have the next run do this job, although it has outputs. Snakemake notes a failed job's inputs as if it had
+    succeeded, so the file must come to differ from that note."""
+    with fingerprint_file(job).open("ab") as file:
+        file.write(b"\nunfinished")

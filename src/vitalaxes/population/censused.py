@@ -11,7 +11,7 @@ from vitalaxes.data.labels import joined_labels, read_labels
 from vitalaxes.data.records import Records
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.rates.families import is_probability
-from vitalaxes.spec.expression import Expr
+from vitalaxes.spec import expression
 
 
 @dataclass(frozen=True)
@@ -92,11 +92,10 @@ def find_groups(population: Population, tables: dict[str, Records]) -> list[Grou
         for other in alike:
             rows, unsized = rows & ~other.rows, unsized & ~other.unsized
         next_size = study.rates[moves[0]].response if moves else None
-        needed_to_live = [key for key in fates if all(Expr("name", value=key) in population.events[i] for i in own)]
-        dead = np.any(
-            [np.zeros(len(size)), *(records.numbers(str(study.rates[key].response)) == 0 for key in needed_to_live)],
-            axis=0,
-        )
+        needed_to_live = [key for key in fates if all(expression.name(key) in population.events[i] for i in own)]
+        dead = np.zeros(len(size), dtype=bool)
+        for key in needed_to_live:
+            dead |= records.numbers(str(study.rates[key].response)) == 0
         place = _places(population, records)
         groups.append(Group([state], records, rows, size, number, next_size, place, unsized, dead))
     return [group for group in groups if group.rows.any()]

@@ -76,11 +76,11 @@ class Announcer:
             self.wrote_partial_report = True
 
     def end(self) -> None:
-        current = self._asked() - set(self._waiting()) if self.workflow.dag is not None else set()
+        # Only a run has a scheduler: not one that failed while planning, nor --unlock, --report and the like.
+        current = self._asked() - set(self._waiting()) if self.workflow.scheduler else set()
         with chdir(self.folder):  # Snakemake has left that of --directory by now
             lines = notices(self.plan, self._studies(), current) + self.failures
-            # Only a run has a scheduler; --unlock, --report and the like have none.
-            if self.workflow.scheduler and self.plan.config.scale != "smoke" and is_withheld(self.plan, current):
+            if self.plan.config.scale != "smoke" and is_withheld(self.plan, current):
                 say_withheld()
         if not channel.is_open:
             _print(lines)
