@@ -1,9 +1,10 @@
 """A made-up herb whose summers matter. Under the warming of future.csv, its true risks are 0.75 with no action,
 0.27 with planting and 0.002 with a fence; in the past climate the risk is 0.01."""
 
+import numpy as np
 import pandas as pd
 import pytest
-from answer_cases import ANSWERS, asked, fitted, loaded
+from answer_cases import ANSWERS, COUNTS, asked, fitted, loaded
 
 from vitalaxes import api
 from vitalaxes.climate.supplied import supplied_covariates
@@ -12,8 +13,6 @@ from vitalaxes.questions.actions.answer import answer as actions_answer
 from vitalaxes.questions.viability.answer import answer as viability_answer
 from vitalaxes.report.first_screen import first_screen
 from vitalaxes.results import Stamp
-
-YEARS = pd.RangeIndex(2000, 2024).to_numpy()
 
 
 def supplying(file, **keys):
@@ -47,7 +46,7 @@ def test_actions_are_ranked_in_each_climate(tables):
 
 
 def test_the_first_screen_speaks_of_one_climate(herb, tables):
-    findings = [viability_answer(tables, herb), actions_answer(tables, herb)]
+    findings = [viability_answer(tables), actions_answer(tables, herb)]
     headline, (action, _) = first_screen(findings, Stamp("field", "standard"), [], lacks_risk=False)
     risks = tables["actions"].query("climate == 'warming'")["risk"]
     assert headline.startswith("In the warming climate")
@@ -87,9 +86,11 @@ def test_a_forecast_with_a_year_missing_is_refused(fit, tmp_path, kept, missing)
 
 
 def test_values_that_could_be_on_either_scale_are_asked_about(tmp_path):
+    recorded = pd.DataFrame({"summer": 0.0}, range(2000, 2024))
+
     def summers(**keys):
         study = loaded("herb", tmp_path, supplying("halfway.csv", **keys))
-        return supplied_covariates(study, read_own_files(study), ["summer"], YEARS)[1]["summer"]
+        return supplied_covariates(study, read_own_files(study), ["summer"], recorded)[1]["summer"]
 
     pd.DataFrame({"year": [2024, 2025], "summer": [9.0, 10.0]}).to_csv(tmp_path / "halfway.csv", index=False)
     weather = pd.read_csv(ANSWERS / "herb" / "weather.csv").query("6 <= month <= 8 and 2000 <= year <= 2023")
@@ -121,3 +122,24 @@ def test_a_fit_is_refused_once_its_records_have_changed(fit, tmp_path):
     for changed in (study, filtered):
         with pytest.raises(api.InputError, match="present rates and records"):
             api.project(changed, fit)
+
+
+def test_a_covariate_that_is_no_window_is_put_on_the_scale_of_its_records(tmp_path):
+    plain = pd.DataFrame({"rain": [590.0, 600.0, 610.0]}, range(2000, 2003))
+
+    def rain(values, **keys):
+        pd.DataFrame({"year": [2024, 2025], "rain": values}).to_csv(tmp_path / "rain.csv", index=False)
+        study = loaded("herb", tmp_path, supplying("rain.csv", **keys))
+        tables = read_own_files(study)
+        return supplied_covariates(study.model_copy(update={"windows": {}}), tables, ["rain"], plain)[1]["rain"]
+
+    assert rain([580, 570]) == pytest.approx([580, 570])
+    assert rain([-20, -30], anomalies=True) == pytest.approx([580, 570])
+    with pytest.raises(api.InputError, match=r"rain\.csv: column 'rain'.*anomalies"):
+        rain([-20, -30])
+
+
+def test_a_goal_under_weather_in_order_is_for_the_years_to_the_horizon(fit, tmp_path):
+    study = loaded("herb", tmp_path, supplying("future_yearly.csv"), {"analyses": {"actions": {"goal": {"growth": 1}}}})
+    tables = asked(study, "actions", fit, counts=COUNTS | {"actions": {"draws": 10, "point_trajectories": 4}})
+    assert tables["goal"]["now"].iloc[0] == pytest.approx(np.exp(tables["actions"]["log_growth"].iloc[0]), abs=2e-3)

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from answer_cases import asked, fitted, loaded
+from answer_cases import ANSWERS, asked, fitted, loaded
 from examples import ANNUAL, study
 
 from vitalaxes import api
@@ -31,8 +31,17 @@ def test_density_acts_where_it_was_measured(crowded, tmp_path, density):
     assert tables["viability"]["risk"].iloc[0] < 0.15
 
 
-def test_a_density_in_other_units_than_its_column_is_refused_and_raises_an_alarm(crowded, tmp_path):
-    wrong = loaded(PER_PLOT, tmp_path, {"life_cycle": {"density": {"n": "log(total(plant))"}}})
+def test_a_density_that_also_counts_a_hidden_state_still_acts_in_each_plot(crowded, tmp_path):
+    changes = {"states": {"seed": "discrete"}, "start": {"seed": 1}, "density": {"n": "total(plant) + 0.01 * seed"}}
+    steps = loaded(PER_PLOT, tmp_path).life_cycle.model_dump(by_alias=True)["transitions"]
+    changes["transitions"] = [*steps, {"from": "seed", "to": "seed", "rate": "0.5"}]
+    tables = asked(loaded(PER_PLOT, tmp_path, {"life_cycle": changes}), "viability", crowded)
+    assert 177 < tables["viability_fan"]["median"].iloc[-1] < 248
+
+
+@pytest.mark.parametrize("density", ["log(total(plant))", "0.6 * total(plant)"])
+def test_a_density_in_other_units_than_its_column_is_refused_and_raises_an_alarm(crowded, tmp_path, density):
+    wrong = loaded(PER_PLOT, tmp_path, {"life_cycle": {"density": {"n": density}}})
     with pytest.raises(api.InputError, match="Rates were fitted to a density 'n' of"):
         asked(wrong, "viability", crowded)
     assert "density" in [alarm.check for alarm in alarms(asked(wrong, "trust", crowded))]
@@ -56,6 +65,23 @@ def test_plants_added_after_the_loss_rank_last(tmp_path):
     assert table.loc["plant_last", "change_median"] == pytest.approx(0, abs=1e-12)
     assert "'fence' does most to lower the risk" in findings.briefs[0].text
     assert "For the cost, fence takes most off the risk" in findings.answers[0]
+
+
+def test_a_change_that_begins_after_the_loss_breaks_no_tie(tmp_path):
+    late = {"change": {"rate": "seeds", "times": 100}, "from_year": 45}
+    actions = {"chance_fates": False, "options": {"fence": {"change": {"losses_times": 0.99}}, "late": late}}
+    table, _ = ranked(tmp_path, "late-addition", {"analyses": {"actions": actions}})
+    assert (table["risk"] == 1).all()
+    assert table.loc["late", "change_median"] > table.loc["fence", "change_median"]
+    assert table.loc["late", "rank_by_risk"] > table.loc["fence", "rank_by_risk"]
+
+
+def test_no_catastrophe_has_more_survive_than_there_were(tmp_path):
+    steps = [{"from": "plant", "to": "plant", "rate": rate} for rate in ("survival", "germination / 2")]
+    flood = {"chance": 0.1, "change": {"rate": "germination", "times": 2}}
+    changes = {"life_cycle": {"transitions": steps}, "projection": {"catastrophes": {"flood": flood}}}
+    with pytest.raises(api.InputError, match=r"catastrophes\.flood: the routes of survival .* add up to 1\.2"):
+        ranked(tmp_path, "late-addition", changes)
 
 
 def test_risk_decides_and_growth_breaks_ties():
@@ -101,6 +127,10 @@ def test_an_amount_that_no_share_could_have_is_refused(tmp_path, change):
         ("0.5 * a", set()),
         ("a * (1 - b)", {"b"}),
         ("offspring * exp(a)", set()),
+        ("if(offspring > 1, offspring * a, 0)", {"a"}),
+        ("min(offspring * a, 5)", {"a"}),
+        ("offspring * a ^ 2", {"a"}),
+        ("offspring * b ^ a", set()),
     ],
 )
 def test_a_constant_is_a_share_where_another_factor_gives_the_number_of_offspring(rate, shares):
@@ -131,6 +161,41 @@ def test_a_population_with_nobody_alive_is_gone(tmp_path, file, year):
     assert (risk["number"], risk["census_year"], risk["risk"]) == (0, year, 1)
     (alarm,) = alarms(asked(gone, "trust", fit))
     assert alarm.finding == f"The population is gone: nobody was alive at the last census, in {year}."
+
+
+def ending(folder, last_rows, file="extinct.csv", **keys):
+    """The case whose plants were all found dead, with that last census written in another way."""
+    rows = pd.read_csv(ANSWERS / "census" / file)
+    last = rows["year"] == rows["year"].max()
+    pd.concat([rows[~last], last_rows(rows[last])]).to_csv(folder / "end.csv", index=False)
+    return loaded("census", folder, {"data": {"tables": {"records": {"file": "end.csv", **keys}}}})
+
+
+@pytest.mark.parametrize(
+    ("file", "status", "doubted"),
+    [("extinct.csv", "not found", True), ("dwindled.csv", None, True), ("extinct.csv", None, False)],
+)
+def test_a_last_census_that_found_no_one_is_not_passed_over(tmp_path, file, status, doubted):
+    """Blanks for a large population are a sheet made ready for next year."""
+    census = checked_census(ending(tmp_path, lambda rows: rows.assign(status=status), file, absent="dead"))[0]
+    assert ("gone" in [doubt.check for doubt in census.doubts]) == doubted
+
+
+@pytest.mark.parametrize(("fate", "doubted"), [(0, True), (None, False)])
+def test_last_fates_that_are_all_deaths_are_not_passed_over(tmp_path, fate, doubted):
+    rows = pd.read_csv(ANSWERS / "census" / "extinct.csv")
+    rows["fate"] = 1.0 * (rows.groupby(["plot", "tag"])["status"].shift(-1) == "alive")
+    rows.loc[rows["year"] == 2013, "fate"] = fate
+    rows.query("status == 'alive'").to_csv(tmp_path / "fates.csv", index=False)
+    fates = loaded(
+        "census", tmp_path, {"data": {"tables": {"records": {"file": "fates.csv", "alive": None, "fate": "fate"}}}}
+    )
+    assert ("gone" in [doubt.check for doubt in checked_census(fates)[0].doubts]) == doubted
+
+
+def test_one_lost_among_the_dead_does_not_keep_a_population_alive(tmp_path):
+    gone = ending(tmp_path, lambda rows: rows.assign(status=["not found", *rows["status"][1:]]))
+    assert asked(gone, "viability", fitted(gone))["viability"]["number"].iloc[0] == 0
 
 
 def test_each_place_has_its_own_share_of_a_stage_that_nobody_counts(tmp_path):

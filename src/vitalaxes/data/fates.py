@@ -25,6 +25,7 @@ class Sightings:
     status: Floats
     fate: Floats
     dormant: Mask | None = None
+    not_found: Mask | None = None  # said in words, as opposed to a blank
 
 
 def measure_columns(records: Records, table: Table) -> list[str]:
@@ -118,7 +119,7 @@ def read_sightings(records: Records, table: Table, tag: NDArray[np.intp]) -> tup
     for column, values in ((None if is_size else table.alive, status), (table.fate, fate)):
         if column and fold(column) in followed:
             records = records.with_column(str(records.find(column)), values)
-    return records, Sightings(status, fate, meanings == "dormant")
+    return records, Sightings(status, fate, meanings == "dormant", meanings == "not_found")
 
 
 def _holds_sizes(records: Records, table: Table) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 from vitalaxes.aliases import Floats
 from vitalaxes.data import oddities
 from vitalaxes.data.cells import fold
+from vitalaxes.data.endings import empty_ending
 from vitalaxes.data.fates import Sightings
 from vitalaxes.data.records import Records
 from vitalaxes.data.tags import Histories, Numbers, numbered, refuse_twice_in_a_year, tags_used_again
@@ -107,6 +108,7 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     ledger = ledger.assign(census_before=visits.before, plot=visits.plot)
     entries = ledger[new].assign(there=False, there_next=True, lost=False, census_before=False)
     records = records.doubting(
+        *empty_ending(records, seen, survived),
         *oddities.plots_without_recruits(visits.plot, alive & visits.after, new),
         *oddities.overlooked_at_first(records, alive & visits.after, new),
         *oddities.wholesale_turnover(records, visits.plot, survived, newcomers, newcomers & ~marked),

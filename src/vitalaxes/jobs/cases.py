@@ -22,6 +22,7 @@ from vitalaxes.population.eviction import measure_eviction
 from vitalaxes.population.mesh import Mesh
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
+from vitalaxes.population.possible import check_possible
 from vitalaxes.population.projection import Run
 from vitalaxes.population.runs_of_years import of_axes
 from vitalaxes.population.weather import Weather
@@ -197,13 +198,16 @@ def prepare_case(
     estimate = (case.estimate or variant.projection.estimate) if fit else "given"
     selection = "kernel" if case.years else case.selection or variant.projection.selection
     population = Population.build(variant, fit.estimate(estimate, runs.draws) if fit else None).with_values(case.values)
+    for key, catastrophe in variant.projection.catastrophes.items():
+        check_possible(catastrophe.change, population, f"projection.catastrophes.{key}")
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     run = Run(seed, trajectories, runs.years, runs.burn_in)
     at = variant.projection.at if case.at is None else case.at
     setting = Setting(population, Environment(selection, at=at), run, case, fit, runs.draws, read, runs=runs)
     if spec := variant.projection.covariates:
         tables = read(variant.data_in_use())
-        years, values = supplied_covariates(variant, tables, population.inputs({}), fit.years if fit else None)
+        recorded = pd.DataFrame(fit.covariates, fit.years) if fit else pd.DataFrame()
+        years, values = supplied_covariates(variant, tables, population.inputs({}), recorded)
         weather = Weather(values, spec.in_order, tuple(years.tolist()), tables[spec.table].source)
         setting.environment = replace(setting.environment, weather=(setting.from_now(weather),))
     if case.years:

@@ -4,7 +4,7 @@ import numpy as np
 
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import Setting
-from vitalaxes.population.density import ADVICE, compare_densities
+from vitalaxes.population.density import ADVICE, compare_densities, computed_covariates
 
 
 def regulated_by_place(setting: Setting, key: str, *, from_census: bool) -> bool:
@@ -13,6 +13,11 @@ def regulated_by_place(setting: Setting, key: str, *, from_census: bool) -> bool
     population, at = setting.population, setting.environment.at
     if not (setting.fit and population.cycle.density):
         return False
+    fitted = population.parameters.fitted_years
+    local = set(computed_covariates(population, setting.fit)) & set(population.study.local)
+    if local and fitted and len(fitted.sites) > 1:
+        advice = "use 'method: stan', give a rate 'random: [plot]', and write 'start: last_census'"
+        raise InputError(f"{key}: '{min(local)}' is each site's own density, and a REML fit joins the sites; {advice}")
     densities = compare_densities(population, setting.fit, setting.read(population.study.data_in_use()))
     if from_census and (wrong := [density for density in densities if not density.agrees]):
         raise InputError(f"{key}.start: {wrong[0].finding} {ADVICE}")

@@ -85,6 +85,11 @@ class Environment:
     # Years count from now, so the axes' trends act.
     trending: bool = False
 
+    @property
+    def in_order(self) -> bool:
+        """Whether it has weather that is met in order, and so no long run."""
+        return any(weather.in_order for weather in self.weather)
+
 
 class YearSource:
     """Draws the inputs of a projection. One seed gives the same random numbers to every scenario."""

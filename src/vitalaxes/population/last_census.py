@@ -9,6 +9,7 @@ from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.population.censused import Group, find_groups, hidden_states
 from vitalaxes.population.model import Population
+from vitalaxes.spec import expression
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def _all_sized(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def _ends_empty(group: Group, year: int, shares: np.ndarray | None) -> bool:
+def _ends_empty(group: Group, year: int, shares: np.ndarray | None, *, no_young: bool) -> bool:
     """Whether the census after this year was made, and found none of the group alive."""
     records, ledger = group.records, group.records.ledger
     years = records.numbers(records.year_column)
@@ -63,12 +64,28 @@ def _ends_empty(group: Group, year: int, shares: np.ndarray | None) -> bool:
         return False
     if ledger is not None:
         there, there_next = ledger["there"].to_numpy(), ledger["there_next"].to_numpy()
-        found_dead = (records.numbers("survived") == 0) & (records.numbers("next_census") == 1)
-        return not ((there_next & last) | (there & later)).any() and bool(found_dead[last & there].all())
+        fates, looked_for = (records.numbers(name)[last & there] for name in ("survived", "next_census"))
+        # A few may have been lost, and not found dead.
+        ended = (looked_for == 1).all() and not (fates == 1).any() and 2 * np.sum(fates == 0) >= len(fates)
+        return bool(ended) and not ((there_next & last) | (there & later)).any()
     if not group.left_no_one[last & group.rows].all():
         return False
-    # Class counts do not list next year's young, so it takes a later row that counts no one.
-    return bool(group.next_size or (later.any() and not group.number[later].any()))
+    # Class counts do not list next year's young, so it takes a count of no young, or a later row that counts no one.
+    return bool(group.next_size or (not group.number[later].any() and (later.any() or no_young)))
+
+
+def _has_no_young(population: Population, tables: dict[str, Records], year: int) -> bool:
+    """Whether every route of birth has a fitted factor that was recorded in this year, and was 0 throughout."""
+    study, cycle = population.study, population.cycle
+
+    def was_zero(key: str) -> bool:
+        records = tables[study.rates[key].table_among(tables)]
+        values = records.numbers(str(study.rates[key].response))[records.numbers(records.year_column) == year]
+        return len(values) > 0 and bool((values == 0).all())
+
+    births = [factors for step, factors in zip(cycle.transitions, population.events, strict=True) if step.offspring]
+    fitted = [[key for key in study.fitted if expression.name(key) in factors] for factors in births]
+    return bool(births) and not cycle.immigration and all(any(map(was_zero, keys)) for keys in fitted)
 
 
 def _has_newcomers(population: Population, tables: dict[str, Records], year: int) -> bool:
@@ -102,6 +119,8 @@ def last_census(population: Population, tables: dict[str, Records], shares: np.n
     unvisited = earlier["number"][~earlier["after"]].sum() / max(earlier["number"].sum(), 1)
     individuals = [_all_sized(own[own["year"] == year]) for own in seen]
     states = [group.states for group in groups]
-    gone = all(_ends_empty(group, year, shares) for group in groups) and not _has_newcomers(population, tables, year)
+    no_young = _has_no_young(population, tables, year)
+    gone = all(_ends_empty(group, year, shares, no_young=no_young) for group in groups)
+    gone = gone and not _has_newcomers(population, tables, year)
     hidden = hidden_states(population, groups)
     return LastCensus(year, states, individuals, hidden, history, has_lives, float(unvisited), gone)

@@ -38,8 +38,8 @@ class Covariates(Strict):
     """Go through the years in order: a forecast from the last census on, and past years from the first, again and
     again. Otherwise they are resampled."""
     anomalies: bool | None = None
-    """Whether the column of a centred window holds departures from the recorded mean, and not the weather as measured.
-    It is needed only where the values leave that open."""
+    """Whether its columns hold departures from the recorded means, and not the values as measured. It is needed only
+    where the values leave that open."""
 
 
 class Projection(Strict):

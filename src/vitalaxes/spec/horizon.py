@@ -68,8 +68,9 @@ class HorizonAnalysis(Analysis):
             raise ValueError(f"{place}: {advice}")
         if self.ceiling and self.ceiling <= self.threshold:
             raise ValueError(f"{place}.ceiling: must be above the threshold")
+        yearly = "a table of yearly covariates goes under projection.covariates"
         for key, climate in self.climates.items():
             if not (study.windows_in_use and study.data and climate.table in study.data.tables):
-                raise ValueError(f"{place}.climates.{key}: needs a window in use, and the name of a table")
+                raise ValueError(f"{place}.climates.{key}: needs a window in use, and the name of a table; {yearly}")
             if climate.years[1] - climate.years[0] < (self.years - study.step if climate.in_order else 0):
                 raise ValueError(f"{place}.climates.{key}: too few years for the horizon")

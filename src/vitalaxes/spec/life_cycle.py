@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from vitalaxes.errors import suggest
 from vitalaxes.spec.base import Expression, Name, Strict
-from vitalaxes.spec.expression import DEEPEST, MOST_PARTS, Expr, combine, literal, name, parse
+from vitalaxes.spec.expression import DEEPEST, MOST_PARTS, Expr, literal, name, parse
 from vitalaxes.spec.vital_rate import SIZE, Rate
 
 MOST_PRODUCTS = 1000  # sums within a product double them
@@ -90,13 +90,18 @@ class MeshSettings(Strict):
 
 
 def _products(tree: Expr) -> list[list[Expr]]:
-    """The factors of each term, once sums are multiplied out. A divisor is left out."""
-    if tree.op == "add":
+    """The factors of each term, once sums are multiplied out. Divisors, exponents and conditions are left out."""
+    if tree.op in ("add", "min"):
         return [factors for term in tree.args for factors in _products(term)]
     if tree.op == "multiply":
         left, right = map(_products, tree.args)
         return [first + second for first in left for second in right][:MOST_PRODUCTS]
-    return _products(tree.args[0]) if tree.op == "divide" else [[tree]]
+    if tree.op == "when":
+        return _products(tree.args[1])
+    rises_with_base = tree.op == "power" and tree.args[1].op == "literal" and tree.args[1].value > 0
+    if tree.op in ("divide", "sqrt") or (rises_with_base and tree.args[0].op == "name"):
+        return _products(tree.args[0])
+    return [[tree]]
 
 
 def _may_pass_one(factor: Expr, shares: set[str]) -> bool:
@@ -166,6 +171,15 @@ class LifeCycle(Strict):
 
         return parse(step.rate).substitute(expand).operands("multiply")
 
+    def _terms(self, text: str) -> list[list[Expr]]:
+        """The factors of each term of an expression, with all definitions written out."""
+        definitions = self.derived | self.density
+
+        def expand(key: str) -> Expr:
+            return parse(definitions[key]).substitute(expand) if key in definitions else name(key)
+
+        return _products(parse(text).substitute(expand))
+
     @property
     def named(self) -> set[str]:
         """All that its expressions use."""
@@ -181,9 +195,7 @@ class LifeCycle(Strict):
         """
         probabilities = {key for key, rate in rates.items() if rate.family in ("bernoulli", "binomial")}
         small = {key for key, value in self.constants.items() if 0 <= value <= 1} - set(self.ratios)
-        products = [
-            (step, own) for step in self.transitions for own in _products(combine("multiply", self.factors(step)))
-        ]
+        products = [(step, own) for step in self.transitions for own in self._terms(step.rate)]
         chances = probabilities | {key for key in small for _, own in products if 1.0 - name(key) in own}
         chances |= {key for key in small for step, own in products if name(key) in own and not step.offspring}
         for _, factors in products:
@@ -195,9 +207,9 @@ class LifeCycle(Strict):
     @property
     def amounts(self) -> set[str]:
         """The names that multiply a number of individuals, and so cannot be negative."""
-        trees = [combine("multiply", self.factors(step)) for step in self.transitions]
-        trees += map(parse, self.immigration.values())
-        return {own.value for tree in trees for factors in _products(tree) for own in factors if own.op == "name"}
+        texts = [*(step.rate for step in self.transitions), *self.immigration.values()]
+        factors = {own.value for text in texts for term in self._terms(text) for own in term if own.op == "name"}
+        return factors - {key for key, value in self.constants.items() if value < 0}  # such as a slope
 
     @property
     def regulated(self) -> bool:

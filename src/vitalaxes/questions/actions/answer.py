@@ -139,6 +139,8 @@ def _terms_of_goal(row: pd.Series) -> str:
     if row["measure"] == "risk":
         return f" That is the risk of {falling(row)}, {terms(row)}."
     assumes = f" It assumes {words(row['assumes'])}." if pd.notna(row["assumes"]) else ""
+    if row.get("growth_over") == "horizon":
+        return f"{assumes} That growth is the mean of the next {row['years']} years."
     return assumes + " That growth is for the years as they are now, without the trend." * bool(row["leaves_out_trend"])
 
 

@@ -5,18 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from vitalaxes.aliases import Floats, Tables
+from vitalaxes.aliases import Tables
 from vitalaxes.jobs.cases import Setting
-from vitalaxes.jobs.horizon import Horizon, Scenario
+from vitalaxes.jobs.horizon import Horizon
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.growth import stochastic_growth
-from vitalaxes.population.model import TINY
+from vitalaxes.population.possible import check_possible
 from vitalaxes.population.runs_of_years import of_axes
 from vitalaxes.questions.actions.goals import goal_tables
+from vitalaxes.questions.actions.growth import growth_to_horizon
 from vitalaxes.questions.actions.keys import NO_ACTION, Actions
-from vitalaxes.questions.actions.limits import make_room, report_eviction
 from vitalaxes.questions.actions.ranking import by_growth, by_risk
-from vitalaxes.questions.actions.scenarios import check_possible, held_constants, is_uncertain, scenario_of
+from vitalaxes.questions.actions.room import make_room, report_eviction
+from vitalaxes.questions.actions.scenarios import held_constants, is_uncertain, scenario_of
 from vitalaxes.summaries import Stacks
 
 FEWEST_WITH_CUTS = 40
@@ -37,29 +38,6 @@ def _refine_mesh(setting: Setting, spec: Actions) -> None:
         setting.use_mesh(replace(mesh, points=mesh.points * -(-FEWEST_WITH_CUTS // mesh.points)))
 
 
-def _without_late_additions(horizon: Horizon, scenario: Scenario) -> Floats:
-    """The expected totals, (census, draw, trajectory). Once a population is lost, nobody is added to it."""
-    population, environment = scenario
-    totals = horizon.totals(scenario, horizon.numbers[0], expected=True)[0]
-    lost = totals < horizon.spec.threshold
-    others = tuple(effect for effect in population.effects if effect.how != "add")
-    if len(others) == len(population.effects) or not lost.any():
-        return totals
-    unaided = horizon.totals((replace(population, effects=others), environment), horizon.numbers[0], expected=True)[0]
-    aided_then, unaided_then = (np.take_along_axis(own, lost.argmax(axis=0)[None], axis=0) for own in (totals, unaided))
-    going_on = aided_then * np.divide(unaided, unaided_then, out=np.zeros_like(unaided), where=unaided_then > 0)
-    return np.where((lost.cumsum(axis=0) - lost) > 0, going_on, totals)
-
-
-def _growth_to_horizon(horizon: Horizon, scenario: Scenario) -> Floats:
-    """By draw. A trajectory that is emptied counts until then, as ending with at most half an individual."""
-    totals = _without_late_additions(horizon, scenario)
-    last = len(totals) - 1 - (totals[::-1] > 0).argmax(axis=0)
-    final, emptied = np.take_along_axis(totals, last[None], axis=0)[0], last < len(totals) - 1
-    change = np.log(np.where(emptied, np.minimum(final, 1) / 2, final) + TINY) - np.log(totals[0] + TINY)
-    return np.mean(change / ((last + emptied) * horizon.step), axis=1)
-
-
 def _ranked(setting: Setting, spec: Actions, environment: Environment) -> Tables:
     if setting.population.parameters.draws == 1 and any(map(is_uncertain, spec.options.values())):
         run = replace(setting.run, trajectories=setting.runs.trajectories)
@@ -70,12 +48,13 @@ def _ranked(setting: Setting, spec: Actions, environment: Environment) -> Tables
     population = horizon.population
     long_run = all(action.has_long_run for action in spec.options.values())
     long_run &= not (population.cycle.regulated or of_axes(population, "trend"))
-    long_run &= not any(weather.in_order for weather in environment.weather)
+    long_run &= not environment.in_order
     growth = [stochastic_growth(*scenario, setting.run).by_draw for scenario in scenarios] if long_run else []
     if not (long_run := long_run and bool(np.isfinite(growth).all())):  # sooner or later, a year leaves no one
-        growth = [_growth_to_horizon(horizon, scenario) for scenario in scenarios]
+        growth = [growth_to_horizon(horizon, scenario) for scenario in scenarios]
     outcomes, names = horizon.outcomes(scenarios, horizon.numbers), [NO_ACTION, *spec.options]
-    table = pd.DataFrame({"action": names, **by_growth(np.array(growth)), **by_risk(outcomes, np.array(growth))})
+    waits = [0, *(action.from_year - 1 for action in spec.options.values())]
+    table = pd.DataFrame({"action": names, **by_growth(np.array(growth)), **by_risk(outcomes, np.array(growth), waits)})
     table["cost"] = [np.nan, *(action.cost or np.nan for action in spec.options.values())]
     table["growth_gain_per_cost"] = table["change_median"] / table["cost"]
     table["risk_drop_per_cost"] = -table["risk_change"] / table["cost"]
@@ -89,8 +68,8 @@ def actions(setting: Setting, spec: Actions) -> Tables:
     regime = setting.cycling(spec.interval).regime
     climates = {name: replace(own, regime=regime) for name, own in setting.climates(spec).items()}
     setting.settle_mesh(next(iter(climates.values())))
-    for option in spec.options.items():
-        check_possible(*option, setting.population)
+    for key, action in spec.options.items():
+        check_possible(action.change, setting.population, f"analyses.actions.options.{key}")
     # A rehearsal keeps its mesh, and a search would only repeat the same projections.
     rehearsal, stacks = setting.rehearsed is not None, Stacks()
     if spec.goal and not rehearsal:

@@ -14,10 +14,12 @@ from vitalaxes.population.effects import Effect
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.growth import stochastic_growth
 from vitalaxes.population.model import Population
+from vitalaxes.population.possible import is_possible
 from vitalaxes.population.runs_of_years import of_axes
 from vitalaxes.progress import track
+from vitalaxes.questions.actions.growth import growth_to_horizon
 from vitalaxes.questions.actions.keys import Actions, Goal
-from vitalaxes.questions.actions.limits import is_possible, make_room, report_eviction
+from vitalaxes.questions.actions.room import make_room, report_eviction
 from vitalaxes.spec.expression import evaluate, name
 from vitalaxes.spec.vital_rate import SIZE
 from vitalaxes.summaries import Stacks
@@ -126,10 +128,18 @@ def _either_way(surplus: Surplus, ladders: tuple[Floats, ...], now: Floats) -> t
     return max(tried, key=lambda found: np.median(found[2]))
 
 
+def _log_growth(horizon: Horizon, population: Population, draws: Integers) -> Floats:
+    """Weather that is met in order has no long run."""
+    if horizon.usual.in_order:
+        return growth_to_horizon(horizon, (population, horizon.usual))[draws]
+    return stochastic_growth(
+        population, horizon.usual, replace(horizon.setting.run, draws=tuple(draws.tolist()))
+    ).by_draw
+
+
 def _growth_surplus(horizon: Horizon, lever: Lever, goal: float) -> Surplus:
     def surplus(amounts: Floats, draws: Integers) -> Floats:
-        run, population = replace(horizon.setting.run, draws=tuple(draws.tolist())), horizon.population
-        return stochastic_growth(lever.pulled(population, amounts), horizon.usual, run).by_draw - np.log(goal)
+        return _log_growth(horizon, lever.pulled(horizon.population, amounts), draws) - np.log(goal)
 
     return surplus
 
@@ -178,16 +188,18 @@ def goal_tables(setting: Setting, spec: Actions, goal: Goal, environment: Enviro
         make_room(setting, lever.pulled(setting.population, lever.ladders[0][-1:]), environment)
     horizon = Horizon(setting, spec, environment)
     stacks, usual = Stacks(), (horizon.population, environment)
-    has_trend = bool(goal.growth and of_axes(horizon.population, "trend"))
+    long_run = bool(goal.growth) and not environment.in_order
+    has_trend = bool(long_run and of_axes(horizon.population, "trend"))
     terms = horizon.terms() | {
-        "assumes": setting.assumptions(with_trend=not goal.growth),
+        "assumes": setting.assumptions(with_trend=not long_run),
+        "growth_over": "long run" if long_run else "horizon",
         "leaves_out_trend": has_trend,
     }
     measure, level = ("growth", goal.growth) if goal.growth else ("risk", goal.risk)
     assert level is not None
     now: Any
     if goal.growth:
-        now = stochastic_growth(*usual, horizon.setting.run).by_draw - np.log(level)
+        now = _log_growth(horizon, horizon.population, np.arange(horizon.population.parameters.draws)) - np.log(level)
     else:
         now = horizon.one_batch(usual, horizon.numbers)[0].extinct.mean()
     for lever in track(tried, "goal"):

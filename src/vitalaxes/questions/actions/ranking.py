@@ -61,18 +61,21 @@ def ranks(risks: Floats, gains: Floats) -> Integers:
     return np.argsort(order) + 1
 
 
-def by_risk(outcomes: list[Outcome], growth: Floats) -> dict[str, Floats]:
-    """The table's columns about risk."""
+def by_risk(outcomes: list[Outcome], growth: Floats, waits: list[int]) -> dict[str, Floats]:
+    """The table's columns about risk. `waits` has the years that pass before each action begins."""
+    # Growth breaks a tie only so far as there is still a population when the action begins.
+    in_time = np.array([np.mean(outcomes[0].falls >= wait) for wait in waits])
+    gains = np.where(in_time[:, None] > 0, _gains(growth), 0.0) * in_time[:, None]
     extinct = np.array([own.extinct for own in outcomes])
     risks = pd.DataFrame(map(risk_of, extinct)).add_prefix("risk_").rename(columns={"risk_risk": "risk"})
     # Draws are independent of each other. With only one, its trajectories are.
     runs = extinct.mean(axis=2) if extinct.shape[1] > 1 else 1.0 * extinct[:, 0]
-    in_each_draw = -extinct.sum(axis=2) + rankdata(growth.round(TIE), "min", axis=0) / (len(growth) + 1)
+    in_each_draw = -extinct.sum(axis=2) + rankdata(gains.round(TIE), "min", axis=0) / (len(growth) + 1)
     return {
         **{str(key): column.to_numpy() for key, column in risks.items()},
         "risk_change": (runs - runs[0]).mean(axis=1),
         "risk_change_mc_error": _error(runs - runs[0]),
         "minimum": np.array([own.lowest.mean() for own in outcomes]),
-        "rank_by_risk": ranks(runs, quantiles(_gains(growth).T)["median"]).astype(int),
+        "rank_by_risk": ranks(runs, quantiles(gains.T)["median"]).astype(int),
         "chance_best_risk": _chance_best(in_each_draw),
     }

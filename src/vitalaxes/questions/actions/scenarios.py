@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vitalaxes.errors import InputError
 from vitalaxes.jobs.horizon import Scenario
 from vitalaxes.population.effects import ALWAYS, Effect
 from vitalaxes.population.environment import Regime
 from vitalaxes.population.model import Population
 from vitalaxes.questions.actions.keys import Action
-from vitalaxes.questions.actions.limits import is_possible, most_survival
 from vitalaxes.seeds import generator
 from vitalaxes.spec.expression import evaluate, literal, name
 
@@ -41,16 +39,6 @@ def scenario_of(key: str, action: Action, usual: Scenario, horizon: int, seed: i
             else replace(environment, other_regime=(regime, steps))
         )
     return population, environment
-
-
-def check_possible(key: str, action: Action, usual: Population) -> None:
-    place = f"analyses.actions.options.{key}"
-    usual.check_sizes(action.change, place)
-    for position in map(literal, (0, 1)):
-        changed = usual.with_effects(*(Effect.of(change, position, ALWAYS) for change in action.change))
-        if not is_possible(usual, changed):
-            cause = f"the routes of survival from one state would add up to {most_survival(changed):.3g}"
-            raise InputError(f"{usual.study.name}: {place}: {cause}; lower another route in the same action")
 
 
 def held_constants(action: Action, population: Population) -> list[str]:

@@ -29,5 +29,7 @@ def still_there(population: Population, tables: dict[str, Records]) -> Iterator[
 
 def density_as_recorded(population: Population, fit: Fit, tables: dict[str, Records]) -> Iterator[Check]:
     for density in compare_densities(population, fit, tables):
+        if density.partial and density.agrees:
+            continue
         gap = density.computed - density.recorded
         yield Check("density", "ok" if density.agrees else "alarm", gap, density.finding, ADVICE)
