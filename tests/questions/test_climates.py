@@ -43,6 +43,8 @@ def test_actions_are_ranked_in_each_climate(tables):
     assert risks.loc["warming", "risk"].tolist() == pytest.approx([0.75, 0.002, 0.27], abs=0.22)
     assert risks.loc["warming", "rank_by_risk"].tolist() == [3, 1, 2]
     assert risks.loc["past", "risk"].max() < 0.1
+    alone = tables["viability"].set_index("climate").loc["warming", "risk"]
+    assert risks.loc[("warming", "no_action"), "risk"] == pytest.approx(alone, abs=0.005)
 
 
 def test_the_first_screen_speaks_of_one_climate(herb, tables):

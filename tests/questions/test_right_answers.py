@@ -5,10 +5,12 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from answer_cases import ANSWERS, asked, fitted, loaded
 from examples import ANNUAL, study
 
 from vitalaxes import api
+from vitalaxes.locations import WORKFLOW
 from vitalaxes.planning.check import checked_census
 from vitalaxes.questions.actions.answer import answer
 from vitalaxes.questions.actions.ranking import ranks
@@ -151,6 +153,14 @@ def test_life_history_has_the_catastrophes(tmp_path):
     values, spared = table.drop_duplicates("quantity").set_index("quantity")["median"], 1 - 0.3 * 0.8
     expected = [1.1 * spared, 1 / (1 - 0.7 * spared), 0.4 * spared / (1 - 0.7 * spared)]
     assert values[["growth", "lifespan", "net_reproductive_rate"]].tolist() == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_catastrophe_beside_an_integrated_model_is_refused(tmp_path):
+    birds = yaml.safe_load((WORKFLOW / "config" / "studies" / "hoopoe.yaml").read_text())
+    birds["projection"] = {"catastrophes": {"flood": {"chance": 0.5, "change": {"remove_share": 0.9}}}}
+    (tmp_path / "birds.yaml").write_text(yaml.safe_dump(birds))
+    with pytest.raises(api.InputError, match=r"projection.*an integrated model has its own keys"):
+        api.load_study(tmp_path / "birds.yaml")
 
 
 @pytest.mark.parametrize(("file", "year"), [("extinct.csv", 2014), ("dwindled.csv", 2018)])

@@ -126,4 +126,6 @@ class StudyPlan:
             # The records say where density was measured, and so whose numbers it follows.
             cycles = [self.variants[name].life_cycle for name in variants if name in self.fitted]
             reads |= spec.has_horizon and any(cycle and cycle.density for cycle in cycles)
-            yield self.job(kind.key, run, self.tables(*tables), needs, study=study, records=reads)
+            # Questions about one risk meet the same years, so that chance does not give a report two values of it.
+            seed = self.seed("viability" if spec.has_horizon else kind.key)
+            yield self.job(kind.key, run, self.tables(*tables), needs, study=study, records=reads, seed=seed)
