@@ -54,14 +54,20 @@ data {
   vector[n_rates] centre;  // of the intercepts' priors
   vector[n_ages] start;
 }
+transformed data {
+  // What the nests alone say of each year's log productivity, and how precisely. They say nothing of survival.
+  matrix[n_rates, n_years - 1] nest_precision = append_row(rep_matrix(0, n_survivals, n_years - 1), young);
+  matrix[n_rates, n_years - 1] nest_estimate
+    = append_row(rep_matrix(0, n_survivals, n_years - 1), log(young + 0.5) - log(mothers + 0.1));
+}
 parameters {
   vector[n_rates] level;
   vector[n_slopes] slope;
   vector<lower=-1, upper=1>[n_constants] constant;
   vector<lower=0>[2] shared_sd;
   vector<lower=0>[2] own_sd;
-  matrix[2, n_years - 1] shared_score;
-  matrix[n_rates, n_years - 1] own_score;
+  matrix[2, n_years - 1] shared_raw;
+  matrix[n_rates, n_years - 1] own_raw;
   vector[2] recapture_level;
   real<lower=0> recapture_sd;
   row_vector[n_years - 1] recapture_score;
@@ -75,10 +81,25 @@ transformed parameters {
   matrix[n_rates, n_years - 1] predictor;
   matrix[n_ages, n_years] residents;
   vector[n_years] immigrants = rep_vector(0, n_years);
+  real score_density;  // the year scores' log prior, with the Jacobian from their raw values
   {
+    // Many nests pin a year's productivity down, and its scores would then lie on a thin ridge with their SDs. So each
+    // score is sampled about its rough mean and SD given the nests. That changes the coordinates, and not the model.
+    matrix[n_rates, n_years - 1] fixed = rep_matrix(centre + level, n_years - 1) + (climate_map * slope) * climate;
+    matrix[n_rates, 2] loading = diag_post_multiply(shared_map, shared_sd);
+    vector[n_rates] rate_sd = kind_map * own_sd;
+    matrix[n_rates, n_years - 1] own_precision = 1 + diag_pre_multiply(square(rate_sd), nest_precision);
+    matrix[n_rates, n_years - 1] weight = nest_precision ./ own_precision;
+    matrix[2, n_years - 1] shared_precision = 1 + square(loading') * weight;
+    matrix[2, n_years - 1] shared_score
+      = (loading' * (weight .* (nest_estimate - fixed))) ./ shared_precision + shared_raw ./ sqrt(shared_precision);
+    matrix[n_rates, n_years - 1] with_shared = fixed + loading * shared_score;
+    matrix[n_rates, n_years - 1] own_score
+      = diag_pre_multiply(rate_sd, weight .* (nest_estimate - with_shared)) + own_raw ./ sqrt(own_precision);
+    score_density = -0.5 * (sum(square(shared_score) + log(shared_precision)) + sum(square(own_score) + log(own_precision)));
+
     matrix[n_rates, n_years - 1] before_density
-      = rep_matrix(centre + level - density_map * slope, n_years - 1) + (climate_map * slope) * climate
-        + diag_post_multiply(shared_map, shared_sd) * shared_score + diag_pre_multiply(kind_map * own_sd, own_score);
+      = with_shared + diag_pre_multiply(rate_sd, own_score) - rep_matrix(density_map * slope, n_years - 1);
     matrix[n_rates, n_years - 1] per_female
       = diag_pre_multiply(density_map * slope / typical,
                           exp(-(ricker_map * constant) * climate) ./ (1 + (holt_map * constant) * climate));
@@ -144,8 +165,7 @@ model {
   recapture_sd ~ normal(0, 0.75);
   arrival ~ normal(0, [1, 1, 2, 1.5]');
   arrival_sd ~ normal(0, 0.75);
-  to_vector(shared_score) ~ std_normal();
-  to_vector(own_score) ~ std_normal();
+  target += score_density;
   recapture_score ~ std_normal();
   arrival_score ~ std_normal();
   start_score ~ std_normal();
