@@ -69,6 +69,12 @@ def test_plants_added_after_the_loss_rank_last(tmp_path):
     assert "For the cost, fence takes most off the risk" in findings.answers[0]
 
 
+def test_an_action_that_does_as_much_as_the_best_is_named_beside_it(tmp_path):
+    twins = {key: {"change": {"rate": "survival", "losses_times": 0.5}} for key in ("fence", "wall")}
+    _, findings = ranked(tmp_path, "late-addition", {"analyses": {"actions": {"options": twins}}})
+    assert findings.briefs[0].text.endswith("'Wall' lowers the risk about as much.")
+
+
 def test_a_change_that_begins_after_the_loss_breaks_no_tie(tmp_path):
     late = {"change": {"rate": "seeds", "times": 100}, "from_year": 45}
     actions = {"chance_fates": False, "options": {"fence": {"change": {"losses_times": 0.99}}, "late": late}}
@@ -86,10 +92,18 @@ def test_no_catastrophe_has_more_survive_than_there_were(tmp_path):
         ranked(tmp_path, "late-addition", changes)
 
 
-def test_risk_decides_and_growth_breaks_ties():
-    runs = np.arange(1000)
-    risks = np.array([runs < 500, runs < 100, (runs > 0) & (runs < 102), runs < 200], dtype=float)
-    assert ranks(risks, gains=np.array([0, 0.01, 0.02, 0.3])).tolist() == [4, 2, 1, 3]
+@pytest.mark.parametrize(
+    ("lost", "expected"),
+    [
+        ([(0, 500), (0, 100), (1, 102), (0, 200)], [4, 1, 2, 3]),  # the lowest risk, however narrowly
+        ([(0, 500), (0, 100), (5, 105), (0, 200)], [4, 2, 1, 3]),  # equal
+        ([(0, 500), (0, 1), (1, 3), (0, 200)], [4, 2, 1, 3]),  # both under 1%
+        ([(0, 500), (2, 500), (1, 502), (0, 600)], [3, 2, 1, 4]),  # no better than doing nothing
+    ],
+)
+def test_risk_decides_and_growth_breaks_ties(lost, expected):
+    risks = np.array([np.isin(np.arange(1000), range(*runs)) for runs in lost], dtype=float)
+    assert ranks(risks, gains=np.array([0, 0.01, 0.02, 0.3])).tolist() == expected
 
 
 def sowing(**change):

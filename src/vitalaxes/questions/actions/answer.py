@@ -32,6 +32,15 @@ def _over(row: pd.Series) -> str:
     return "" if row["growth_over"] == "long run" else f", averaged over the next {row['years']} years"
 
 
+def _rival(table: pd.DataFrame, best: pd.Series) -> str:
+    """Name the next action, if the runs cannot tell its risk from the best one's."""
+    second = table.sort_values("rank_by_risk").iloc[1]
+    if not second.get("risk_as_low"):
+        return ""
+    more = ", and adds more to growth" * bool(second["change_median"] > best["change_median"])
+    return f" '{capital(words(second['action']))}' lowers the risk about as much{more}."
+
+
 def _brief(table: pd.DataFrame, risk: str) -> str:
     """Name the best action. `risk` is the words for what it lowers."""
     idle, best = table.iloc[0], table.loc[table["rank_by_risk"].idxmin()]
@@ -39,11 +48,12 @@ def _brief(table: pd.DataFrame, risk: str) -> str:
         return f"no action does better than doing nothing, which leaves {risk} at {chance(idle['risk'])}."
     name, points = f"'{words(best['action'])}'", in_points(best["change_median"], idle["log_growth"])
     growth = f"about {abs(points):.1f} points a year{_over(idle)}"
-    rivals = idle["draws"] > 1 and len(table) > 2
-    sure = f" (chance of being best: {chance(best['chance_best_risk'])})" * bool(rivals)
+    several = idle["draws"] > 1 and len(table) > 2
+    sure = f" (chance of being best: {chance(best['chance_best_risk'])})" * bool(several)
     if _lowers_risk(best):
-        drop = f"from {chance(idle['risk'])} to {chance(best['risk'])}"
-        text = f"{name} does most to lower {risk}: {drop}{sure}. Growth {'gains' if points >= 0 else 'loses'} {growth}."
+        drop, rival = f"from {chance(idle['risk'])} to {chance(best['risk'])}", _rival(table, best)
+        text = f"{name} does most to lower {risk}: {drop}{'' if rival else sure}."
+        text += f" Growth {'gains' if points >= 0 else 'loses'} {growth}.{rival}"
     else:
         text = f"no action clearly lowers {risk}, which is {chance(idle['risk'])}."
         text += f" So growth decides: {name} adds {growth}{sure}." * bool(points > 0)

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from vitalaxes.aliases import Floats, Integers
+from vitalaxes.aliases import Floats, Integers, Mask
 from vitalaxes.jobs.horizon import Outcome
 from vitalaxes.population.risk import risk_of
 from vitalaxes.summaries import quantiles
 
 TIE = 10  # decimal places
 LARGEST_TIE = 0.01  # in risk, however noisy the runs are
+NEGLIGIBLE = 0.005  # a risk that is reported as "under 1%"
 
 
 def _chance_best(scores: Floats) -> Floats:
@@ -47,17 +48,26 @@ def _error(differences: Floats) -> Floats:
     return differences.std(axis=1, ddof=1) / np.sqrt(differences.shape[1])
 
 
+def _as_low(risks: Floats, lowest: int) -> Mask:
+    """Which rows of (action, run) are within two Monte Carlo errors of this one."""
+    above = risks - risks[lowest]
+    return above.mean(axis=1) <= np.minimum(2 * _error(above), LARGEST_TIE) + 10.0**-TIE
+
+
 def ranks(risks: Floats, gains: Floats) -> Integers:
     """Rank the actions from their risk in each independent run, (action, run), and their gains in growth.
 
-    Risks tie if they are within two Monte Carlo errors of the lowest that is left, since noise would then order them.
+    Equal risks tie. So do those within the noise of the runs, where they are all but 0 or 1, or no lower than that of
+    doing nothing: only noise would order them there.
     """
-    left, order = np.arange(len(risks)), []
-    while len(left):
-        above = risks[left] - risks[left[risks[left].mean(axis=1).argmin()]]
-        tied = left[above.mean(axis=1) <= np.minimum(2 * _error(above), LARGEST_TIE) + 10.0**-TIE]
+    means, left, order = risks.mean(axis=1), np.ones(len(risks), dtype=bool), []
+    extreme = np.minimum(means, 1 - means) < NEGLIGIBLE
+    while left.any():
+        lowest = int(np.where(left, means, np.inf).argmin())
+        as_low = _as_low(risks, lowest)
+        tied = np.flatnonzero(left & as_low & (extreme | as_low[0] | np.isclose(means, means[lowest])))
         order.append(tied[gains[tied].round(TIE).argmax()])
-        left = left[left != order[-1]]
+        left[order[-1]] = False
     return np.argsort(order) + 1
 
 
@@ -77,5 +87,6 @@ def by_risk(outcomes: list[Outcome], growth: Floats, waits: list[int]) -> dict[s
         "risk_change_mc_error": _error(runs - runs[0]),
         "minimum": np.array([own.lowest.mean() for own in outcomes]),
         "rank_by_risk": ranks(runs, quantiles(gains.T)["median"]).astype(int),
+        "risk_as_low": _as_low(runs, int(runs.mean(axis=1).argmin())),
         "chance_best_risk": _chance_best(in_each_draw),
     }
