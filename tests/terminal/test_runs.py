@@ -43,7 +43,7 @@ def test_a_run_in_a_pipe_is_a_few_plain_lines_that_end_with_the_answer(finished)
     assert re.fullmatch(r"Running annual: \d+ jobs, about \d+ seconds\.", lines[0])
     assert re.search(r"Projections and checks done; .*about \d+ \w+ left", finished.output)
     assert ANSWER.search(finished.output.partition("Finished in ")[2])
-    assert lines[-2:] == ["*** SMOKE SCALE: for testing only", f"Report: {Path('results/report.html')}"]
+    assert lines[-2:] == ["*** SMOKE SCALE: for testing only", f"Report: {Path('results/annual/report.html')}"]
     assert len(lines) < 25
     assert "\x1b" not in finished.output
 
