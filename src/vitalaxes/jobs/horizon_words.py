@@ -14,7 +14,7 @@ MANY_UNVISITED = 0.1
 def leading_climate(tables: Tables, among: Iterable[str]) -> str:
     """The one of these climates that the first screen speaks of: that with the highest risk if nothing is done.
 
-    Each question has its own random years, so all go by the same table. Equal risks go by the smallest number reached.
+    Questions can differ in their terms, so all go by the same table. Equal risks go by the smallest number reached.
     """
     names, idle = list(dict.fromkeys(among)), []
     if "viability" in tables:

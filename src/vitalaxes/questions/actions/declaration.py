@@ -30,5 +30,5 @@ QUESTION = Question(
     Actions,
     title="What should be done?",
     method="Each action was projected with the same parameter draws, starting numbers and years as no action. "
-    "They were ranked by the risk that they leave, and by growth where the risks were within Monte Carlo error.",
+    "They were ranked by the risk that they leave, and by growth where those risks tied.",
 )
