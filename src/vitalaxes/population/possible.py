@@ -31,7 +31,6 @@ def is_possible(usual: Population, changed: Population) -> bool:
 
 def check_possible(changes: list[Change], usual: Population, place: str) -> None:
     """Refuse changes that, at either end of their ranges, would have more survive than there were."""
-    usual.check_sizes(changes, place)
     for position in map(literal, (0, 1)):
         changed = usual.with_effects(*(Effect.of(change, position, ALWAYS) for change in changes))
         if not is_possible(usual, changed):

@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
-from vitalaxes.spec.expression import parse
-
 if TYPE_CHECKING:
     from vitalaxes.spec.study import Study
 
@@ -87,9 +85,7 @@ def _of_projections(study: "Study") -> Idle:
         yield "projection.estimate", "no rate is fitted"
     if not cycle.continuous:
         yield "life_cycle.mesh", "no state is continuous"
-    texts = [step.rate for step in cycle.transitions]
-    texts += [text for part in (cycle.derived, cycle.density, cycle.immigration) for text in part.values()]
-    felt = {*study.covariates(study.rates), *(name for text in texts for name in parse(text).names())}
+    felt = {*study.covariates(study.rates), *cycle.named}
     if not felt & set(cycle.density):
         yield "life_cycle.density", "no rate or transition names it"
     for analysis in study.analyses.asked:

@@ -89,6 +89,12 @@ class MeshSettings(Strict):
         return self.limits is not None or self.beyond == "bound"
 
 
+def _written_out(text: str, definitions: dict[str, str]) -> Expr:
+    return parse(text).substitute(
+        lambda key: _written_out(definitions[key], definitions) if key in definitions else name(key)
+    )
+
+
 def _products(tree: Expr) -> list[list[Expr]]:
     """The factors of each term, once sums are multiplied out. Divisors, exponents and conditions are left out."""
     if tree.op in ("add", "min"):
@@ -165,20 +171,11 @@ class LifeCycle(Strict):
 
     def factors(self, step: Transition) -> list[Expr]:
         """From left to right, with definitions written out and rates still named."""
-
-        def expand(key: str) -> Expr:
-            return parse(self.derived[key]).substitute(expand) if key in self.derived else name(key)
-
-        return parse(step.rate).substitute(expand).operands("multiply")
+        return _written_out(step.rate, self.derived).operands("multiply")
 
     def _terms(self, text: str) -> list[list[Expr]]:
         """The factors of each term of an expression, with all definitions written out."""
-        definitions = self.derived | self.density
-
-        def expand(key: str) -> Expr:
-            return parse(definitions[key]).substitute(expand) if key in definitions else name(key)
-
-        return _products(parse(text).substitute(expand))
+        return _products(_written_out(text, self.derived | self.density))
 
     @property
     def named(self) -> set[str]:

@@ -69,7 +69,9 @@ def actions(setting: Setting, spec: Actions) -> Tables:
     climates = {name: replace(own, regime=regime) for name, own in setting.climates(spec).items()}
     setting.settle_mesh(next(iter(climates.values())))
     for key, action in spec.options.items():
-        check_possible(action.change, setting.population, f"analyses.actions.options.{key}")
+        place = f"analyses.actions.options.{key}"
+        setting.population.check_sizes(action.change, place)
+        check_possible(action.change, setting.population, place)
     # A rehearsal keeps its mesh, and a search would only repeat the same projections.
     rehearsal, stacks = setting.rehearsed is not None, Stacks()
     if spec.goal and not rehearsal:
