@@ -57,7 +57,7 @@ life_cycle: # equation 1
     - {from: seed, to: seed, rate: (1 - seed_bank_germination) * (1 - seed_mortality)}
     - {from: seed, to: rosette, rate: seed_bank_germination * seedling_survival * (1 - fire), size: recruit_size}
   mesh: {limits: [0.1, 7], tolerance: 1.0e-4}
-projection: {estimate: mean, selection: kernel}
+projection: {estimate: mean, selection: kernel, year_weights: equal}
 
 analyses:
   viability:

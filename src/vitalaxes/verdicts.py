@@ -9,13 +9,13 @@ import pandas as pd
 Level = Literal["ok", "caution", "alarm"]
 ALARM = "ALARM: "
 TRUST = "trust"  # the table whose alarms stand on every figure, in the report and in the last lines
-GONE = "gone"
+GONE, INDIVIDUALS = "gone", "individuals"
 # The checks that can raise an alarm, and so can be named under `accept`.
 ALARMS = (
     *(GONE, "survivors", "total", "trend", "density", "beyond_sizes", "beyond_covariates", "size_shapes", "lost"),
     *("priors", "effort", "fate_column", "size_zero", "blank_counts", "visits", "tags_changed", "tags_used_again"),
     *("overlooked_at_first", "first_age", "interval", "shared_levels", "column_name", "frequency", "weather_value"),
-    "plots_without_recruits",
+    *("plots_without_recruits", "drift", "recruitment", "hindcast"),
 )
 
 

@@ -12,6 +12,7 @@ ACRONYMS = {"nao", "flm", "sd"}
 PARAMETERS = {
     r"correlation\.(.+)\.(.+)": "correlation of {0} and {1}",
     r"(\w+)\.intercept": "baseline of {0}",
+    r"(\w+)\.compensation": "compensation for crowding in {0}",
     r"(\w+)\.loading\.(\w+)": "effect of {1} on {0}",
     r"(\w+)\.threshold\.(\w+)": "threshold of {1} for {0}",
     r"(\w+)\.total_year_sd": "total SD of {0} between years",

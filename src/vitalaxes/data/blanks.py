@@ -43,7 +43,7 @@ def _present(rate: Rate, records: Records) -> Mask:
     return ~np.isnan(records.numbers(rate.size)) if rate.uses_size else np.ones(len(records.rows), dtype=bool)
 
 
-def _applies(model: RateModel, tables: dict[str, Records], key: str, records: Records) -> Mask:
+def applies_to(model: RateModel, tables: dict[str, Records], key: str, records: Records) -> Mask:
     """The individuals that the life cycle gives this rate."""
     rate = model.rates[key]
     return _present(rate, records) & records.holds(rate.where) & events_before(model, tables, key, records)
@@ -65,7 +65,7 @@ def reconcile(model: RateModel, tables: dict[str, Records]) -> dict[str, Records
             if other.trials and fold(other.trials) == fold(column)
             if tables[other.table or first].parts is not None and tables[other.table or first].source == records.source
         }
-        applies, counts = _applies(model, tables, key, records), records.numbers(column)
+        applies, counts = applies_to(model, tables, key, records), records.numbers(column)
         blanks = int(np.isnan(counts[applies]).sum())
         # A count of those that flowered, say, has no zeros, and its few blanks were not counted.
         others = _present(rate, records) & ~applies
@@ -88,7 +88,7 @@ def _with_uncounted(model: RateModel, tables: dict[str, Records], key: str, summ
     """Each year's sum, scaled up for the individuals that were not counted, by what others of their size had."""
     rate, parts = model.rates[key], summed.parts
     assert parts is not None
-    applies = _applies(model, tables, key, parts)
+    applies = applies_to(model, tables, key, parts)
     counts, year = parts.numbers(str(rate.response))[applies], parts.numbers(parts.year_column)[applies]
     by_size = pd.Series(counts).groupby(_size_classes(rate, parts)[applies])
     typical = by_size.transform("mean").fillna(np.nanmean(counts))

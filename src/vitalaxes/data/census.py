@@ -24,11 +24,13 @@ class Observations:
     site: Labels | None = None
     covariates: dict[str, Floats] = field(default_factory=dict)  # those that may differ between the rows of a year
     labels: dict[str, Labels] = field(default_factory=dict)  # of its random effects and factors, by column
+    individual: Integers | None = None  # where they are followed
 
     def subset(self, wanted: Mask | NDArray[np.intp] | slice) -> "Observations":
         numbers = [values[wanted] for values in (self.year, self.size, self.response, self.trials)]
         own = [{key: values[wanted] for key, values in part.items()} for part in (self.covariates, self.labels)]
-        return Observations(*numbers, None if self.site is None else self.site[wanted], *own)  # type: ignore[call-arg, arg-type]
+        site, individual = (None if values is None else values[wanted] for values in (self.site, self.individual))
+        return Observations(*numbers, site, *own, individual)  # type: ignore[call-arg, arg-type]
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Census:
     place_columns: tuple[str, ...] = ()  # of the rates that have them all, the one with most rows gives the places
     whole: "Census | None" = None  # where a year has been left out
     step: int = 1  # years between censuses
+    crowding: Floats | None = None  # at every census up to the last, where recruitment is estimated
 
     @property
     def gaps(self) -> Integers:

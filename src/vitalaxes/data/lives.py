@@ -105,7 +105,7 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     entering = {year_column: year[new] - 1, "recruit": 1.0, "next_census": 1.0}
     recruits = records.rows.loc[new, names].assign(**entering, **{key: own[new] for key, own in values.items()})
     ledger = pd.DataFrame({"there": True, "there_next": seen_next, "lost": lost})
-    ledger = ledger.assign(census_before=visits.before, plot=visits.plot)
+    ledger = ledger.assign(census_before=visits.before, plot=visits.plot, individual=individual)
     entries = ledger[new].assign(there=False, there_next=True, lost=False, census_before=False)
     records = records.doubting(
         *empty_ending(records, seen, survived),

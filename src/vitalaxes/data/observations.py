@@ -12,6 +12,7 @@ from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.blanks import events_before, reconcile
 from vitalaxes.data.cells import fold
 from vitalaxes.data.census import Census, Observations
+from vitalaxes.data.crowding import parents_output
 from vitalaxes.data.histories import FREQUENCIES
 from vitalaxes.data.information import check_information
 from vitalaxes.data.labels import (
@@ -27,7 +28,7 @@ from vitalaxes.data.schedule import INTERVAL, spacing_advice
 from vitalaxes.data.sums import by_site_where_needed
 from vitalaxes.errors import InputError, suggest
 from vitalaxes.spec.rates import RateModel
-from vitalaxes.spec.vital_rate import Rate
+from vitalaxes.spec.vital_rate import CROP, CROWDING, Rate
 from vitalaxes.verdicts import Check
 
 MOST_YEARS = 1000
@@ -41,6 +42,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     """Select and check the rows of every fitted rate. `weather` gives covariates for the years that are found, and how
     many values of each window it filled in."""
     tables = reconcile(model, by_site_where_needed(model, tables))
+    output = parents_output(model, model.recruitment, tables) if model.recruitment else None
     selected, counts = {}, []
     by_row: dict[str, list[str]] = {}
     places = place_columns(model, tables)
@@ -49,9 +51,8 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
         table = tables[rate.table_among(tables)]
         by_row[key] = [name for name in model.covariates({key: rate}) if model.method != "stan" and table.has(name)]
         by_row[key] += sorted(rate.variables & set(model.local) - {*by_row[key], *model.windows})
-        selected[key], reasons = _complete_rows(
-            model, key, _less_zero_sizes(model, tables, key), by_row[key], columns[key]
-        )
+        to_fit = output.sums if output and rate.follows else _less_zero_sizes(model, tables, key)
+        selected[key], reasons = _complete_rows(model, key, to_fit, by_row[key], columns[key])
         counts += [{"rate": key, "outcome": reason, "rows": rows} for reason, rows in reasons.items() if rows]
     notes = {(Path(own.source).name, note): len(own.rows) for own in reversed(tables.values()) for note in own.notes}
     counts += [{"rate": file, "outcome": f"rows in use; {note}", "rows": rows} for (file, note), rows in notes.items()]
@@ -69,6 +70,9 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
         selected[key] = replace(selected[key], rows=selected[key].rows.assign(**made))
         by_row[key] += [name for name in made if name not in by_row[key]]
     by_year = {key: own.mean().to_numpy() if isinstance(own, pd.DataFrame) else own for key, own in lagged.items()}
+    if output:
+        by_year |= {CROWDING: output.crowding.reindex(years, method="nearest").to_numpy()}
+        by_year |= {CROP: output.crop.reindex(years, fill_value=0).to_numpy()}
     for driver in (name for term in model.drivers.values() for name in term.names()):
         if isinstance(lagged.get(driver), pd.DataFrame):
             raise InputError(f"the window '{driver}' differs between sites, so it can be a term but not a driver")
@@ -88,7 +92,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
     census = Census(
         years=years,
         step=max(records.step for records in tables.values()),
-        covariates={key: by_year[key] if key in lagged else yearly(key) for key in model.covariates(model.fitted)},
+        covariates={key: by_year[key] if key in by_year else yearly(key) for key in model.covariates(model.fitted)},
         rates={
             key: _observations(
                 model.rates[key], records, np.searchsorted(years, calendar[key]), by_row[key], labels[key]
@@ -98,6 +102,7 @@ def gather(model: RateModel, tables: dict[str, Records], weather: Weather = lamb
         row_counts=pd.DataFrame(counts),
         doubts=_doubts(model, tables, selected, labels),
         place_columns=tuple(places),
+        crowding=output.crowding.to_numpy() if output else None,
     )
     for key, records in selected.items():
         check_information(model, key, records, census)
@@ -228,7 +233,9 @@ def _observations(
         records.fault(response == 0, column, "cannot be zero in a zero-truncated rate")
     size = records.numbers(rate.size) if rate.uses_size else np.zeros(len(year))
     site = records.labels(records.site_column) if records.site_column else None
-    return Observations(year, size, response, trials, site, {key: records.numbers(key) for key in covariates}, labels)
+    ledger, local = records.ledger, {key: records.numbers(key) for key in covariates}
+    individual = ledger["individual"].to_numpy() if ledger is not None and "individual" in ledger else None
+    return Observations(year, size, response, trials, site, local, labels, individual)
 
 
 def _yearly(covariate: str, tables: dict[str, Records], years: Integers) -> Floats:

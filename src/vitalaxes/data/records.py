@@ -52,7 +52,8 @@ class Records:
     doubts: tuple[Check, ...] = ()  # where the file may not mean what it was taken to
     column_doubts: dict[str, tuple[Check, ...]] = field(default_factory=dict)  # that count only if it is used
     blanks: frozenset[str] = frozenset()  # the columns whose blanks the study explains
-    # Where lives were built, for each row: there, there_next, lost, plot and, from yearly records, census_before.
+    # Where lives were built, for each row: there, there_next, lost, plot, any individual and, from yearly
+    # records, census_before.
     ledger: pd.DataFrame | None = None
     # The last rows are those added for recruits. Filters see these columns of the row on which each was first found.
     first_rows: pd.DataFrame | None = None

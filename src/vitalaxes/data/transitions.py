@@ -85,6 +85,7 @@ def mark_transitions(records: Records, table: Table, fate: Floats) -> Records:
     built = {"survived": survived, "recruit": recruit.astype(float), "next_census": visited.astype(float)}
     alive_next = there_next | recruit | (there & (fate == 1))
     ledger = pd.DataFrame({"there": there, "there_next": alive_next, "lost": lost, "plot": plot})
+    ledger = ledger.assign(individual=individual) if table.id else ledger
     marked = replace(records, rows=records.rows.drop(columns=replaced).assign(**built), ledger=ledger)
     marked = marked.doubting(*plots_without_recruits(plot, there & visited, recruit))
     return marked.keep(there | ledger["there_next"].to_numpy(), "not found in either year")

@@ -30,8 +30,8 @@ Likelihood = Callable[[Parameters, NDArray[np.intp]], Floats]  # (draw, year), w
 def _as_stored(model: RateModel) -> str:
     """Without the keys of richer models where they are empty, so that every reader of this format opens a plain fit."""
     content = model.model_dump(mode="json")
-    for part in (content, *content["rates"].values()):
-        for key in ("factors", "local", "log_sd", "skew", "random", "year_slopes"):
+    for part in (content, content["year_effects"], *content["rates"].values()):
+        for key in ("factors", "local", "log_sd", "skew", "random", "year_slopes", "follows", "drift"):
             if not part.get(key, True):
                 del part[key]
     for axis in content["year_effects"]["axes"].values():

@@ -12,8 +12,11 @@ from vitalaxes.data.labels import joined_labels
 from vitalaxes.errors import InputError
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.labelling import DRAWS
+from vitalaxes.rates.parameters import best_year_name, drift_name, usual_year_name
 from vitalaxes.rates.places import Places
+from vitalaxes.rates.predictors import LEAST_CROWDING, MOST_CROWDING, yearly_terms
 from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import CROWDING
 
 MOST_VALUES = 40  # that stand for the observed sizes
 MOST_PLACES = 500
@@ -40,7 +43,44 @@ def with_effects(
     for key in (key for key in model.fitted if key not in model.regressions):
         made = _observed(census.rates[key].response, shape, rng)
         posterior.update({f"{key}.{part}": (DRAWS, draws, DERIVED) for part, draws in made})
+    for key, draws in _of_recruitment(posterior, model, census):
+        posterior[key] = (DRAWS, np.broadcast_to(draws, shape), DERIVED)
     return posterior
+
+
+def with_drift(posterior: xr.Dataset, model: RateModel, drift: Floats) -> xr.Dataset:
+    """`drift` is (draw, rate, year). It is part of the year effects, whose mixing is judged."""
+    for key, own in zip(model.varying, drift.swapaxes(0, 1), strict=True):
+        by_chain, years = own.reshape(posterior.sizes["chain"], -1, own.shape[1]), f"{drift_name(key)}.of"
+        posterior[drift_name(key)] = xr.DataArray(
+            by_chain, {years: posterior["year"].to_numpy()}, (*DRAWS, years), attrs=DERIVED
+        )
+    return posterior
+
+
+def _of_recruitment(posterior: xr.Dataset, model: RateModel, census: Census) -> Iterator[tuple[str, Floats]]:
+    """The crowding of the last census, its recorded range, the best year for recruits, and a usual crop."""
+    if census.crowding is None or model.recruitment is None:
+        return
+    yield from zip(
+        (CROWDING, LEAST_CROWDING, MOST_CROWDING),
+        (census.crowding[-1], census.crowding.min(), census.crowding.max()),
+        strict=True,
+    )
+    recruits = (census.whole or census).rates[model.recruitment]
+    weights = np.bincount(recruits.year, recruits.trials, len(census.years))
+
+    def by_year(key: str) -> Floats:
+        """(chain, draw, year): the yearly part of a rate's predictor."""
+        part = posterior["year_effect"].sel(rate=key).to_numpy() if key in model.varying else np.zeros(len(weights))
+        for term, expression in yearly_terms(model, key).items():
+            part = part + posterior[f"{key}.{term}"].to_numpy()[..., None] * census.yearly(expression)
+        return part
+
+    yield best_year_name(model.recruitment), by_year(model.recruitment)[..., weights > 0].max(axis=-1)
+    if key := model.crop_rate:
+        # It is found for each draw, because the records fix an intercept and its year effects only as a sum.
+        yield usual_year_name(key), np.log(np.exp(by_year(key)) @ weights / weights.sum())
 
 
 def observed_sizes(response: Floats) -> tuple[Floats, Floats]:

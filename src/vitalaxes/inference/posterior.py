@@ -14,7 +14,7 @@ import xarray as xr
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.errors import InputError
 from vitalaxes.inference.stan.diagnostics import Verdict, judge
-from vitalaxes.rates.parameters import FittedYears, Parameters
+from vitalaxes.rates.parameters import FittedYears, Parameters, drift_name
 from vitalaxes.rates.places import Places
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.results import Stamp, check_format, writing
@@ -150,14 +150,18 @@ class Fit:
         noise |= {key.removesuffix(".by_year"): own for key, own in bare.effects.items() if key.endswith(".by_year")}
         seen = self.tree["constant_data"]["has_year_effect"].to_numpy().astype(bool)
         covariates = {key: yearly[seen] for key, yearly in self.covariates.items()}
-        years = FittedYears(self.years[seen], covariates, {key: yearly[:, seen] for key, yearly in noise.items()})
+        drift = {
+            rate: bare.effects[drift_name(rate)][:, seen] for rate in model.varying if drift_name(rate) in bare.effects
+        }
+        noise = {key: yearly[:, seen] for key, yearly in noise.items()}
+        years = FittedYears(self.years[seen], covariates, noise, drift=drift)
         return replace(bare, fitted_years=years)
 
     def estimate(self, kind: str, draws: int) -> Parameters:
-        """The parameters that `projection.estimate` names."""
+        """The parameters that `projection.estimate` names, as they stand at the end of the study."""
         if kind == "posterior":
-            return self.parameters.thinned(draws)
-        point = self.parameters.summarised(np.median if kind == "median" else np.mean)
+            return self.parameters.thinned(draws).as_of_now()
+        point = self.parameters.as_of_now().summarised(np.median if kind == "median" else np.mean)
         if kind != "rescaled_mean" or not self.model.axes:
             return point
         # Hindle (2017, appendix A2): the SD is that of the yearly estimates, with their drivers' part.

@@ -9,7 +9,7 @@ from vitalaxes.rates.families import is_probability, link
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.priors import Prior, find_prior
 from vitalaxes.spec.rates import RateModel
-from vitalaxes.spec.vital_rate import Rate
+from vitalaxes.spec.vital_rate import COMPENSATION, CROP, Rate
 
 TAIL_SDS = 1000.0
 # Beyond this a negative binomial is a Poisson, and the log-gamma terms lose their digits.
@@ -24,6 +24,8 @@ SHAPE_PRIORS = {
     "log_df": (2.3, 1.0, 0.0),
     "log_tau": (0.5, 1.0, 0.0),
 }
+# Both ends of compensation are common in nature, so both get much weight; proportion, the less safe, gets more.
+RECRUITMENT_PRIORS = {COMPENSATION: Prior("beta", 0.25, 0.5), CROP: Prior("beta", 1, 1)}
 
 
 def link_unit(rate: Rate, observed: Observations) -> float:
@@ -97,7 +99,9 @@ def _effect_priors(model: RateModel, key: str, census: Census) -> dict[str, Prio
 def _wide_priors(model: RateModel, census: Census) -> dict[str, Prior]:
     defaults: dict[str, Prior] = {}
     for key, rate in model.regressions.items():
-        observed, named = census.rates[key], model.terms_of(key)
+        observed = census.rates[key]
+        named = {name: term for name, term in model.terms_of(key).items() if name not in rate.recruitment_terms}
+        defaults |= {f"{key}.{term}": RECRUITMENT_PRIORS[term] for term in rate.recruitment_terms}
         unit = link_unit(rate, observed)
         terms = census.design_of(named, observed)[:, 1:]
         slope_sds = 5 * unit / terms.std(axis=0)
@@ -145,6 +149,9 @@ def prior_row(prior: Prior, guess: float, *, positive: bool = False, folded: boo
     terms = [0.0, 0.0, 0.0, 0.0]
     if prior.kind == "uniform":
         lower, upper = prior.first, prior.second
+    elif prior.kind == "beta":
+        lower, upper, guess = 0.0, 1.0, float(np.clip(guess, 0.1, 0.9))
+        terms[2:] = prior.first, prior.second
     elif prior.kind == "normal":
         lower, upper = prior.first - TAIL_SDS * prior.second, prior.first + TAIL_SDS * prior.second
         terms[:2] = prior.first, prior.second**-2
@@ -166,4 +173,7 @@ def prior_moments(prior: Prior) -> tuple[float, float]:
     """Mean and precision."""
     if prior.kind == "uniform":
         return (prior.first + prior.second) / 2, 12 / (prior.second - prior.first) ** 2
+    if prior.kind == "beta":
+        mean = prior.first / (prior.first + prior.second)
+        return mean, (prior.first + prior.second + 1) / (mean * (1 - mean))
     return prior.first, prior.second**-2

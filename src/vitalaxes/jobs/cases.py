@@ -32,6 +32,7 @@ from vitalaxes.spec.analyses import MAIN, Analysis, AnyAnalysis, Case
 from vitalaxes.spec.config import Runs
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.study import Study
+from vitalaxes.spec.vital_rate import CROP, CROWDING
 from vitalaxes.summaries import Stacks
 
 SMOOTH_POINTS = 50
@@ -127,6 +128,14 @@ class Setting:
         ]
         return ", ".join(filter(None, parts)) or "the whole study"
 
+    @property
+    def years_are_alike(self) -> bool:
+        """Whether rates were fitted, and nothing makes one year better than another."""
+        study = self.population.study
+        given = any(key.endswith(".year_sd") for key in study.given)
+        weather = set(study.covariates(study.fitted)) - {*study.local, *study.indicators, CROWDING, CROP}
+        return bool(self.fit) and not (study.varying or given or weather)
+
     def assumptions(self, *, with_trend: bool, with_runs: bool = True) -> str:
         """How the coming years are taken to differ from independent ones like those fitted."""
         population = self.population
@@ -136,6 +145,7 @@ class Setting:
         phrases = phrases if with_runs and not self.environment.period else []  # its years are resampled as they were
         phrases += [f"a trend of {slope[0]:+.2g} a year in {axis}" for axis, slope in trends.items()]
         phrases += [f"a yearly chance of {chance:.2g} of {key}" for key, chance in chances.items() if chance]
+        phrases += ["no good or bad years"] * (self.years_are_alike and not phrases)
         if supplied := population.study.projection.covariates:
             weather = self.environment.weather[0]
             span = f"{weather.first_year or weather.years[0]} to {weather.years[-1]}"
@@ -203,7 +213,10 @@ def prepare_case(
     trajectories = runs.trajectories if population.parameters.draws > 1 else runs.point_trajectories
     run = Run(seed, trajectories, runs.years, runs.burn_in)
     at = variant.projection.at if case.at is None else case.at
-    setting = Setting(population, Environment(selection, at=at), run, case, fit, runs.draws, read, runs=runs)
+    bootstrap = estimate == "posterior" and variant.projection.year_weights == "uncertain"
+    setting = Setting(
+        population, Environment(selection, at=at, bootstrap=bootstrap), run, case, fit, runs.draws, read, runs=runs
+    )
     if spec := variant.projection.covariates:
         tables = read(variant.data_in_use())
         recorded = pd.DataFrame(fit.covariates, fit.years) if fit else pd.DataFrame()

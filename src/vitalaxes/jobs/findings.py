@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 CHECKS = "Checks"  # the label of the brief that ends the first screen
+HINDCAST = "Past forecast"  # and of the one that comes before it
 
 
 @dataclass(frozen=True)

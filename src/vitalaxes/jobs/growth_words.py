@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from vitalaxes.spec.study import Study
 from vitalaxes.wording import change
 
 
@@ -30,3 +31,11 @@ def trend(row: pd.Series, subject: str) -> str:
     return (
         f"{subject} is {'growing' if sign > 0 else 'declining'}, by about {pace(row['log_growth'])} ({interval(row)})"
     )
+
+
+def at_which_density(study: Study) -> str:
+    """A sentence to follow a result that rests on a growth rate; empty where numbers have no effect."""
+    if not study.feels_density:
+        return ""
+    immigrants = study.life_cycle is not None and study.life_cycle.immigration
+    return f" That is at the present density{', without immigrants' * bool(immigrants)}."

@@ -178,9 +178,8 @@ class Horizon:
         weather = tuple(map(self._dated, environment.weather))
         since = -1 if self.since_at_start is None else self.since_at_start - 1
         year_before = self.first_year - self.step if self.census else None
-        return replace(
-            environment, trending=True, together=self.together, weather=weather, since=since, year_before=year_before
-        )
+        environment = replace(environment, trending=True, crowding=True, together=self.together)
+        return replace(environment, weather=weather, since=since, year_before=year_before)
 
     @cached_property
     def since_at_start(self) -> int | None:
@@ -222,7 +221,8 @@ class Horizon:
         population = self._by_place(scenario[0] if expected else self._limited(scenario[0]))
         environment = replace(self._from_now(scenario[1]), demographic=self.spec.chance_fates and not expected)
         seed = derive_seed(self.setting.run.seed, "batch", batch) if batch else self.setting.run.seed
-        blocks, whole = len(self.together) or 1, population.density_dependent or environment.demographic
+        blocks = len(self.together) or 1
+        whole = population.density_dependent or environment.demographic or population.study.recruitment
         run = Run(seed, blocks * self.width, self.spec.years // self.step + 1)
         record = {"counted": self._as_text(self.counted), "shown": self._as_text(self.shown)}
 

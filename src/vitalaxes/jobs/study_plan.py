@@ -123,9 +123,8 @@ class StudyPlan:
             run, study = call(cases.run_analysis, analyse=analyse, runs=runs), self.excerpt(kind, variants=variants)
             needs = self.fits(*(name for name in self.fitted if name in variants))
             reads = spec.reads_records or any(self.variants[name].projection.covariates for name in variants)
-            # The records say where density was measured, and so whose numbers it follows.
-            cycles = [self.variants[name].life_cycle for name in variants if name in self.fitted]
-            reads |= spec.has_horizon and any(cycle and cycle.density for cycle in cycles)
+            # The records give the present density, and say whose numbers it follows.
+            reads |= any(self.variants[name].feels_density for name in variants if name in self.fitted)
             # Questions about one risk meet the same years, so that chance does not give a report two values of it.
             seed = self.seed("viability" if spec.has_horizon else kind.key)
             yield self.job(kind.key, run, self.tables(*tables), needs, study=study, records=reads, seed=seed)

@@ -12,6 +12,7 @@ QUESTION_FOLDERS = [
     "integrated",
     "intervals",
     "viability",
+    "hindcast",
     "actions",
     "comparison",
     "good_years",

@@ -24,17 +24,21 @@ def draw_fan(axes: Axes, rows: pd.DataFrame) -> None:
 
 
 def numbers_axis(axes: Axes, terms: pd.Series, highest: float = inf) -> None:
-    """Logarithmic above 1, so that none at all can be shown. The threshold is drawn if it is of the same states.
-    What is above `highest` is cut off."""
+    """With the threshold, if it is of the same states. What is above `highest` is cut off."""
+    if terms["fan_is_total"]:
+        axes.axhline(terms["threshold"], color=style.GREY, linestyle=":", linewidth=0.9, label="Threshold")
+    log_numbers(axes, terms["threshold"], highest)
+
+
+def log_numbers(axes: Axes, reaching: float = inf, highest: float = inf) -> None:
+    """Logarithmic above 1, so that none at all can be shown. It goes down at least to `reaching`."""
+    limits = [own.dataLim for own in axes.get_shared_y_axes().get_siblings(axes)]
     axes.set_yscale("symlog", linthresh=1, linscale=0.3)
     axes.yaxis.set_major_formatter(
         FuncFormatter(lambda number, _: f"{number:,.0f}" if number < 1e7 else f"{number:.0e}")
     )
     axes.yaxis.set_minor_formatter(NullFormatter())
-    if terms["fan_is_total"]:
-        axes.axhline(terms["threshold"], color=style.GREY, linestyle=":", linewidth=0.9, label="Threshold")
-    limits = [own.dataLim for own in axes.get_shared_y_axes().get_siblings(axes)]
-    least, most = min(terms["threshold"], *(own.ymin for own in limits)), max(1, *(own.ymax for own in limits))
+    least, most = min(reaching, *(own.ymin for own in limits)), max(1, *(own.ymax for own in limits))
     axes.set_ylim(max(least / 1.5 - 0.3, -0.1), min(most * 1.5, highest))
     if axes.get_ylim()[1] < FEW_POWERS * axes.get_ylim()[0]:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

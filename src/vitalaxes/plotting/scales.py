@@ -49,7 +49,7 @@ def size_axis(axis: Axis, units: SizeUnits, label: str | None = None) -> None:
         axis.set_major_formatter(FuncFormatter(lambda size, _: _marked(units.measured(size))))
 
 
-def growth_axis(axis: Axis, label: str = "Long-run growth a year") -> None:
+def growth_axis(axis: Axis, label: str = "Growth a year") -> None:
     """For log growth, marked as a percentage."""
     axis.set_label_text(label)
     axis.set_major_locator(_RoundValues(LOGS, 8 if isinstance(axis, YAxis) else 6))

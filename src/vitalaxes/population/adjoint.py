@@ -20,7 +20,8 @@ from vitalaxes.population.plain import Year
 from vitalaxes.population.projection import Run
 from vitalaxes.progress import track
 from vitalaxes.spec.derivative import differentiate
-from vitalaxes.spec.expression import Expr, combine
+from vitalaxes.spec.expression import Expr, combine, name
+from vitalaxes.spec.vital_rate import COMPENSATION
 
 Key = tuple[str, str]  # a rate, and the state that it acts on
 
@@ -30,7 +31,12 @@ def _weight_slopes(population: Population) -> list[dict[str, Expr]]:
     for flow, factors in zip(population.flows, population.events, strict=True):
         weight = combine("multiply", factors)
         rates = [rate for rate in population.study.rates if rate in weight.names()]
-        slopes.append({rate: population.written_out(differentiate(weight, rate), flow.source) for rate in rates})
+        own = {rate: population.written_out(differentiate(weight, rate), flow.source) for rate in rates}
+        if (recruits := population.study.recruitment) and name(recruits) in factors:
+            # More output is also more crowding, which takes back part of the gain.
+            output = {key for factor in factors[: factors.index(name(recruits))] for key in factor.names()}
+            own |= {rate: own[rate] * (1.0 - name(f"{recruits}.{COMPENSATION}")) for rate in rates if rate in output}
+        slopes.append(own)
     return slopes
 
 
@@ -111,7 +117,8 @@ def derivatives(
         inputs = {key: np.concatenate([chunk[key] for chunk in chunks]) for key in names}
         structures = passes.forward(draw, start, inputs, years)
         if not (structures.sum(axis=1) > 0).all():
-            name = population.study.name
-            raise InputError(f"{name}: the population can die out in one year, so it has no elasticities")
+            raise InputError(
+                f"{population.study.name}: the population can die out in one year, so it has no elasticities"
+            )
         sums = passes.backward(draw, structures, inputs, range(run.burn_in, run.burn_in + run.years))
         yield {key: own / run.years for key, own in sums.items()}, structures[run.burn_in :]

@@ -13,6 +13,7 @@ from vitalaxes.spec.vital_rate import SIZE
 
 ALWAYS = literal(1.0)
 CEILING = "ceiling"
+SPARED = "not removed"  # the first event of every transition, where an effect removes individuals
 AXIS_PARTS = {"plus": "mean", "times": "sd"}
 
 

@@ -84,6 +84,10 @@ class Environment:
     year_before: int | None = None
     # Years count from now, so the axes' trends act.
     trending: bool = False
+    # Where recruitment is estimated, crowding follows the numbers. Otherwise it stays as it now is.
+    crowding: bool = False
+    # Each draw resamples the fitted years with weights of its own, since other years might have been seen.
+    bootstrap: bool = False
 
     @property
     def in_order(self) -> bool:
@@ -132,6 +136,22 @@ class YearSource:
         self.order = np.array([years.index(year) for year in environment.order])
         known = np.array(years if self.fitted or not self.places else self.places.years, dtype=int)
         self.pool = np.flatnonzero(np.isin(known, environment.period or known))
+        self.year_of_pool = np.unique(known[self.pool], return_inverse=True)[1]
+        # Years that are named are met as they were. Others stand for the years to come, and so lose their drift.
+        self.named = bool(environment.order or environment.period)
+
+    def _resampled(self, draw: int, uniform: Floats) -> Integers:
+        """Positions among the fitted years. Any weights are those of the Bayesian bootstrap (Rubin 1981)."""
+        if self.named or not (self.environment.bootstrap and self.resample_noise):
+            return self.pool[(uniform * len(self.pool)).astype(int)]
+        weights = generator(self.seed, "weights", draw).exponential(size=self.year_of_pool.max() + 1)
+        shares = np.cumsum(weights[self.year_of_pool])
+        return self.pool[np.searchsorted(shares / shares[-1], uniform, side="right")]
+
+    def _fitted_noise(self, draw: int) -> dict[str, Floats]:
+        assert self.fitted is not None
+        drift = {} if self.named else self.fitted.drift
+        return {key: own[draw] - (drift[key][draw] if key in drift else 0) for key, own in self.fitted.noise.items()}
 
     def _site_effects(self, draw: int, trajectories: int) -> dict[str, Floats]:
         if not self.fitted or not self.fitted.sites:
@@ -201,7 +221,7 @@ class YearSource:
             if len(self.order):
                 chosen = self.order[elapsed % len(self.order)]
             elif len(self.pool) and resampling:
-                chosen = self.pool[(choices.random(shape) * len(self.pool)).astype(int)]
+                chosen = self._resampled(draw, choices.random(shape))
             local = lasting
             if self.places:
                 met = np.tile(np.broadcast_to(chosen, shape), blocks)
@@ -209,7 +229,7 @@ class YearSource:
             if self.fitted and resampling:
                 values |= {key: self.fitted.covariates[key][chosen] for key in self.resampled}
                 if self.resample_noise:
-                    values |= {noise_name(key): yearly[draw][chosen] for key, yearly in self.fitted.noise.items()}
+                    values |= {noise_name(key): yearly[chosen] for key, yearly in self._fitted_noise(draw).items()}
             for weather, climate in zip(environment.weather, climates, strict=True):
                 rows = weather.rows(self.step)
                 met = rows[elapsed % len(rows) if weather.in_order else climate.integers(len(rows), size=shape)]

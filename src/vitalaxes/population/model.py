@@ -9,7 +9,8 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
-from vitalaxes.population.effects import ALWAYS, Effect, of_catastrophes
+from vitalaxes.population import recruitment
+from vitalaxes.population.effects import ALWAYS, SPARED, Effect, of_catastrophes
 from vitalaxes.population.mesh import BLUR, Mesh
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import expected_response, spread_terms
@@ -17,11 +18,10 @@ from vitalaxes.spec.changes import Change
 from vitalaxes.spec.expression import Expr, combine, evaluate, literal, name, parse
 from vitalaxes.spec.life_cycle import LifeCycle, Transition
 from vitalaxes.spec.study import Study
-from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.spec.vital_rate import CROP, CROWDING, SIZE
 
 Made = TypeVar("Made")
 TINY = 1e-300
-SPARED = "not removed"  # the first event of every transition, where an effect removes individuals
 MOVES = ("move", "scatter")
 
 
@@ -238,23 +238,27 @@ class Population:
     def _unchanged(self, key: str, state: str | None) -> Expr:
         if key in (settled := self.state_values.get(state or "", {})):
             return literal(settled[key])
+        if self.study.recruitment and key in (self.study.recruitment, CROWDING, CROP):
+            return recruitment.meaning(self, key, state)
         if key in self.study.rates:
-            return self._within_range(expected_response(self.study, key, self.parameters.values), state)
+            return self.within_range(expected_response(self.study, key, self.parameters.values), state)
         if key in self.declared.derived:
             return self.resolve(self.declared.derived[key], state)
         if key in self.declared.density and not self.rare:
             return self.resolve(self.declared.density[key])
         return combine("add", list(map(name, self.classes_of(key))))
 
-    def _within_range(self, tree: Expr, state: str | None) -> Expr:
+    def within_range(self, tree: Expr, state: str | None, settled: Mapping[str, Expr] | None = None) -> Expr:
+        """Write out a rate's expression, with size and covariates `held`. Some names may be `settled` otherwise."""
+
         def lookup(key: str) -> Expr:
-            value = self._meaning(key, state)
+            value = settled[key] if settled and key in settled else self._meaning(key, state)
             return Expr("min", Expr("max", value, self.held[key][0]), self.held[key][1]) if key in self.held else value
 
         return tree.substitute(lookup)
 
     def next_size(self, rate: str, state: str) -> NextSize:
-        spread = [self._within_range(part, state) for part in spread_terms(self.study, rate, self.parameters.values)]
+        spread = [self.within_range(part, state) for part in spread_terms(self.study, rate, self.parameters.values)]
         if rate in self.mesh.blurred:
             spread[0] = Expr("max", spread[0], BLUR * self.mesh.step)
         return NextSize(self.study.rates[rate].family, self.resolve(rate, state), tuple(spread))

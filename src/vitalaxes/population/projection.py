@@ -1,19 +1,21 @@
 """Project a population through an environment, on either path."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.population.compiled.fast import FastPath, compile_loop, load_loop, loop_is_compiled
+from vitalaxes.population.crowding import Crowding, set_free
 from vitalaxes.population.demographic import DemographicPath, rounded_along
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import GROWTH, PlainPath
 from vitalaxes.progress import Progress
 from vitalaxes.seeds import generator
+from vitalaxes.spec.vital_rate import CROWDING
 
 __all__ = [
     "Chunk",
@@ -48,6 +50,15 @@ def undefined(population: Population) -> str:
     return f"{population.study.name}: life_cycle: {cause}; {advice}"
 
 
+def _year_by_year(path: FastPath | PlainPath, draw: int, numbers: Floats, inputs: Chunk, crowding: Crowding) -> Chunk:
+    """Trajectories cannot see each other within a path, so crowding is added up over the places between its years."""
+    years = []
+    for index in range(len(inputs[CROWDING])):
+        own = {key: series[index : index + 1] for key, series in inputs.items()}
+        years.append(path.advance(draw, numbers, own | {CROWDING: crowding.of(numbers)[None]}, 1))
+    return {key: np.vstack([year[key] for year in years]) for key in years[0]}
+
+
 def project(
     population: Population,
     environment: Environment,
@@ -64,8 +75,11 @@ def project(
     population is rescaled to a total of 1 every year, so that it can neither overflow nor vanish.
     The array that `start` gives is moved on in place.
     """
+    held, crowds = population, environment.crowding and CROWDING in population.parameters.values
+    if crowds:
+        population, environment = set_free(held), replace(environment, series={**environment.series, CROWDING: 0.0})
     recorded = {key: population.resolve(text) for key, text in (record or {}).items()}
-    rescale = not (counts or population.density_dependent or environment.demographic)
+    rescale = not (counts or crowds or population.density_dependent or environment.demographic)
     rng = generator(run.seed, "fates") if environment.demographic else None
     path: FastPath | PlainPath
     if population.study.projection.path == "fast":
@@ -80,10 +94,14 @@ def project(
         numbers = start(draw) if start else np.repeat(usual, run.trajectories, axis=1)
         if start and rescale:
             numbers /= np.maximum(numbers.sum(axis=0), TINY)
+        crowding = Crowding(held, draw, numbers, len(environment.together) or 1) if crowds else None
         if rng:
             numbers[:] = rounded_along(numbers, rng.random(run.trajectories))
         for years, inputs in source.chunks(draw, run.trajectories, run.burn_in + run.years):
-            chunk = path.advance(draw, numbers, inputs, years)
+            if crowding:
+                chunk = _year_by_year(path, draw, numbers, inputs, crowding)
+            else:
+                chunk = path.advance(draw, numbers, inputs, years)
             if not (chunk[GROWTH].min() >= 0 and np.isfinite(chunk[GROWTH].max())):
                 raise InputError(undefined(population))
             yield chunk

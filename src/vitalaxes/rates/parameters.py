@@ -12,6 +12,21 @@ from vitalaxes.errors import InputError
 from vitalaxes.rates.places import Places
 
 
+def drift_name(rate: str) -> str:
+    """Among the effects, a rate's drift in each year. Among the values, how far it now is from the average year."""
+    return f"{rate}.drift"
+
+
+def usual_year_name(rate: str) -> str:
+    """The yearly part of a count's predictor at which the count has its mean over the recorded years."""
+    return f"{rate}.usual_year"
+
+
+def best_year_name(rate: str) -> str:
+    """The largest yearly part of a predictor among the recorded years."""
+    return f"{rate}.best_year"
+
+
 @dataclass(frozen=True)
 class FittedYears:
     """What was estimated for each observed year; kernel selection resamples it."""
@@ -23,11 +38,14 @@ class FittedYears:
     sites: tuple[str, ...] = ()
     site_effects: dict[str, Floats] = field(default_factory=dict)
     """(draw, site). With sites, each entry of `years` is one year at one site."""
+    drift: dict[str, Floats] = field(default_factory=dict)
+    """(draw, year): the part of a rate's `noise` that is drift."""
 
     def changed(self, change: Callable[[Floats], Floats]) -> "FittedYears":
         """With the same change made to the draws of every effect."""
-        noise, sites = ({key: change(value) for key, value in part.items()} for part in (self.noise, self.site_effects))
-        return replace(self, noise=noise, site_effects=sites)
+        parts = self.noise, self.site_effects, self.drift
+        noise, sites, drift = ({key: change(value) for key, value in part.items()} for part in parts)
+        return replace(self, noise=noise, site_effects=sites, drift=drift)
 
 
 @dataclass(frozen=True)
@@ -59,6 +77,30 @@ class Parameters:
 
     def updated(self, changes: Mapping[str, Any]) -> "Parameters":
         return replace(self, values=self.values | Parameters.given(changes).values)
+
+    def _recentred(self, shifts: Mapping[str, Floats]) -> "Parameters":
+        """With the average year of these rates moved by so much. Each fitted year stays as it was."""
+        if not (shifts and (years := self.fitted_years)):
+            return self
+        values, noise, drift = dict(self.values), dict(years.noise), dict(years.drift)
+        for rate, shift in shifts.items():
+            values[f"{rate}.intercept"] = values[f"{rate}.intercept"] + shift
+            values[drift_name(rate)] = values.get(drift_name(rate), 0) + shift
+            values |= {
+                key: values[key] - shift for key in (usual_year_name(rate), best_year_name(rate)) if key in values
+            }
+            noise[rate], drift[rate] = noise[rate] - shift[:, None], drift[rate] - shift[:, None]
+        return replace(self, values=values, fitted_years=replace(years, noise=noise, drift=drift))
+
+    def as_of_now(self) -> "Parameters":
+        """With the average year moved to where any drift had taken it by the last year."""
+        drift = self.fitted_years.drift if self.fitted_years else {}
+        return self._recentred({rate: by_year[:, -1] for rate, by_year in drift.items()})
+
+    def as_of_the_past(self) -> "Parameters":
+        """With the average year of the whole study again."""
+        drift = self.fitted_years.drift if self.fitted_years else {}
+        return self._recentred({rate: -self[drift_name(rate)] for rate in drift})
 
     def take(self, draws: Any) -> "Parameters":
         years = self.fitted_years and self.fitted_years.changed(lambda value: value[draws])

@@ -17,6 +17,7 @@ from vitalaxes.rates.families import mean_response
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.spec.expression import Expr, combine, evaluate, literal, name, parse
 from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import CROWDING, SIZE
 from vitalaxes.spec.weather import lag_names
 
 
@@ -26,6 +27,7 @@ def noise_name(effect: str) -> str:
 
 
 YEARS_FROM_NOW = noise_name("years from now")  # as noise, so that an average year has no trend
+LEAST_CROWDING, MOST_CROWDING = f"{CROWDING}.least", f"{CROWDING}.most"  # that were recorded
 
 
 def axis_mean(model: RateModel, axis: str) -> Expr:
@@ -80,13 +82,31 @@ def linear_predictor(model: RateModel, rate: str, parameters: Collection[str]) -
         if f"{effect}.year_sd" in parameters:
             about_pivot = term - name(f"{effect}.pivot") if f"{effect}.pivot" in parameters else term
             parts.append(noise if key == "intercept" else noise * about_pivot)
+    return combine("add", parts + _through_axes(model, rate, parameters))
+
+
+def _through_axes(model: RateModel, rate: str, parameters: Collection[str]) -> list[Expr]:
+    parts = []
     for axis in model.axes:
         if (loading := f"{rate}.loading.{axis}") in parameters:
             value = axis_value(model, axis, parameters)
             if (threshold := f"{rate}.threshold.{axis}") in parameters:
                 value = Expr("max", value - name(threshold), 0.0)
             parts.append(name(loading) * value)
-    return combine("add", parts)
+    return parts
+
+
+def yearly_terms(model: RateModel, rate: str) -> dict[str, Expr]:
+    """Those that are the same for all individuals of a year, such as the weather."""
+    own = {SIZE, *model.local, *model.indicators}
+    return {key: term for key, term in model.rates[rate].design.items() if term.names() and not term.names() & own}
+
+
+def yearly_part(model: RateModel, rate: str, parameters: Collection[str]) -> Expr:
+    """The part of a predictor that is the same for all individuals of a year, and differs between years."""
+    parts = [name(f"{rate}.{key}") * term for key, term in yearly_terms(model, rate).items()]
+    parts += [name(noise_name(rate))] if f"{rate}.year_sd" in parameters else []
+    return combine("add", parts + _through_axes(model, rate, parameters))
 
 
 def spread_name(model: RateModel, rate: str) -> str:

@@ -17,6 +17,9 @@ SYMBOLS = {
     r"u\(": "u is a normal random effect",
     r"v\(": "v is a normal yearly departure of a slope",
     r"e\(": "e is a normal year effect",
+    r"d\(": "d is drift",
+    r"crowding\(": "crowding is the log of the parents' usual output against its mean in the same plots",
+    r"crop\(": "crop is the log of the year's output against the usual",
 }
 DISTRIBUTIONS = {
     "bernoulli": "Bernoulli(m)",
@@ -46,7 +49,7 @@ class _Coefficients:
 
 
 def _sum(parts: list[str]) -> str:
-    return " + ".join(parts).replace("+ -", "- ")
+    return " + ".join(parts).replace("+ - ", "- ").replace("+ -", "- ")
 
 
 def _term(text: str) -> str:
@@ -86,11 +89,15 @@ def of_rate(study: Study, key: str) -> str:
     rate, b = study.rates[key], _Coefficients(study)
     if rate.family == "observed":
         return f"{words(key)} ~ the {'recorded' if rate.response else 'given'} sizes themselves"
-    trials = words(rate.trials or "trials")
+    trials = "usual " * bool(rate.follows and study.crop_rate) + words(rate.trials or "trials")
     family = DISTRIBUTIONS[rate.family].format(trials=trials, exposure=f"{trials} · " * bool(rate.trials))
     logged = rate.family in COUNT_FAMILIES or (rate.is_size and rate.family not in TRANSLATED_FAMILIES)
     linked = "log m" if logged else "m" if rate.is_size else "logit m"
-    parts = [*_line(key, list(rate.design), rate.terms, b), *_varying(study, key, rate, b)]
+    own = [term for term in rate.design if term not in rate.recruitment_terms]
+    parts = _line(key, own, rate.terms, b)
+    parts += [f"- {b.times(key, 'crowding(t)')}"] if rate.follows else []
+    parts += [b.times(key, "crop(t)")] if rate.follows and study.crop_rate else []
+    parts += [*_varying(study, key, rate, b), *["d(t)"] * (study.drifts and key in study.varying)]
     texts = [f"{words(key)} ~ {family}{', without zeros' * rate.zero_truncated}", f"{linked} = {_sum(parts)}"]
     for part, name, terms in (("log_sd", "log s", rate.log_sd), ("skew", "skew", rate.skew)):
         if part in rate.shape:

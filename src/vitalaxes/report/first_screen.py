@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from vitalaxes.jobs.findings import CHECKS, Brief, Caution, Findings
+from vitalaxes.jobs.findings import CHECKS, HINDCAST, Brief, Caution, Findings
 from vitalaxes.report.cautions import size_of
 from vitalaxes.results import Stamp
 from vitalaxes.verdicts import GONE, Check
 from vitalaxes.wording import listed
 
-MOST_POINTS = 3  # besides the checks
+MOST_POINTS = 3  # besides the hindcast and the checks
 NO_ANSWER = "The study asks no question of its rates: give it a life cycle and analyses."
 NO_RISK = Brief("Risk", "Not asked. For the risk and the numbers to come, add 'viability' to the analyses.")
 ABOUT_CONVERGENCE = (
@@ -31,13 +31,14 @@ def first_screen(
 ) -> tuple[str, list[Brief]]:
     """The study's answer. Where it names its climates, all of that is about one of them."""
     by_label: dict[str, Brief] = {}
-    for brief in (brief for own in findings for brief in own.briefs if brief.label != CHECKS):
+    for brief in (brief for own in findings for brief in own.briefs if brief.label not in (HINDCAST, CHECKS)):
         by_label.setdefault(brief.label, brief)  # a published study's own takes the place of its question's
     climate = next((brief.climate for brief in by_label.values() if brief.climate), "")
     answers = [brief for brief in by_label.values() if brief.climate == climate]
     headline = answers[0].text if answers else next((text for own in findings for text in own.answers), NO_ANSWER)
     points = [*[NO_RISK] * lacks_risk, *answers[1:]][:MOST_POINTS]
-    return headline, [*points, _checks(findings, stamp, cautions)]
+    hindcast = [brief for own in findings for brief in own.briefs if brief.label == HINDCAST]
+    return headline, [*points, *hindcast, _checks(findings, stamp, cautions)]
 
 
 def withheld_screen(findings: Sequence[Findings], stamp: Stamp, alarms: Sequence[Check]) -> tuple[str, list[Brief]]:

@@ -69,6 +69,13 @@ def _fitting(study: Study, tables: Tables) -> Iterator[str]:
     )
     yield from (f"The noise of {words(a)} and {words(b)} is correlated." for a, b in study.axis_pairs)
     yield from (f"The noise of {words(axis)} is autocorrelated, to a fitted degree." for axis in study.autocorrelated)
+    if study.drifts:
+        yield "The average year may drift, with half the prior on no drift, and projections start from its last value."
+    if study.recruitment:
+        yield (
+            f"How closely {words(study.recruitment)} follows the parents was estimated. In projections, recruits "
+            "for each parent rise no further below the least crowding on record, nor far past those of the best year."
+        )
     if anchors := listed(words(axis.anchor) for axis in study.axes.values() if axis.anchor):
         yield f"The sign of an axis is fixed by a positive effect on its anchor ({anchors})."
     total = _main(tables["priors"])["parameter"].str.endswith(".total_year_sd").any()
@@ -153,6 +160,8 @@ def _projection(study: Study, tables: Tables, counts: dict[str, Any]) -> Iterato
         )
         yield f"Individuals in {listed(map(words, cycle.age_classes))} are divided by {words(cycle.age.name)}, {span}."
     yield from _assumed(study)
+    if study.feels_density:
+        yield "Numbers to come follow their own density. Growth, and all that rests on it, is at the present density."
     if study.fitted and study.analyses.asked:
         years = (
             "resampled from those fitted" if study.projection.selection == "kernel" else "drawn from the fitted model"

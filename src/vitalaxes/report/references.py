@@ -1,6 +1,8 @@
 """The works that the methods cite."""
 
 REFERENCES = {
+    "Bracher et al. 2021": "Bracher, J., Ray, E. L., Gneiting, T. and Reich, N. G. (2021) Evaluating epidemic "
+    "forecasts in an interval format. PLoS Computational Biology, 17, e1008618.",
     "Carpenter et al. 2017": "Carpenter, B., Gelman, A., Hoffman, M. D., et al. (2017) Stan: a probabilistic "
     "programming language. Journal of Statistical Software, 76(1), 1-32.",
     "Caswell 2001": "Caswell, H. (2001) Matrix population models: construction, analysis, and interpretation. Sinauer.",

@@ -1,4 +1,4 @@
-"""What the records need beyond straight lines with one SD: curves, a spread that follows size, and effects of plots.
+"""What the records need beyond straight lines with one SD: curves, a spread that follows size, plots and crowding.
 
 Each is tried in a pilot fit, and is taken only on strong evidence.
 """
@@ -7,9 +7,11 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtri
 
 from vitalaxes.data.cells import fold
+from vitalaxes.data.crowding import crowding_of
 from vitalaxes.data.observations import gather
 from vitalaxes.data.records import Records
 from vitalaxes.data.visits import is_plot_name
@@ -18,12 +20,15 @@ from vitalaxes.inference.design import Design
 from vitalaxes.inference.pilot import Pilot, fit_pilot
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.richer_shapes import better_shapes
+from vitalaxes.inference.yearly_trends import slope_among_years
 from vitalaxes.scaffold.guesses import Guess, Mapping
 from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import CROWDING, SIZE
 
 FEWEST_ROWS, MOST_ROWS = 200, 100_000
 FEWEST_PLOTS, MOST_PLOTS = 4, 200
 BY_CHANCE = 1e-4  # that plots which are alike would differ so much
+CROWDED_BY_CHANCE = 0.002
 KNOTS = 5
 
 
@@ -60,7 +65,21 @@ def _excess_variance(pilot: Pilot) -> float:
     return max(float(np.sum((rows.response - expected) ** 2) / expected.sum()), 1.0)
 
 
-def _needs_of(rate: dict[str, Any], lives: Records, plots: list[str]) -> dict[str, Guess]:
+def _felt_crowding(pilot: Pilot, crowding: pd.Series) -> Guess | None:
+    """A population that grows while its rates fall for another cause would look crowded, so the trend is taken out."""
+    seen = np.unique(pilot.design.observed.year)
+    years = pilot.design.census.years[seen]
+    slope = slope_among_years(
+        pilot.year_effects[seen], crowding.reindex(years, method="nearest").to_numpy(), years.astype(float)
+    )
+    if slope.chance_below > CROWDED_BY_CHANCE:
+        return None
+    return Guess(
+        [CROWDING], f"it falls in crowded years, which chance gives under 1 time in {1 / CROWDED_BY_CHANCE:.0f}"
+    )
+
+
+def _needs_of(rate: dict[str, Any], lives: Records, plots: list[str], crowding: pd.Series | None) -> dict[str, Guess]:
     plain, needs = _pilot(rate, lives), {}
     rows, excess = plain.design.observed, _excess_variance(plain)
     if len(rows.year) < FEWEST_ROWS:
@@ -82,6 +101,9 @@ def _needs_of(rate: dict[str, Any], lives: Records, plots: list[str]) -> dict[st
         levels, sd = len(grouped.design.batches[batch].levels), grouped.batch_sds[batch]
         if 2 * (grouped.log_likelihood - plain.log_likelihood) / excess > chdtri(levels - 1, BY_CHANCE):
             needs["random"] = Guess([":".join(plots)], f"its {levels} places differ, with an SD of {sd:.2g}")
+            plain = grouped
+    if crowding is not None and (felt := _felt_crowding(plain, crowding)):
+        needs["terms"] = Guess([*rate["terms"], CROWDING], felt.evidence)
     return needs
 
 
@@ -90,11 +112,15 @@ def find_needs(mapping: Mapping, lives: Records) -> None:
     responses = {"survival": ("bernoulli", "survived"), "growth": ("gaussian", "next_size")}
     if mapping.counts_recruits and mapping.offspring and mapping.offspring.value:
         responses["fecundity"] = ("poisson", str(mapping.offspring.value))
-    plots = _plot_columns(mapping, lives)
+    plots, crowding = _plot_columns(mapping, lives), None
+    if mapping.counts_recruits:
+        with suppress(InputError):
+            borne = lives.numbers(responses["fecundity"][1]) if "fecundity" in responses else np.ones(len(lives.rows))
+            crowding = crowding_of(lives, lives, borne) if (borne[~np.isnan(lives.numbers(SIZE))] > 0).any() else None
     lives = lives.keep(np.arange(len(lives.rows)) % -(-len(lives.rows) // MOST_ROWS) == 0)
     for key, (family, response) in responses.items():
         with suppress(InputError, np.linalg.LinAlgError):
             # Recruits are set against the fecundity of all plots together. Effects of plots on fecundity alone would
             # hand each plot recruits that its counts may not have.
             rate = {"family": family, "response": response, "terms": ["size"]}
-            mapping.needs[key] = _needs_of(rate, lives, [] if key == "fecundity" else plots)
+            mapping.needs[key] = _needs_of(rate, lives, *(([], None) if key == "fecundity" else (plots, crowding)))

@@ -133,6 +133,7 @@ class StageModel:
                 "response": "recruit",
                 "trials": self.summed,
                 "table": "cohorts",
+                "follows": "fecundity" if counted else "parents",
             }
         else:
             each = f"one of {counted}" if counted else "parent"

@@ -49,6 +49,9 @@ class Projection(Strict):
     """Posterior draws, or one point. `rescaled_mean` multiplies loadings by the SD of the fitted axis."""
     selection: Selection = "parameter"
     """Draw new year effects from their distribution, or resample the fitted years."""
+    year_weights: Literal["uncertain", "equal"] = "uncertain"
+    """Where posterior draws resample the fitted years: whether each draw gives them weights of its own, so that
+    intervals allow for which years happened to be seen."""
     path: Literal["fast", "plain"] = "fast"
     """`plain` builds every year's kernel in full. It gives the same numbers, slowly."""
     at: dict[Name, Level] = {}

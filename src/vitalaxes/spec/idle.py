@@ -48,6 +48,8 @@ def _of_year_effects(study: "Study") -> Idle:
         yield "year_effects.prior", "it needs fitted rates, and a structure other than 'axes'"
     if not (study.fitted and (study.pairs or study.axis_pairs)):
         yield "year_effects.correlation_shape", "no correlation is fitted"
+    if not study.varying:
+        yield "year_effects.drift", "no fitted rate varies between years"
     if not study.fitted:
         yield "method", "no rate is fitted"
         yield "year_effects.correlated", "no rate is fitted; give 'correlation.A.B' under 'given'"

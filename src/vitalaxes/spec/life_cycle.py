@@ -173,6 +173,10 @@ class LifeCycle(Strict):
         """From left to right, with definitions written out and rates still named."""
         return _written_out(step.rate, self.derived).operands("multiply")
 
+    def routes_of(self, rate: str) -> list[int]:
+        """The positions of the transitions that have this rate as a factor."""
+        return [index for index, step in enumerate(self.transitions) if name(rate) in self.factors(step)]
+
     def _terms(self, text: str) -> list[list[Expr]]:
         """The factors of each term of an expression, with all definitions written out."""
         return _products(_written_out(text, self.derived | self.density))

@@ -8,7 +8,8 @@ from pydantic import AfterValidator
 
 
 class Prior(NamedTuple):
-    """normal(mean, sd), uniform(lower, upper), lognormal(mean of log, sd of log) or, by default, exponential(mean)."""
+    """normal(mean, sd), uniform(lower, upper), lognormal(mean of log, sd of log), beta(a, b) or, by default,
+    exponential(mean)."""
 
     kind: str
     first: float
@@ -34,12 +35,12 @@ class Prior(NamedTuple):
 
 def parse_prior(text: str) -> Prior:
     number = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
-    match = re.fullmatch(rf"\s*(normal|uniform|lognormal)\s*\({number},{number}\)\s*", text)
+    match = re.fullmatch(rf"\s*(normal|uniform|lognormal|beta)\s*\({number},{number}\)\s*", text)
     if not match:
-        forms = "normal(mean, sd), uniform(lower, upper) or lognormal(mean, sd)"
+        forms = "normal(mean, sd), uniform(lower, upper), lognormal(mean, sd) or beta(a, b)"
         raise ValueError(f"cannot read the prior '{text}': write {forms}")
     prior = Prior(match[1], float(match[2]), float(match[3]))
-    if prior.second <= (prior.first if prior.kind == "uniform" else 0):
+    if prior.second <= (prior.first if prior.kind == "uniform" else 0) or (prior.kind == "beta" and prior.first <= 0):
         raise ValueError(f"the prior '{text}' has no width")
     return prior
 

@@ -11,7 +11,7 @@ from vitalaxes.spec.base import Name, Strict
 from vitalaxes.spec.expression import Expr, name, parse
 from vitalaxes.spec.factors import Levels, indicator, written_out
 from vitalaxes.spec.priors import PriorText, find_prior
-from vitalaxes.spec.vital_rate import SIZE, Rate, named_terms
+from vitalaxes.spec.vital_rate import COUNT_FAMILIES, CROP, CROWDING, PARENTS, SIZE, Rate, named_terms
 from vitalaxes.spec.weather import Window, lag_names
 from vitalaxes.spec.year_effects import Axis, YearEffects
 
@@ -90,6 +90,26 @@ class RateModel(Strict):
     @property
     def fitted(self) -> dict[str, Rate]:
         return {key: rate for key, rate in self.rates.items() if rate.response}
+
+    @property
+    def recruitment(self) -> str | None:
+        """The rate whose dependence on the parents is estimated."""
+        return next((key for key, rate in self.fitted.items() if rate.follows), None)
+
+    @property
+    def crop_rate(self) -> str | None:
+        """The rate that gives those parents' output, unless they are only counted."""
+        follows = self.rates[self.recruitment].follows if self.recruitment else None
+        return None if follows == PARENTS else follows
+
+    def bearers_of(self, recruits: str) -> list[str]:
+        """What a rate of recruits can follow: the rates whose counts are its trials, or else the parents themselves."""
+        counts = {key: rate for key, rate in self.fitted.items() if rate.family in COUNT_FAMILIES and not rate.trials}
+        return [key for key, rate in counts.items() if rate.response == self.rates[recruits].trials] or [PARENTS]
+
+    @property
+    def drifts(self) -> bool:
+        return self.year_effects.drift and bool(self.varying)
 
     @property
     def varying(self) -> list[str]:
@@ -304,6 +324,26 @@ class RateModel(Strict):
         return self
 
     @model_validator(mode="after")
+    def _check_forecast_keys(self) -> Self:
+        needs = "needs 'method: stan', and a structure other than 'axes'; or take it out"
+        if self.drifts and self.kind != "joint":
+            raise ValueError(f"year_effects.drift: {needs}")
+        if self.drifts and self.autocorrelated:
+            cause = "a short series cannot tell drift from runs of like years"
+            raise ValueError(f"year_effects.drift: {cause}; take it out, or give the autocorrelation as a number")
+        for key, rate in self.fitted.items():
+            if rate.follows is None:
+                continue
+            place = f"rates.{key}.follows"
+            if self.kind != "joint" or key != self.recruitment:
+                raise ValueError(f"{place}: {needs if self.kind != 'joint' else 'only one rate can have it'}")
+            if rate.follows not in (bearers := self.bearers_of(key)):
+                raise ValueError(f"{place}: its trials are '{rate.trials}', so it follows '{bearers[0]}'")
+            if taken := sorted({CROWDING, CROP} & {*self.rates, *self.windows, *self.local, *self.factors}):
+                raise ValueError(f"{place}: it gives the name '{taken[0]}' a meaning; rename yours")
+        return self
+
+    @model_validator(mode="after")
     def _check_priors(self) -> Self:
         estimated = self.estimated
         for key in self.priors:
@@ -314,9 +354,12 @@ class RateModel(Strict):
         anchors = [f"{axis.anchor}.loading.{key}" for key, axis in self.axes.items()]
         anchors += [f"{rate}.loading.{axis}" for rate, axis in self.loadings if self.rates[rate].axis_share]
         effect_sds = [sd for rate in self.fitted for sd in self.effect_sds(rate).values()]
+        shares = [f"{key}.{term}" for key, rate in self.fitted.items() for term in rate.recruitment_terms]
         for parameter in estimated:
             prior = find_prior(self.priors, parameter)
             spread = parameter.endswith((".sd", ".dispersion", ".year_sd")) or parameter in effect_sds
+            if prior and prior.kind == "beta" and parameter not in shares:
+                raise ValueError(f"priors: '{parameter}' cannot be beta; only the terms that 'follows' adds can")
             if prior and prior.kind == "lognormal" and not spread:
                 raise ValueError(f"priors: '{parameter}' cannot be lognormal; only SDs and dispersions can")
             if prior and prior.kind == "uniform" and prior.second <= 0 and (spread or parameter in anchors):

@@ -16,6 +16,7 @@ from vitalaxes.spec.idle import idle_keys
 from vitalaxes.spec.integrated import Integrated
 from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.rates import RateModel
+from vitalaxes.spec.vital_rate import CROP, CROWDING
 from vitalaxes.spec.year_effects import YearEffects
 from vitalaxes.verdicts import ALARMS
 
@@ -177,6 +178,11 @@ class Study(RateModel):
         return spans[0] if spans else USUAL_INTERVALS
 
     @property
+    def feels_density(self) -> bool:
+        """Whether growth depends on numbers, and so is measured at the present density."""
+        return bool(self.recruitment or (self.life_cycle and self.life_cycle.regulated))
+
+    @property
     def step(self) -> int:
         """Years from one census to the next."""
         return self.data.step if self.data else 1
@@ -203,6 +209,7 @@ class Study(RateModel):
             *self.given,
             *of_axes,
             *pivots,
+            *([CROWDING] if self.recruitment else []),
             *(f"{key}.chance" for key in self.projection.catastrophes),
             *(self.life_cycle.constants if self.life_cycle else []),
         ]
@@ -275,6 +282,10 @@ class Study(RateModel):
         if self.projection.selection != "kernel" and any(rate.yearly_curves for rate in self.rates.values()):
             raise ValueError("projection.selection: must be 'kernel', because yearly curves can only be resampled")
         cycle.check_against(self.rates, [*self.covariates(self.rates), *self.indicators])
+        if self.recruitment and (taken := {CROWDING, CROP} & {*cycle.constants, *cycle.derived, *cycle.density}):
+            raise ValueError(f"life_cycle: '{min(taken)}' is worked out for the rate with 'follows'; rename yours")
+        if self.recruitment and not cycle.routes_of(self.recruitment):
+            raise ValueError(f"rates.{self.recruitment}.follows: the rate must be a factor of a transition")
         if cycle.stages and not set(cycle.states) >= set(self.factors.get(cycle.stages, [None])):
             raise ValueError(f"life_cycle.stages: '{cycle.stages}' must be under 'factors', and each level a state")
         if (supplied := self.projection.covariates) and supplied.table not in (self.data.tables if self.data else {}):

@@ -7,9 +7,13 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from vitalaxes.spec.base import Expression, Name, Strict
-from vitalaxes.spec.expression import Expr, literal, parse
+from vitalaxes.spec.expression import Expr, literal, name, parse
 
 SIZE = "size"
+# What a rate with `follows` is fitted to: the logs of the parents' output against its usual level, and of the year's
+# crop against what parents of those sizes usually bear.
+CROWDING, CROP, COMPENSATION = "crowding", "crop", "compensation"
+PARENTS = "parents"
 COUNT_FAMILIES = ("poisson", "poisson_lognormal", "negative_binomial")
 TRANSLATED_FAMILIES = ("gaussian", "student_t", "johnson_su")  # the predictor moves them, and leaves their shape
 SIZE_FAMILIES = (*TRANSLATED_FAMILIES, "lognormal", "gamma", "observed")
@@ -76,6 +80,10 @@ class Rate(Strict):
     """Column to fit. Without one the rate is not fitted, and takes its values from `given`."""
     trials: Name | None = None
     """Column with the number of trials of a binomial rate, or the exposure of a Poisson one, such as parents."""
+    follows: Name | None = None
+    """For yearly sums of recruits: the rate whose counts are their `trials`, or `parents` if those are individuals. It
+    is then estimated how closely recruits follow that output, and any rate can have the term `crowding`. Otherwise
+    they are in proportion to it."""
     size: Name = SIZE
     """Column that `size` stands for in this rate's terms."""
     table: Name | None = None
@@ -118,6 +126,10 @@ class Rate(Strict):
         exposed = self.family == "poisson" and not self.zero_truncated
         if self.response and not exposed and (self.family == "binomial") != (self.trials is not None):
             raise ValueError("a binomial rate needs 'trials', and no other family takes it but an untruncated poisson")
+        if self.follows and not (exposed and self.trials and self.response):
+            raise ValueError("'follows' is for recruits: a poisson rate with a response and 'trials'")
+        if self.follows and (self.uses_size or {CROWDING, CROP, COMPENSATION} & set(named_terms(self.terms))):
+            raise ValueError(f"a rate with 'follows' has no size, and gets the terms {CROWDING} and {CROP} by itself")
         if self.zero_truncated and self.family not in COUNT_FAMILIES:
             raise ValueError(f"only counts can be zero_truncated ({', '.join(COUNT_FAMILIES)})")
         return self
@@ -176,7 +188,13 @@ class Rate(Strict):
 
     @property
     def design(self) -> dict[str, Expr]:
-        return {"intercept": literal(1.0), **named_terms(self.terms)}
+        return {"intercept": literal(1.0), **named_terms(self.terms), **self.recruitment_terms}
+
+    @property
+    def recruitment_terms(self) -> dict[str, Expr]:
+        """Those that `follows` adds. Their coefficients lie from 0 to 1."""
+        terms = {COMPENSATION: name(CROWDING) * -1.0} if self.follows else {}
+        return terms | ({CROP: name(CROP)} if self.follows not in (None, PARENTS) else {})
 
     def table_among(self, tables: Iterable[str]) -> str:
         return self.table or next(iter(tables))

@@ -55,6 +55,9 @@ class YearEffects(Strict):
     """Structure `axes`: rates that also have a year effect of their own."""
     correlated_axes: list[tuple[Name, Name]] = []
     """Structure `axes`: pairs of axes whose noise is correlated. An axis can be in one pair."""
+    drift: bool = False
+    """Let the average year change over the study, as far as the records show it, and project from where it now stands.
+    Otherwise the years to come are like the average year past."""
     prior: Literal["total", "wide"] = "total"
     """The default prior. `total` is exponential on each rate's total SD between years, whatever its split among axes
     and residual. `wide` is a wide normal on each part, and needs 15 years or more to give a useful answer."""

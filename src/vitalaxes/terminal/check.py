@@ -51,6 +51,8 @@ def _settings(study: Study) -> Iterator[tuple[str, str]]:
         yield "Integrated model", ", ".join(chain(*rate_names(study.integrated).values()))
     else:
         yield "Year effects", study.year_effects.structure if study.method == "stan" else study.method
+    if study.varying:
+        yield "Years to come", "as they now stand, after any drift" if study.drifts else "like the average year past"
     for key, axis in study.axes.items():
         yield f"Axis {key}", f"{', '.join(axis.rates or [])}; drivers: {', '.join(axis.drivers) or 'none'}"
     if drivers := sorted({term for terms in study.year_effects.driven_rates(study.varying).values() for term in terms}):

@@ -9,8 +9,9 @@ import xarray as xr
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.data.census import Census
 from vitalaxes.inference.fitter import Likelihood, StanRateFitter
-from vitalaxes.inference.further_draws import with_effects
+from vitalaxes.inference.further_draws import with_drift, with_effects
 from vitalaxes.inference.joint.autocorrelation import draw_axis
+from vitalaxes.inference.joint.drift import DriftPrior
 from vitalaxes.inference.joint.stan_data import Problem, lay_out, residual_ratio
 from vitalaxes.inference.joint.year_likelihood import YearLikelihood
 from vitalaxes.inference.labelling import labelled, pool_chains
@@ -56,17 +57,29 @@ class JointFitter(StanRateFitter):
 def label_draws(
     model: RateModel, census: Census, problem: Problem, variables: dict[str, Floats], rng: np.random.Generator
 ) -> xr.Dataset:
-    pooled, effects, axes = pool_chains(variables), None, None
+    pooled, effects, axes, drift = pool_chains(variables), None, None, None
     values = _identified(model, problem, pooled)
     if model.varying:
-        effects = pooled["year_effect"][:, [problem.varying.index(rate) for rate in model.varying]]
-        axes = (
-            recover_axes(model, census.covariates, Parameters(values), effects, rng, census.gaps)
-            if model.axes
-            else None
-        )
+        effects = noise = pooled["year_effect"][:, [problem.varying.index(rate) for rate in model.varying]]
+        if model.drifts:
+            drift = _draw_drift(model, census, Parameters(values), effects, rng)
+            noise = effects - drift
+        if model.axes:
+            axes = recover_axes(model, census.covariates, Parameters(values), noise, rng, census.gaps)
     posterior = labelled(model, census, len(variables["value"]), values, effects, axes)
+    posterior = posterior if drift is None else with_drift(posterior, model, drift)
     return with_effects(posterior, model, census, problem.designs, variables.get("effect", variables["value"]), rng)
+
+
+def _draw_drift(
+    model: RateModel, census: Census, parameters: Parameters, effects: Floats, rng: np.random.Generator
+) -> Floats:
+    rates, axes = model.varying, list(model.axes)
+    means = parameters.loading_matrix(rates, axes) @ driven_means(
+        model, census.covariates, parameters, len(census.years)
+    )
+    covariance = parameters.year_covariance(rates, axes) * (1 + 1e-9 * np.eye(len(rates)))
+    return DriftPrior.over(census.years, len(rates)).draw(effects - means, covariance, rng)
 
 
 def _identified(model: RateModel, problem: Problem, pooled: dict[str, Floats]) -> dict[str, Floats]:

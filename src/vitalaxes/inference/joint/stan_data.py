@@ -10,6 +10,7 @@ from vitalaxes.data.census import Census
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.joint.batch_data import batch_data, starts
 from vitalaxes.inference.joint.compression import Rows, compress, is_linear
+from vitalaxes.inference.joint.drift import drift_data
 from vitalaxes.inference.pilot import Pilot, fit_pilot
 from vitalaxes.inference.priors import TAIL_SDS, prior_row, resolve_priors, total_name, year_parts
 from vitalaxes.rates.families import NORMAL_NODES, NORMAL_WEIGHTS
@@ -113,7 +114,7 @@ def _year_structure(model: RateModel, census: Census, varying: list[str]) -> dic
     shares = [model.rates[key].axis_share for key in varying]
     free = [key for key, share in zip(varying, shares, strict=True) if share is None]
     loaded = [rate for rate, _ in model.loadings]
-    return {
+    return drift_data(census.years, len(varying), drifts=model.drifts) | {
         "n_varying": len(varying),
         "n_axes": len(axes),
         "n_loadings": len(loaded),
@@ -206,6 +207,7 @@ def _values(
             scales.append(sd * max(len(batch.levels) ** -0.5, 0.3))
     by_total = [f"{key}.year_sd" in priors and priors[f"{key}.year_sd"].folds for key in pilots if key in model.varying]
     lognormal = [i + 1 for i, parameter in enumerate(prior_rows) if priors[parameter].kind == "lognormal"]
+    beta = [i + 1 for i, parameter in enumerate(prior_rows) if priors[parameter].kind == "beta"]
     return list(prior_rows), {
         "prior": np.array(list(prior_rows.values())),
         "shift_scale": block_diag(*scales),
@@ -213,4 +215,6 @@ def _values(
         "total_mean": [total.first if total else 0.0 for total in totals.values()],
         "n_lognormal": len(lognormal),
         "lognormal_index": lognormal,
+        "n_beta": len(beta),
+        "beta_index": beta,
     }

@@ -63,6 +63,13 @@ data {
   int<lower=0, upper=n_axes> autocorrelated; // an axis, or none
   array[n_years - 1] int<lower=1> year_gap;
 
+  // Drift, which is integrated out; see inference/joint/drift.py. There is none without patterns.
+  int<lower=0> n_patterns;
+  int<lower=1> n_strengths;
+  matrix[n_years, max(n_patterns, 1)] drift_pattern;
+  matrix[max(n_patterns, 1), n_strengths] drift_share;
+  matrix[n_varying + 1, n_strengths] drift_log_weight;
+
   // Batches of further random effects, by rate; see inference/joint/batch_data.py. A slot gives every row of a rate
   // one effect, times a value.
   int<lower=0> n_batches;
@@ -81,6 +88,8 @@ data {
          + n_batches, 8] prior;
   int<lower=0> n_lognormal;
   array[n_lognormal] int<lower=1> lognormal_index;
+  int<lower=0> n_beta;
+  array[n_beta] int<lower=1> beta_index;
   vector<lower=0>[n_varying] total_mean; // of the exponential prior on the total year SD; 0 where there is none
 
   // From a rough pilot fit. These shape the sampler's space and leave the posterior as it is.
@@ -171,6 +180,9 @@ transformed parameters {
     log_prior += shift_log_density(shift, prior);
     if (n_lognormal > 0) {
       log_prior += lognormal_log_density(value[lognormal_index], prior[lognormal_index]);
+    }
+    if (n_beta > 0) {
+      log_prior += beta_log_density(shift[beta_index], prior[beta_index]);
     }
 
     for (b in 1 : n_batches) {
@@ -269,6 +281,9 @@ transformed parameters {
         }
         log_prior += autocorrelation_log_ratio(score, dot_self(weight), autocorrelation[1], year_gap);
         log_prior += log1m(square(autocorrelation[1])); // beta(2, 2), stretched over -1 to 1
+      }
+      if (n_patterns > 0) {
+        log_prior += drift_log_ratio(innovation, root, drift_pattern, drift_share, drift_log_weight);
       }
     }
 

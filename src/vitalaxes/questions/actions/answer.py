@@ -3,9 +3,12 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
+from vitalaxes.jobs.growth_words import at_which_density
 from vitalaxes.jobs.horizon_words import cautions, falling, in_climate, leading_climate, terms
+from vitalaxes.questions.actions.keys import Actions
 from vitalaxes.spec.study import Study
 from vitalaxes.units import size_units
+from vitalaxes.verdicts import INDIVIDUALS, TRUST, checks_in
 from vitalaxes.wording import capital, chance, change, in_points, percent, points_with_interval, sentence, words
 
 SMALLEST_DROP = 0.005  # in risk; a smaller one rounds to nothing
@@ -41,14 +44,27 @@ def _rival(table: pd.DataFrame, best: pd.Series) -> str:
     return f" '{capital(words(second['action']))}' lowers the risk about as much{more}."
 
 
-def _brief(table: pd.DataFrame, risk: str) -> str:
+def _in_doubt(tables: Tables, study: Study) -> bool:
+    """Whether individuals differ in lasting ways, and the gain of some action lies in which of them survive."""
+    spec, cycle = study.asks(Actions), study.life_cycle
+    assert spec is not None
+    assert cycle is not None
+    fates = {
+        key for step in cycle.transitions if not step.offspring for own in cycle.factors(step) for key in own.names()
+    }
+    saves = any(change.rate in fates for action in spec.options.values() for change in action.change)
+    checks = checks_in(tables[TRUST]) if TRUST in tables else []
+    return saves and len(spec.options) > 1 and any(own.check == INDIVIDUALS and own.verdict != "ok" for own in checks)
+
+
+def _brief(table: pd.DataFrame, risk: str, *, in_doubt: bool) -> str:
     """Name the best action. `risk` is the words for what it lowers."""
     idle, best = table.iloc[0], table.loc[table["rank_by_risk"].idxmin()]
     if best.name == idle.name:
         return f"no action does better than doing nothing, which leaves {risk} at {chance(idle['risk'])}."
     name, points = f"'{words(best['action'])}'", in_points(best["change_median"], idle["log_growth"])
     growth = f"about {abs(points):.1f} points a year{_over(idle)}"
-    several = idle["draws"] > 1 and len(table) > 2
+    several = idle["draws"] > 1 and len(table) > 2 and not in_doubt
     sure = f" (chance of being best: {chance(best['chance_best_risk'])})" * bool(several)
     if _lowers_risk(best):
         drop, rival = f"from {chance(idle['risk'])} to {chance(best['risk'])}", _rival(table, best)
@@ -57,7 +73,10 @@ def _brief(table: pd.DataFrame, risk: str) -> str:
     else:
         text = f"no action clearly lowers {risk}, which is {chance(idle['risk'])}."
         text += f" So growth decides: {name} adds {growth}{sure}." * bool(points > 0)
-    return f"with the effects that you assume, {text}"
+    doubt = (
+        " But the order is not settled: individuals differ in lasting ways, so saving the weak gains less than this."
+    )
+    return f"with the effects that you assume, {text}{doubt * in_doubt}"
 
 
 def _risk_in_brief(idle: pd.Series, tables: Tables) -> str:
@@ -187,11 +206,14 @@ def answer(tables: Tables, study: Study) -> Findings:
         findings.answers.append(capital(where + _ranking(table) + _for_the_cost(table)))
         findings.tables.append(_table(table, where))
         if name == leading_climate(tables, tables["actions"].query("case == 0")["climate"]):
-            brief = capital(where + _brief(table, _risk_in_brief(table.iloc[0], tables)))
+            brief = capital(
+                where + _brief(table, _risk_in_brief(table.iloc[0], tables), in_doubt=_in_doubt(tables, study))
+            )
             findings.briefs.append(Brief("Best action", brief, name * bool(where)))
             findings.cautions += [*_idle(table), *_held(table), *cautions(table.iloc[0])]
     for _, where, table in by_climate("goal"):
         text = _goal(table, study) + _terms_of_goal(table.iloc[0])
+        text += at_which_density(study) * (table.iloc[0].get("growth_over") == "long run")
         findings.answers.append(capital(where + text[0].lower() + text[1:]))
         findings.cautions += cautions(table.iloc[0]) if table["measure"].iloc[0] == "risk" else []
     return findings

@@ -10,6 +10,7 @@ import pandas as pd
 from vitalaxes.aliases import Floats, Integers, Tables
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.jobs.horizon import Horizon
+from vitalaxes.jobs.present import at_present_density
 from vitalaxes.population.effects import Effect
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.growth import stochastic_growth
@@ -184,6 +185,8 @@ def _for_risk(horizon: Horizon, lever: Lever, goal: float, now: float) -> tuple[
 
 def goal_tables(setting: Setting, spec: Actions, goal: Goal, environment: Environment) -> Tables:
     tried = levers(setting.population)
+    if goal.growth and not environment.in_order and setting.population.cycle.regulated:
+        setting = replace(setting, population=at_present_density(setting, environment))
     for lever in (lever for lever in tried if lever.rate in setting.population.cycle.size_rates):
         make_room(setting, lever.pulled(setting.population, lever.ladders[0][-1:]), environment)
     horizon = Horizon(setting, spec, environment)

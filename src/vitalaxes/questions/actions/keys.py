@@ -48,7 +48,7 @@ class Goal(Strict):
     """What a manager wants: one of these."""
 
     growth: PositiveFloat | None = None
-    """A long-run growth rate of at least this; 1 is no decline."""
+    """A long-run growth rate of at least this, at the present density; 1 is no decline."""
     risk: float | None = Field(None, gt=0, lt=1)
     """A risk of extinction of at most this."""
 
@@ -98,8 +98,6 @@ class Actions(HorizonAnalysis):
             raise ValueError("analyses.actions: give 'interval' when, and only when, there is a disturbance")
         if len(self.numbers) > 1:
             raise ValueError("analyses.actions.numbers: give one total")
-        if self.goal and self.goal.growth and cycle.regulated:
-            raise ValueError("analyses.actions.goal: with density dependence there is no long-run growth; give 'risk'")
         for key, action in self.options.items():
             place = f"analyses.actions.options.{key}"
             if key == NO_ACTION:

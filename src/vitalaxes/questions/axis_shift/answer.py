@@ -3,6 +3,7 @@ from scipy.special import ndtr
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, SmallTable
+from vitalaxes.jobs.growth_words import at_which_density
 from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, growth_with_interval, percent, points_with_interval, sentence, words
 
@@ -35,4 +36,7 @@ def answer(tables: Tables, study: Study) -> Findings:
         for _, row in changed.iterrows()
     ]
     about = f"{sentence(rows['axis'].iloc[0])} is the model's measure of a year, which moves the rates together."
-    return Findings([f"{about} {text}"], tables=[SmallTable("Growth in other years, with 95% intervals", small)])
+    return Findings(
+        [f"{about} {text}{at_which_density(study)}"],
+        tables=[SmallTable("Growth in other years, with 95% intervals", small)],
+    )

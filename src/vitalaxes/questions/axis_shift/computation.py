@@ -6,6 +6,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.cases import Setting
+from vitalaxes.jobs.present import at_present_density
 from vitalaxes.population.growth import LogGrowth, shortened, stochastic_growth
 from vitalaxes.population.projection import Run
 from vitalaxes.questions.axis_shift.keys import AxisShift
@@ -15,6 +16,7 @@ from vitalaxes.summaries import quantiles
 def axis_shift(setting: Setting, spec: AxisShift) -> Tables:
     """`change` is from the same draw and years with the axis as fitted, so it is more precise than growth."""
     environment = setting.cycling(spec.interval)
+    setting.population = at_present_density(setting, environment)
     population, rows = setting.settle_mesh(environment), []
     axis = next(iter(population.study.axes))
     shifts = [("mean", value) for value in sorted(spec.means)] + [("sd", value) for value in sorted(spec.sds)]

@@ -2,7 +2,8 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Caution, Findings, SmallTable
-from vitalaxes.jobs.growth_words import direction
+from vitalaxes.jobs.growth_words import at_which_density, direction
+from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, chance, change, changes_words, points_with_interval, sentence, words
 
 NEGLIGIBLE = 0.0005
@@ -56,11 +57,11 @@ def _explained(row: pd.Series, parts: pd.DataFrame) -> str:
     )
 
 
-def answer(tables: Tables) -> Findings:
+def answer(tables: Tables, study: Study) -> Findings:
     table, findings, small = tables["comparison"], Findings(), []
     for _, row in table.iterrows():
         parts = tables["comparison_rates"].query(f"case == {row['case']}")
-        findings.answers.append(_explained(row, parts))
+        findings.answers.append(_explained(row, parts) + at_which_density(study))
         small += [
             {"Case": capital(changes_words(row["name"])) if len(table) > 1 else ""}
             | {"Through": "All rates" if own["rate"] == "all" else sentence(own["rate"])}

@@ -17,6 +17,7 @@ import pandas as pd
 from vitalaxes.aliases import Floats, Tables
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import Setting
+from vitalaxes.jobs.present import at_present_density
 from vitalaxes.population import mixtures
 from vitalaxes.population.effects import Effect
 from vitalaxes.population.environment import Environment, YearSource
@@ -136,6 +137,7 @@ def _summary(by_trajectory: Floats) -> dict[str, Any]:
 
 
 def comparison(setting: Setting, spec: Comparison) -> Tables:
+    setting.population = at_present_density(setting, setting.cycling(spec.interval))
     setting.settle_mesh(setting.cycling(spec.interval))
     if (own := setting.own) is None:
         return {}

@@ -3,7 +3,6 @@ from typing import Any
 
 from vitalaxes.errors import InputError
 from vitalaxes.spec.analyses import Case, LongRunAnalysis
-from vitalaxes.spec.life_cycle import LifeCycle
 from vitalaxes.spec.study import Study
 
 
@@ -22,11 +21,6 @@ class Comparison(LongRunAnalysis):
 
     def for_one_case(self) -> dict[str, Any]:
         return super().for_one_case() | {"reference": {}}
-
-    def check(self, study: Study, cycle: LifeCycle) -> None:
-        super().check(study, cycle)
-        if cycle.regulated:
-            raise ValueError("analyses.comparison: with density dependence there is no long-run growth; use 'actions'")
 
 
 def check(study: Study, path: Path) -> None:

@@ -1,5 +1,6 @@
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, SmallTable
+from vitalaxes.jobs.growth_words import at_which_density
 from vitalaxes.spec.study import Study
 from vitalaxes.wording import change, sentence, with_interval, words
 
@@ -24,4 +25,4 @@ def answer(tables: Tables, study: Study) -> Findings:
         text += " These are the recorded years, so the assumed catastrophes have no part in them."
     small = [{"Rate": sentence(row["rate"]), "Share": with_interval(row, ".0%")} for _, row in ranked.iterrows()]
     caption = "Each rate's share of the variance, with 95% intervals. A rate that offsets the others is below zero"
-    return Findings([text], tables=[SmallTable(caption, small)])
+    return Findings([text + at_which_density(study)], tables=[SmallTable(caption, small)])

@@ -13,6 +13,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
 from vitalaxes.jobs.cases import Setting
+from vitalaxes.jobs.present import at_present_density
 from vitalaxes.population import mixtures
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import TINY, Population
@@ -20,18 +21,19 @@ from vitalaxes.population.plain import Year
 from vitalaxes.population.projection import Run
 from vitalaxes.progress import track
 from vitalaxes.questions.good_years.keys import GoodYears
+from vitalaxes.spec.vital_rate import CROWDING
 from vitalaxes.summaries import quantiles
 
 MOST_STEPS, SETTLED = 2000, 1e-6
 
 
-def _as_observed(population: Population) -> Population:
-    """With no catastrophes, and meeting the covariates that a projection would compute or hold constant."""
-    recorded = population.study.covariates(population.study.fitted)
+def _as_observed(setting: Setting, environment: Environment) -> Population:
+    """At the present density, with no catastrophes, and meeting the covariates that a projection holds constant."""
+    study, population = setting.population.study, at_present_density(setting, environment)
+    held = {*setting.population.cycle.density, *([CROWDING] if study.recruitment else [])}
+    recorded = set(study.covariates(study.fitted)) - held
     values = {key: own for key, own in population.parameters.values.items() if key not in recorded}
-    return replace(population, parameters=replace(population.parameters, values=values), effects=()).with_cycle(
-        density={}
-    )
+    return replace(population, parameters=replace(population.parameters, values=values), effects=())
 
 
 def _fitted_years(
@@ -103,8 +105,9 @@ def _shares(
 
 
 def good_years(setting: Setting, spec: GoodYears) -> Tables:
-    setting.population = _as_observed(setting.population)
-    population = setting.settle_mesh(setting.cycling((5, 15) if setting.population.cycle.disturbance else None))
+    environment = setting.cycling((5, 15) if setting.population.cycle.disturbance else None)
+    setting.population = _as_observed(setting, environment)
+    population = setting.settle_mesh(environment)
     fitted = population.parameters.fitted_years
     assert fitted is not None
     years = list(setting.followed_years())

@@ -22,5 +22,3 @@ class GoodYears(Analysis):
     def check(self, study: Study, cycle: LifeCycle) -> None:
         if not study.varying:
             raise ValueError("analyses.good_years: needs a fitted rate that varies between years")
-        if cycle.immigration or set(cycle.density) - set(study.covariates(study.fitted)):
-            raise ValueError("analyses.good_years: needs no immigration, and any density as a recorded covariate")

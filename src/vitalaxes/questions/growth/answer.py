@@ -4,16 +4,24 @@ from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Findings, SmallTable
 from vitalaxes.jobs.growth_words import best_estimate, direction, interval, pace, trend
 from vitalaxes.questions.growth.keys import Growth
+from vitalaxes.questions.growth.outlook_words import recent_years, settles
 from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, case_names, chance, change, growth_with_interval, words
 
 LEVEL = 0.0005  # a log growth that rounds to 0.0%
+FEWEST_YEARS = 4  # of records, for a verdict from a model in which all years are alike
+
+
+def _at_present(row: pd.Series) -> bool:
+    return pd.notna(row.get("at_present_density"))
 
 
 def _conditions(row: pd.Series, study: Study) -> list[str]:
     spec, cycle, found = study.asks(Growth), study.life_cycle, []
     if isinstance(row.get("place"), str) and row["place"]:
         found.append(f"at {words(row['place'])}")
+    if _at_present(row):
+        found.append("at its present density" + " and without immigrants" * bool(cycle and cycle.immigration))
     if spec and spec.interval and cycle and cycle.disturbance:
         years = " to ".join(map(str, dict.fromkeys(spec.interval)))
         found.append(f"with {words(cycle.disturbance.name)} every {years} years")
@@ -31,7 +39,7 @@ def _is_zero(row: pd.Series, end: str) -> bool:
 def _is_held(row: pd.Series, study: Study) -> bool:
     """Under density or immigration, whatever persists has a long-run growth of zero."""
     assert study.life_cycle is not None
-    return study.life_cycle.regulated and _is_zero(row, "upper_95")
+    return study.life_cycle.regulated and not _at_present(row) and _is_zero(row, "upper_95")
 
 
 def _verdict(row: pd.Series, study: Study) -> str:
@@ -39,6 +47,8 @@ def _verdict(row: pd.Series, study: Study) -> str:
         return "density or immigration holds the numbers, so they neither grow nor decline in the long run"
     if _is_held(row, study):
         return f"it is too early to tell whether the population holds its numbers or declines: {best_estimate(row)}"
+    if row["estimate"] == "posterior" and row.get("steady_years", FEWEST_YEARS) < FEWEST_YEARS:
+        return f"{best_estimate(row)}; but so few censuses say nothing of other years, so it is too early to tell"
     if row["estimate"] == "posterior":
         return trend(row, "the population")
     growth = row["log_growth"]
@@ -49,12 +59,15 @@ def _verdict(row: pd.Series, study: Study) -> str:
 
 
 def _explained(row: pd.Series, study: Study) -> str:
-    text = f"The long-run growth rate is {change(row['log_growth'])} a year"
+    subject = "With the rates held as they are at the present density, growth"
+    text = f"{subject if _at_present(row) else 'The long-run growth rate'} is {change(row['log_growth'])} a year"
     if _is_held(row, study):
         return f"{text}. Where density or immigration holds the numbers it is near zero, so go by the risk."
     if row["estimate"] != "posterior":
         error = f"The random years leave an error of {100 * row['mc_error']:.1g} points"
         return f"{text}. {error}; uncertainty about the rates is not included."
+    if pd.notna(row.get("steady_years")):
+        return f"{text} ({interval(row)}), if all years are alike. Good and bad years would widen that interval."
     text += (
         f" ({interval(row)}), over good and bad years. The chance that it is above zero is "
         f"{chance(row['persistence'])}."
@@ -77,10 +90,16 @@ def answer(tables: Tables, study: Study) -> Findings:
         {"Case": names[row["case"]], "Growth a year": growth_with_interval(row)}
         | {
             "Chance of growth": chance(row["persistence"])
-            if row["estimate"] == "posterior" and not _is_held(row, study)
+            if row["estimate"] == "posterior" and not _is_held(row, study) and pd.isna(row.get("steady_years"))
             else ""
         }
         for _, row in table.iterrows()
     ]
-    small = SmallTable("Long-run growth, with 95% intervals", rows)
-    return Findings([_explained(own, study)], briefs=[Brief("Growth", headline)], tables=[small])
+    caption = "Growth at the present density" if _at_present(own) else "Long-run growth"
+    small, lately, level = (
+        SmallTable(f"{caption}, with 95% intervals", rows),
+        recent_years(tables, study),
+        settles(table.iloc[0]),
+    )
+    answers = [_explained(own, study) + lately + level]
+    return Findings(answers, briefs=[Brief("Growth", headline + lately)], tables=[small])

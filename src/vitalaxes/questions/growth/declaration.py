@@ -8,7 +8,7 @@ GROWTH = Plot(
     "growth",
     figures.growth,
     ["growth"],
-    "Long-run growth, beside any change in the counts of plots that were visited in both years.",
+    "The model's growth, beside any change in the counts of plots that were visited in both years.",
     also=["census_check"],
 )
 

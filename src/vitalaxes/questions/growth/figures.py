@@ -14,7 +14,7 @@ def _draw_years(axes: Axes, totals: pd.DataFrame, own: pd.Series, step: int) -> 
     axes.bar(totals["year"], yearly, 0.6 * step, color=style.OBSERVED, label="Counted")
     if own["estimate"] == "posterior":
         axes.axhspan(own["lower_95"], own["upper_95"], color=style.BLUE, alpha=0.13, linewidth=0)
-    axes.axhline(own["log_growth"], color=style.BLUE, label="The model's long run")
+    axes.axhline(own["log_growth"], color=style.BLUE, label="The model's growth")
     axes.set(title="Change in the counts", xlabel="Year in which the step began")
     growth_axis(axes.yaxis, "Change a year")
     style.reference(axes, y=0)

@@ -2,6 +2,8 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Findings, SmallTable
+from vitalaxes.jobs.growth_words import at_which_density
+from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, with_interval, words
 
 MEASURES = {
@@ -20,7 +22,7 @@ def _value(row: pd.Series) -> str:
     return text + (f" [{row['reason']}]" if row["share_undefined"] else "")
 
 
-def answer(tables: Tables) -> Findings:
+def answer(tables: Tables, study: Study) -> Findings:
     rows = tables["life_history"].query("case == 0").drop_duplicates("quantity").set_index("quantity")
     values = {label: _value(rows.loc[key]) for key, label in MEASURES.items()}
     lifespan, breeding, *_ = values.values()
@@ -28,4 +30,6 @@ def answer(tables: Tables) -> Findings:
     if pd.notna(assumes := rows.iloc[0].get("assumes")):
         text += f" That assumes {words(assumes)}."
     small = [{"Measure": capital(label), "Value": value} for label, value in values.items()]
-    return Findings([text], tables=[SmallTable("The life of a newborn, with 95% intervals", small)])
+    return Findings(
+        [text + at_which_density(study)], tables=[SmallTable("The life of a newborn, with 95% intervals", small)]
+    )

@@ -3,6 +3,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
 from vitalaxes.jobs.cases import Setting
+from vitalaxes.jobs.present import at_present_density
 from vitalaxes.matrices.life_history import METRICS
 from vitalaxes.matrices.spectrum import Undefined, Value, measure
 from vitalaxes.matrices.transients import INDICES, Transients
@@ -39,6 +40,7 @@ def _entries(matrices: Floats, states: list[str]) -> pd.DataFrame:
 
 
 def life_history(setting: Setting, spec: LifeHistory) -> Tables:
+    setting.population = at_present_density(setting, setting.environment)
     population, seed = setting.settle_mesh(setting.environment, smooth=True), setting.run.seed
     staged = population.cycle.stages is not None and not population.cycle.continuous
     draws: list[dict[tuple[str, str], Value]] = []

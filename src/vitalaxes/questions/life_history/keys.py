@@ -18,8 +18,8 @@ class LifeHistory(Analysis):
     """Numbers in each state, for transients from a given start. Within a state, sizes are the stable ones."""
 
     def check(self, study: Study, cycle: LifeCycle) -> None:
-        if cycle.regulated or cycle.disturbance or not any(step.offspring for step in cycle.transitions):
-            raise ValueError("analyses.life_history: needs transitions marked offspring, and no density or disturbance")
+        if cycle.disturbance or not any(step.offspring for step in cycle.transitions):
+            raise ValueError("analyses.life_history: needs transitions marked offspring, and no disturbance")
         if cycle.age and len(cycle.by_age().continuous) * (cycle.mesh.points or USUAL_POINTS) > MOST_CLASSES:
             advice = "lower life_cycle.age.oldest, or set fewer life_cycle.mesh.points"
             raise ValueError(f"analyses.life_history: takes at most {MOST_CLASSES} classes of age by size; {advice}")

@@ -1,5 +1,6 @@
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Findings, SmallTable
+from vitalaxes.jobs.growth_words import at_which_density
 from vitalaxes.spec.study import Study
 from vitalaxes.wording import listed, sentence, with_interval, words
 
@@ -24,7 +25,7 @@ def answer(tables: Tables, study: Study) -> Findings:
     known = ranked["median"].abs().max() if study.life_cycle.constants else ranked["median"].abs().sum()
     if study.step * known < NEARLY_ALL:
         brief += " Constants are not ranked, and may matter more."
-    text = f"{brief} That says nothing of how hard or costly such a change would be."
+    text = f"{brief}{at_which_density(study)} It says nothing of how hard or costly such a change would be."
     if sizes := listed(map(words, totals.query("is_size")["rate"])):
         text += f" Sizes ({sizes}) are not ranked, because 1% of a size depends on its scale."
     small = [

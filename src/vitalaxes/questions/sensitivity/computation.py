@@ -13,6 +13,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
 from vitalaxes.jobs.cases import Setting
+from vitalaxes.jobs.present import at_present_density
 from vitalaxes.population.adjoint import Key, derivatives
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
@@ -35,6 +36,7 @@ def perturb(population: Population, environment: Environment, run: Run) -> Itera
 
 def sensitivity(setting: Setting, spec: Sensitivity) -> Tables:
     environment = setting.cycling(spec.interval)
+    setting.population = at_present_density(setting, environment)
     population = setting.settle_mesh(environment, smooth=True)
     draws = list(perturb(population, environment, setting.run))
     widths = defaultdict(lambda: 1.0, dict.fromkeys(population.cycle.continuous, population.mesh.step))

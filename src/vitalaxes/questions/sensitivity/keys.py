@@ -1,6 +1,4 @@
 from vitalaxes.spec.analyses import LongRunAnalysis
-from vitalaxes.spec.life_cycle import LifeCycle
-from vitalaxes.spec.study import Study
 
 
 class Sensitivity(LongRunAnalysis):
@@ -8,8 +6,3 @@ class Sensitivity(LongRunAnalysis):
 
     key = "sensitivity"
     any_step = True
-
-    def check(self, study: Study, cycle: LifeCycle) -> None:
-        super().check(study, cycle)
-        if cycle.regulated:
-            raise ValueError("analyses.sensitivity: needs a life cycle with no density dependence")

@@ -13,7 +13,7 @@ from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import project
 from vitalaxes.questions.trust.long_run import LongRun
-from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.spec.vital_rate import CROP, CROWDING, SIZE
 from vitalaxes.units import SizeUnits
 from vitalaxes.verdicts import Check, Level
 from vitalaxes.wording import change, words
@@ -108,6 +108,7 @@ def beyond_covariates(long_run: LongRun, census: Census, as_asked: Setting) -> I
     """`as_asked` has the covariates that the study supplies, which `long_run` leaves out."""
     population, study = _few_draws(long_run), long_run.population.study
     settled = {*study.indicators, *(key for values in population.state_values.values() for key in values)}
+    settled |= {CROWDING, CROP} if study.recruitment else set()  # the model itself gives these
     ranges = _ranges(census, [key for key in study.covariates(study.fitted) if key not in settled])
     if not ranges:
         return

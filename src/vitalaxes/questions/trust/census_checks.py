@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vitalaxes.questions.trust.counts import Counted
+from vitalaxes.population.counts import Counted
 from vitalaxes.questions.trust.long_run import LARGEST_ALARM, SMALLEST_ALARM, LongRun
 from vitalaxes.questions.trust.one_step import OneStep
 from vitalaxes.summaries import robust_sd
@@ -163,12 +163,14 @@ class CensusChecks:
         if self.cycle.regulated:
             why = "Density sets the model's numbers, so it has no long-run growth rate."
             return Check("trend", "ok", np.nan, f"{text}. {why}")
-        gap = long_run.median - counted
-        text += f"; the long-run growth rate is {change(long_run.median)}"
+        study, growth = long_run.population.study, float(np.median(long_run.as_counted))
+        gap, moves = growth - counted, study.drifts or study.recruitment
+        subject = "under the study's average conditions the model's growth" if moves else "the long-run growth rate"
+        text += f"; {subject} is {change(growth)}"
         if self.cycle.disturbance and (span := long_run.population.study.disturbance_span):
             text += f", with {self.cycle.disturbance.name} every {span[0]} to {span[1]} years"
         text += "."
-        lower, upper = np.quantile(long_run.draws, [0.025, 0.975])
+        lower, upper = np.quantile(long_run.as_counted, [0.025, 0.975])
         # However wide the posterior is, it excuses only so much.
         outside = max(lower - counted, counted - upper, abs(gap) - WIDEST_EXCUSE)
         if abs(gap) <= SMALLEST_ALARM or (outside < 0 and abs(gap) <= long_run.limit):

@@ -9,10 +9,12 @@ from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import prepare_case
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.censused import find_groups
+from vitalaxes.population.counts import count
 from vitalaxes.questions.trust.ages import first_age
+from vitalaxes.questions.trust.assumptions import few_years, forecast_held, recruits_in_proportion, steady_years
 from vitalaxes.questions.trust.beyond import beyond_covariates, beyond_sizes
 from vitalaxes.questions.trust.census_checks import NOT_COUNTED, CensusChecks, milder
-from vitalaxes.questions.trust.counts import count
+from vitalaxes.questions.trust.individuals import lasting_differences
 from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.questions.trust.lost import lost_individuals
 from vitalaxes.questions.trust.marked import counts_check, effort_check
@@ -62,7 +64,11 @@ def check_life_cycle(inputs: Inputs, runs: Runs, units: SizeUnits, accept: dict[
     ended = list(still_there(population, inputs.records)) if find_groups(population, inputs.records) else []
     if ended:  # no model of the earlier years foresees the last, so that gap needs no other cause
         against_counts = [check._replace(verdict=milder(check.verdict)) for check in against_counts]
-    checks = [*ended, *census.doubts, *first_age(study, census), *against_counts, *beyond]
+    assumed = [*steady_years(long_run, census), *recruits_in_proportion(study, inputs.records)]
+    assumed += forecast_held(long_run, inputs.tables.get("hindcast", pd.DataFrame()))
+    assumed = [check._replace(verdict=milder(check.verdict)) for check in assumed] if ended else assumed
+    checks = [*ended, *census.doubts, *first_age(study, census), *against_counts, *beyond, *assumed]
+    checks += [*few_years(long_run, census), *lasting_differences(study, census)]
     checks += [*shapes_of_sizes(long_run, census), lost_individuals(inputs, long_run, blank_fates)]
     checks.append(prior_influence(fit, long_run))
     return {"trust": as_table(checks, accept), "census_check": one_step.table() if one_step else UNCHECKED}

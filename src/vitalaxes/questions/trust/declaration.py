@@ -29,7 +29,8 @@ def jobs(plan: StudyPlan) -> Jobs:
             plan.tables(TRUST, "census_check"),
         )
         seed = plan.seed("growth")  # so that it checks the same numbers
-        yield plan.job(TRUST, check, made, main, study=excerpt, records=True, stan=stan, seed=seed)
+        needs = main + plan.tables("hindcast") * any(spec.key == "hindcast" for spec in study.analyses.asked)
+        yield plan.job(TRUST, check, made, needs, study=excerpt, records=True, stan=stan, seed=seed)
 
 
 QUESTION = Question("trust", jobs, [CENSUS_CHECK], answer.answer, title="Do the records bear the model out?")

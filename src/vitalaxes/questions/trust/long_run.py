@@ -12,6 +12,7 @@ from vitalaxes.population.growth import precise_run, stochastic_growth
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
+from vitalaxes.spec.vital_rate import CROWDING
 from vitalaxes.summaries import robust_sd
 from vitalaxes.verdicts import Level
 
@@ -59,6 +60,23 @@ class LongRun:
     @property
     def median(self) -> float:
         return float(np.median(self.draws))
+
+    @cached_property
+    def in_the_past(self) -> Floats:
+        """Log growth by draw in the study's average year, at its present density."""
+        population = self.population
+        if not population.study.drifts or population.cycle.regulated:
+            return self.draws
+        return self.growth_of(replace(population, parameters=population.parameters.as_of_the_past()))
+
+    @cached_property
+    def as_counted(self) -> Floats:
+        """The same at its average crowding, which is what the counts of all its years can bear out."""
+        population = self.population
+        if not population.study.recruitment or population.cycle.regulated:
+            return self.in_the_past
+        parameters = population.parameters.as_of_the_past().updated({CROWDING: 0.0})
+        return self.growth_of(replace(population, parameters=parameters))
 
     @property
     def limit(self) -> float:

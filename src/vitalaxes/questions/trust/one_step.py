@@ -9,11 +9,11 @@ import pandas as pd
 from vitalaxes.aliases import Floats, Mask
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.censused import on_mesh, rows_of
+from vitalaxes.population.counts import Counted
 from vitalaxes.population.environment import Environment, YearSource
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.place_source import PlaceSource
 from vitalaxes.population.plain import Year
-from vitalaxes.questions.trust.counts import Counted
 from vitalaxes.rates.predictors import noise_name
 from vitalaxes.seeds import generator
 from vitalaxes.summaries import quantiles

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from vitalaxes.questions.trust.counts import Counted
+from vitalaxes.population.counts import Counted
 from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.questions.trust.one_step import OneStep
 from vitalaxes.verdicts import Check

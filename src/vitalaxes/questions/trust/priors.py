@@ -18,14 +18,15 @@ LARGE_CHANGE = 0.15  # of the interval's width
 
 
 def log_priors(fit: Fit, parameters: Parameters) -> dict[str, Floats]:
-    """By parameter and draw, up to constants. A uniform prior is the same at any power."""
+    """By parameter and draw, up to constants. A uniform prior is the same at any power, and a beta with weight at
+    its ends has no density at a high one."""
     densities = {}
     for key, text in json.loads(fit.tree.attrs["priors"]).items():
         kind, first, second = parse_stored_prior(text)
         if kind == "exponential":
             parts = year_parts(fit.model, key.partition(".")[0])
             densities[key] = -np.sqrt(sum(parameters[part] ** 2 for part in parts)) / first
-        elif kind != "uniform" and key in parameters.values:
+        elif kind not in ("uniform", "beta") and key in parameters.values:
             value = np.log(parameters[key]) if kind == "lognormal" else parameters[key]
             densities[key] = -0.5 * ((value - first) / second) ** 2
     return densities

@@ -87,7 +87,8 @@ def residual_covariances(fit: Fit) -> Rows:
     """Covariance over years of each pair's residual year effects. Away from zero, the axes have missed something."""
     if (fitted := fit.parameters.fitted_years) is None:
         return []
-    noise = {key: values - values.mean(axis=1, keepdims=True) for key, values in fitted.noise.items()}
+    noise = {key: values - fitted.drift.get(key, 0) for key, values in fitted.noise.items()}
+    noise = {key: values - values.mean(axis=1, keepdims=True) for key, values in noise.items()}
     rows = []
     for first, second in combinations(fit.model.varying, 2):
         covariance = (noise[first] * noise[second]).sum(axis=1) / (noise[first].shape[1] - 1)

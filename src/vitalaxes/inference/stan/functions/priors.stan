@@ -1,7 +1,7 @@
 /**
  * Priors, switched by data. A prior is a row of eight numbers:
  *   1 lower bound    2 width    3 logit position of a first guess    4 gain
- *   5 mean    6 precision    7 mean of the log    8 precision of the log
+ *   5 mean    6 precision    7 mean of the log    8 precision of the log; or 7 and 8 the shapes of a beta
  * Unbounded priors get bounds far out in their tails. A precision of 0 turns its term off.
  */
 
@@ -27,6 +27,14 @@ real shift_log_density(vector shift, matrix prior) {
 real lognormal_log_density(vector value, matrix prior) {
   vector[rows(value)] log_value = log(value);
   return -sum(log_value) - 0.5 * dot_product(prior[ : , 8], square(log_value - prior[ : , 7]));
+}
+
+/**
+ * What beta priors add to shift_log_density(). It works from the steps, so that a value next to 0 or 1 keeps its digits.
+ */
+real beta_log_density(vector shift, matrix prior) {
+  vector[rows(shift)] position = prior[ : , 3] + prior[ : , 4] .* shift;
+  return dot_product(1 - prior[ : , 7], log1p_exp(-position)) + dot_product(1 - prior[ : , 8], log1p_exp(position));
 }
 
 /**

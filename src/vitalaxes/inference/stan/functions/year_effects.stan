@@ -84,3 +84,29 @@ real autocorrelation_log_ratio(vector score, real share, real rho, array[] int g
   }
   return total;
 }
+
+/**
+ * What drift adds to the log density of year effects that were written as independent, up to a constant.
+ *
+ * It is a mixture: no drift, drift in one rate, or drift in all, each at several strengths. Every part is normal with
+ * more variance along a few slow patterns of the years, so the drift stays integrated out.
+ *
+ * @param root Cholesky factor of the year effects' covariance
+ * @param pattern years x patterns, orthonormal
+ * @param share patterns x strengths: the part of the variance along a pattern that is drift
+ * @param log_weight (each rate, then all) x strengths: the prior odds against no drift, with the determinant
+ */
+real drift_log_ratio(array[] vector innovation, matrix root, matrix pattern, matrix share, matrix log_weight) {
+  int n = rows(root);
+  matrix[n, rows(pattern)] standard;
+  matrix[n, n] direction = mdivide_left_tri_low(root, diag_matrix(rep_vector(1, n)));
+  matrix[n, cols(pattern)] score;
+  matrix[n + 1, cols(pattern)] squares;
+  for (r in 1 : n) {
+    standard[r] = innovation[r]';
+  }
+  score = standard * pattern;
+  squares = append_row(diag_pre_multiply(inv(columns_dot_self(direction)), square(direction' * score)),
+                       columns_dot_self(score));
+  return log1p_exp(log_sum_exp(to_vector(log_weight + 0.5 * squares * share)));
+}

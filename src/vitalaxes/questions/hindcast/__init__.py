@@ -1,0 +1,1 @@
+"""How would the model have done, had it forecast the last years?"""
