@@ -32,9 +32,10 @@ rates: # each varies between years, unless it says otherwise
   growth: {family: gaussian, response: next_size, terms: [size], log_sd: ['max(size, 9.2)'], random: [plot]} # edit
   # A Poisson fit keeps each year's total, which the recruits are set against.
   fecundity: {family: poisson, response: "goodbuds_t", smooth: {size: 5}}
-  establishment: {family: poisson, response: recruit, trials: "goodbuds_t", table: cohorts}
+  establishment: {family: poisson, response: recruit, trials: "goodbuds_t", table: cohorts, follows: fecundity}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
 year_effects:
+  drift: true # the average year may have changed; forecasts start from where it now stands
   axes:
     quality: {anchor: survival} # high in years of good survival; add drivers: [rain] for a yearly column
 
@@ -45,8 +46,9 @@ life_cycle:
     - {from: individual, to: individual, rate: fecundity * establishment, size: recruit_size, offspring: true}
 
 analyses:
-  growth: {} # the long-run growth rate
+  growth: {} # the growth rate as things now stand
   viability: {start: last_census, threshold: 20, years: 50, chance_fates: true}
+  hindcast: {} # how would the model have forecast the last years, had it not seen them?
   good_years: {} # which rates made the good and the bad years?
   sensitivity: {} # which rates matter most
   axis_shift: {} # what if years get worse, or more variable?

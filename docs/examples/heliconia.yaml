@@ -44,9 +44,10 @@ rates: # each varies between years, unless it says otherwise
     random: [plot_id, plot_id:year]
   # A Poisson fit keeps each year's total, which the recruits are set against.
   fecundity: {family: poisson, response: "infl", smooth: {size: 5}, terms: [habitat], random: [plot_id, plot_id:year]}
-  establishment: {family: poisson, response: recruit, trials: "infl", terms: [habitat], table: cohorts}
+  establishment: {family: poisson, response: recruit, trials: "infl", terms: [habitat], table: cohorts, follows: fecundity}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
 year_effects:
+  drift: true # the average year may have changed; forecasts start from where it now stands
   axes:
     quality: {anchor: survival} # high in years of good survival; add drivers: [rain] for a yearly column
 
@@ -60,6 +61,7 @@ analyses:
   growth: {for_each: [habitat], compare: [{at: {plot_id: new}}]} # edit: by habitat, and in a plot never visited
   comparison: {reference: {at: {habitat: forest}}, compare: [{at: {habitat: fragment}}]} # edit
   viability: {start: last_census, threshold: 20, years: 50, chance_fates: true}
+  hindcast: {} # how would the model have forecast the last years, had it not seen them?
   good_years: {} # which rates made the good and the bad years?
   sensitivity: {} # which rates matter most
   axis_shift: {} # what if years get worse, or more variable?

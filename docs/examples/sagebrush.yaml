@@ -29,9 +29,10 @@ data:
 rates: # each varies between years, unless it says otherwise
   survival: {family: bernoulli, response: survived, terms: [size]}
   growth: {family: gaussian, response: next_size, terms: [size]} # edit: a line with one SD, as in the plain model
-  establishment: {family: poisson, response: recruit, trials: "parents", table: cohorts}
+  establishment: {family: poisson, response: recruit, trials: "parents", table: cohorts, follows: parents}
   recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
 year_effects:
+  drift: true # the average year may have changed; forecasts start from where it now stands
   axes:
     quality: {anchor: survival} # high in years of good survival; add drivers: [rain] for a yearly column
 
@@ -42,8 +43,9 @@ life_cycle:
     - {from: individual, to: individual, rate: establishment, size: recruit_size, offspring: true}
 
 analyses:
-  growth: {} # the long-run growth rate
+  growth: {} # the growth rate as things now stand
   viability: {start: last_census, threshold: 20, years: 50, chance_fates: true}
+  hindcast: {} # how would the model have forecast the last years, had it not seen them?
   good_years: {} # which rates made the good and the bad years?
   sensitivity: {} # which rates matter most
   axis_shift: {} # what if years get worse, or more variable?

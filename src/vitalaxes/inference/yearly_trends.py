@@ -15,8 +15,9 @@ class Slope(NamedTuple):
     chance_below: float  # of a slope as far below zero, where the true one is zero
 
     @property
-    def chance_either_way(self) -> float:
-        return 2 * min(self.chance_below, 1 - self.chance_below)
+    def chance_one_way(self) -> float:
+        """Of a slope as far from zero on the same side."""
+        return min(self.chance_below, 1 - self.chance_below)
 
 
 def slope_among_years(response: Floats, term: Floats, *others: Floats) -> Slope:

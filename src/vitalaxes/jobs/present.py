@@ -13,7 +13,7 @@ from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import Year
 from vitalaxes.spec.horizon import HorizonAnalysis
-from vitalaxes.summaries import LEVELS
+from vitalaxes.summaries import quantiles
 
 # Numbers are followed for so many censuses, and judged over the last third of them.
 SETTLING_CENSUSES, SETTLING_DRAWS, SETTLING_TRAJECTORIES = 150, 200, 8
@@ -69,7 +69,7 @@ def at_present_density(setting: Setting, environment: Environment) -> Population
 def settling(setting: Setting, environment: Environment) -> dict[str, float]:
     """The numbers now, and those about which they would come to swing. Make it once the mesh is settled.
 
-    Those are 0 in a draw that dwindles, and infinite in one that is still growing after all the years that are run.
+    They are of the draws that do settle. Others dwindle, or are still growing after all the years that are run.
     """
     population = replace(setting.population, parameters=setting.population.parameters.thinned(SETTLING_DRAWS))
     run = replace(setting.run, trajectories=SETTLING_TRAJECTORIES) if population.parameters.draws > 1 else setting.run
@@ -78,12 +78,9 @@ def settling(setting: Setting, environment: Environment) -> dict[str, float]:
     totals = horizon.totals((population, environment), horizon.numbers[0], expected=True)[1]
     _, middle, last = (part.mean(axis=(0, 2)) for part in np.array_split(np.log(totals + TINY), 3))
     pace = (last - middle) / (censuses / 3)
-    lost, unlimited = (last < 0) | (pace < -STILL_MOVING), pace > STILL_MOVING
-    level = np.select([lost, unlimited], [0.0, np.inf], np.exp(last))
-    levels = {key: np.quantile(level, share, method="nearest") for key, share in LEVELS.items()}
-    return {
-        "number_now": float(np.median(totals[0])),
-        **{f"settles_{key}": float(value) for key, value in levels.items()},
-        "chance_dwindles": float(lost.mean()),
-        "chance_unlimited": float((unlimited & ~lost).mean()),
-    }
+    lost = (last < 0) | (pace < -STILL_MOVING)
+    unlimited = (pace > STILL_MOVING) & ~lost
+    levels = np.exp(last[~lost & ~unlimited])
+    found = {"number_now": np.median(totals[0]), "chance_dwindles": lost.mean(), "chance_unlimited": unlimited.mean()}
+    found["chance_settles"] = len(levels) / len(last)
+    return found | {f"settles_{key}": value for key, value in (quantiles(levels) if len(levels) else {}).items()}

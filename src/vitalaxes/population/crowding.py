@@ -43,7 +43,9 @@ class Crowding:
         self.level = population.parameters[CROWDING][draw] - np.log(np.where(total > 0, total, half_a_parent))
 
     def _total(self, numbers: Floats) -> Floats:
-        return (self.output @ numbers).reshape(self.places, -1).sum(axis=0)
+        by_place = self.output @ numbers
+        return by_place if self.places == 1 else by_place.reshape(self.places, -1).sum(axis=0)
 
     def of(self, numbers: Floats) -> Floats:
-        return np.tile(np.log(self._total(numbers) + TINY) + self.level, self.places)
+        crowding = np.log(self._total(numbers) + TINY) + self.level
+        return crowding if self.places == 1 else np.tile(crowding, self.places)

@@ -56,7 +56,7 @@ def _year_by_year(path: FastPath | PlainPath, draw: int, numbers: Floats, inputs
     for index in range(len(inputs[CROWDING])):
         own = {key: series[index : index + 1] for key, series in inputs.items()}
         years.append(path.advance(draw, numbers, own | {CROWDING: crowding.of(numbers)[None]}, 1))
-    return {key: np.vstack([year[key] for year in years]) for key in years[0]}
+    return {key: np.concatenate([year[key] for year in years]) for key in years[0]}
 
 
 def project(

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -80,6 +79,8 @@ class Loop:
 
     def _tabulate(self, draw: int, inputs: Mapping[str, Floats], *, again: bool) -> None:
         """Each table reaches as far as these years shift it. It is built `again` only if they go further."""
+        if again and all(shift is None for _, shift in self.program.tables):
+            return
         parameters, mesh = self.population.parameters, self.population.mesh
         values = {key: parameters[key][draw] for key in parameters.values} | {SIZE: mesh.sizes, **inputs}
         for table, (size, shift) in enumerate(self.program.tables):
@@ -120,14 +121,17 @@ class Loop:
             self._load(draw)
         trajectories = values.shape[1]
         blocks = -(-trajectories // LANES)
-        # Spare lanes of the last block repeat the last trajectory.
-        lanes = np.minimum(np.arange(blocks * LANES), trajectories - 1)
         parameters = self.population.parameters
-        own = [parameters[key][draw] + np.zeros(trajectories) for key in self.program.per_trajectory]
-        carried = np.vstack([values, *own])[:, lanes].reshape(-1, blocks, LANES).swapaxes(0, 1).copy()
-        series = np.empty((len(self.program.input_rows), years, blocks * LANES))
-        for row, given in zip(series, chain(inputs.values(), () if more is None else more), strict=True):
-            row[:, :trajectories], row[:, trajectories:] = given, given[:, -1:]
+        if own := [parameters[key][draw] + np.zeros(trajectories) for key in self.program.per_trajectory]:
+            carried = np.vstack([values, *own])
+        else:
+            carried = values
+        shape = len(self.program.input_rows), years, trajectories
+        series = np.array([*inputs.values(), *(() if more is None else more)], dtype=float).reshape(shape)
+        if trajectories % LANES:  # spare lanes of the last block repeat the last trajectory
+            lanes = np.minimum(np.arange(blocks * LANES), trajectories - 1)
+            carried, series = carried[:, lanes], series.take(lanes, axis=2)
+        carried = carried.reshape(-1, blocks, LANES).swapaxes(0, 1).copy()
         outputs = np.empty((len(self.program.output_rows), years, blocks * LANES))
         setup = self.code, self.work, self.bases, self.tables.arrays, self.mesh, self.wiring
         self.kernels_built_in_full += machine.run(*setup, carried, series, outputs, self.rng)

@@ -20,8 +20,6 @@ def _conditions(row: pd.Series, study: Study) -> list[str]:
     spec, cycle, found = study.asks(Growth), study.life_cycle, []
     if isinstance(row.get("place"), str) and row["place"]:
         found.append(f"at {words(row['place'])}")
-    if _at_present(row):
-        found.append("at its present density" + " and without immigrants" * bool(cycle and cycle.immigration))
     if spec and spec.interval and cycle and cycle.disturbance:
         years = " to ".join(map(str, dict.fromkeys(spec.interval)))
         found.append(f"with {words(cycle.disturbance.name)} every {years} years")
@@ -42,6 +40,13 @@ def _is_held(row: pd.Series, study: Study) -> bool:
     return study.life_cycle.regulated and not _at_present(row) and _is_zero(row, "upper_95")
 
 
+def _subject(row: pd.Series, study: Study) -> str:
+    if not _at_present(row):
+        return "the population"
+    immigrants = study.life_cycle is not None and study.life_cycle.immigration
+    return f"the population, at its present density{' and without immigrants' * bool(immigrants)},"
+
+
 def _verdict(row: pd.Series, study: Study) -> str:
     if _is_held(row, study) and _is_zero(row, "lower_95"):
         return "density or immigration holds the numbers, so they neither grow nor decline in the long run"
@@ -50,12 +55,12 @@ def _verdict(row: pd.Series, study: Study) -> str:
     if row["estimate"] == "posterior" and row.get("steady_years", FEWEST_YEARS) < FEWEST_YEARS:
         return f"{best_estimate(row)}; but so few censuses say nothing of other years, so it is too early to tell"
     if row["estimate"] == "posterior":
-        return trend(row, "the population")
+        return trend(row, _subject(row, study))
     growth = row["log_growth"]
     moves = f"{'grows' if growth > 0 else 'declines'} by {pace(growth)}"
     moves = "stays level" if abs(growth) <= max(LEVEL, 2 * row["mc_error"]) else moves
     values = "the given rates" if row["estimate"] == "given" else "the best estimates of its rates"
-    return f"at {values} the population {moves}; how sure that is has not been worked out"
+    return f"at {values} {_subject(row, study)} {moves}; how sure that is has not been worked out"
 
 
 def _explained(row: pd.Series, study: Study) -> str:

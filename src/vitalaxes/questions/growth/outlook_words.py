@@ -49,22 +49,15 @@ def recent_years(tables: Tables, study: Study) -> str:
     return _drift(row) + (_turn_in_counts(tables, study.step) if of_all_places else "")
 
 
-def _level(value: float) -> str:
-    return "no limit" if np.isinf(value) else number(round(value))
-
-
 def settles(row: pd.Series) -> str:
-    """Sentences on the numbers that a regulated population would come to."""
-    if pd.isna(level := row.get("settles_median")):
+    """A sentence on the numbers that a regulated population would come to, with the likeliest outcome first."""
+    if pd.isna(row.get("chance_settles")):
         return ""
-    fate = f"settle at about {_level(level)}"
-    fate = "dwindle away" if level == 0 else "grow with no limit that the model shows" if np.isinf(level) else fate
-    text = f" From {_level(row['number_now'])} now, the numbers would {fate}"
-    if row["estimate"] != "posterior":
-        return f"{text}."
-    text += (
-        f" (the median outcome; half lie from {_level(row['settles_lower_50'])} to {_level(row['settles_upper_50'])})."
-    )
-    others = {"dwindle away": row["chance_dwindles"], "find no limit": row["chance_unlimited"]}
-    chances = [f"that they {key} is {chance(own)}" for key, own in others.items() if own >= WORTH_SAYING]
-    return text + f" The chance {', and '.join(chances)}." * bool(chances)
+    drawn = row["estimate"] == "posterior"
+    outcomes = {"dwindle away": row["chance_dwindles"], "grow with no limit in sight": row["chance_unlimited"]}
+    if row["chance_settles"]:
+        level, lower, upper = (number(round(row[f"settles_{key}"])) for key in ("median", "lower_95", "upper_95"))
+        outcomes[f"settle at about {level}" + f" ({lower} to {upper})" * drawn] = row["chance_settles"]
+    likely = sorted((key for key in outcomes if outcomes[key] >= WORTH_SAYING), key=outcomes.__getitem__, reverse=True)
+    fates = "; or ".join(key + f", with a chance of {chance(outcomes[key])}" * drawn for key in likely)
+    return f" From {number(round(row['number_now']))} now, in the end the numbers would {fates}."

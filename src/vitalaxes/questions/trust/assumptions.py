@@ -22,7 +22,7 @@ from vitalaxes.wording import change, counted, percent, words
 
 # Chances by luck alone at which each check raises an alarm, and a caution. A few good years make a population larger,
 # and so make later ones look crowded: the test of recruits is stricter for that.
-DRIFT, RECRUITS, HINDCAST = (0.01, 0.03), (0.002, 0.01), (0.005, 0.025)
+DRIFT, RECRUITS, HINDCAST = (0.01, 0.02), (0.002, 0.01), (0.005, 0.025)
 LARGE_SWING = 0.5  # the SD of the log crop that recruits do not follow
 FEWEST_YEARS = 4
 
@@ -41,7 +41,7 @@ def few_years(long_run: LongRun, census: Census) -> Iterator[Check]:
 
 
 def _trends(study: Study, census: Census) -> Iterator[tuple[str, float, float]]:
-    """For each rate: the chance of its trend by luck, and how far that leaves its last year from its average."""
+    """For each rate: the chance by luck of as steep a trend that way, and how far that leaves its last year from its average."""
     priors = resolve_priors(study, census)
     for key in study.varying:
         seen = np.unique(census.rates[key].year)
@@ -49,7 +49,7 @@ def _trends(study: Study, census: Census) -> Iterator[tuple[str, float, float]]:
         drivers = [term for (axis, _), term in study.drivers.items() if (key, axis) in study.loadings]
         explained = [census.yearly(term)[seen] for term in (*drivers, *yearly_terms(study, key).values())]
         slope = slope_among_years(effects, years.astype(float), *explained)
-        yield key, slope.chance_either_way, slope.value * (years[-1] - years.mean())
+        yield key, slope.chance_one_way, slope.value * (years[-1] - years.mean())
 
 
 def steady_years(long_run: LongRun, census: Census) -> Iterator[Check]:
@@ -73,6 +73,8 @@ def steady_years(long_run: LongRun, census: Census) -> Iterator[Check]:
         text += f"{change(long_run.median)}."
     if not abs(effect) > SMALLEST_ALARM:
         verdict = "ok" if abs(effect) < SMALLEST_ALARM / 2 else "caution"
+    elif effect > 0 and chance > DRIFT[0] / 4:  # a forecast that is too gloomy does less harm
+        verdict = "caution"
     advice = "Write 'drift: true' under year_effects, so that the forecast starts from the present."
     yield Check("drift", verdict, chance, text, advice, effect)
 
@@ -108,7 +110,7 @@ def recruits_in_proportion(study: Study, tables: dict[str, Records]) -> Iterator
     if (verdict := _verdict(slope.chance_below, RECRUITS)) == "ok":
         text = f"The records do not refute recruits in proportion to {output}, but so few years seldom can."
     else:
-        text = f"Recruits are not in proportion to {output}: years with twice as many had {2 ** (1 + slope.value):.2g} "
+        text = f"Recruits are not in proportion to {output}: years with twice as many had {2 ** (1 + slope.value):.1f} "
         text += "times the recruits."
     advice = f"Give the rate '{key}' the key 'follows: {freed.rates[key].follows}', which estimates that."
     yield Check("recruitment", verdict, slope.chance_below, text, advice)

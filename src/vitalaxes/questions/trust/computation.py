@@ -67,7 +67,7 @@ def check_life_cycle(inputs: Inputs, runs: Runs, units: SizeUnits, accept: dict[
     assumed = [*steady_years(long_run, census), *recruits_in_proportion(study, inputs.records)]
     assumed += forecast_held(long_run, inputs.tables.get("hindcast", pd.DataFrame()))
     assumed = [check._replace(verdict=milder(check.verdict)) for check in assumed] if ended else assumed
-    checks = [*ended, *census.doubts, *first_age(study, census), *against_counts, *beyond, *assumed]
+    checks = [*ended, *census.doubts, *first_age(study, census), *assumed, *against_counts, *beyond]
     checks += [*few_years(long_run, census), *lasting_differences(study, census)]
     checks += [*shapes_of_sizes(long_run, census), lost_individuals(inputs, long_run, blank_fates)]
     checks.append(prior_influence(fit, long_run))
