@@ -229,6 +229,7 @@ Rate:
   year_slopes: [[size]]
   response: [bred]
   trials: [young]
+  follows: [parents]
   size: [height]
   table: [weather]
   where: [year > 2000]
@@ -247,6 +248,7 @@ YearEffects:
   correlated: [[[survival, seeds]]]
   residuals: [[survival]]
   correlated_axes: [[[quality, second]]]
+  drift: [true]
   prior: [wide]
   correlation_shape: [4]
 Axis:
@@ -303,6 +305,7 @@ Forms: {survival: [ricker], productivity: [ricker], immigration: [logistic]}
 Projection:
   estimate: [mean]
   selection: [kernel]
+  year_weights: [equal]
   path: [plain]
   at: [{habitat: shade}]
   covariates: [{table: future}]
@@ -320,6 +323,7 @@ Analyses:
     - {options: {fence: {change: [{rate: survival, times: 0.9}]}}}
     - {options: {fence: {change: [{rate: survival, times: 0.9}]}}, interval: [2, 4]}
   comparison: [{compare: [{values: {share: 0.2}}]}, {compare: [{values: {share: 0.2}}], interval: [2, 4]}]
+  hindcast: [{}]
   good_years: [{}]
   sensitivity: [{}, {interval: [2, 4]}]
   axis_shift: [{}, {interval: [2, 4]}]
@@ -349,6 +353,7 @@ Viability: {acceptable_risk: [0.2], intervals: [[2]], shapes: [[2]], by_site: [t
 Actions: {options: [], goal: [{risk: 0.1}], interval: [[3, 4]]}
 Action: {change: [], interval: [never], from_year: [2], years: [2], cost: [3]}
 Goal: {growth: [1.1], risk: [0.2]}
+Hindcast: {censuses: [2]}
 Comparison: {reference: []}
 Intervals: {span: [[2, 4]]}
 AxisShift: {means: [[0, 2]], sds: [[1, 3]]}

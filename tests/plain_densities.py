@@ -56,3 +56,15 @@ def size_law(family, predictor, sd, second=None, third=None):
     if family == "lognormal":
         return stats.lognorm(sd, scale=np.exp(predictor))
     return stats.gamma(sd**-2, scale=np.exp(predictor) * sd**2) if family == "gamma" else stats.norm(predictor, sd)
+
+
+def drift_mixture(years, covariance):
+    """Each part of the prior on drift: its weight, and its covariance over (rate, year). The first is no drift."""
+    time, centring, rates = years - years[0], np.eye(len(years)) - 1 / len(years), len(covariance)
+    line, walk = (centring @ own @ centring for own in (np.outer(time, time), np.minimum.outer(time, time)))
+    over_years = (line / np.diag(line).mean() + walk / np.diag(walk).mean()) / 2
+    alone = [np.diag(np.eye(rates)[rate]) / np.linalg.inv(covariance)[rate, rate] for rate in range(rates)]
+    kinds = [*((0.25 / rates, own) for own in alone), (0.25, covariance)]
+    strengths = {0.5: 0.35, 1: 0.3, 2: 0.2, 4: 0.15}
+    parts = [(a * b, size**2 * np.kron(own, over_years)) for a, own in kinds for size, b in strengths.items()]
+    return [(0.5, 0 * parts[0][1]), *parts]

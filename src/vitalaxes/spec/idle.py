@@ -85,6 +85,11 @@ def _of_projections(study: "Study") -> Idle:
         return
     if not study.fitted:
         yield "projection.estimate", "no rate is fitted"
+    cases = [case for analysis in study.analyses.asked for case in analysis.cases]
+    own = study.projection
+    kinds = {(case.selection or own.selection, case.estimate or own.estimate) for case in cases}
+    if not study.fitted or ("kernel", "posterior") not in kinds:
+        yield "projection.year_weights", "no analysis resamples years with posterior draws"
     if not cycle.continuous:
         yield "life_cycle.mesh", "no state is continuous"
     felt = {*study.covariates(study.rates), *cycle.named}

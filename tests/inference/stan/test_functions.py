@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import stanli
-from plain_densities import log_density, size_law
+from plain_densities import drift_mixture, log_density, size_law
 from scipy import stats
-from scipy.special import gammaln
+from scipy.special import betaln, gammaln
 
+from vitalaxes.inference.joint.drift import DriftPrior
 from vitalaxes.inference.priors import prior_row
 from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.rates.families import NORMAL_NODES, NORMAL_WEIGHTS
@@ -241,3 +242,23 @@ def test_autocorrelation_adds_the_ratio_of_two_normal_densities(call):
     expected = stats.multivariate_normal(cov=covariance).logpdf(scores) - stats.norm(0, 0.6**0.5).logpdf(scores).sum()
     found = call("autocorrelation_log_ratio", score=scores, share=0.6, rho=-0.7, gap=np.diff(years))
     assert found == pytest.approx(expected)
+
+
+def test_a_beta_prior_has_its_density(call):
+    row, shifts = np.array([prior_row(Prior("beta", 0.25, 0.5), guess=0.3)]), (-2.0, -0.5, 0.2, 1.0)
+    values = [call("bounded", shift=[shift], prior=row)[0] for shift in shifts]
+    ours = [call("beta_log_density", shift=[shift], prior=row) for shift in shifts]
+    assert ours == pytest.approx(stats.beta(0.25, 0.5).logpdf(values) + betaln(0.25, 0.5))
+
+
+def test_drift_adds_the_ratio_of_a_mixture_of_normal_densities(call):
+    years, covariance = np.array([0, 1, 2, 5, 6]), np.array([[0.09, 0.03], [0.03, 0.04]])
+    effects, root = np.array([[0.5, 0.4, 0.1, -0.2, -0.6], [0.1, -0.2, 0.3, 0, 0.1]]), np.linalg.cholesky(covariance)
+    noise, prior = np.kron(covariance, np.eye(len(years))), DriftPrior.over(years, 2)
+    densities = [
+        weight * stats.multivariate_normal(cov=noise + own).pdf(effects.ravel())
+        for weight, own in drift_mixture(years, covariance)
+    ]
+    shape = {"pattern": prior.patterns, "share": prior.shares, "log_weight": prior.log_weights}
+    found = call("drift_log_ratio", innovation=np.linalg.solve(root, effects), root=root, **shape)
+    assert found == pytest.approx(np.log(sum(densities) / densities[0]))

@@ -54,8 +54,7 @@ def _futures(inputs: Inputs, setting: Setting, origin: int, ahead: int) -> tuple
     tables = tables_as_of(study, setting.read(study.data_in_use()), origin)
     census = before(gather_with_weather(study, tables), origin)
     fit = fit_rates(study.rate_model(), census, replace(inputs.fit_settings, name=f"the hindcast from {origin}"))
-    if fit.problems and inputs.job.stamp.scale != "smoke":
-        raise InputError(f"the fit to the years before {origin} did not converge ({', '.join(fit.problems)})")
+    inputs.failures += fit.stamp.failed_fits
     # Weather that the study supplies is for its own future.
     study = study.model_copy(update={"projection": study.projection.model_copy(update={"covariates": None})})
     case = case.model_copy(update={"variant": "main", "at": {}})

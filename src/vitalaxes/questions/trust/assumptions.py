@@ -41,7 +41,7 @@ def few_years(long_run: LongRun, census: Census) -> Iterator[Check]:
 
 
 def _trends(study: Study, census: Census) -> Iterator[tuple[str, float, float]]:
-    """For each rate: the chance by luck of as steep a trend that way, and how far that leaves its last year from its average."""
+    """For each rate: the chance by luck of as steep a trend that way, and how far it has taken the last year."""
     priors = resolve_priors(study, census)
     for key in study.varying:
         seen = np.unique(census.rates[key].year)
