@@ -27,7 +27,7 @@ def model(tmp_path_factory, request):
     estimate = fitter_for(study.rate_model(), checked_census(study)[0]).rough().estimate("mean", 1)
     values = {f"{rate}.year_sd": 0 for rate in study.varying} | {"establishment.best_year": 9}
     values |= {"fecundity.intercept": np.log(FLOWERS), "establishment.intercept": np.log(ESTABLISHMENT)}
-    values |= {"crowding": NOW, "crowding.least": LEAST, "establishment.crop": 0.3}
+    values |= {"crowding": NOW, "crowding.least": LEAST, "crowding.full": 99, "establishment.crop": 0.3}
 
     def with_values(survival, compensation):
         own = {"survival.intercept": logit(survival), "establishment.compensation": compensation}
@@ -61,6 +61,11 @@ def test_it_settles_where_recruits_replace_deaths_and_dies_out_if_they_cannot(mo
     assert followed(model(0.8, 0.5))[-1] == pytest.approx(settled)
     assert followed(model(0.3, 1))[-1] == pytest.approx(0, abs=1e-6)
     assert not followed(model(0.8, 1), start=(0.0, 0.0)).any()
+
+
+def test_recruits_in_proportion_stop_rising_once_the_plots_are_full(model):
+    full = model(0.8, 0).with_values({"crowding.full": NOW + np.log(10)})
+    assert followed(full)[-1] == pytest.approx(10 * START * FLOWERS * ESTABLISHMENT / 0.2)
 
 
 def test_places_share_one_crowding(model):

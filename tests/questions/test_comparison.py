@@ -82,7 +82,8 @@ def test_another_life_cycle_is_compared_whole_and_the_answer_says_why():
     other = {"life_cycle": {"transitions": [{"from": "adult", "to": "adult", "rate": "offspring * 0.9"}]}}
     tables, _ = compared(ANNUAL, {"variants": {"grazed": other}}, reference={"variant": "grazed"}, compare=[{}])
     assert tables["comparison"]["mean"][0] == pytest.approx(-np.log(0.9))
-    assert "different transitions" in answer({key: as_if_read(own) for key, own in tables.items()}).answers[0]
+    found = answer({key: as_if_read(own) for key, own in tables.items()}, study(ANNUAL))
+    assert "different transitions" in found.answers[0]
 
 
 @given(st.lists(st.floats(0.1, 3), min_size=1, max_size=5), st.randoms())

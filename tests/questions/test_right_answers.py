@@ -241,7 +241,7 @@ def test_one_flush_of_seedlings_after_another_is_no_change_of_tags(tmp_path, new
 def test_a_wide_posterior_excuses_only_so_much_of_a_gap_from_the_counts(growth, verdict, hidden):
     checks = CensusChecks.__new__(CensusChecks)
     draws = np.log(growth) + np.linspace(-0.6, 0.6, 101)
-    checks.long_run = SimpleNamespace(draws=draws, median=np.log(growth), limit=0.05)
+    checks.long_run = SimpleNamespace(as_counted=draws, limit=0.05, population=SimpleNamespace(study=study(ANNUAL)))
     checks.cycle, checks.counted = SimpleNamespace(regulated=False, disturbance=None), SimpleNamespace(hidden=hidden)
     checks.step = SimpleNamespace(counted=pd.DataFrame({"total": [1]}), trend=lambda _: np.log(1.075))
     checks.step.predicted = {"unaided": None, "total": None}

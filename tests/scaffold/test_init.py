@@ -71,7 +71,7 @@ def test_millimetres_and_metres_give_the_same_growth_through_the_python_interfac
     error = 1.25 * (growth[0]["upper_50"] - growth[0]["lower_50"]) / 1.35 / np.sqrt(400)
     assert abs(growth[0]["log_growth"] - growth[1]["log_growth"]) < 4 * np.sqrt(2) * error
     assert isinstance(tables["parameters"], pd.DataFrame)
-    assert api.plot(spec, tables, "growth").axes[0].get_xlabel() == "Long-run growth a year"
+    assert api.plot(spec, tables, "growth").axes[0].get_xlabel() == "Growth a year"
     with pytest.raises(InputError, match="needs a fit"):
         api.project(spec)
 

@@ -38,7 +38,13 @@ def test_every_step_of_the_tutorial_runs(tmp_path):
                 said[arguments[0]] = project.run(*arguments, *["--config", "scale=smoke"] * (arguments[0] == "run"))
     assert "marks 354 of the 586 newcomers" in said["init"]
     summary = read_json(project.results / "cholla" / "summary.json")
-    assert [point["label"] for point in summary["points"]] == ["Risk", "Best action", "What matters most", "Checks"]
+    assert [point["label"] for point in summary["points"]] == [
+        "Risk",
+        "Best action",
+        "What matters most",
+        "Past forecast",
+        "Checks",
+    ]
     assert "the counts changed by +0.2% a year" in summary["points"][-1]["text"]
     assert len(said["run"].splitlines()) <= 50
     assert summary["headline"] in " ".join(said["run"].split())

@@ -14,12 +14,13 @@ from vitalaxes.inference.design import Design
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.rates.parameters import best_year_name, drift_name, usual_year_name
 from vitalaxes.rates.places import Places
-from vitalaxes.rates.predictors import LEAST_CROWDING, MOST_CROWDING, yearly_terms
+from vitalaxes.rates.predictors import FULL_CROWDING, LEAST_CROWDING, MOST_CROWDING, yearly_terms
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import CROWDING
 
 MOST_VALUES = 40  # that stand for the observed sizes
 MOST_PLACES = 500
+LEAST_ROOM, MOST_ROOM = 2, 100  # times the most crowded census, at which the plots are full; uniform in its log
 DERIVED = {"derived": 1}
 
 
@@ -43,7 +44,7 @@ def with_effects(
     for key in (key for key in model.fitted if key not in model.regressions):
         made = _observed(census.rates[key].response, shape, rng)
         posterior.update({f"{key}.{part}": (DRAWS, draws, DERIVED) for part, draws in made})
-    for key, draws in _of_recruitment(posterior, model, census):
+    for key, draws in _of_recruitment(posterior, model, census, rng):
         posterior[key] = (DRAWS, np.broadcast_to(draws, shape), DERIVED)
     return posterior
 
@@ -58,15 +59,18 @@ def with_drift(posterior: xr.Dataset, model: RateModel, drift: Floats) -> xr.Dat
     return posterior
 
 
-def _of_recruitment(posterior: xr.Dataset, model: RateModel, census: Census) -> Iterator[tuple[str, Floats]]:
-    """The crowding of the last census, its recorded range, the best year for recruits, and a usual crop."""
+def _of_recruitment(
+    posterior: xr.Dataset, model: RateModel, census: Census, rng: np.random.Generator
+) -> Iterator[tuple[str, Floats]]:
+    """The crowding of the last census, its limits, the best year for recruits, and a usual crop."""
     if census.crowding is None or model.recruitment is None:
         return
-    yield from zip(
-        (CROWDING, LEAST_CROWDING, MOST_CROWDING),
-        (census.crowding[-1], census.crowding.min(), census.crowding.max()),
-        strict=True,
-    )
+    yield CROWDING, census.crowding[-1]
+    yield LEAST_CROWDING, census.crowding.min()
+    yield MOST_CROWDING, census.crowding.max()
+    # No record bears on this one, so its posterior is its prior.
+    room = rng.uniform(np.log(LEAST_ROOM), np.log(MOST_ROOM), [posterior.sizes[key] for key in DRAWS])
+    yield FULL_CROWDING, census.crowding.max() + room
     recruits = (census.whole or census).rates[model.recruitment]
     weights = np.bincount(recruits.year, recruits.trials, len(census.years))
 

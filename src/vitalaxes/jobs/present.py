@@ -12,11 +12,13 @@ from vitalaxes.population.censused import find_groups
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import Year
+from vitalaxes.rates.predictors import FULL_CROWDING
 from vitalaxes.spec.horizon import HorizonAnalysis
 from vitalaxes.summaries import quantiles
 
 # Numbers are followed for so many censuses, and judged over the last third of them.
 SETTLING_CENSUSES, SETTLING_DRAWS, SETTLING_TRAJECTORIES = 150, 200, 8
+NEVER_FULL = 1e3
 STILL_MOVING = 0.005  # log growth a census, from the middle third to the last
 
 
@@ -72,6 +74,8 @@ def settling(setting: Setting, environment: Environment) -> dict[str, float]:
     They are of the draws that do settle. Others dwindle, or are still growing after all the years that are run.
     """
     population = replace(setting.population, parameters=setting.population.parameters.thinned(SETTLING_DRAWS))
+    if population.study.recruitment:  # only a limit that the records show is reported, not that of the prior
+        population = population.with_values({FULL_CROWDING: NEVER_FULL})
     run = replace(setting.run, trajectories=SETTLING_TRAJECTORIES) if population.parameters.draws > 1 else setting.run
     censuses = SETTLING_CENSUSES if setting.rehearsed is None else 3
     horizon = from_the_present(replace(setting, population=population, run=run), environment, censuses)

@@ -1,7 +1,8 @@
 """Recruits that need not be in proportion to their parents, as expressions. data/crowding.py has the fitted model.
 
-Two limits keep recruits within what the records support. Below the least crowding on record they are in proportion to
-the parents again, so that a population can dwindle and die out. And no year is much better than the best on record.
+Three limits keep recruits within what the records support. Below the least crowding on record they are in proportion to
+the parents again, so that a population can dwindle and die out. Far above the most, the plots are full and they rise no
+further. And no year is much better than the best on record.
 """
 
 from dataclasses import replace
@@ -10,9 +11,9 @@ from typing import TYPE_CHECKING
 
 from vitalaxes.population.effects import SPARED, within
 from vitalaxes.rates.parameters import best_year_name, usual_year_name
-from vitalaxes.rates.predictors import LEAST_CROWDING, MOST_CROWDING, expected_response, yearly_part
+from vitalaxes.rates.predictors import FULL_CROWDING, LEAST_CROWDING, MOST_CROWDING, expected_response, yearly_part
 from vitalaxes.spec.expression import Expr, combine, literal, name
-from vitalaxes.spec.vital_rate import CROP, CROWDING
+from vitalaxes.spec.vital_rate import COMPENSATION, CROP, CROWDING
 
 if TYPE_CHECKING:
     from vitalaxes.population.model import Population
@@ -43,8 +44,9 @@ def _recruits(population: "Population", key: str, state: str | None) -> Expr:
     if (change := _change_in_output(population, key, state)) is not None:
         crowding = crowding + Expr("log", Expr("max", change, NO_OUTPUT))
     excess = Expr("max", yearly_part(study, key, parameters) - name(best_year_name(key)) - log(BEYOND_THE_BEST), 0.0)
+    no_room = (1.0 - name(f"{key}.{COMPENSATION}")) * Expr("max", crowding - name(FULL_CROWDING), 0.0)
     # The fit sets recruits against a usual year's output, so the year's own crop is divided out.
-    recruits = expected_response(study, key, parameters) / Expr("exp", excess + name(CROP))
+    recruits = expected_response(study, key, parameters) / Expr("exp", excess + no_room + name(CROP))
     return population.within_range(recruits, state, {CROWDING: Expr("max", crowding, name(LEAST_CROWDING))})
 
 

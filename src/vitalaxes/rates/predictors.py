@@ -28,6 +28,7 @@ def noise_name(effect: str) -> str:
 
 YEARS_FROM_NOW = noise_name("years from now")  # as noise, so that an average year has no trend
 LEAST_CROWDING, MOST_CROWDING = f"{CROWDING}.least", f"{CROWDING}.most"  # that were recorded
+FULL_CROWDING = f"{CROWDING}.full"  # beyond which more parents give no more recruits
 
 
 def axis_mean(model: RateModel, axis: str) -> Expr:

@@ -74,7 +74,8 @@ def _fitting(study: Study, tables: Tables) -> Iterator[str]:
     if study.recruitment:
         yield (
             f"How closely {words(study.recruitment)} follows the parents was estimated. In projections, recruits "
-            "for each parent rise no further below the least crowding on record, nor far past those of the best year."
+            "for each parent rise no further below the least crowding on record, nor far past those of the best "
+            "year. The plots are taken to be full at 2 to 100 times the most crowding on record."
         )
     if anchors := listed(words(axis.anchor) for axis in study.axes.values() if axis.anchor):
         yield f"The sign of an axis is fixed by a positive effect on its anchor ({anchors})."

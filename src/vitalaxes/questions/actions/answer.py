@@ -46,15 +46,15 @@ def _rival(table: pd.DataFrame, best: pd.Series) -> str:
 
 def _in_doubt(tables: Tables, study: Study) -> bool:
     """Whether individuals differ in lasting ways, and the gain of some action lies in which of them survive."""
+    checks = checks_in(tables[TRUST]) if TRUST in tables else []
     spec, cycle = study.asks(Actions), study.life_cycle
-    assert spec is not None
-    assert cycle is not None
+    if not (spec and cycle and any(own.check == INDIVIDUALS and own.verdict != "ok" for own in checks)):
+        return False
     fates = {
         key for step in cycle.transitions if not step.offspring for own in cycle.factors(step) for key in own.names()
     }
     saves = any(change.rate in fates for action in spec.options.values() for change in action.change)
-    checks = checks_in(tables[TRUST]) if TRUST in tables else []
-    return saves and len(spec.options) > 1 and any(own.check == INDIVIDUALS and own.verdict != "ok" for own in checks)
+    return saves and len(spec.options) > 1
 
 
 def _brief(table: pd.DataFrame, risk: str, *, in_doubt: bool) -> str:

@@ -54,7 +54,10 @@ def settles(row: pd.Series) -> str:
     if pd.isna(row.get("chance_settles")):
         return ""
     drawn = row["estimate"] == "posterior"
-    outcomes = {"dwindle away": row["chance_dwindles"], "grow with no limit in sight": row["chance_unlimited"]}
+    outcomes = {
+        "dwindle away": row["chance_dwindles"],
+        "grow past any limit that the records show": row["chance_unlimited"],
+    }
     if row["chance_settles"]:
         level, lower, upper = (number(round(row[f"settles_{key}"])) for key in ("median", "lower_95", "upper_95"))
         outcomes[f"settle at about {level}" + f" ({lower} to {upper})" * drawn] = row["chance_settles"]

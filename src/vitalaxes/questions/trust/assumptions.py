@@ -13,7 +13,7 @@ from vitalaxes.inference.design import Design
 from vitalaxes.inference.pilot import fit_pilot
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.yearly_trends import slope_among_years
-from vitalaxes.questions.trust.long_run import SMALLEST_ALARM, LongRun
+from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.rates.predictors import yearly_terms
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import CROP, CROWDING
@@ -22,7 +22,9 @@ from vitalaxes.wording import change, counted, percent, words
 
 # Chances by luck alone at which each check raises an alarm, and a caution. A few good years make a population larger,
 # and so make later ones look crowded: the test of recruits is stricter for that.
-DRIFT, RECRUITS, HINDCAST = (0.01, 0.02), (0.002, 0.01), (0.005, 0.025)
+DRIFT, RECRUITS, HINDCAST = (0.007, 0.02), (0.002, 0.01), (0.005, 0.025)
+IMPROVING = 0.0005  # a forecast that is too gloomy does less harm, so that takes more for an alarm
+LEAST_COMPENSATION = 0.3  # that is worth a word
 LARGE_SWING = 0.5  # the SD of the log crop that recruits do not follow
 FEWEST_YEARS = 4
 
@@ -71,9 +73,10 @@ def steady_years(long_run: LongRun, census: Census) -> Iterator[Check]:
         effect = float(np.median(long_run.growth_of(now) - long_run.draws))
         text += f" From where the rates now stand, growth is about {change(long_run.median + effect)} a year, and not "
         text += f"{change(long_run.median)}."
-    if not abs(effect) > SMALLEST_ALARM:
-        verdict = "ok" if abs(effect) < SMALLEST_ALARM / 2 else "caution"
-    elif effect > 0 and chance > DRIFT[0] / 4:  # a forecast that is too gloomy does less harm
+    by_effect: Level = "caution" if np.isnan(effect) else long_run.judge(effect)
+    if by_effect != "alarm":
+        verdict = by_effect
+    elif effect > 0 and chance > IMPROVING:
         verdict = "caution"
     advice = "Write 'drift: true' under year_effects, so that the forecast starts from the present."
     yield Check("drift", verdict, chance, text, advice, effect)
@@ -107,7 +110,8 @@ def recruits_in_proportion(study: Study, tables: dict[str, Records]) -> Iterator
     crowded, mast = slope_among_years(for_each, crowding, crop), slope_among_years(for_each, crop, crowding)
     slope = crowded if -mast.value * crop.std() < LARGE_SWING else min(crowded, mast, key=lambda own: own.chance_below)
     output = words(str(freed.rates[key].trials))
-    if (verdict := _verdict(slope.chance_below, RECRUITS)) == "ok":
+    verdict: Level = _verdict(slope.chance_below, RECRUITS) if -slope.value > LEAST_COMPENSATION else "ok"
+    if verdict == "ok":
         text = f"The records do not refute recruits in proportion to {output}, but so few years seldom can."
     else:
         text = f"Recruits are not in proportion to {output}: years with twice as many had {2 ** (1 + slope.value):.1f} "
