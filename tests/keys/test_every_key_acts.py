@@ -45,10 +45,12 @@ UNCHANGING = {
     r"analyses\.\w+\.start": "with a disturbance, life_cycle is the default",
     r"projection\.path": "both paths must give the same numbers",
     r"accept": "these records do not raise that alarm",
+    r"analyses\.hindcast\..+": "class counts may be a sample, so the hindcast only says that it cannot be made",
     r"variants": "a variant of given values acts once a case names it",
 }
 # These must act after all in the studies named.
 ACTING = {
+    **{f"analyses.hindcast.{key}": ("joint", "reml") for key in ("censuses", "compare", "compare.0.estimate")},
     "life_cycle.start": ("given", "disturbed"),
     "rates.survival.sparse": ("joint", "class counts", "given", "disturbed"),
     "variants": ("joint", "reml", "class counts", "integrated"),

@@ -107,7 +107,9 @@ def recruits_in_proportion(study: Study, tables: dict[str, Records]) -> Iterator
     sums = pd.DataFrame({"recruits": rows.response, "output": rows.trials}).groupby(rows.year).sum()
     crowding, crop = (census.covariates.get(name, 0.0 * census.years)[sums.index] for name in (CROWDING, CROP))
     for_each = np.log((sums["recruits"] + 0.5) / sums["output"]).to_numpy() - crop
-    crowded, mast = slope_among_years(for_each, crowding, crop), slope_among_years(for_each, crop, crowding)
+    poisson = float(np.mean(1 / (sums["recruits"] + 0.5)))
+    crowded = slope_among_years(for_each, crowding, crop, least_variance=poisson)
+    mast = slope_among_years(for_each, crop, crowding, least_variance=poisson)
     slope = crowded if -mast.value * crop.std() < LARGE_SWING else min(crowded, mast, key=lambda own: own.chance_below)
     output = words(str(freed.rates[key].trials))
     verdict: Level = _verdict(slope.chance_below, RECRUITS) if -slope.value > LEAST_COMPENSATION else "ok"
