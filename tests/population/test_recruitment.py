@@ -92,3 +92,17 @@ def test_the_years_crop_reaches_recruits_only_by_its_coefficient_and_no_year_is_
     limited = population.with_values({"establishment.best_year": 0.5})
     flush = replace(mast, series={"establishment.noise": 4.0})
     assert stochastic_growth(limited, flush, RUN).by_draw == pytest.approx(np.log(0.7 + recruits * 1.25 * np.exp(0.5)))
+
+
+def test_drift_goes_on_as_a_random_walk_only_where_years_count_from_now(model):
+    population = model(0.7, 0)
+    fitted = population.parameters.fitted_years
+    drifting = replace(
+        population.parameters, fitted_years=replace(fitted, drift={"survival": 0 * fitted.noise["survival"]})
+    )
+    population = replace(population, parameters=drifting).with_values({"survival.drift": -0.4})
+    for trending in (True, False):
+        parts = next(project(population, Environment(trending=trending), Run(1, 2000, 48), {"survival": "survival"}))
+        odds = logit(np.vstack([part["survival"] for part in parts])[[11, 47]])
+        assert odds.mean(axis=1) == pytest.approx(logit(0.7), abs=0.05)
+        assert odds.std(axis=1) == pytest.approx(np.array([0.4, 0.8]) * trending, abs=0.04)

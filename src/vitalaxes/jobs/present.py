@@ -12,7 +12,8 @@ from vitalaxes.population.censused import find_groups
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.population.plain import Year
-from vitalaxes.rates.predictors import FULL_CROWDING
+from vitalaxes.population.runs_of_years import of_axes
+from vitalaxes.rates.predictors import FULL_CROWDING, WANDER
 from vitalaxes.spec.horizon import HorizonAnalysis
 from vitalaxes.summaries import quantiles
 
@@ -74,6 +75,9 @@ def settling(setting: Setting, environment: Environment) -> dict[str, float]:
     They are of the draws that do settle. Others dwindle, or are still growing after all the years that are run.
     """
     population = replace(setting.population, parameters=setting.population.parameters.thinned(SETTLING_DRAWS))
+    trends = population.study.axis_parameters("trend")  # neither they nor further drift have a long run
+    population = population.with_values({trends[axis]: 0.0 for axis in of_axes(population, "trend")})
+    environment = replace(environment, series={**environment.series, WANDER: 0.0})
     if population.study.recruitment:  # only a limit that the records show is reported, not that of the prior
         population = population.with_values({FULL_CROWDING: NEVER_FULL})
     run = replace(setting.run, trajectories=SETTLING_TRAJECTORIES) if population.parameters.draws > 1 else setting.run

@@ -14,7 +14,7 @@ from vitalaxes.population.model import Population
 from vitalaxes.population.place_source import PlaceSource
 from vitalaxes.population.runs_of_years import Memory, of_axes
 from vitalaxes.population.weather import Weather
-from vitalaxes.rates.predictors import YEARS_FROM_NOW, noise_name
+from vitalaxes.rates.predictors import WANDER, YEARS_FROM_NOW, noise_name
 from vitalaxes.seeds import generator
 
 TRAJECTORY_YEARS_PER_CHUNK = 32_768
@@ -82,7 +82,7 @@ class Environment:
     since: int = -1
     # The fitted year that the first follows on from.
     year_before: int | None = None
-    # Years count from now, so the axes' trends act.
+    # Years count from now, so the axes' trends act, and any drift goes on.
     trending: bool = False
     # Where recruitment is estimated, crowding follows the numbers. Otherwise it stays as it now is.
     crowding: bool = False
@@ -113,7 +113,12 @@ class YearSource:
         supplied |= {*self.places.covariates, *map(noise_name, self.places.levels)} if self.places else set()
         self.step, catastrophes = population.study.step, population.study.projection.catastrophes
         self.catastrophes = {strike: key for key in catastrophes for strike in strikes(key, self.step)}
-        supplied |= {*map(noise_name, self.catastrophes), *map(severity_name, self.catastrophes), YEARS_FROM_NOW}
+        supplied |= {
+            *map(noise_name, self.catastrophes),
+            *map(severity_name, self.catastrophes),
+            YEARS_FROM_NOW,
+            WANDER,
+        }
         self.correlations = {} if environment.order else of_axes(population, "autocorrelation")
         if self.correlations and self.resample_noise and not environment.period:
             cause = "resampled years cannot be autocorrelated; use 'selection: parameter'"
@@ -184,6 +189,13 @@ class YearSource:
             last = {axis: fitted.noise[axis][draw, position] for axis in self.correlations if axis in fitted.noise}
         return Memory({axis: float(rho[draw]) for axis, rho in self.correlations.items()}, last)
 
+    def _wander(self, draw: int, years: int, width: int) -> Floats:
+        """(year, trajectory): a random walk that goes about as far in the length of the study as the drift has."""
+        if not (self.environment.trending and self.fitted and self.fitted.drift):
+            return np.broadcast_to(0.0, (years, width))
+        steps = generator(self.seed, "wander", draw).standard_normal((years, width))
+        return steps.cumsum(axis=0) * np.sqrt(self.step / max(np.ptp(self.fitted.years), self.step))
+
     def _catastrophes(self, draw: int, rng: np.random.Generator, shape: tuple[int, int]) -> dict[str, Floats]:
         uniform = rng.random((shape[0], len(self.catastrophes), 2, shape[1]))
         values: dict[str, Floats] = {}
@@ -208,7 +220,7 @@ class YearSource:
             place = places.spread(width)
             lasting = places.lasting(place)
         climates = [generator(self.seed, "weather" * (index + 1), draw) for index in range(len(environment.weather))]
-        memory = self._memory(draw)
+        memory, wander = self._memory(draw), self._wander(draw, years, width)
         for first in range(0, years, length):
             shape = (min(length, years - first), width)
             elapsed = np.arange(first, first + shape[0])[:, None]
@@ -238,6 +250,7 @@ class YearSource:
             for axis, scale in environment.axis_scales.items():
                 values[noise_name(axis)] = values[noise_name(axis)] * np.broadcast_to(scale, years)[elapsed]
             values[YEARS_FROM_NOW] = (elapsed + 1.0) * self.step * environment.trending
+            values[WANDER] = wander[first : first + shape[0]]
             if self.disturbance and regime:
                 years_on = self._disturbed(first, events.random(shape), since)
                 values |= {self.disturbance.since: years_on, self.disturbance.name: (years_on == 0).astype(float)}

@@ -14,7 +14,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats
 from vitalaxes.rates.families import mean_response
-from vitalaxes.rates.parameters import Parameters
+from vitalaxes.rates.parameters import Parameters, drift_name
 from vitalaxes.spec.expression import Expr, combine, evaluate, literal, name, parse
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import CROWDING, SIZE
@@ -27,6 +27,7 @@ def noise_name(effect: str) -> str:
 
 
 YEARS_FROM_NOW = noise_name("years from now")  # as noise, so that an average year has no trend
+WANDER = noise_name("drift to come")  # in units of the drift so far
 LEAST_CROWDING, MOST_CROWDING = f"{CROWDING}.least", f"{CROWDING}.most"  # that were recorded
 FULL_CROWDING = f"{CROWDING}.full"  # beyond which more parents give no more recruits
 
@@ -83,11 +84,11 @@ def linear_predictor(model: RateModel, rate: str, parameters: Collection[str]) -
         if f"{effect}.year_sd" in parameters:
             about_pivot = term - name(f"{effect}.pivot") if f"{effect}.pivot" in parameters else term
             parts.append(noise if key == "intercept" else noise * about_pivot)
-    return combine("add", parts + _through_axes(model, rate, parameters))
+    return combine("add", parts + _through_axes_and_drift(model, rate, parameters))
 
 
-def _through_axes(model: RateModel, rate: str, parameters: Collection[str]) -> list[Expr]:
-    parts = []
+def _through_axes_and_drift(model: RateModel, rate: str, parameters: Collection[str]) -> list[Expr]:
+    parts = [name(drift_name(rate)) * name(WANDER)] if drift_name(rate) in parameters else []
     for axis in model.axes:
         if (loading := f"{rate}.loading.{axis}") in parameters:
             value = axis_value(model, axis, parameters)
@@ -107,7 +108,7 @@ def yearly_part(model: RateModel, rate: str, parameters: Collection[str]) -> Exp
     """The part of a predictor that is the same for all individuals of a year, and differs between years."""
     parts = [name(f"{rate}.{key}") * term for key, term in yearly_terms(model, rate).items()]
     parts += [name(noise_name(rate))] if f"{rate}.year_sd" in parameters else []
-    return combine("add", parts + _through_axes(model, rate, parameters))
+    return combine("add", parts + _through_axes_and_drift(model, rate, parameters))
 
 
 def spread_name(model: RateModel, rate: str) -> str:

@@ -71,6 +71,7 @@ def _fitting(study: Study, tables: Tables) -> Iterator[str]:
     yield from (f"The noise of {words(axis)} is autocorrelated, to a fitted degree." for axis in study.autocorrelated)
     if study.drifts:
         yield "The average year may drift, with half the prior on no drift, and projections start from its last value."
+        yield "Numbers to come allow for further drift either way."
     if study.recruitment:
         yield (
             f"How closely {words(study.recruitment)} follows the parents was estimated. In projections, recruits "

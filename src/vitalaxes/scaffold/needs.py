@@ -29,6 +29,7 @@ FEWEST_ROWS, MOST_ROWS = 200, 100_000
 FEWEST_PLOTS, MOST_PLOTS = 4, 200
 BY_CHANCE = 1e-4  # that plots which are alike would differ so much
 CROWDED_BY_CHANCE = 0.002
+FEWEST_RECRUITS, FEWEST_SIZES, NOMINAL = 50, 10, 0.3  # the last is the share that have one size
 KNOTS = 5
 
 
@@ -107,6 +108,15 @@ def _needs_of(rate: dict[str, Any], lives: Records, plots: list[str], crowding: 
     return needs
 
 
+def _need_of_recruits(lives: Records) -> dict[str, Guess]:
+    """Where many seedlings are given one nominal size, a normal distribution would make them too large or too small."""
+    sizes = lives.numbers("next_size")[lives.numbers("recruit") == 1]
+    counts = np.unique(sizes[~np.isnan(sizes)], return_counts=True)[1]
+    if counts.sum() < FEWEST_RECRUITS or len(counts) < FEWEST_SIZES or (share := counts.max() / counts.sum()) < NOMINAL:
+        return {}
+    return {"family": Guess("observed", f"{share:.0%} of recruits have the same size, so no curve suits them")}
+
+
 def find_needs(mapping: Mapping, lives: Records) -> None:
     """A rate that cannot be tried is left plain, and `check` says why."""
     responses = {"survival": ("bernoulli", "survived"), "growth": ("gaussian", "next_size")}
@@ -115,6 +125,7 @@ def find_needs(mapping: Mapping, lives: Records) -> None:
     plots, crowding = _plot_columns(mapping, lives), None
     if mapping.counts_recruits:
         with suppress(InputError):
+            mapping.needs["recruit_size"] = _need_of_recruits(lives)
             borne = lives.numbers(responses["fecundity"][1]) if "fecundity" in responses else np.ones(len(lives.rows))
             crowding = crowding_of(lives, lives, borne) if (borne[~np.isnan(lives.numbers(SIZE))] > 0).any() else None
     lives = lives.keep(np.arange(len(lives.rows)) % -(-len(lives.rows) // MOST_ROWS) == 0)

@@ -140,6 +140,6 @@ def forecast_held(long_run: LongRun, table: pd.DataFrame) -> Iterator[Check]:
     if verdict == "alarm" and study.drifts and np.mean(side * (long_run.draws - long_run.in_the_past) > 1e-9) > 0.5:
         verdict = "caution"
         advice = (
-            "The whole fit takes that as drift, and starts from where it now stands. It foresees no further change."
+            "The whole fit takes that as drift, and starts from where it now stands. It cannot foresee another turn."
         )
     yield Check("hindcast", verdict, chance, text, advice)
