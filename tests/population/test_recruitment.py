@@ -68,6 +68,11 @@ def test_recruits_in_proportion_stop_rising_once_the_plots_are_full(model):
     assert followed(full)[-1] == pytest.approx(10 * START * FLOWERS * ESTABLISHMENT / 0.2)
 
 
+def test_an_action_can_set_the_rate_of_recruits_whatever_the_crowding(model):
+    fixed = model(0.7, 1).with_effects(Effect("to", literal(0.11), "establishment"))
+    assert followed(fixed)[10] == pytest.approx(START * (0.7 + FLOWERS * 0.11) ** 10)
+
+
 def test_places_share_one_crowding(model):
     parts = followed(model(0.8, 0.6), start=(0.9 * START, 0.1 * START), together=(0, 1))
     assert parts.sum(axis=1) == pytest.approx(by_hand(0.8, 0.6, RUN.years))

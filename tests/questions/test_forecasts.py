@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from answer_cases import asked, fitted
@@ -162,3 +163,12 @@ def test_two_censuses_give_no_verdict_on_other_years(tmp_path):
 @pytest.mark.parametrize(("name", "verdict"), [("frailty", "caution"), ("resampled-years", "ok")])
 def test_lasting_differences_between_individuals_are_found(tmp_path, name, verdict):
     assert asked(case(name, tmp_path), "trust")["trust"].set_index("check").loc["individuals", "verdict"] == verdict
+
+
+@pytest.mark.parametrize("censuses", [2, 3])
+def test_init_writes_a_study_that_runs_for_two_or_three_censuses(tmp_path, censuses):
+    records = pd.read_csv(CASES / "trend" / "records.csv").query(f"year < {2010 + censuses}")
+    records.to_csv(tmp_path / "few.csv", index=False)
+    write_study(tmp_path / "s.yaml", data=tmp_path / "few.csv")
+    study = api.load_study(tmp_path / "s.yaml")
+    assert "say nothing of other years" in answer(asked(study, "growth"), study).briefs[0].text

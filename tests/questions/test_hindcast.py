@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from answer_cases import asked
-from forecast_cases import plants, study_of
+from forecast_cases import STUDY, plants, study_of
 from scipy import stats
 
 from vitalaxes import api
@@ -64,3 +64,23 @@ def test_too_few_years_give_the_reason_and_no_failure(tmp_path):
     assert "it needs 5 steps from one census to the next, and there are 4" in answer(tables).answers[0]
     assert not answer(tables).briefs
     assert api.plot(study, tables, "hindcast")
+
+
+def test_counts_beyond_every_future_have_the_least_chance():
+    futures = np.random.default_rng(1).normal(size=(5, 99)).cumsum(axis=0)
+    assert chance_of_miss(futures, np.array([0, 0, 0, 0, -30.0])) == 0.01
+
+
+def test_those_alive_and_not_measured_are_counted(tmp_path):
+    records = plants(lambda number: 0.27 * number, years=7).assign(status="alive")
+    heights = np.random.default_rng(1).gamma(9, size=len(records))
+    records["height"] = np.where((records["year"] == 2006) & (records["plot"] != "p0"), np.nan, heights)
+    sized = {
+        "data": {"tables": {"plants": {"columns": {"size": "height"}, "alive": "status"}}},
+        "rates": {"survival": {"terms": ["size"]}},
+    }
+    sized["rates"]["growth"] = {"family": "gaussian", "response": "next_size", "year_effect": False}
+    steps = [step | {"size": "growth"} for step in STUDY["life_cycle"]["transitions"]]
+    sized["life_cycle"] = {"states": {"plant": "continuous"}, "transitions": steps}
+    counts = asked(study_of(records, tmp_path, STEADY, sized), "hindcast")["hindcast"]["counted"]
+    assert counts.to_numpy() == pytest.approx(records.groupby("year").size().to_numpy())

@@ -33,9 +33,13 @@ def trend(row: pd.Series, subject: str) -> str:
     )
 
 
+def density_words(study: Study) -> str:
+    """The conditions under which the growth of a regulated population is measured."""
+    cycle = study.life_cycle
+    crowded, immigrants = study.recruitment or (cycle and cycle.density), cycle and cycle.immigration
+    return " and ".join(["at its present density"] * bool(crowded) + ["without immigrants"] * bool(immigrants))
+
+
 def at_which_density(study: Study) -> str:
     """A sentence to follow a result that rests on a growth rate; empty where numbers have no effect."""
-    if not study.feels_density:
-        return ""
-    immigrants = study.life_cycle is not None and study.life_cycle.immigration
-    return f" That is at the present density{', without immigrants' * bool(immigrants)}."
+    return f" That is for the population {density_words(study)}." * study.feels_density

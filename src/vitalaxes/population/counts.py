@@ -32,6 +32,7 @@ class Counted:
     outcomes: pd.DataFrame
     hidden: list[str] = field(default_factory=list)  # states that nobody counts, such as a seed bank
     following: pd.DataFrame | None = None  # as `starts`, of those counted a year later; where lives were built
+    unmeasured: pd.DataFrame | None = None  # those found alive with no size, whom `there` and `total` leave out
 
 
 def _sums(frames: list[pd.DataFrame], column: str = "number") -> pd.Series:
@@ -68,6 +69,18 @@ def _from_lives(groups: list[Group], continuous: list[str]) -> tuple[list[pd.Dat
     sizes = _sizes(next_sizes) if next_sizes else {}
     outcomes = pd.DataFrame({key: _sums(frames) for key, frames in columns.items()} | sizes)
     return starts, outcomes.dropna(subset="there").fillna(0), pd.concat(following)
+
+
+def _unmeasured(groups: list[Group]) -> pd.DataFrame:
+    there, following = [], []
+    for group in groups:
+        records, ledger = group.records, group.records.ledger
+        assert ledger is not None
+        yearly = ledger.get("census_before", pd.Series(False, ledger.index)).to_numpy()
+        there.append(group.frame(group.unsized & (records.numbers("next_census") == 1)))
+        later = group.frame(group.unsized & yearly)
+        following.append(later.assign(year=later["year"] - records.step))
+    return pd.DataFrame({"there": _sums(there), "total": _sums(following)})
 
 
 def _recorded_survival(study: Study, population: Population, group: Group, observed: list[str]) -> Floats | None:
@@ -148,13 +161,14 @@ def count(study: Study, population: Population, tables: dict[str, Records]) -> C
         return None
     hidden = hidden_states(population, groups)
     kind: Literal["census", "followed", "sample"] = "census"
-    following = None
+    following = unmeasured = None
     if all(map(_has_newcomers, groups)):
         starts, outcomes, following = _from_lives(groups, population.cycle.continuous)
+        unmeasured = _unmeasured(groups)
     elif found := _from_transitions(study, population, groups):
         followed, starts, outcomes = found
         kind = "followed" if followed else "sample"
     else:
         return None
     outcomes = outcomes.reindex(columns=["there", "survivors", "recruits", "total", "size_sum", "sized", "lost"])
-    return Counted(kind, groups, starts, outcomes, hidden, following) if len(outcomes) else None
+    return Counted(kind, groups, starts, outcomes, hidden, following, unmeasured) if len(outcomes) else None

@@ -194,7 +194,7 @@ class YearSource:
         if not (self.environment.trending and self.fitted and self.fitted.drift):
             return np.broadcast_to(0.0, (years, width))
         steps = generator(self.seed, "wander", draw).standard_normal((years, width))
-        return steps.cumsum(axis=0) * np.sqrt(self.step / max(np.ptp(self.fitted.years), self.step))
+        return steps.cumsum(axis=0) * np.sqrt(self.step / max(int(np.ptp(self.fitted.years)), self.step))
 
     def _catastrophes(self, draw: int, rng: np.random.Generator, shape: tuple[int, int]) -> dict[str, Floats]:
         uniform = rng.random((shape[0], len(self.catastrophes), 2, shape[1]))

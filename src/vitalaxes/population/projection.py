@@ -98,7 +98,7 @@ def project(
         if rng:
             numbers[:] = rounded_along(numbers, rng.random(run.trajectories))
         for years, inputs in source.chunks(draw, run.trajectories, run.burn_in + run.years):
-            if crowding:
+            if crowding and CROWDING in inputs:  # an action may have set the rate that felt it
                 chunk = _year_by_year(path, draw, numbers, inputs, crowding)
             else:
                 chunk = path.advance(draw, numbers, inputs, years)

@@ -29,6 +29,7 @@ class Mapping:
     offspring: Guess | None = None
     survivors_breed: bool = False
     counts_recruits: bool = True
+    years_vary: bool = True  # there are steps enough to show it
     recruit_size: float | None = None  # where all recruits have the same
     needs: dict[str, dict[str, Guess]] = field(default_factory=dict)  # further keys of each rate
     questions: list[str] = field(default_factory=list)

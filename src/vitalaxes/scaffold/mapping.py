@@ -9,6 +9,7 @@ from vitalaxes.aliases import Floats, Mask
 from vitalaxes.data.blanks import look_like_zeros
 from vitalaxes.data.cells import fold
 from vitalaxes.data.fate_words import cell_texts, meaning_of
+from vitalaxes.data.information import FEWEST_YEARS
 from vitalaxes.data.layouts import lengthen
 from vitalaxes.data.records import Records
 from vitalaxes.data.tables import prepare
@@ -20,6 +21,7 @@ from vitalaxes.scaffold.guesses import Guess, Mapping
 from vitalaxes.scaffold.needs import find_needs
 from vitalaxes.scaffold.scales import scale_sizes
 from vitalaxes.spec.data import Table
+from vitalaxes.wording import counted
 
 # A choice that moves the yearly growth by less than this is made without asking.
 WORTH_ASKING = 0.005
@@ -270,4 +272,12 @@ def _try_reading(mapping: Mapping, records: Records) -> None:
             mapping.table.pop("blanks", None)
     elif not mapping.counts_recruits and mapping.offspring is None:
         mapping.offspring = Guess(None, "no recruit is recorded, so name the column that counts offspring")
+    steps = (
+        len(np.unique(lives.numbers(lives.year_column)[~np.isnan(lives.numbers("survived"))]))
+        if lives.has("survived")
+        else FEWEST_YEARS
+    )
+    if steps < FEWEST_YEARS:
+        mapping.years_vary = False
+        mapping.questions.append(f"{counted(steps, 'step')} cannot show good and bad years, so all are taken as alike.")
     find_needs(mapping, lives)

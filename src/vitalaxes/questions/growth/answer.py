@@ -2,9 +2,9 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.findings import Brief, Findings, SmallTable
-from vitalaxes.jobs.growth_words import best_estimate, direction, interval, pace, trend
+from vitalaxes.jobs.growth_words import best_estimate, density_words, direction, interval, pace, trend
 from vitalaxes.questions.growth.keys import Growth
-from vitalaxes.questions.growth.outlook_words import recent_years, settles
+from vitalaxes.questions.growth.outlook_words import likely_level, recent_years, settles
 from vitalaxes.spec.study import Study
 from vitalaxes.wording import capital, case_names, chance, change, growth_with_interval, words
 
@@ -41,10 +41,7 @@ def _is_held(row: pd.Series, study: Study) -> bool:
 
 
 def _subject(row: pd.Series, study: Study) -> str:
-    if not _at_present(row):
-        return "the population"
-    immigrants = study.life_cycle is not None and study.life_cycle.immigration
-    return f"the population, at its present density{' and without immigrants' * bool(immigrants)},"
+    return f"the population, {density_words(study)}," if _at_present(row) else "the population"
 
 
 def _verdict(row: pd.Series, study: Study) -> str:
@@ -64,7 +61,7 @@ def _verdict(row: pd.Series, study: Study) -> str:
 
 
 def _explained(row: pd.Series, study: Study) -> str:
-    subject = "With the rates held as they are at the present density, growth"
+    subject = f"For the population {density_words(study)}, growth"
     text = f"{subject if _at_present(row) else 'The long-run growth rate'} is {change(row['log_growth'])} a year"
     if _is_held(row, study):
         return f"{text}. Where density or immigration holds the numbers it is near zero, so go by the risk."
@@ -100,11 +97,11 @@ def answer(tables: Tables, study: Study) -> Findings:
         }
         for _, row in table.iterrows()
     ]
-    caption = "Growth at the present density" if _at_present(own) else "Long-run growth"
+    caption = f"Growth {density_words(study)}" if _at_present(own) else "Long-run growth"
     small, lately, level = (
         SmallTable(f"{caption}, with 95% intervals", rows),
         recent_years(tables, study),
         settles(table.iloc[0]),
     )
     answers = [_explained(own, study) + lately + level]
-    return Findings(answers, briefs=[Brief("Growth", headline + lately)], tables=[small])
+    return Findings(answers, briefs=[Brief("Growth", headline + lately + likely_level(table.iloc[0]))], tables=[small])

@@ -14,7 +14,10 @@ from vitalaxes.population.growth import LogGrowth, precise_run, stochastic_growt
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run
 from vitalaxes.questions.growth.keys import Growth
+from vitalaxes.rates.predictors import LEAST_CROWDING
+from vitalaxes.spec.vital_rate import CROWDING
 
+HARDLY_LESS = 0.1  # in log crowding
 UNCHANGED = 1e-9  # in log growth
 
 
@@ -45,6 +48,8 @@ def growth(setting: Setting, spec: Growth) -> Tables:
     row |= {"steady_years": len(setting.fit.years)} if setting.fit and setting.years_are_alike else {}
     if setting.first and study.drifts and population.parameters.draws > 1 and not environment.period:
         row |= _against_the_past(population, environment, run, estimate)
+    if study.recruitment and np.median(free.parameters[CROWDING] - free.parameters[LEAST_CROWDING]) < HARDLY_LESS:
+        row["least_crowded_now"] = True
     if setting.first and has_present:
         with suppress(InputError):  # such as a density of all places, where only some are projected
             row |= settling(replace(setting, population=replace(free, mesh=population.mesh)), environment)

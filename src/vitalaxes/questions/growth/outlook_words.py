@@ -11,6 +11,7 @@ from vitalaxes.wording import chance, change, counted, number
 RECENT_STEPS, FEWEST_STEPS = 5, 3
 CLEAR_TURN = 2.5  # standard errors between the recent change in the counts and the earlier
 CLEAR_DRIFT = 1 / 3  # by which the chance of one direction passes that of the other
+SMALLEST_DRIFT = 0.01  # in log growth
 WORTH_SAYING = 0.05
 
 
@@ -34,7 +35,7 @@ def _turn_in_counts(tables: Tables, step: int) -> str:
 
 def _drift(row: pd.Series) -> str:
     worse, better = row.get("chance_worse_now", np.nan), row.get("chance_better_now", np.nan)
-    if not abs(worse - better) > CLEAR_DRIFT:
+    if not abs(worse - better) > CLEAR_DRIFT or abs(row["log_growth"] - row["past_log_growth"]) < SMALLEST_DRIFT:
         return ""
     return (
         f" That is for conditions as they now stand, which have got {'worse' if worse > better else 'better'} with a "
@@ -63,4 +64,17 @@ def settles(row: pd.Series) -> str:
         outcomes[f"settle at about {level}" + f" ({lower} to {upper})" * drawn] = row["chance_settles"]
     likely = sorted((key for key in outcomes if outcomes[key] >= WORTH_SAYING), key=outcomes.__getitem__, reverse=True)
     fates = "; or ".join(key + f", with a chance of {chance(outcomes[key])}" * drawn for key in likely)
-    return f" From {number(round(row['number_now']))} now, in the end the numbers would {fates}."
+    text = f" From {number(round(row['number_now']))} now, in the end the numbers would {fates}."
+    if pd.notna(row.get("least_crowded_now")) and row["chance_dwindles"] >= WORTH_SAYING:
+        text += " It has hardly been less crowded than now, so the model does not count on a recovery from lower still."
+    return text
+
+
+def likely_level(row: pd.Series) -> str:
+    """A sentence for the headline, where the numbers would more likely than not settle."""
+    if not row.get("chance_settles", 0) > 0.5:
+        return ""
+    level, now = (number(round(row[key])) for key in ("settles_median", "number_now"))
+    return (
+        f" From {now} now, the numbers would {'probably ' * bool(row['chance_settles'] < 0.95)}settle at about {level}."
+    )

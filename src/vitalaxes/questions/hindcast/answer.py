@@ -22,10 +22,12 @@ def _held(rows: pd.DataFrame) -> str:
 def _sentence(rows: pd.DataFrame) -> str:
     ratio, last = _ratio(rows), rows.iloc[-1]
     verdict = "about as well as" if abs(ratio - 1) < ABOUT_EQUAL else "better than" if ratio < 1 else "worse than"
+    missed = ", outside it" * (not round(last["lower_95"]) <= round(last["counted"]) <= round(last["upper_95"]))
     return (
         f"Fitted only up to {last['origin']:.0f}, the model forecast {last['median']:,.0f} for {last['year']:.0f} (95% "
-        f"band {last['lower_95']:,.0f} to {last['upper_95']:,.0f}) and the counts came to {last['counted']:,.0f}; over "
-        f"{counted(len(rows), 'count')} it did {verdict} a forecast of no change, with {ratio:.2f} times its error."
+        f"band {last['lower_95']:,.0f} to {last['upper_95']:,.0f}) and the counts came to {last['counted']:,.0f}"
+        f"{missed}; over {counted(len(rows), 'count')} it did {verdict} a forecast of no change, with "
+        f"{ratio:.2f} times its error."
     )
 
 

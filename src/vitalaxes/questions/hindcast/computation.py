@@ -36,7 +36,10 @@ def _changes(setting: Setting) -> pd.Series:
     counted = count(study, setting.population, setting.read(study.data_in_use()))
     if counted is None or counted.kind == "sample":
         raise InputError("the records do not count the whole population, recruits included, from year to year")
-    totals = counted.outcomes[["there", "total"]].dropna().groupby("year").sum() + HALF
+    totals = counted.outcomes[["there", "total"]].dropna()
+    if counted.unmeasured is not None:
+        totals += counted.unmeasured.reindex(totals.index).fillna(0)
+    totals = totals.groupby("year").sum() + HALF
     return np.log(totals["total"] / totals["there"])
 
 
@@ -55,8 +58,10 @@ def _futures(inputs: Inputs, setting: Setting, origin: int, ahead: int) -> tuple
     census = before(gather_with_weather(study, tables), origin)
     fit = fit_rates(study.rate_model(), census, replace(inputs.fit_settings, name=f"the hindcast from {origin}"))
     inputs.failures += fit.stamp.failed_fits
-    # Weather that the study supplies is for its own future.
-    study = study.model_copy(update={"projection": study.projection.model_copy(update={"covariates": None})})
+    # The study's catastrophes and supplied weather are for its own future.
+    study = study.model_copy(
+        update={"projection": study.projection.model_copy(update={"covariates": None, "catastrophes": {}})}
+    )
     case = case.model_copy(update={"variant": "main", "at": {}})
     then, _ = prepare_case(study, case, fit, setting.runs, setting.run.seed, lambda _: tables)
     environment = then.cycling(study.disturbance_span)
@@ -86,7 +91,9 @@ def _table(changes: pd.Series, futures: Floats, start: float, step: int) -> pd.D
     for prefix, levels in forecasts.items():
         coming[[prefix + key for key in LEVELS]] = numbers(np.pad(levels, [(1, 0), (0, 0)]))
         coming[f"{prefix}score"] = np.r_[np.nan, interval_score(levels, outcomes)]
-    return pd.concat([past, coming]).assign(origin=origin, chance_of_miss=chance_of_miss(futures, outcomes))
+    return pd.concat([past, coming]).assign(
+        origin=origin, chance_of_miss=chance_of_miss(futures, outcomes), futures=futures.shape[1]
+    )
 
 
 def hindcast(inputs: Inputs, setting: Setting, spec: Hindcast) -> Tables:

@@ -7,6 +7,7 @@ from vitalaxes.aliases import Floats
 from vitalaxes.summaries import LEVELS
 
 CHANCES = np.array(list(LEVELS.values()))
+NARROWEST = 0.01  # side of a band, in logs
 
 
 def no_change(steps: Floats, ahead: int) -> Floats:
@@ -21,14 +22,13 @@ def interval_score(levels: Floats, outcomes: Floats) -> Floats:
 
 
 def chance_of_miss(futures: Floats, outcomes: Floats) -> float:
-    """The share of the futures, (census, future), that stray as far into a tail at some census as the counts did.
+    """The share of the futures, (census, future), that stray as far at some census as the counts did.
 
-    Misses in one year carry over to the next, so the years cannot be tested one by one.
+    Misses in one year carry over to the next, so the years cannot be tested one by one. Each is measured against that
+    side of its own 95% band. The counts are among the futures, so the share is never 0.
     """
     paths = np.column_stack([outcomes, futures])
-    tails = [
-        np.minimum(np.searchsorted(order, own, "right"), len(own) - np.searchsorted(order, own, "left"))
-        for own, order in zip(paths, np.sort(paths), strict=True)
-    ]
-    furthest = np.min(tails, axis=0)
-    return float(np.mean(furthest <= furthest[0]))
+    lower, middle, upper = np.quantile(paths, [0.025, 0.5, 0.975], axis=1)[:, :, None]
+    reach = np.maximum(np.where(paths < middle, middle - lower, upper - middle), NARROWEST)
+    furthest = np.max(np.abs(paths - middle) / reach, axis=0)
+    return float(np.mean(furthest >= furthest[0]))

@@ -131,9 +131,14 @@ def forecast_held(long_run: LongRun, table: pd.DataFrame) -> Iterator[Check]:
     chance = row["chance_of_miss"]
     text = (
         f"Fitted up to {row['origin']:.0f}, the model forecast {row['median']:,.0f} for {row['year']:.0f}, and the "
-        f"counts came to {row['counted']:,.0f}. Of its own futures, {percent(chance)} stray as far."
+        f"counts came to {row['counted']:,.0f}. "
     )
     verdict, study = _verdict(chance, HINDCAST), long_run.population.study
+    if round(chance * (row["futures"] + 1)) > 1:
+        text += f"Of its own futures, {percent(chance)} stray as far."
+    else:
+        text += f"None of its {row['futures']:,.0f} futures strays as far."
+        verdict = "caution" if verdict == "ok" else verdict
     advice = "Look for what changed in those years, in the field or in the way of counting."
     if not (study.drifts and study.recruitment):
         advice += " Where the study can have them, add 'drift: true' under year_effects, and 'follows' to its recruits."
