@@ -27,10 +27,10 @@ data:
       sum_by_year: [recruit, "parents"]
 
 rates: # each varies between years, unless it says otherwise
-  survival: {family: bernoulli, response: survived, terms: [size]}
+  survival: {family: bernoulli, response: survived, terms: [size]} # edit: no crowding, as in the plain model
   growth: {family: gaussian, response: next_size, terms: [size]} # edit: a line with one SD, as in the plain model
   establishment: {family: poisson, response: recruit, trials: "parents", table: cohorts, follows: parents}
-  recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false}
+  recruit_size: {family: gaussian, response: next_size, where: recruit == 1, year_effect: false} # edit: likewise
 year_effects:
   drift: true # the average year may have changed; forecasts start from where it now stands
   axes:

@@ -2,7 +2,7 @@
 format_version: 1
 name: soay_ewes
 title: Soay ewes on St Kilda
-question: Does the population grow in an average run of years, and which rates matter most?
+question: Does the population grow in a run of years like the last, and which rates matter most?
 size_label: Log summer mass (kg)
 size_scale: log
 
@@ -27,6 +27,8 @@ rates:
   twinning: {family: bernoulli, response: isTwnp1, size: capWgt, terms: [size], year_effect: false}
   lamb_survival: {family: bernoulli, response: isSurv, table: lambs}
   lamb_size: {family: gaussian, response: capWgtp1, size: capWgtMum, terms: [size], table: lambs}
+year_effects:
+  drift: true # the average year may have changed; growth is for where it now stands
 
 life_cycle:
   states: {ewe: continuous}

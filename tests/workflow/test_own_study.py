@@ -100,7 +100,7 @@ def test_a_second_run_does_nothing_but_still_warns(project):
             {"fit", "question_sedge_predictive_checks"},
         ),
         ("plotting/style.py", "130", "131", {"figure", "report"}, {"fit", "question_sedge_growth"}),
-        ("questions/growth/declaration.py", "Long-run", "The long-run", {"summary"}, {"fit", "question_sedge_growth"}),
+        ("questions/growth/declaration.py", "beside any", "next to any", {"summary"}, {"fit", "question_sedge_growth"}),
         ("study.yaml", "1.25", "1.5", {"question_sedge_growth"}, {"fit"}),
         ("study.yaml", "Carex", "Sedge", {"summary"}, {"fit", "question_sedge_growth"}),
         ("plants.csv", "\n2000", "\n\n2000", {"fit"}, set()),
