@@ -1,6 +1,6 @@
 """How far the printed risk is from the true one, on SIMULATED censuses that go through `init` unedited.
 
-    python benchmarks/risk_calibration.py FOLDER              # about 30 CPU minutes; what FOLDER holds is used again
+    python benchmarks/risk_calibration.py FOLDER              # about 40 CPU minutes; what FOLDER holds is used again
     python benchmarks/risk_calibration.py FOLDER --as other   # with another version of vitalaxes on PYTHONPATH
 
 Several copies may run at once on one folder. The table sets every version in the folder side by side.
