@@ -61,3 +61,10 @@ def test_recruits_after_a_year_with_no_flowers_are_fitted(tmp_path):
 def test_what_has_no_meaning_is_refused(tmp_path, change, message):
     with pytest.raises(InputError, match=message):
         study_of(plants(lambda _: 54, years=5), tmp_path, change)
+
+
+def test_a_column_named_like_the_term_is_not_replaced_in_silence(tmp_path):
+    records = plants(lambda _: 54).assign(crowding=lambda rows: rows["year"] % 3)
+    assert checked_census(study_of(records, tmp_path))
+    with pytest.raises(InputError, match="could be this file's column"):
+        checked_census(study_of(records, tmp_path, {"rates": {"survival": {"terms": ["crowding"]}}}))

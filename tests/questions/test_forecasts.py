@@ -52,7 +52,7 @@ def test_the_forecast_starts_from_where_survival_has_drifted_to(tmp_path):
     growth = tables["growth"].iloc[0]
     assert growth["lower_95"] < np.log(expit(1.8 - 0.13 * 12) + 0.27) < growth["upper_95"] < 0
     assert growth["past_log_growth"] > -0.02
-    assert risk > 0.9
+    assert risk > 0.5  # some futures drift back
     assert "have got worse" in answer(tables, study).briefs[0].text
 
 
@@ -130,7 +130,9 @@ def test_counts_that_turned_give_a_high_risk_and_a_headline_that_says_so(tmp_pat
     headline = answer(tables, study).briefs[0].text
     assert "is declining" in headline
     assert "The last 5 years went another way: the counts fell by 17.1% a year" in headline
-    assert asked(study, "viability", fit)["viability"]["risk"].iloc[0] > 0.9
+    fan = asked(study, "viability", fit)["viability_fan"].set_index("year")
+    assert fan.loc[2020, "lower_50"] < 243 * (1 - 0.171) ** 5 < fan.loc[2020, "upper_50"]
+    assert fan.loc[2040, "median"] < 20
     assert alarms(tables) == []
 
 

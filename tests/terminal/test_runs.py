@@ -14,6 +14,8 @@ import yaml
 from examples import ANNUAL, PERENNIAL, perennial_records
 from workflow_runs import Project, posix_only
 
+from vitalaxes.inference.posterior import Fit
+
 pytestmark = pytest.mark.workflow
 
 STUDY = ANNUAL | {"format_version": 1, "name": "annual", "analyses": {"growth": {}}, "projection": {"path": "plain"}}
@@ -131,4 +133,6 @@ def test_a_terminal_shows_the_stages_and_ctrl_c_leaves_it_and_the_folder_tidy(tm
     assert all(words in seen for words in (b"Fitting", b"Figures", b" left (", b"Stopped after"))
     assert not re.search(b"Traceback|FAILED|error:", seen)
     assert seen.rfind(b"\x1b[?25h") > seen.rfind(b"\x1b[?25l")  # the cursor is shown
-    assert [*project.folder.glob(".snakemake/locks/*"), *project.results.glob("sedge/fits/*")] == []
+    assert list(project.folder.glob(".snakemake/locks/*")) == []
+    # So small a fit can finish before the signal arrives. It must then be whole.
+    assert [Fit.open(file).name for file in project.results.glob("sedge/fits/*")] in ([], ["main"])

@@ -18,7 +18,7 @@ from vitalaxes.data.blanks import applies_to
 from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.spec.rates import RateModel
-from vitalaxes.spec.vital_rate import SIZE
+from vitalaxes.spec.vital_rate import CROP, CROWDING, SIZE
 
 SIZE_CLASSES, ROUNDS = 12, 100
 
@@ -99,8 +99,19 @@ def _in_usual_years(sums: Records, column: str, usual: pd.Series) -> tuple[Recor
     return sums.with_column(str(sums.find(column)), trials), np.log((total + 0.5) / (usual + 0.5))
 
 
+def _refuse_columns_of_the_same_name(model: RateModel, tables: dict[str, Records]) -> None:
+    """A term that was meant for the user's own column would be given our numbers in silence."""
+    used = {name for rate in model.fitted.values() if not rate.follows for name in rate.variables}
+    used |= {name for term in model.drivers.values() for name in term.names()}
+    for name in sorted(used & {CROWDING, CROP}):
+        if holders := [records.source for records in tables.values() if records.has(name)]:
+            cause = f"the term '{name}' could be this file's column, or what 'follows' works out"
+            raise InputError(f"{holders[0]}: {cause}; rename the column")
+
+
 def parents_output(model: RateModel, key: str, tables: dict[str, Records]) -> Output:
     """`key` is the rate of recruits."""
+    _refuse_columns_of_the_same_name(model, tables)
     rate, bearer = model.rates[key], model.crop_rate
     sums, column = tables[rate.table_among(tables)], str(rate.trials)
     if (parts := sums.parts) is None or parts.ledger is None:

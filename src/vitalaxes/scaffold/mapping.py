@@ -21,7 +21,6 @@ from vitalaxes.scaffold.guesses import Guess, Mapping
 from vitalaxes.scaffold.needs import find_needs
 from vitalaxes.scaffold.scales import scale_sizes
 from vitalaxes.spec.data import Table
-from vitalaxes.wording import counted
 
 # A choice that moves the yearly growth by less than this is made without asking.
 WORTH_ASKING = 0.005
@@ -272,12 +271,9 @@ def _try_reading(mapping: Mapping, records: Records) -> None:
             mapping.table.pop("blanks", None)
     elif not mapping.counts_recruits and mapping.offspring is None:
         mapping.offspring = Guess(None, "no recruit is recorded, so name the column that counts offspring")
-    steps = (
-        len(np.unique(lives.numbers(lives.year_column)[~np.isnan(lives.numbers("survived"))]))
-        if lives.has("survived")
-        else FEWEST_YEARS
-    )
-    if steps < FEWEST_YEARS:
-        mapping.years_vary = False
-        mapping.questions.append(f"{counted(steps, 'step')} cannot show good and bad years, so all are taken as alike.")
+    if lives.has("survived"):
+        steps = len(np.unique(lives.numbers(lives.year_column)[~np.isnan(lives.numbers("survived"))]))
+        mapping.years_vary = steps >= FEWEST_YEARS
+    if not mapping.years_vary:
+        mapping.questions.append("So few censuses cannot show good and bad years, so all years are taken as alike.")
     find_needs(mapping, lives)

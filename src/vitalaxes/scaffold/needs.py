@@ -127,7 +127,8 @@ def find_needs(mapping: Mapping, lives: Records) -> None:
         with suppress(InputError):
             mapping.needs["recruit_size"] = _need_of_recruits(lives)
             borne = lives.numbers(responses["fecundity"][1]) if "fecundity" in responses else np.ones(len(lives.rows))
-            crowding = crowding_of(lives, lives, borne) if (borne[~np.isnan(lives.numbers(SIZE))] > 0).any() else None
+            if (borne[~np.isnan(lives.numbers(SIZE))] > 0).any() and not lives.has(CROWDING):
+                crowding = crowding_of(lives, lives, borne)
     lives = lives.keep(np.arange(len(lives.rows)) % -(-len(lives.rows) // MOST_ROWS) == 0)
     for key, (family, response) in responses.items():
         with suppress(InputError, np.linalg.LinAlgError):

@@ -100,7 +100,7 @@ def recruits_in_proportion(study: Study, tables: dict[str, Records]) -> Iterator
         return
     try:
         census = gather_with_weather(freed, tables)
-    except InputError:  # its individuals are not followed, or it has a column of one of those names
+    except InputError:  # its individuals are not followed, or a term of its own is named like one of ours
         return
     key = str(freed.recruitment)
     rows = census.rates[key]
