@@ -30,9 +30,7 @@ def check_information(model: RateModel, key: str, records: Records, census: Cens
                 f"'{':'.join(group.columns)}' has {levels} level(s) in the rows of '{key}', too few for a random effect"
             )
             raise InputError(f"{records.source}: {cause}; make it one of the 'factors'")
-    # The terms of recruitment lie from 0 to 1, and so need no records to bound them.
-    unbounded = {name: term for name, term in model.terms_of(key).items() if name not in rate.recruitment_terms}
-    for terms in (unbounded, *rate.shape.values()):
+    for terms in (model.unbounded_terms(key), *rate.shape.values()):
         design = census.design_of(terms, observed)
         records.fault(~np.isfinite(design.sum(axis=1)), rate.size, f"gives a term of '{key}' that is not finite")
         scaled = design / np.maximum(np.abs(design).max(axis=0), 1e-300)

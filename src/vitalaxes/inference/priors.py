@@ -99,8 +99,7 @@ def _effect_priors(model: RateModel, key: str, census: Census) -> dict[str, Prio
 def _wide_priors(model: RateModel, census: Census) -> dict[str, Prior]:
     defaults: dict[str, Prior] = {}
     for key, rate in model.regressions.items():
-        observed = census.rates[key]
-        named = {name: term for name, term in model.terms_of(key).items() if name not in rate.recruitment_terms}
+        observed, named = census.rates[key], model.unbounded_terms(key)
         defaults |= {f"{key}.{term}": RECRUITMENT_PRIORS[term] for term in rate.recruitment_terms}
         unit = link_unit(rate, observed)
         terms = census.design_of(named, observed)[:, 1:]

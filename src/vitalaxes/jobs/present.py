@@ -44,9 +44,7 @@ def _densities(horizon: Horizon) -> dict[str, Floats]:
     """By draw, in an average year. Where each place has its own, it is that which the average individual meets."""
     population = horizon.population
     expressions = {key: population.resolve(key) for key in population.cycle.density}
-    fitted = population.parameters.fitted_years
-    usual = dict.fromkeys(population.inputs(expressions), 0.0)
-    usual |= {key: yearly.mean() for key, yearly in (fitted.covariates if fitted else {}).items() if key in usual}
+    usual = population.usual_inputs(expressions)
     values: dict[str, list[float]] = {key: [] for key in expressions}
     for draw in range(population.parameters.draws):
         numbers = horizon.start(draw).mean(axis=2)

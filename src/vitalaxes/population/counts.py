@@ -32,7 +32,6 @@ class Counted:
     outcomes: pd.DataFrame
     hidden: list[str] = field(default_factory=list)  # states that nobody counts, such as a seed bank
     following: pd.DataFrame | None = None  # as `starts`, of those counted a year later; where lives were built
-    unmeasured: pd.DataFrame | None = None  # those found alive with no size, whom `there` and `total` leave out
 
 
 def _sums(frames: list[pd.DataFrame], column: str = "number") -> pd.Series:
@@ -71,7 +70,8 @@ def _from_lives(groups: list[Group], continuous: list[str]) -> tuple[list[pd.Dat
     return starts, outcomes.dropna(subset="there").fillna(0), pd.concat(following)
 
 
-def _unmeasured(groups: list[Group]) -> pd.DataFrame:
+def unmeasured(groups: list[Group]) -> pd.DataFrame:
+    """Of a census: those found alive with no size, whom its `there` and `total` leave out."""
     there, following = [], []
     for group in groups:
         records, ledger = group.records, group.records.ledger
@@ -161,14 +161,13 @@ def count(study: Study, population: Population, tables: dict[str, Records]) -> C
         return None
     hidden = hidden_states(population, groups)
     kind: Literal["census", "followed", "sample"] = "census"
-    following = unmeasured = None
+    following = None
     if all(map(_has_newcomers, groups)):
         starts, outcomes, following = _from_lives(groups, population.cycle.continuous)
-        unmeasured = _unmeasured(groups)
     elif found := _from_transitions(study, population, groups):
         followed, starts, outcomes = found
         kind = "followed" if followed else "sample"
     else:
         return None
     outcomes = outcomes.reindex(columns=["there", "survivors", "recruits", "total", "size_sum", "sized", "lost"])
-    return Counted(kind, groups, starts, outcomes, hidden, following, unmeasured) if len(outcomes) else None
+    return Counted(kind, groups, starts, outcomes, hidden, following) if len(outcomes) else None

@@ -22,11 +22,9 @@ def set_free(population: Population) -> Population:
 
 def output_by_row(population: Population, draw: int) -> Floats:
     """What one individual adds to the crowding, in any unit: its recruits in a usual year with nothing done."""
-    plain, fitted = replace(population, effects=()), population.parameters.fitted_years
-    recorded = {key: yearly.mean() for key, yearly in fitted.covariates.items()} if fitted else {}
-    usual = {key: recorded.get(key, 0.0) for key in plain.once("inputs", lambda: plain.inputs({}))}
+    plain = replace(population, effects=())
     numbers = plain.start()[:, None]
-    year, output = Year(plain, draw, usual, numbers), np.zeros_like(numbers)
+    year, output = Year(plain, draw, plain.usual_inputs({}), numbers), np.zeros_like(numbers)
     for index in plain.once("routes", lambda: plain.cycle.routes_of(str(plain.study.recruitment))):
         output[plain.slices[plain.flows[index].source]] += year.value(plain.flows[index].weight)
     return output[:, 0]

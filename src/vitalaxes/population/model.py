@@ -308,6 +308,12 @@ class Population:
             raise InputError(f"{self.study.name}: life_cycle: {cause}; use it only from such states, or within total()")
         return sorted(needed)
 
+    def usual_inputs(self, recorded: Mapping[str, Expr]) -> dict[str, float]:
+        """Those of a usual year: no noise, and each fitted covariate at its mean."""
+        covariates = self.parameters.fitted_years.covariates if self.parameters.fitted_years else {}
+        names = self.once(("inputs", tuple(recorded.items())), lambda: self.inputs(recorded))
+        return {key: covariates[key].mean() if key in covariates else 0.0 for key in names}
+
     @cached_property
     def slices(self) -> dict[str, slice]:
         """Where each state lies in the population vector."""

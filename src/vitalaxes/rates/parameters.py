@@ -78,6 +78,10 @@ class Parameters:
     def updated(self, changes: Mapping[str, Any]) -> "Parameters":
         return replace(self, values=self.values | Parameters.given(changes).values)
 
+    def drift_of(self, rates: list[str]) -> Floats:
+        """(draw, rate, year), about the study's average year."""
+        return np.stack([self.effects[drift_name(rate)] for rate in rates], axis=1)
+
     def _recentred(self, shifts: Mapping[str, Floats]) -> "Parameters":
         """With the average year of these rates moved by so much. Each fitted year stays as it was."""
         if not (shifts and (years := self.fitted_years)):

@@ -77,6 +77,10 @@ class RateModel(Strict):
         spec = self.rates[rate]
         return spec.design | {key: name(key) for key in spec.smooth if self.method == "stan"}
 
+    def unbounded_terms(self, rate: str) -> dict[str, Expr]:
+        """Without those of recruitment, whose coefficients lie from 0 to 1 whatever the records."""
+        return {key: term for key, term in self.terms_of(rate).items() if key not in self.rates[rate].recruitment_terms}
+
     def shape_parameters(self, rate: str) -> list[str]:
         return [f"{rate}.{part}.{term}" for part, terms in self.rates[rate].shape.items() for term in terms]
 

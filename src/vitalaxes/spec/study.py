@@ -140,6 +140,11 @@ class Study(RateModel):
             changes = changes | {"analyses": kept}
         return validated(type(self), merged(base, changes), f"{source}: variants.{name}")
 
+    def as_recorded(self) -> "Study":
+        """Without the catastrophes and supplied weather of its future, which the counts do not hold."""
+        projection = self.projection.model_copy(update={"catastrophes": {}, "covariates": None})
+        return self.model_copy(update={"projection": projection})
+
     def data_in_use(self) -> Data:
         """Without the optional tables that were not supplied."""
         assert self.data is not None

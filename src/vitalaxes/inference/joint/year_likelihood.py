@@ -20,7 +20,7 @@ from vitalaxes.inference.pilot import fit_pilot
 from vitalaxes.inference.priors import link_unit, resolve_priors
 from vitalaxes.inference.shape_fit import part_predictors
 from vitalaxes.rates.families import log_likelihood, spread_from
-from vitalaxes.rates.parameters import Parameters, drift_name
+from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.spec.rates import RateModel
 
@@ -147,7 +147,7 @@ class YearLikelihood:
         loadings = draws.loading_matrix(model.varying, list(model.axes))
         means = loadings @ driven_means(model, self.census.covariates, draws, len(self.census.years))[..., years]
         if model.drifts:
-            means += np.stack([draws.effects[drift_name(rate)][:, years] for rate in model.varying], axis=1)
+            means += draws.drift_of(model.varying)[..., years]
         covariances = draws.year_covariance(model.varying, list(model.axes))
         factors = np.linalg.cholesky(covariances * (1 + 1e-9 * np.eye(len(model.varying)))).astype(np.float64)
         curves = {key: own.curve(draws) for key, own in rates.items()}

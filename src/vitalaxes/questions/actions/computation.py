@@ -47,7 +47,7 @@ def _ranked(setting: Setting, spec: Actions, environment: Environment) -> Tables
     scenarios = [usual, *(scenario_of(*option, usual, spec.years, setting.run.seed) for option in spec.options.items())]
     population = horizon.population
     long_run = all(action.has_long_run for action in spec.options.values())
-    long_run &= not (population.cycle.regulated or population.study.recruitment or of_axes(population, "trend"))
+    long_run &= not (population.study.feels_density or of_axes(population, "trend"))
     long_run &= not environment.in_order
     growth = [stochastic_growth(*scenario, setting.run).by_draw for scenario in scenarios] if long_run else []
     if not (long_run := long_run and bool(np.isfinite(growth).all())):  # sooner or later, a year leaves no one

@@ -5,6 +5,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.jobs.growth_words import pace
+from vitalaxes.questions.growth.counted import counted_growth
 from vitalaxes.spec.study import Study
 from vitalaxes.wording import chance, change, counted, number
 
@@ -16,9 +17,7 @@ WORTH_SAYING = 0.05
 
 
 def _turn_in_counts(tables: Tables, step: int) -> str:
-    counts = tables.get("census_check", pd.DataFrame()).reindex(columns=["quantity", "there", "counted"])
-    totals = counts.query("quantity == 'total'").dropna()
-    changes = np.log(np.maximum(totals["counted"], 0.5) / totals["there"]).to_numpy(dtype=float) / step
+    changes = counted_growth(tables, step).to_numpy(dtype=float)
     if (last := min(RECENT_STEPS, len(changes) // 2)) < FEWEST_STEPS:
         return ""
     earlier, recent = changes[:-last], changes[-last:]

@@ -14,9 +14,10 @@ from vitalaxes.inference.fit import fit_rates
 from vitalaxes.jobs.cases import Setting, prepare_case, run_cases
 from vitalaxes.jobs.horizon import Horizon
 from vitalaxes.jobs.inputs import Inputs, Results
-from vitalaxes.population.counts import count
+from vitalaxes.population.counts import count, unmeasured
 from vitalaxes.questions.hindcast.keys import Hindcast
 from vitalaxes.questions.hindcast.scores import CHANCES, chance_of_miss, interval_score, no_change
+from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.config import Runs
 from vitalaxes.spec.horizon import HorizonAnalysis
 from vitalaxes.summaries import LEVELS
@@ -37,8 +38,8 @@ def _changes(setting: Setting) -> pd.Series:
     if counted is None or counted.kind == "sample":
         raise InputError("the records do not count the whole population, recruits included, from year to year")
     totals = counted.outcomes[["there", "total"]].dropna()
-    if counted.unmeasured is not None:
-        totals += counted.unmeasured.reindex(totals.index).fillna(0)
+    if counted.kind == "census":
+        totals += unmeasured(counted.groups).reindex(totals.index).fillna(0)
     totals = totals.groupby("year").sum() + HALF
     return np.log(totals["total"] / totals["there"])
 
@@ -58,12 +59,8 @@ def _futures(inputs: Inputs, setting: Setting, origin: int, ahead: int) -> tuple
     census = before(gather_with_weather(study, tables), origin)
     fit = fit_rates(study.rate_model(), census, replace(inputs.fit_settings, name=f"the hindcast from {origin}"))
     inputs.failures += fit.stamp.failed_fits
-    # The study's catastrophes and supplied weather are for its own future.
-    study = study.model_copy(
-        update={"projection": study.projection.model_copy(update={"covariates": None, "catastrophes": {}})}
-    )
-    case = case.model_copy(update={"variant": "main", "at": {}})
-    then, _ = prepare_case(study, case, fit, setting.runs, setting.run.seed, lambda _: tables)
+    case = case.model_copy(update={"variant": MAIN, "at": {}})
+    then, _ = prepare_case(study.as_recorded(), case, fit, setting.runs, setting.run.seed, lambda _: tables)
     environment = then.cycling(study.disturbance_span)
     population = then.settle_mesh(environment)
     spec = _FromThen(start="last_census", years=ahead * study.step, chance_fates=True)

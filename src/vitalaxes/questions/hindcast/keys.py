@@ -17,10 +17,6 @@ class Hindcast(Analysis):
     censuses: int = Field(5, ge=1, le=50)
     """The most that are left out. More than half of the steps, and at least four, are always kept."""
 
-    @property
-    def reads_records(self) -> bool:
-        return True
-
     def idle_keys(self, study: Study) -> Iterator[tuple[str, str]]:
         keys = [f"compare.{index}.{key}" for index in range(len(self.compare)) for key in ("at", "years")]
         for key in ("for_each", *keys):

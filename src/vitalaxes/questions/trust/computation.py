@@ -36,9 +36,8 @@ def check_life_cycle(inputs: Inputs, runs: Runs, units: SizeUnits, accept: dict[
     study, fit = inputs.study, inputs.fits[MAIN]
     census = gather_with_weather(study, inputs.records)
     as_asked = prepare_case(study, Case(at={}), fit, runs, inputs.seed, inputs.read)[0]
-    # The counts are of all places, whichever the study projects, and hold none of its catastrophes or other weather.
-    as_recorded = study.projection.model_copy(update={"catastrophes": {}, "covariates": None})
-    study = study.model_copy(update={"projection": as_recorded})
+    # The counts are of all places, whichever the study projects.
+    study = study.as_recorded()
     long_run = LongRun(prepare_case(study, Case(at={}), fit, runs, inputs.seed, inputs.read)[0])
     try:
         beyond = [*beyond_sizes(long_run, units), *beyond_covariates(long_run, census, as_asked)]

@@ -15,7 +15,7 @@ from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.shape_fit import part_predictors
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.rates.families import link, simulate, spread_from
-from vitalaxes.rates.parameters import Parameters, drift_name
+from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
 from vitalaxes.seeds import generator
 from vitalaxes.spec.analyses import MAIN
@@ -39,7 +39,7 @@ def predictive_checks(fit: Fit, census: Census, draws: int, rng: np.random.Gener
     new_effects = parameters.axis_effects(model.varying, list(model.axes), axes)
     new_effects += parameters.residual_factor(model.varying) @ rng.standard_normal(shape)
     if model.drifts:
-        new_effects += np.stack([parameters.effects[drift_name(rate)] for rate in model.varying], axis=1)
+        new_effects += parameters.drift_of(model.varying)
     fitted_effects = fit.pooled("year_effect")[chosen] if model.varying else new_effects
 
     rows = []
