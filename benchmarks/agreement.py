@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.observations import gather
-from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.locations import WORKFLOW
@@ -21,6 +19,8 @@ from vitalaxes.planning.catalogue import load_study
 from vitalaxes.planning.check import read_own_files
 from vitalaxes.published.carlina.records import from_field
 from vitalaxes.rates.predictors import in_average_year, linear_predictor, spread_terms
+from vitalaxes.records.fitted.observations import gather
+from vitalaxes.records.table import Records
 from vitalaxes.spec.rates import RateModel
 
 if not (mirror := os.environ.get("VITALAXES_DATA")):

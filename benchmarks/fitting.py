@@ -17,15 +17,15 @@ import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 
-from vitalaxes.data.census import Census
-from vitalaxes.data.observations import gather
-from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.embedded import EmbeddedPosterior, translated
 from vitalaxes.inference.stan.engines import Sampler
 from vitalaxes.questions.simulation.replicate import sample_records, study_to_fit, true_population
+from vitalaxes.records.fitted.census import Census
+from vitalaxes.records.fitted.observations import gather
+from vitalaxes.records.table import Records
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import SimulationCounts, Stan
 

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.records import Records
-from vitalaxes.data.tables import prepare
 from vitalaxes.inference.smooths.selection import choose
 from vitalaxes.locations import STUDIES
 from vitalaxes.planning.catalogue import load_study
 from vitalaxes.published.eryngium_climate.records import from_field
+from vitalaxes.records.loading import prepare
+from vitalaxes.records.table import Records
 from vitalaxes.spec.weather import lag_names
 
 if not (mirror := os.environ.get("VITALAXES_DATA")):

@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python=3.12
   - arviz-stats-core=1.3.2
-  - charset-normalizer=3.5.2
+  - chardet=7.4.3
   - filelock=4.2.0
   - h5netcdf=1.8.1
   - h5py=3.16.0

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import _setup  # noqa: F401
 
-from vitalaxes.data.download import fetch, manifest
+from vitalaxes.io.download import fetch, manifest
 from vitalaxes.jobs.logs import logged_to
 from vitalaxes.planning.sources import Sources
 from vitalaxes.spec.config import Config

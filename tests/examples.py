@@ -11,10 +11,10 @@ import pandas as pd
 from scipy.special import expit
 
 from vitalaxes import api
-from vitalaxes.data.observations import gather
-from vitalaxes.data.records import Records
 from vitalaxes.planning.catalogue import StudyFile
 from vitalaxes.population.model import Population
+from vitalaxes.records.fitted.observations import gather
+from vitalaxes.records.table import Records
 from vitalaxes.spec.analyses import Projection
 from vitalaxes.spec.base import merged, validated
 

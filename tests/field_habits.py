@@ -14,8 +14,9 @@ WORDS = [
     ("measured", "Dead", ""),
     ("1", "0", "NA"),
     ("veg", "dead", "not found"),
+    ("1", "2", "0"),
 ]
-FATES = ["unrecorded", "status", "forward", "word for a size", "size of zero", "blank last row"]
+FATES = ["unrecorded", "status", "forward", "word for a size", "size of zero", "blank last row", "ticks", "seen or not"]
 CHANCES = {
     "found dead late": 0.4,
     "some deaths unrecorded": 0.3,
@@ -31,7 +32,16 @@ CHANCES = {
     "newcomers marked": 0.3,
     "blank for no flowers": 0.4,
     "flowers not always counted": 0.2,
-    "wide": 0.15,
+    "wide": 0.2,
+    "two-digit years": 0.5,
+    "size of 0 if not found": 0.4,
+    "999 if not measured": 0.5,
+    "a year with no counts": 0.2,
+    "estimated counts": 0.2,
+    "a row number named like a size": 0.2,
+    "columns of no use": 0.4,
+    "another unit": 0.08,
+    "size at the end too": 0.2,
 }
 
 
@@ -62,6 +72,7 @@ class Notebook:
     habits: set
     survival: float
     growth: float
+    codes: dict
 
 
 def _visited(rows, habits, plants):
@@ -85,6 +96,31 @@ def _tags(plants, habits):
     return plants["plant"].map(tags) + 1
 
 
+def _with_slips(rows, habits, rng):
+    """Habits that touch single columns."""
+    height = pd.to_numeric(rows["height"], errors="coerce")
+    if "another unit" in habits:
+        rows.loc[(rows["year"] > FIRST_YEAR + 1) & (height > 0), "height"] = 10 * height
+    if "a year with no counts" in habits:
+        rows.loc[rows["year"] == FIRST_YEAR + 1, "flowers"] = np.nan
+    if "estimated counts" in habits:
+        rows.loc[(rows["flowers"] > 3) & (rng.random(len(rows)) < 0.3), "flowers"] += 0.5
+    return rows
+
+
+def useless_columns(rows, rng):
+    """Such as any field sheet has. None bears on a rate."""
+    plant = rows["plant"].to_numpy()
+    return {
+        "observer": np.array(["JM", "AK", "RS"])[rng.integers(3, size=len(rows))],
+        "sex": np.array(["F", "M"])[rng.integers(2, size=plant.max() + 1)[plant]],
+        "x": rng.uniform(0, 10, plant.max() + 1).round(1)[plant],
+        "rain": rng.normal(500, 80, 30).round()[rows["year"] - FIRST_YEAR],
+        "tagged": rows.groupby("plant")["year"].transform("min") - 2000,
+        "grazed": (rng.random(len(rows)) < 0.2).astype(int),
+    }
+
+
 def write_down(plants, rng):
     fates, (alive, dead, missing) = rng.choice(FATES), WORDS[rng.integers(len(WORDS))]
     habits = {fates, *(habit for habit, chance in CHANCES.items() if rng.random() < chance)}
@@ -98,8 +134,11 @@ def write_down(plants, rng):
     rows = rows.astype({"height": object, "flowers": float})
     older = rows["year"] > first_year
     missed = older & some(rows, "missed", 0.06)
-    dormant = older & ~missed & some(rows, "dormant", 0.06) & (fates == "status")
-    rows.loc[missed | dormant | some(rows, "unmeasured", 0.05), ["height", "flowers"]] = np.nan
+    dormant = older & ~missed & some(rows, "dormant", 0.06) & (fates in ("status", "ticks"))
+    unmeasured = ~missed & ~dormant & some(rows, "unmeasured", 0.05)
+    rows.loc[missed | dormant | unmeasured, ["height", "flowers"]] = np.nan
+    rows.loc[unmeasured & ("999 if not measured" in habits), "height"] = 999
+    rows.loc[missed & ("size of 0 if not found" in habits), "height"] = 0
     rows.loc[missed, "status"], rows.loc[dormant, "status"] = missing, "dormant"
     rows.loc[some(rows, "flowers not always counted", 0.3), "flowers"] = np.nan
     rows.loc[(rows["flowers"] == 0) & ("blank for no flowers" in habits), "flowers"] = np.nan
@@ -107,28 +146,48 @@ def write_down(plants, rng):
     deaths["year"] += 1 + some(deaths, "found dead late", 0.5)
     deaths["height"] = {"word for a size": "dead", "size of zero": 0}.get(fates, np.nan)
     deaths = deaths[~some(deaths, "some deaths unrecorded", 0.4) & (fates not in ("unrecorded", "forward"))]
-    rows = pd.concat([rows[~missed | (fates == "status")], deaths], ignore_index=True)
+    rows = pd.concat([rows[~missed | (fates in ("status", "ticks", "seen or not"))], deaths], ignore_index=True)
     rows = rows[_visited(rows, habits, plants)].sort_values(["year", "plot", "tag"])
     padded = (rows["year"] < FIRST_YEAR + 3) & ("padded tags" in habits)
     rows = rows.assign(tag=np.where(padded, rows["tag"].map("{:04d}".format), rows["tag"].astype(str)))
-    rows = rows.assign(survives=rows["lives"].astype(int))
-    kept = ["height", "flowers", *{"status": ["status"], "forward": ["survives"]}.get(fates, [])]
+    words = {"Dead": dead, "Missing": missing, "Dormant": "dormant"}
+    ticks = {name: np.where(rows["status"] == word, 1, np.nan) for name, word in words.items()}
+    rows = rows.assign(survives=rows["lives"].astype(int), emerged=(rows["status"] == alive).astype(int), **ticks)
+    rows = _with_slips(rows, habits, rng)
+    fate_columns = {"status": ["status"], "forward": ["survives"], "ticks": list(ticks), "seen or not": ["emerged"]}
+    kept = ["height", "flowers", *fate_columns.get(fates, [])]
     kept += ["seedling"] if "newcomers marked" in habits else []
     sheet = rows[["year", "plot", "tag", *kept]]
     if "wide" in habits:
         sheet = sheet.assign(tag=sheet["tag"].astype(int)).pivot(index=["plot", "tag"], columns="year")
-        sheet = sheet.set_axis([f"{name} {year}" for name, year in sheet], axis=1).reset_index()
+        short = "two-digit years" in habits
+        names = [f"{name}{year % 100:02d}" if short and name == "height" else f"{name} {year}" for name, year in sheet]
+        sheet = sheet.set_axis(names, axis=1).reset_index()
+    else:
+        sheet = sheet.assign(**useless_columns(rows, rng)) if "columns of no use" in habits else sheet
+        if "a row number named like a size" in habits:
+            sheet.insert(0, "HeightID", 7000 + np.arange(len(sheet)))
+        if "size at the end too" in habits and fates == "forward":
+            later = rows.set_index(["plant", "year"])["height"]
+            sheet = sheet.assign(
+                **{"end.height": later.reindex(zip(rows["plant"], rows["year"] + 1, strict=True)).values}
+            )
     paired = plants[_visited(plants, habits, plants) & _visited(plants.assign(year=plants["year"] + 1), habits, plants)]
     recruits = paired.groupby(["plot", "year"])["recruits"].first().sum()
-    return Notebook(sheet, habits, paired["lives"].mean(), (paired["lives"].sum() + recruits) / len(paired))
+    growth = (paired["lives"].sum() + recruits) / len(paired)
+    codes = {"alive": [alive], "dead": [dead], "not_found": [missing]}
+    return Notebook(sheet, habits, paired["lives"].mean(), growth, codes)
 
 
-def answer(key, habits):
+def answer(key, notebook):
     """What the field worker would say, if asked."""
+    habits = notebook.habits
     after = "after_death" if {"missed", "newcomers marked"} <= habits else "after_absence"
     return {
         "absent": "dead",
         "reused": after if "tags used again" in habits else "never",
         "new": "seedling",
+        "codes": notebook.codes,
+        "uncounted": {"flowers": [FIRST_YEAR + 1] if "a year with no counts" in habits else []},
         "blanks": {"flowers": "zero" if "blank for no flowers" in habits else "unknown"},
     }[key]

@@ -11,11 +11,11 @@ from examples import QUICK, SEED, short_chains
 from printed import checked
 
 from vitalaxes import api
-from vitalaxes.data.observations import gather
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.planning.catalogue import StudyFile
 from vitalaxes.planning.check import read_own_files
 from vitalaxes.planning.plan import Plan
+from vitalaxes.records.fitted.observations import gather
 from vitalaxes.scaffold.init import write_study
 from vitalaxes.spec.base import merged
 

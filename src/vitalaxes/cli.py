@@ -77,12 +77,15 @@ def init(
         Path | None, typer.Option(help="Your census file. Its columns are mapped, and no example is written.")
     ] = None,
     sheet: Annotated[str | None, typer.Option(help="The worksheet or R object, where that file has several.")] = None,
+    leave_out: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="A column to give no meaning to. Repeat it for several.")
+    ] = None,
 ) -> None:
     """Write a commented study file, with simulated example records or for your own."""
     from vitalaxes.scaffold.init import write_study
 
     with _plain_errors():
-        lines = write_study(study, template, data, sheet)
+        lines = write_study(study, template, data, sheet, leave_out or [])
     Screen(sys.stdout).say_all("\n".join([*lines, f"Next: vitalaxes check {quoted(str(study))}"]))
 
 

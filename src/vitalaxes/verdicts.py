@@ -10,12 +10,14 @@ Level = Literal["ok", "caution", "alarm"]
 ALARM = "ALARM: "
 TRUST = "trust"  # the table whose alarms stand on every figure, in the report and in the last lines
 GONE, INDIVIDUALS = "gone", "individuals"
+# An alarm of one of these says that the reading contradicts its file, so nothing is fitted while it stands.
+CONTRADICTIONS = ("fate_column", "size_zero", "size_constant", "size_unit", "far_value", "uncounted_year", "unmeasured")
 # The checks that can raise an alarm, and so can be named under `accept`.
 ALARMS = (
     *(GONE, "survivors", "total", "trend", "density", "beyond_sizes", "beyond_covariates", "size_shapes", "lost"),
-    *("priors", "effort", "fate_column", "size_zero", "blank_counts", "visits", "tags_changed", "tags_used_again"),
+    *("priors", "effort", "blank_counts", "visits", "tags_changed", "tags_used_again"),
     *("overlooked_at_first", "first_age", "interval", "shared_levels", "column_name", "frequency", "weather_value"),
-    *("plots_without_recruits", "drift", "recruitment", "hindcast"),
+    *("plots_without_recruits", "drift", "recruitment", "hindcast", "unused_column", "parents", *CONTRADICTIONS),
 )
 
 

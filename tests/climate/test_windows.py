@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vitalaxes.climate.windows import lag_matrix
-from vitalaxes.data.dates import read_dates
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
+from vitalaxes.records.dates import read_dates
+from vitalaxes.records.table import Records
 from vitalaxes.spec.weather import Window
 
 YEARS = np.array([2000, 2001, 2003])

@@ -10,10 +10,10 @@ import pytest
 from examples import CASES, QUICK, SEED, short_chains
 
 from vitalaxes import api
-from vitalaxes.data.marked import gather_surveys
 from vitalaxes.planning.catalogue import StudyFile
 from vitalaxes.planning.check import read_own_files
 from vitalaxes.questions.trust.marked import effort_check
+from vitalaxes.records.marked.surveys import gather_surveys
 from vitalaxes.spec.base import merged
 from vitalaxes.wording import change
 

@@ -1,15 +1,19 @@
 """From a field worker's file, through `init`, to the numbers that are fitted. No wrong reading may go unremarked."""
 
+import re
 import warnings
 
 import numpy as np
+import pytest
 import yaml
 from examples import QUICK, SEED
-from field_habits import answer, population, write_down
+from field_habits import answer, population, useless_columns, write_down
+from printed import checked
 
 from vitalaxes import api
-from vitalaxes.data.observations import gather
+from vitalaxes.errors import InputError
 from vitalaxes.planning.check import read_own_files
+from vitalaxes.records.fitted.observations import gather
 from vitalaxes.scaffold.init import write_study
 
 # The smallest effect that raises an alarm. Those that are missed or dormant stay out of the fit, and add some noise.
@@ -17,7 +21,7 @@ GROWTH_TOLERANCE, SURVIVAL_TOLERANCE = 0.02, 0.03
 
 
 def outcome(folder, seed):
-    """'right', 'asked' (and then right), 'alarm' or 'wrong'; and the details."""
+    """'right', 'asked' (and then right), 'stopped' (rightly), 'alarm' or 'wrong'; and the details."""
     rng = np.random.default_rng(seed)
     notebook = write_down(population(rng), rng)
     notebook.rows.to_csv(folder / "census.csv", index=False)
@@ -25,10 +29,16 @@ def outcome(folder, seed):
     content = yaml.safe_load((folder / "study.yaml").read_text())
     table = content["data"]["tables"]["records"]
     asked = [key for key, value in table.items() if str(value).startswith("TODO")]
-    table |= {key: answer(key, notebook.habits) for key in asked}
+    table |= {key: answer(key, notebook) for key in asked}
     (folder / "study.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
     study = api.load_study(folder / "study.yaml")
-    census = gather(study, read_own_files(study))
+    try:
+        census = gather(study, read_own_files(study), accepted=())
+    except InputError as error:
+        rightly = "another unit" in notebook.habits and "If the unit changed" in str(error)
+        return "stopped" if rightly else "wrong", (seed, sorted(map(str, notebook.habits)), str(error))
+    if "another unit" in notebook.habits:
+        return "wrong", (seed, "the change of unit passed")
     means = {key: rows.response.sum() / rows.trials.sum() for key, rows in census.rates.items()}
     if "fecundity" in means:  # in the years that recruits are set against
         flowers = census.rates["fecundity"]
@@ -56,3 +66,13 @@ def test_no_wrong_reading_passes_without_an_alarm_even_after_its_questions_are_a
     assert [details for verdict, details in outcomes if verdict == "wrong"] == []
     # Nor may it get there by doubting everything.
     assert sum(verdict != "alarm" for verdict, _ in outcomes) >= 30
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_clean_census_gets_no_question_and_no_doubt_whatever_else_it_holds(tmp_path, seed):
+    rng = np.random.default_rng([SEED, seed])
+    plants = population(rng)
+    sheet = plants.drop(columns=["lives", "recruits", *["flowers"] * (seed % 2)]).assign(**useless_columns(plants, rng))
+    sheet.to_csv(tmp_path / "census.csv", index=False)
+    assert "TODO" not in "".join(write_study(tmp_path / "study.yaml", data=tmp_path / "census.csv"))
+    assert not re.search("ALARM|CAUTION", checked(tmp_path / "study.yaml"))

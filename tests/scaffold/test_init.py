@@ -8,7 +8,6 @@ from examples import PERENNIAL, SEED, perennial_records, study
 from printed import checked, fitted_rows, table_of
 
 from vitalaxes import api
-from vitalaxes.data.observations import gather
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fitter_for
 from vitalaxes.planning.catalogue import StudyFile
@@ -17,6 +16,7 @@ from vitalaxes.population.environment import Environment
 from vitalaxes.population.mesh_choice import choose_mesh
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import average_kernel
+from vitalaxes.records.fitted.observations import gather
 from vitalaxes.scaffold.examples import example_records
 from vitalaxes.scaffold.init import TEMPLATES, write_study
 from vitalaxes.spec.base import merged
@@ -51,7 +51,9 @@ def test_transitions_are_mapped_and_what_cannot_be_guessed_is_marked(tmp_path):
     assert "  not used: rain" in write_study(tmp_path / "a.yaml", data=tmp_path / "a.csv")
     assert fitted_rows(tmp_path / "a.yaml")["survival"][0] == "200"
     rows.drop(columns="recruits").to_csv(tmp_path / "b.csv", index=False)
-    assert "TODO" in write_study(tmp_path / "b.yaml", data=tmp_path / "b.csv")[-1]
+    assert "no count of offspring" in write_study(tmp_path / "b.yaml", data=tmp_path / "b.csv")[-1]
+    rows.drop(columns="recruit_size").to_csv(tmp_path / "c.csv", index=False)
+    assert "TODO" in write_study(tmp_path / "c.yaml", data=tmp_path / "c.csv")[-1]
 
 
 def test_millimetres_and_metres_give_the_same_growth_through_the_python_interface(tmp_path):

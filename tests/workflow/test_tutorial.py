@@ -8,7 +8,7 @@ import pytest
 import yaml
 from workflow_runs import FEWEST, Project
 
-from vitalaxes.data.download import manifest
+from vitalaxes.io.download import manifest
 from vitalaxes.locations import WORKFLOW
 from vitalaxes.results import read_json
 from vitalaxes.scaffold.init import write_study

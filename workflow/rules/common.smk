@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from vitalaxes.data.download import manifest
+from vitalaxes.io.download import manifest
 from vitalaxes.inference.stan.toolchain import EXTENSION
 from vitalaxes.locations import COMPILED, ENVS, SCRIPTS
 from vitalaxes.planning.digest import code_digest, projects

@@ -5,10 +5,10 @@ import pandas as pd
 
 from vitalaxes.climate.downscaling import downscale, ks_distance
 from vitalaxes.climate.drought import keetch_byram
-from vitalaxes.data.dates import read_dates
-from vitalaxes.data.records import Records
-from vitalaxes.data.tables import Files, load_tables
 from vitalaxes.errors import InputError
+from vitalaxes.records.dates import read_days
+from vitalaxes.records.loading import Files, load_tables
+from vitalaxes.records.table import Records
 from vitalaxes.spec.data import Data, Downscale, Drought, Table
 
 FEWEST_SHARED_DAYS = 3 * 365
@@ -23,7 +23,7 @@ def _finish(records: Records, table: Table, earlier: dict[str, Records]) -> Reco
     if spec := table.downscale:
         for column in spec.columns:
             observed, modelled = _pair(records, spec, column, earlier)
-            local = _downscaled(observed, modelled, spec, column in spec.rain).reindex(read_dates(records, spec.date))
+            local = _downscaled(observed, modelled, spec, column in spec.rain).reindex(read_days(records, spec.date))
             records = records.with_column(f"raw_{column}", records.numbers(column))
             records = records.with_column(str(records.find(column)), local.to_numpy())
     if table.drought:
@@ -32,7 +32,7 @@ def _finish(records: Records, table: Table, earlier: dict[str, Records]) -> Reco
 
 
 def _series(records: Records, date: str, column: str) -> pd.Series:
-    dates = read_dates(records, date)
+    dates = read_days(records, date)
     records.fault(dates.duplicated(), date, "is given twice")
     return pd.Series(records.numbers(column), dates).sort_index()
 
@@ -74,7 +74,7 @@ def _drought(records: Records, spec: Drought) -> np.ndarray:
     if len(absent := pd.date_range(rain.index[0], rain.index[-1]).difference(rain.index)):
         raise InputError(f"{records.source}: has no row for {absent[0]:%Y-%m-%d}; the drought index needs every day")
     index = keetch_byram(temperature.to_numpy(), rain.to_numpy(), spec.annual_rain or 365.25 * rain.mean())
-    return pd.Series(index, rain.index)[read_dates(records, spec.date)].to_numpy()
+    return pd.Series(index, rain.index)[read_days(records, spec.date)].to_numpy()
 
 
 def validation(data: Data, tables: dict[str, Records]) -> pd.DataFrame:

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers
-from vitalaxes.data.marked import by_year
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
+from vitalaxes.records.marked.surveys import by_year
+from vitalaxes.records.table import Records
 from vitalaxes.spec.integrated import Weather
 
 

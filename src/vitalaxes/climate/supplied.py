@@ -7,8 +7,8 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.climate.windows import as_measured, window_covariates
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
+from vitalaxes.records.table import Records
 from vitalaxes.spec.study import Study
 
 # In SDs between the recorded years.

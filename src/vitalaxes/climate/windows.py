@@ -4,27 +4,30 @@ Every value is placed by its own date, so neither the order of rows nor a gap ca
 """
 
 import calendar
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers
-from vitalaxes.data.cells import fold
-from vitalaxes.data.census import Census
-from vitalaxes.data.dates import MONTHS, is_day_of_year, read_dates, read_months
-from vitalaxes.data.labels import has_sites
-from vitalaxes.data.observations import gather
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
+from vitalaxes.io.cells import fold
+from vitalaxes.records.dates import MONTHS, is_day_of_year, read_days, read_months
+from vitalaxes.records.fitted.census import Census
+from vitalaxes.records.fitted.labels import has_sites
+from vitalaxes.records.fitted.observations import gather
+from vitalaxes.records.table import Records
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.weather import Climate, Window, lag_names
+from vitalaxes.verdicts import CONTRADICTIONS
 
 DATES_NAMED = 5
 
 
-def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
+def gather_with_weather(
+    model: RateModel, tables: dict[str, Records], accepted: Collection[str] = CONTRADICTIONS
+) -> Census:
     """The records of every rate, with the covariates that the model's windows give."""
 
     def weather(years: Integers) -> tuple[dict[str, Floats | pd.DataFrame], dict[str, int]]:
@@ -46,7 +49,7 @@ def gather_with_weather(model: RateModel, tables: dict[str, Records]) -> Census:
                 raise InputError(f"{tables[window.table].source}: {cause}")
         return covariates, filled
 
-    census = gather(model, tables, weather)
+    census = gather(model, tables, weather, accepted)
     used = [(tables[own.table], own.value) for own in model.windows_in_use.values()]
     used += [(records, name) for records in tables.values() for name in census.covariates]
     doubts = [doubt for records, name in used for doubt in records.column_doubts.get(fold(name), ())]
@@ -124,7 +127,7 @@ def _steps(window: Window, records: Records, wanted: Integers, rows: Integers | 
 
 def _days(window: Window, records: Records, wanted: Integers) -> Timeline:
     """As `_steps`, by day. 29 February counts with the 28th, and the last fortnight has the year's 15 last days."""
-    dates, per_year = read_dates(records, str(window.date)), _steps_a_year(window)
+    dates, per_year = read_days(records, str(window.date)), _steps_a_year(window)
     first, last = min(dates.year.min(), wanted.min() // per_year), max(dates.year.max(), wanted.max() // per_year)
     days = pd.date_range(f"{first}-01-01", f"{last}-12-31")
     if is_day_of_year(records, str(window.date)) and dates.day_of_year.max() < 366:  # Daymet's years have 365 days

@@ -12,7 +12,6 @@ import pandas as pd
 import xarray as xr
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.inference.fit import fitter_for
 from vitalaxes.inference.fitter import StanRateFitter
 from vitalaxes.inference.labelling import DRAWS
@@ -20,6 +19,7 @@ from vitalaxes.inference.log_scores import LogScore, bridge, by_importance, tota
 from vitalaxes.inference.posterior import Fit, pooled_parameters
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.progress import log, track
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.results import Stamp
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.config import CrossValidation

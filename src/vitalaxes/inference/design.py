@@ -12,11 +12,11 @@ import pandas as pd
 from scipy import sparse
 
 from vitalaxes.aliases import Floats, Integers
-from vitalaxes.data.census import Census, Observations
-from vitalaxes.data.labels import joined_labels
 from vitalaxes.errors import InputError
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.splines import cubic_regression_spline, place_knots, power_form
+from vitalaxes.records.fitted.census import Census, Observations
+from vitalaxes.records.fitted.labels import joined_labels
 from vitalaxes.spec.expression import Expr, name
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE, Grouping

@@ -11,7 +11,6 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.further_draws import find_places, with_effects
 from vitalaxes.inference.labelling import labelled
@@ -21,6 +20,7 @@ from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.convergence import Focus
 from vitalaxes.rates.parameters import Parameters
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.seeds import generator
 from vitalaxes.spec.rates import RateModel
 

@@ -7,14 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from vitalaxes.aliases import Floats, Integers
-from vitalaxes.data.census import Census, Observations
-from vitalaxes.data.labels import joined_labels
 from vitalaxes.errors import InputError
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.labelling import DRAWS
 from vitalaxes.rates.parameters import best_year_name, drift_name, usual_year_name
 from vitalaxes.rates.places import Places
 from vitalaxes.rates.predictors import FULL_CROWDING, LEAST_CROWDING, MOST_CROWDING, yearly_terms
+from vitalaxes.records.fitted.census import Census, Observations
+from vitalaxes.records.fitted.labels import joined_labels
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import CROWDING
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.rates import RateModel
 
 DRAWS = ("chain", "draw")

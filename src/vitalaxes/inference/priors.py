@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import logit
 
-from vitalaxes.data.census import Census, Observations
 from vitalaxes.errors import InputError
 from vitalaxes.rates.families import is_probability, link
+from vitalaxes.records.fitted.census import Census, Observations
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.priors import Prior, find_prior
 from vitalaxes.spec.rates import RateModel

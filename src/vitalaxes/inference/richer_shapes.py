@@ -9,10 +9,10 @@ import numpy as np
 import yaml
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.pilot import Pilot, fit_pilot
 from vitalaxes.inference.priors import resolve_priors
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE, TRANSLATED_FAMILIES, Rate
 

@@ -11,8 +11,6 @@ import pandas as pd
 from vitalaxes.aliases import Tables
 from vitalaxes.climate.supplied import supplied_covariates
 from vitalaxes.climate.windows import gather_with_weather, scenario_weather
-from vitalaxes.data.followed import followed_years
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.deferred import LOADED
@@ -27,6 +25,8 @@ from vitalaxes.population.projection import Run
 from vitalaxes.population.runs_of_years import of_axes
 from vitalaxes.population.weather import Weather
 from vitalaxes.progress import log, track
+from vitalaxes.records.fitted.followed import followed_years
+from vitalaxes.records.table import Records
 from vitalaxes.seeds import derive_seed
 from vitalaxes.spec.analyses import MAIN, Analysis, AnyAnalysis, Case
 from vitalaxes.spec.config import Runs

@@ -17,7 +17,7 @@ from vitalaxes.jobs.job import DATASET, Job
 from vitalaxes.results import Stamp, checksum, read_table, write_json, write_table
 
 if TYPE_CHECKING:
-    from vitalaxes.data.records import Records
+    from vitalaxes.records.table import Records
     from vitalaxes.spec.data import Data
 with deferred():  # not every job's environment has the libraries of these
     from vitalaxes.inference import posterior

@@ -9,10 +9,10 @@ import pandas as pd
 
 from vitalaxes.aliases import Tables
 from vitalaxes.climate.daily import load_with_climate
-from vitalaxes.data.records import Records
 from vitalaxes.jobs.deferred import LOADED
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.jobs.job import DATASET, Job
+from vitalaxes.records.table import Records
 from vitalaxes.results import FORMAT_VERSION, SEAL, write_csv
 from vitalaxes.seeds import generator
 from vitalaxes.spec.data import Data

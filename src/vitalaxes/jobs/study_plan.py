@@ -13,6 +13,7 @@ from vitalaxes.spec.analyses import MAIN, Analysis, AnyAnalysis
 from vitalaxes.spec.config import Config, Counts, Runs, Sampling
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.study import Study
+from vitalaxes.verdicts import CONTRADICTIONS
 
 with deferred():
     from vitalaxes.jobs import cases, fits
@@ -109,8 +110,9 @@ class StudyPlan:
         )
 
     def fit_jobs(self) -> Jobs:
+        accepted = [check for check in CONTRADICTIONS if check in self.study.accept]
         for name, variant in self.fitted.items():
-            fit = call(fits.fit_variant, model=variant.rate_model(), data=self.data_of(name))
+            fit = call(fits.fit_variant, model=variant.rate_model(), data=self.data_of(name), accepted=accepted)
             stan = self.stan(variant.kind)
             yield self.job(name, fit, self.fits(name), records=True, stan=stan, seed=self.seed("fit", name))
 

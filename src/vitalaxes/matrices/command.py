@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.matrix_files import in_one_order, read_matrices
 from vitalaxes.errors import InputError, suggest
+from vitalaxes.io.matrix_files import in_one_order, read_matrices
 from vitalaxes.matrices.extinction import Start
 from vitalaxes.matrices.overview import Matrices
 

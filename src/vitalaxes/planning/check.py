@@ -4,13 +4,13 @@ import numpy as np
 
 from vitalaxes.climate.ensembles import ensemble, standardised
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.census import Census
-from vitalaxes.data.marked import Surveys, gather_surveys
-from vitalaxes.data.records import Records
 from vitalaxes.errors import naming_variant
 from vitalaxes.jobs.records import read_tables
 from vitalaxes.planning.rehearsal import rehearse
 from vitalaxes.planning.sources import Sources, own_files
+from vitalaxes.records.fitted.census import Census
+from vitalaxes.records.marked.surveys import Surveys, gather_surveys
+from vitalaxes.records.table import Records
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.config import Config
 from vitalaxes.spec.study import Study
@@ -37,7 +37,7 @@ def checked_census(study: Study) -> tuple[Census, dict[str, Records]] | None:
             if (key := variant.data_in_use().model_dump_json()) not in loaded:
                 loaded[key] = read_own_files(variant)
             with naming_variant(name):
-                censuses[name] = gather_with_weather(variant, loaded[key])
+                censuses[name] = gather_with_weather(variant, loaded[key], study.accept)
     if not censuses:
         return None
     rehearse(study, censuses, lambda data: loaded[data.model_dump_json()])

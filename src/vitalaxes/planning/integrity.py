@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from vitalaxes.caches import recall, remember
-from vitalaxes.data.download import manifest
+from vitalaxes.io.download import manifest
 from vitalaxes.locations import DOWNLOADS
 from vitalaxes.results import checksum, is_intact
 

@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vitalaxes.data.download import public_source
 from vitalaxes.errors import InputError
 from vitalaxes.inference.stan.programs import PROGRAM_OF, built_name
 from vitalaxes.inference.stan.toolchain import EXTENSION
+from vitalaxes.io.download import public_source
 from vitalaxes.jobs.deferred import deferred
 from vitalaxes.jobs.job import DATASET, Job, call
 from vitalaxes.jobs.study_plan import StudyPlan

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from vitalaxes.data.census import Census
-from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fitter_for
 from vitalaxes.jobs.cases import prepare_case
 from vitalaxes.jobs.study_plan import StudyPlan
 from vitalaxes.planning.catalogue import QUESTIONS
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import Run, trajectories
+from vitalaxes.records.fitted.census import Census
+from vitalaxes.records.table import Records
 from vitalaxes.spec.config import Config, Runs
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.study import Study

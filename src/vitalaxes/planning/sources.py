@@ -4,9 +4,9 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from vitalaxes.data.download import Source, fetch, manifest, public_source, where_to_put
-from vitalaxes.data.network import can_connect
 from vitalaxes.errors import InputError, suggest
+from vitalaxes.io.download import Source, fetch, manifest, public_source, where_to_put
+from vitalaxes.io.network import can_connect
 from vitalaxes.locations import DOWNLOADS
 from vitalaxes.planning.catalogue import DATASETS
 from vitalaxes.published.study import Dataset

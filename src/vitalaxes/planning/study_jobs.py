@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vitalaxes.data.download import public_source
+from vitalaxes.io.download import public_source
 from vitalaxes.jobs.deferred import deferred, reference
 from vitalaxes.jobs.job import DATASET, Excerpt, Job, call
 from vitalaxes.jobs.question import Plot, Question, Section

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers, Mask
-from vitalaxes.data.labels import joined_labels, read_labels
-from vitalaxes.data.records import Records
 from vitalaxes.population.model import TINY, Population
 from vitalaxes.rates.families import is_probability
+from vitalaxes.records.fitted.labels import joined_labels, read_labels
+from vitalaxes.records.table import Records
 from vitalaxes.spec import expression
 
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.balance import yearly_balance
-from vitalaxes.data.records import Records
 from vitalaxes.population.censused import Group, find_groups, hidden_states
 from vitalaxes.population.model import Population
 from vitalaxes.rates.families import is_probability
+from vitalaxes.records.lives.balance import yearly_balance
+from vitalaxes.records.table import Records
 from vitalaxes.spec.expression import evaluate
 from vitalaxes.spec.study import Study
 

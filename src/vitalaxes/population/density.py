@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers
-from vitalaxes.data.records import Records
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.censused import find_groups, hidden_states, on_mesh, rows_of
 from vitalaxes.population.model import Population
 from vitalaxes.population.plain import Year
+from vitalaxes.records.table import Records
 from vitalaxes.wording import number
 
 # In SDs of the column within places: between the two means, and between single censuses as a root mean square.

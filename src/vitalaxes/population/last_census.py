@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.population.censused import Group, find_groups, hidden_states
 from vitalaxes.population.model import Population
+from vitalaxes.records.table import Records
 from vitalaxes.spec import expression
 
 

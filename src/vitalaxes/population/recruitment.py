@@ -1,4 +1,6 @@
-"""Recruits that need not be in proportion to their parents, as expressions. data/crowding.py has the fitted model.
+"""Recruits that need not be in proportion to their parents, as expressions.
+
+The fitted model is in records/fitted/crowding.py.
 
 Three limits keep recruits within what the records support. Below the least crowding on record they are in proportion to
 the parents again, so that a population can dwindle and die out. Far above the most, the plots are full and they rise no

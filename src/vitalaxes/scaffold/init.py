@@ -3,23 +3,24 @@
 import json
 import os
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from vitalaxes.data.cells import fold
-from vitalaxes.data.files import is_r_file, part_names
-from vitalaxes.data.records import Records, read_records
 from vitalaxes.errors import InputError, suggest
+from vitalaxes.io.cells import fold
+from vitalaxes.io.files import is_r_file, part_names
 from vitalaxes.locations import RESOURCES
+from vitalaxes.records.table import Records, read_records
 from vitalaxes.results import write_csv, writing
-from vitalaxes.scaffold.columns import with_readable_years
 from vitalaxes.scaffold.examples import example_records
-from vitalaxes.scaffold.guesses import Guess, Mapping
-from vitalaxes.scaffold.mapping import propose
+from vitalaxes.scaffold.kinds import refuse_matrices, refuse_other_kinds
 from vitalaxes.scaffold.marked import propose_integrated
+from vitalaxes.scaffold.reading.columns import with_readable_years
+from vitalaxes.scaffold.reading.guesses import Guess, Mapping, in_yaml
+from vitalaxes.scaffold.reading.mapping import propose
 from vitalaxes.scaffold.stage_model import stage_model
 from vitalaxes.scaffold.stages import propose_stages
 from vitalaxes.spec.data import Table
@@ -32,9 +33,7 @@ def _render(template: str, **values: object) -> str:
     jinja = Environment(loader=loader, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     # JSON is YAML, and quoted like this a name or path can only ever be text.
     jinja.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
-    jinja.filters["flow"] = lambda value: yaml.safe_dump(
-        value, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6
-    ).strip()
+    jinja.filters["flow"] = in_yaml
     return jinja.get_template(f"{template}.yaml.j2").render(values)
 
 
@@ -62,9 +61,9 @@ def _best_part(data: Path, parts: list[str]) -> tuple[str, Mapping]:
 
 
 def _for_stages(
-    name: str, records: Records, table: dict[str, object], *, simulated: bool = False
+    name: str, records: Records, table: dict[str, object], left_out: Collection[str] = (), *, simulated: bool = False
 ) -> tuple[str, list[str]] | None:
-    if (proposal := propose_stages(records)) is None:
+    if (proposal := propose_stages(records, left_out)) is None:
         return None
     mapping, lives = proposal
     if lives is None:
@@ -77,8 +76,11 @@ def _for_stages(
     return text, _evidence(mapping.guesses) + [f"Note: {question}" for question in mapping.questions]
 
 
-def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[str, list[str]]:
+def _for_own_file(
+    name: str, data: Path, file: str, sheet: str | None, left_out: Collection[str]
+) -> tuple[str, list[str]]:
     """The study file, and what to say of it."""
+    refuse_matrices(data, sheet)
     parts = part_names(data) if sheet is None else []
     listed = [f"  parts of the file: {', '.join(parts)}"] if len(parts) > 1 else []
     if parts and is_r_file(data) and (found := propose_integrated(data)):
@@ -86,15 +88,16 @@ def _for_own_file(name: str, data: Path, file: str, sheet: str | None) -> tuple[
         column = fold(str(found["counts"].value or "count").rpartition(".")[2])
         text = _render("own_integrated", name=name, file=file, found=written, count_column=column)
         return text, _evidence(found) + listed
+    mapping = None
     if len(parts) > 1:
         sheet, mapping = _best_part(data, parts)
-        chosen = Guess(sheet, "the part most like a census; choose another with --sheet")
-        mapping.table = {"sheet": chosen} | mapping.table
+        listed.insert(0, f"  sheet: {sheet} (the part most like a census; choose another with --sheet)")
     records = with_readable_years(read_records(data, Table(sheet=sheet)))
     table: dict[str, object] = {"file": file, "sheet": sheet} if sheet else {"file": file}
-    if staged := _for_stages(name, records, table):
+    if staged := _for_stages(name, records, table, left_out):
         return staged[0], staged[1] + listed
-    mapping = mapping if len(parts) > 1 else propose(records)
+    refuse_other_kinds(records)
+    mapping = mapping if mapping and not left_out else propose(records, left_out)
     table |= {key: own.written for key, own in mapping.table.items()}
     unused = [f"  not used: {', '.join(mapping.unused)}"] if mapping.unused else []
     said = _evidence(mapping.guesses) + listed + unused
@@ -118,9 +121,13 @@ def _as_seen_from(study: Path, data: Path) -> str:
 
 
 def write_study(
-    path: Path, template: str | None = None, data: Path | None = None, sheet: str | None = None
+    path: Path,
+    template: str | None = None,
+    data: Path | None = None,
+    sheet: str | None = None,
+    left_out: Collection[str] = (),
 ) -> list[str]:
-    """Returns what to tell the user."""
+    """Write a study for a template or for the `data`, less its columns `left_out`. Returns what to tell the user."""
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{path}: a study file's name ends in .yaml; pass records with --data")
     if template is not None and (data or template not in TEMPLATES):
@@ -134,7 +141,7 @@ def write_study(
             raise InputError(f"{file}: exists already; choose another name, or move it")
     lines = [f"Wrote {path}" + "".join(f", {file}" for file in files.values()) + "."]
     if data:
-        text, said = _for_own_file(name, data, _as_seen_from(path, data), sheet)
+        text, said = _for_own_file(name, data, _as_seen_from(path, data), sheet, left_out)
         lines += said + (["Then fill in what is marked TODO."] if "TODO" in text else [])
     else:
         for key, file in files.items():

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.data.cells import fold
-from vitalaxes.data.rdata_files import read_r_tables
-from vitalaxes.scaffold.guesses import Guess
+from vitalaxes.errors import InputError
+from vitalaxes.io.cells import fold
+from vitalaxes.io.r.tables import read_r_tables
+from vitalaxes.records.marked.histories import refuse_recoveries
+from vitalaxes.scaffold.kinds import MOST_STATES, STATES
+from vitalaxes.scaffold.reading.guesses import Guess
 
 YOUNG = r"^(f|j|young|fledg\w*|chicks|offspring)$"
 MOTHERS = r"^(b|broods|mothers|females)$"
@@ -18,6 +21,14 @@ MOTHERS = r"^(b|broods|mothers|females)$"
 def _is_histories(table: pd.DataFrame) -> bool:
     values = table.to_numpy()
     return min(table.shape) >= 5 and values.dtype.kind in "biuf" and bool(np.isin(np.nan_to_num(values), [0, 1]).all())
+
+
+def _has_states(table: pd.DataFrame) -> bool:
+    """Histories with more codes than 0 and 1: a row for each animal, and mostly zeros."""
+    values = table.to_numpy()
+    if values.dtype.kind not in "iuf" or not 5 <= table.shape[1] < len(table):
+        return False
+    return bool(np.isin(np.nan_to_num(values), range(MOST_STATES)).all() and np.mean(values == 0) > 0.5)
 
 
 def _vector(pieces: Tables, name: str) -> np.ndarray:
@@ -78,8 +89,12 @@ def propose_integrated(path: Path) -> dict[str, Guess] | None:
         found["nestlings"] = _one_of(arrays, r"^(j|juv\w*|young|nestlings)$", "the m-array of nestlings", "by its name")
         found["adults"] = _one_of(arrays, r"^(a|ad\w*)$", "the m-array of adults", "by its name")
     elif matrices := [name for name, table in whole.items() if _is_histories(table)]:
+        refuse_recoveries(f"{path}: {matrices[0]}", whole[matrices[0]].to_numpy())
         censuses = whole[matrices[0]].shape[1]
         found |= _from_histories(matrices[0], whole[matrices[0]], pieces, vectors)
+    elif coded := [name for name in tables.matrices if name in whole and _has_states(whole[name])]:
+        codes = ", ".join(f"{code:g}" for code in np.unique(np.nan_to_num(whole[coded[0]].to_numpy())))
+        raise InputError(f"{path}: {coded[0]}: {STATES.format(codes=codes)}")
     else:
         return None
     yearly = [name for name in vectors if len(pieces[name]) == censuses]

@@ -10,20 +10,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
-from vitalaxes.data.cells import fold
-from vitalaxes.data.crowding import crowding_of
-from vitalaxes.data.observations import gather
-from vitalaxes.data.records import Records
-from vitalaxes.data.visits import is_plot_name
 from vitalaxes.errors import InputError
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.pilot import Pilot, fit_pilot
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.richer_shapes import better_shapes
 from vitalaxes.inference.yearly_trends import slope_among_years
-from vitalaxes.scaffold.guesses import Guess, Mapping
+from vitalaxes.io.cells import fold
+from vitalaxes.records.fitted.crowding import crowding_of
+from vitalaxes.records.fitted.observations import gather
+from vitalaxes.records.lives.visits import is_plot_name
+from vitalaxes.records.table import Records
+from vitalaxes.scaffold.reading.guesses import Guess, Mapping
+from vitalaxes.spec.expression import parse
 from vitalaxes.spec.rates import RateModel
-from vitalaxes.spec.vital_rate import CROWDING, SIZE
+from vitalaxes.spec.vital_rate import CROWDING, PARENTS, SIZE
 
 FEWEST_ROWS, MOST_ROWS = 200, 100_000
 FEWEST_PLOTS, MOST_PLOTS = 4, 200
@@ -117,16 +118,24 @@ def _need_of_recruits(lives: Records) -> dict[str, Guess]:
     return {"family": Guess("observed", f"{share:.0%} of recruits have the same size, so no curve suits them")}
 
 
+def _output(mapping: Mapping) -> str:
+    """What each parent adds to the crowding, as an expression."""
+    if mapping.offspring:
+        return str(mapping.offspring.value)
+    return str(mapping.computed[PARENTS].value) if PARENTS in mapping.computed else "size == size"
+
+
 def find_needs(mapping: Mapping, lives: Records) -> None:
     """A rate that cannot be tried is left plain, and `check` says why."""
     responses = {"survival": ("bernoulli", "survived"), "growth": ("gaussian", "next_size")}
     if mapping.counts_recruits and mapping.offspring and mapping.offspring.value:
         responses["fecundity"] = ("poisson", str(mapping.offspring.value))
-    plots, crowding = _plot_columns(mapping, lives), None
+    # A group that the user may yet choose can have too few plots for a random effect.
+    plots, crowding = [] if "where" in mapping.table else _plot_columns(mapping, lives), None
     if mapping.counts_recruits:
         with suppress(InputError):
             mapping.needs["recruit_size"] = _need_of_recruits(lives)
-            borne = lives.numbers(responses["fecundity"][1]) if "fecundity" in responses else np.ones(len(lives.rows))
+            borne = lives.compute(parse(_output(mapping)), PARENTS)
             if (borne[~np.isnan(lives.numbers(SIZE))] > 0).any() and not lives.has(CROWDING):
                 crowding = crowding_of(lives, lives, borne)
     lives = lives.keep(np.arange(len(lives.rows)) % -(-len(lives.rows) // MOST_ROWS) == 0)

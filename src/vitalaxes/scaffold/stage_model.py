@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from vitalaxes.aliases import Mask
-from vitalaxes.data.information import FEWEST_YEARS
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
-from vitalaxes.scaffold.guesses import Mapping
+from vitalaxes.records.fitted.information import FEWEST_YEARS
+from vitalaxes.records.table import Records
+from vitalaxes.scaffold.reading.guesses import Mapping
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.factors import indicator
 

@@ -1,18 +1,23 @@
 """Propose how to read records of stages: which column has them, and in what order they come."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
+import pandas as pd
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.fate_words import cell_texts, meaning_of
-from vitalaxes.data.records import Records
-from vitalaxes.data.tables import prepare
 from vitalaxes.errors import InputError
-from vitalaxes.scaffold import columns as find
-from vitalaxes.scaffold.columns import Columns
-from vitalaxes.scaffold.guesses import Guess, Mapping
-from vitalaxes.scaffold.mapping import ask_about_the_lost, in_long_form, leave_step_open, name_individuals
+from vitalaxes.records.lives.fate_words import cell_texts, meaning_of
+from vitalaxes.records.loading import prepare
+from vitalaxes.records.table import Records
+from vitalaxes.scaffold.reading import columns as find
+from vitalaxes.scaffold.reading.columns import Columns
+from vitalaxes.scaffold.reading.guesses import Guess, Mapping
+from vitalaxes.scaffold.reading.mapping import NO_FATES, how_it_is_saved, leave_step_open, name_individuals
+from vitalaxes.scaffold.reading.offspring import explain_blanks, named_counts
+from vitalaxes.scaffold.reading.trial import ask_about_groups, ask_about_the_lost, findings_of
+from vitalaxes.scaffold.reading.wide import in_long_form
 from vitalaxes.spec.data import Table
 
 STAGE_NAMES = r"^(life_?|size_?|age_?)?(stage|class|state)(_?class)?(_?t0?|_?1)?$"
@@ -82,13 +87,13 @@ def _layout(
         mapping.table["alive"] = Guess(fate, "named like a fate")
         columns.take(fate)
     else:
-        mapping.table["absent"] = Guess("dead", "no column of fates, so one that is never recorded again has died")
+        mapping.table["absent"] = NO_FATES
 
 
-def propose_stages(records: Records) -> tuple[Mapping, Records | None] | None:
+def propose_stages(records: Records, left_out: Collection[str] = ()) -> tuple[Mapping, Records | None] | None:
     """None if the file has no stages. With the lives, if they can be built."""
-    mapping, (rows, wide) = Mapping(), in_long_form(records)
-    columns = Columns(rows)
+    mapping, (rows, wide) = Mapping(how_it_is_saved(records)), in_long_form(records)
+    columns = Columns(rows, left_out)
     if (found := _stage_columns(columns)) is None:
         return None
     stage, later = found
@@ -99,17 +104,16 @@ def propose_stages(records: Records) -> tuple[Mapping, Records | None] | None:
     _layout(mapping, columns, years, stage, later, wide)
     stages = sorted({*_stages_in(rows, stage), *(_stages_in(rows, later) if later else [])})
     mapping.table["stages"] = Guess({stage: stages}, "in the order of their names")
-    counts = [name for name in columns.named(find.OFFSPRING, unless=find.NEXT) if columns.whole(name)]
-    if counts := [name for name in counts if np.nanmin(columns.numbers[name]) >= 0 < np.nanmax(columns.numbers[name])]:
+    if counts := list(filter(columns.whole, named_counts(columns))):
         mapping.offspring = Guess(counts[0], "named like offspring")
         columns.take(counts[0])
-        if np.isnan(columns.numbers[counts[0]][rows.says(stage, stages)]).any():
-            meaning = "unknown" if (columns.numbers[counts[0]] == 0).any() else "zero"
-            mapping.table["blanks"] = Guess(
-                {counts[0]: meaning}, f"some are blank, and {'others are' if meaning == 'unknown' else 'none is'} 0"
-            )
+        staged = rows.says(stage, stages) | rows.column(stage).astype(str).isin(stages).to_numpy()
+        borne = columns.numbers[counts[0]][staged]
+        # The stages that have the most offspring stand in for the largest sizes.
+        rank = pd.Series(np.nan_to_num(borne)).groupby(cell_texts(rows, stage)[0][staged]).transform("mean")
+        explain_blanks(mapping, counts[0], borne, rank.to_numpy(), years[staged])
     mapping.unused, lives = columns.left, None
-    if all(guess.value is not None for guess in mapping.table.values()):
+    if all(guess.used is not None or key == "blanks" for key, guess in mapping.table.items()):
         try:
             lives = prepare(records, mapping.as_table())
         except InputError as error:
@@ -121,4 +125,5 @@ def propose_stages(records: Records) -> tuple[Mapping, Records | None] | None:
         else:
             mapping.table["stages"] = Guess({stage: sorted(stages, key=int)}, "in the order of their numbers")
         ask_about_the_lost(mapping, lives := prepare(records, mapping.as_table()))
+        ask_about_groups(mapping, findings_of(mapping, lives))
     return mapping, lives

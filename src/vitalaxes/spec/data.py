@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable
 from typing import Annotated, Literal, Self
+from zoneinfo import available_timezones
 
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
 from vitalaxes.spec.base import Expression, Name, Strict
+from vitalaxes.spec.expression import parse
 
 YEAR = "{year}"
 
@@ -51,6 +53,27 @@ class Codes(Strict):
         return self
 
 
+class Flags(Strict):
+    """Fates that are spread over several columns. Each is a column that is not 0 where it holds, or a condition."""
+
+    alive: Expression | None = None
+    """Seen alive, whether measured or not."""
+    not_found: Expression | None = None
+    """Looked for, and not found."""
+    dormant: Expression | None = None
+    """Alive, with nothing to measure."""
+    dead: Expression | None = None
+    """Found dead. Where several hold, the later in this list counts."""
+
+    @property
+    def given(self) -> dict[str, str]:
+        return {meaning: condition for meaning, condition in self if condition}
+
+    @property
+    def names(self) -> set[str]:
+        return {name for condition in self.given.values() for name in parse(condition).names()}
+
+
 class Downscale(Strict):
     """Correct a climate model's daily values to a local station by CDF-t. The old values stay as `raw_<column>`."""
 
@@ -89,7 +112,7 @@ class Table(Strict):
     """The worksheet, or the object in an R file, where there are several. A list puts R parts side by side, and
     `{year}` stacks a sheet for each year."""
     encoding: str | None = None
-    """The code page, such as cp1250, of a file that is not Unicode. By default it is guessed, with a note."""
+    """The code page, such as cp1250, of those files that are not Unicode. By default it is detected, with a note."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the file leaves it open."""
     layout: Literal["transitions", "yearly", "wide"] = "transitions"
@@ -109,6 +132,9 @@ class Table(Strict):
     """Any layout: the column that says whether the individual survives the coming year."""
     codes: Codes = Codes()
     """What the words in `alive` or `fate` mean."""
+    flags: Flags = Flags()
+    """Further columns that give fates, as in `{dead: died, dormant: state == 'D'}`. They overrule `alive` or, among
+    transitions, `fate`."""
     dead_are_measured: bool = False
     """Rows of the dead have sizes. Otherwise that is taken as a sign that `alive` gives the coming year's fate."""
     absent: Literal["dead", "unknown"] | None = None
@@ -116,11 +142,21 @@ class Table(Strict):
     reused: Literal["never", "after_death", "after_absence"] | None = None
     """When a tag that comes back is on a new individual. By default, only where `new` marks it."""
     new: Name | None = None
-    """A column that marks true recruits. By default they are all who were not there a year before."""
+    """A column that is above 0 for true recruits. By default they are all who were not there a year before."""
+    clones: Expression | None = None
+    """Layout `transitions`: the rows that are newcomers, though they hold a size. That is their parent's."""
+    shared_tags: bool = False
+    """Layout `transitions`: two individuals may have the same `id` in one year, and its first columns may be blank."""
     follow: Columns = []
     """Columns whose value a year later is wanted, as `next_<column>`. Computed and wide columns always get one."""
-    blanks: dict[Name, Literal["zero", "unknown"]] = {}
-    """For a column of counts: whether a blank means none, or not counted."""
+    blanks: dict[Name, Literal["zero", "unknown", "average"]] = {}
+    """For a column of counts: whether a blank means none, or not counted, or takes the average of the rest."""
+    uncounted: dict[Name, list[int]] = {}
+    """For a column whose blanks are zeros: the years in which it was not counted. `[]` says that there were none."""
+    missing: dict[Name, list[float]] = {}
+    """For a column: the numbers that stand for no value, such as 999. In weather, they replace the usual codes."""
+    unused: Columns = []
+    """Columns that seem to bear on the rates, and that you leave out on purpose."""
     source: Name | None = Field(None, alias="from")
     """In place of a file, an earlier table."""
     sum_by_year: list[Name] = []
@@ -146,6 +182,8 @@ class Table(Strict):
     """Years from one census to the next. Rates are then for that step, and growth is still given for a year."""
     daily: bool = False
     """Daily weather, which has dates in place of a year."""
+    time_zone: str | None = None
+    """The zone, such as Europe/Paris, whose days are meant where the file gives its times in UTC, as R's files do."""
     weather: bool = False
     """Read flags, traces of rain and codes such as -99.9 as weather services mean them. Always so for windows."""
     first_year: int | None = None
@@ -166,12 +204,19 @@ class Table(Strict):
         if self.layout == "transitions":
             if self.alive or self.follow or self.reused:
                 raise ValueError("'alive', 'follow' and 'reused' are for the layouts 'yearly' and 'wide'")
-            if not self.fate and (self.absent or self.new or self.plot or self.codes.meanings):
-                raise ValueError("in the layout 'transitions', 'absent', 'new', 'plot' and 'codes' need 'fate'")
-        elif not (self.id and (self.alive or self.fate or self.absent == "dead")):
-            raise ValueError(f"layout '{self.layout}' needs 'id', and one of 'alive', 'fate' and 'absent: dead'")
-        elif self.next_year:
-            raise ValueError("'next_year' is for the layout 'transitions'")
+            of_lives = self.absent, self.new, self.plot, self.codes.meanings, self.flags.given, self.clones
+            if not self.fate and any(of_lives):
+                keys = "'absent', 'new', 'plot', 'codes', 'flags' and 'clones'"
+                raise ValueError(f"in the layout 'transitions', {keys} need 'fate'")
+        elif not (self.id and (self.alive or self.fate or self.flags.dead or self.absent == "dead")):
+            keys = "'alive', 'fate', 'flags.dead' and 'absent: dead'"
+            raise ValueError(f"layout '{self.layout}' needs 'id', and one of {keys}")
+        elif self.next_year or self.clones or self.shared_tags:
+            raise ValueError("'next_year', 'clones' and 'shared_tags' are for the layout 'transitions'")
+        if self.shared_tags and not self.id:
+            raise ValueError("'shared_tags' needs 'id'")
+        if self.time_zone and self.time_zone not in available_timezones():
+            raise ValueError(f"time_zone: '{self.time_zone}' is not known; write one such as Europe/Paris, or UTC")
         if self.stages and ("size" in self.columns or any(len(set(own)) < len(own) for own in self.stages.values())):
             raise ValueError("'stages' lists each stage once, and takes the place of the column 'size'")
         if self.date and self.layout != "yearly":
@@ -180,8 +225,9 @@ class Table(Strict):
             raise ValueError("'codes' are the words of a column: name it under 'alive' or 'fate'")
         if self.year in self.sum_by_year:
             raise ValueError(f"'sum_by_year' lists the columns to add up, and '{self.year}' is the year itself")
-        if self.source and self.blanks:
-            raise ValueError("give 'blanks' in the table that reads the file, so that all its uses agree")
+        if self.source and (self.blanks or self.uncounted or self.missing or self.unused):
+            keys = "'blanks', 'uncounted', 'missing' and 'unused'"
+            raise ValueError(f"give {keys} in the table that reads the file, so that all its uses agree")
         if (self.downscale or self.drought) and not self.daily:
             raise ValueError("'downscale' and 'drought' need 'daily: true'")
         if self.downscale and not set(self.downscale.rain) <= set(self.downscale.columns):
@@ -192,6 +238,27 @@ class Table(Strict):
     def naming(self) -> list[str]:
         """The columns that name an individual."""
         return [*filter(None, [self.site]), *self.id]
+
+    @property
+    def says_who_is_there(self) -> bool:
+        """Whether a column gives the state at each census, so that it need not be inferred from the measurements."""
+        return bool(self.alive or self.flags.given)
+
+    @property
+    def columns_named(self) -> set[str]:
+        """Every column that a key gives a meaning to, or computes. Those of `id` only name, and are not among them."""
+        texts = [*self.columns.values(), *self.outcomes.values(), self.where, self.clones]
+        in_texts = {name for text in filter(None, texts) for name in parse(text).names()}
+        single = filter(None, [self.year, self.next_year, self.date, self.alive, self.fate, self.new])
+        made = {*self.columns, *self.outcomes}
+        return {*single, *self.stages, *self.sum_by_year, *(self.plot or [])} | made | in_texts | self.flags.names
+
+    def sources(self, column: str) -> list[str]:
+        """The columns of the file that this one is computed from, or else itself."""
+        made: dict[str, set[str]] = {}
+        for key, text in self.columns.items():
+            made[key] = {source for name in parse(text).names() for source in made.get(name, {name})}
+        return sorted(made.get(column, {column}))
 
     @property
     def lacking(self) -> bool:

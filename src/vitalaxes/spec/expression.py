@@ -40,6 +40,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "log10": np.log10,
     "sqrt": np.sqrt,
     "abs": np.abs,
+    "round": np.rint,  # halves go to the even number, so that a sum is not pushed up
     "logistic": lambda x: scipy.special.expit(x),  # loaded on first use, which spares the jobs that draw
     "normal_cdf": lambda x: scipy.special.ndtr(x),
     "when": lambda condition, value: np.where(condition != 0, value, 0.0),  # 0 even where the value is undefined
@@ -47,8 +48,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "at_most": _test(np.less_equal),
     "equal": _test(lambda left, right: left == right),
 }
-ARGUMENT_COUNTS = dict.fromkeys(["exp", "log", "log10", "sqrt", "abs", "logistic", "normal_cdf", "total"], 1)
-ARGUMENT_COUNTS |= {"min": 2, "max": 2, "if": 3, "ifelse": 3}
+ARGUMENT_COUNTS = dict.fromkeys(["exp", "log", "log10", "sqrt", "abs", "round", "logistic", "normal_cdf"], 1)
+ARGUMENT_COUNTS |= {"total": 1, "min": 2, "max": 2, "if": 3, "ifelse": 3}
 _ARITHMETIC = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
 
 

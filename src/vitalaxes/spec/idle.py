@@ -69,8 +69,8 @@ def _of_records(study: "Study") -> Idle:
         yield "data", "no rate has a response to fit"
     if not study.fitted and not set(study.windows) & {*study.covariates(study.rates), *study.windows_in_use}:
         yield "windows", "no rate is fitted to weather"
-    if not (study.fitted and cycle):
-        yield "accept", "only a study with records and a life cycle is checked"
+    if not study.fitted:
+        yield "accept", "only a study with records is checked"
     used = {name for rate in study.rates.values() for name in (*rate.variables, *study.labelling(rate))}
     used |= {cycle.stages or "", cycle.age.name if cycle.age else ""} if cycle else set()
     if not used & set(study.factors):

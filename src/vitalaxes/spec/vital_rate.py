@@ -14,6 +14,7 @@ SIZE = "size"
 # crop against what parents of those sizes usually bear.
 CROWDING, CROP, COMPENSATION = "crowding", "crop", "compensation"
 PARENTS = "parents"
+NEXT_SIZE = "next_size"
 COUNT_FAMILIES = ("poisson", "poisson_lognormal", "negative_binomial")
 TRANSLATED_FAMILIES = ("gaussian", "student_t", "johnson_su")  # the predictor moves them, and leaves their shape
 SIZE_FAMILIES = (*TRANSLATED_FAMILIES, "lognormal", "gamma", "observed")

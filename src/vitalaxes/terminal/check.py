@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from vitalaxes.data.balance import yearly_balance
-from vitalaxes.data.census import Census
 from vitalaxes.inference.integrated.structure import rate_names
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.planning.check import checked_census, checked_surveys, read_own_files
@@ -13,10 +11,13 @@ from vitalaxes.planning.plan import runnable_study
 from vitalaxes.planning.rehearsal import rehearse
 from vitalaxes.questions.trust.ages import first_age
 from vitalaxes.questions.trust.marked import effort_check
+from vitalaxes.records.doubts.unused import unused_column_doubts
+from vitalaxes.records.fitted.census import Census
+from vitalaxes.records.lives.balance import yearly_balance
 from vitalaxes.spec.study import Study
 from vitalaxes.terminal.tables import Block, Table
 from vitalaxes.verdicts import Check
-from vitalaxes.wording import sentence
+from vitalaxes.wording import counted, sentence
 
 FITTED = "fitted"  # among the outcomes of a rate's rows
 
@@ -73,7 +74,7 @@ def _records(study: Study) -> Iterator[Block]:
     if not (checked := checked_census(study)):
         return
     census, tables = checked
-    yield f"Records: {len(census.years)} years, {census.years[0]} to {census.years[-1]}."
+    yield f"Records: {counted(len(census.years), 'year')}, {census.years[0]} to {census.years[-1]}."
     yield from _rows(study, census)
     for key in study.data_in_use().stored:
         if tables[key].linked:
@@ -83,7 +84,7 @@ def _records(study: Study) -> Iterator[Block]:
     if study.method == "stan":
         priors = [(key, str(prior)) for key, prior in resolve_priors(study, census).items()]
         yield Table("Priors", ["Parameter", "Prior"], priors, "l")
-    yield from _raised([*census.doubts, *first_age(study, census)], study)
+    yield from _raised([*census.doubts, *unused_column_doubts(study, tables), *first_age(study, census)], study)
 
 
 def _rows(study: Study, census: Census) -> Iterator[Table]:

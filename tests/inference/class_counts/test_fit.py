@@ -12,7 +12,6 @@ from scipy import stats
 from scipy.special import expit, logsumexp
 
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.records import Records
 from vitalaxes.inference import cross_validation
 from vitalaxes.inference.class_counts.stan_data import lay_out_axes
 from vitalaxes.inference.class_counts.year_likelihood import year_log_likelihood
@@ -23,6 +22,7 @@ from vitalaxes.inference.stan.programs import PROGRAMS
 from vitalaxes.questions.vital_rates import computation as fit_summaries
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.splines import cubic_regression_spline, independent_parts
+from vitalaxes.records.table import Records
 from vitalaxes.spec.config import CrossValidation, Sampling, Stan
 
 RATES = ["adult", "lamb", "breeding", "twinning"]

@@ -9,8 +9,6 @@ from scipy.stats import multivariate_normal
 
 from vitalaxes import api
 from vitalaxes.climate.ensembles import ensemble
-from vitalaxes.data.marked import gather_surveys
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.integrated.second_step import forms, mixed_model, regress
 from vitalaxes.inference.stan import convergence
@@ -24,6 +22,8 @@ from vitalaxes.published.dipper.findings import true_values
 from vitalaxes.published.dipper.standin import simulate
 from vitalaxes.published.recipes import read_recipe
 from vitalaxes.questions.integrated.projections import strengths
+from vitalaxes.records.marked.surveys import gather_surveys
+from vitalaxes.records.table import Records
 from vitalaxes.spec.base import merged
 from vitalaxes.spec.integrated import Integrated, Weather
 

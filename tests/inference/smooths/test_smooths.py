@@ -10,9 +10,6 @@ from scipy.special import expit
 from scipy.stats import poisson
 
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.observations import gather
-from vitalaxes.data.records import Records
-from vitalaxes.data.tables import prepare
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.posterior import Fit
@@ -28,6 +25,9 @@ from vitalaxes.population.projection import Run, trajectories
 from vitalaxes.published.eryngium_climate.records import from_field
 from vitalaxes.rates.predictors import in_average_year, linear_predictor
 from vitalaxes.rates.splines import cubic_regression_spline, power_form
+from vitalaxes.records.fitted.observations import gather
+from vitalaxes.records.loading import prepare
+from vitalaxes.records.table import Records
 from vitalaxes.spec.config import Sampling
 
 MIRROR = os.environ.get("VITALAXES_DATA")

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.inference.class_counts.stan_data import AxesProblem, lay_out_axes
 from vitalaxes.inference.class_counts.year_likelihood import year_log_likelihood
 from vitalaxes.inference.fitter import Likelihood, StanRateFitter
@@ -20,6 +19,7 @@ from vitalaxes.inference.stan.engines import Samples
 from vitalaxes.inference.stan.programs import PROGRAM_OF
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.seeds import generator
 from vitalaxes.spec.rates import RateModel
 

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.special import softmax
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.rates.splines import independent_parts
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.weather import lag_names

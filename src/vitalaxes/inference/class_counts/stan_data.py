@@ -9,9 +9,9 @@ from scipy.linalg import orth
 from scipy.special import expit
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.inference.class_counts.lag_curves import LagModel
 from vitalaxes.inference.priors import prior_moments, prior_row, resolve_priors
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel

@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.inference.class_counts.quadrature import integrate
 from vitalaxes.inference.class_counts.stan_data import yearly_counts
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.rates import RateModel
 
 

@@ -10,7 +10,6 @@ from scipy.linalg import block_diag
 from scipy.special import expit
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.marked import Surveys
 from vitalaxes.inference.fitter import Fitter
 from vitalaxes.inference.integrated.structure import KINDS, Structure, class_rates, rate_names
 from vitalaxes.inference.labelling import DRAWS
@@ -19,6 +18,7 @@ from vitalaxes.inference.settings import FitSettings
 from vitalaxes.inference.stan.convergence import sample_until_converged
 from vitalaxes.inference.stan.engines import Samples
 from vitalaxes.inference.stan.programs import PROGRAM_OF
+from vitalaxes.records.marked.surveys import TALLIES, Surveys
 from vitalaxes.spec.integrated import Integrated
 
 IMMIGRATION_CODES = {"none": 1, "additive": 2, "logistic": 3}
@@ -67,10 +67,11 @@ def lay_out(spec: Integrated, surveys: Surveys, structure: Structure, climate: F
         "count_error": spec.counts.error or 0.0,
         "newcomers": np.nan_to_num(surveys.immigrants[1:]),
         "newcomers_known": np.isfinite(surveys.immigrants[1:]).astype(float),
-        **{key: getattr(surveys, key) for key in ("seen", "missed", "last")},
+        "n_efforts": len(groups := surveys.by_effort),
+        **{key: np.array([getattr(group, key) for group in groups]) for key in TALLIES},
         # The young of the last year recruit beyond the records.
         **{key: getattr(surveys, key)[:, :-1] for key in ("mothers", "young")},
-        "effort": surveys.effort.astype(float),
+        "effort": np.array([group.watched for group in groups], dtype=float),
         "n_bounded": len(bounded),
         "bounded_rate": bounded[:, 0].astype(int) + 1,
         "bounded_step": bounded[:, 1].astype(int) + 1,

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 
 from vitalaxes.aliases import Floats, Integers
-from vitalaxes.data.census import Census
 from vitalaxes.inference.fitter import Likelihood, StanRateFitter
 from vitalaxes.inference.further_draws import with_drift, with_effects
 from vitalaxes.inference.joint.autocorrelation import draw_axis
@@ -23,6 +22,7 @@ from vitalaxes.inference.stan.engines import Samples
 from vitalaxes.inference.stan.programs import PROGRAM_OF
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.seeds import generator
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from vitalaxes.data.census import Census
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.joint.batch_data import batch_data, starts
 from vitalaxes.inference.joint.compression import Rows, compress, is_linear
@@ -14,6 +13,7 @@ from vitalaxes.inference.joint.drift import drift_data
 from vitalaxes.inference.pilot import Pilot, fit_pilot
 from vitalaxes.inference.priors import TAIL_SDS, prior_row, resolve_priors, total_name, year_parts
 from vitalaxes.rates.families import NORMAL_NODES, NORMAL_WEIGHTS
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.priors import Prior
 from vitalaxes.spec.rates import RateModel
 

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp, ndtri
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.joint.compression import curved_terms, quadrature
 from vitalaxes.inference.pilot import fit_pilot
@@ -22,6 +21,7 @@ from vitalaxes.inference.shape_fit import part_predictors
 from vitalaxes.rates.families import log_likelihood, spread_from
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.rates import RateModel
 
 POINTS = 32  # and their mirror images

@@ -15,10 +15,10 @@ from scipy import sparse
 from scipy.linalg import null_space
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.priors import link_unit
 from vitalaxes.rates.splines import cubic_regression_spline, place_knots, shrinking
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.expression import evaluate
 from vitalaxes.spec.rates import RateModel
 from vitalaxes.spec.vital_rate import SIZE, Form

@@ -9,7 +9,6 @@ import xarray as xr
 from scipy.linalg import solve_triangular
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fitter import RateFitter
 from vitalaxes.inference.labelling import DRAWS
@@ -20,6 +19,7 @@ from vitalaxes.inference.smooths.selection import Choice, choose, random_sd
 from vitalaxes.inference.smooths.solver import Solution, solve
 from vitalaxes.inference.stan.convergence import Focus
 from vitalaxes.rates.splines import power_form
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import Sampling
 from vitalaxes.spec.rates import RateModel

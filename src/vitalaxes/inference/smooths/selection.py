@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.smooths.design import Design
 from vitalaxes.inference.smooths.solver import Solution, solve
 from vitalaxes.progress import track
 from vitalaxes.rates.families import NORMAL_NODES, NORMAL_WEIGHTS, is_probability
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.rates import RateModel
 
 

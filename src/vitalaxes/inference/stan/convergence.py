@@ -20,6 +20,8 @@ from vitalaxes.seeds import derive_seed
 Focus = Callable[[xr.Dataset], xr.Dataset]
 STRETCHES = 5  # of a run, so that one that diverges can be given up early
 LARGEST_RHAT_TO_LENGTHEN = 1.05  # chains that are further apart need a longer warm-up too
+HOPELESS_RHAT = 2.0
+HOPELESS = "hopeless"  # the attribute of a fit that was given up, which names its worst quantity
 
 
 def sample_until_converged(
@@ -30,12 +32,16 @@ def sample_until_converged(
     acceptance: float,
     focus: Focus | None = None,
 ) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
-    """The groups and attributes of the first attempt that converges, or else of the last."""
-    counts, history = settings.sampling, []
+    """The groups and attributes of the first attempt that converges, or else of the last.
+
+    Chains that stay far apart in two attempts, or in one in which they could hardly move, are given up.
+    """
+    counts, history, far_apart = settings.sampling, [], 0
     engine = CmdStanPosterior if settings.stan.engine == "cmdstan" else EmbeddedPosterior
     posterior = engine(program, data, settings.scratch, settings.name, settings.executables)
     acceptance = counts.acceptance or acceptance
     sampler = Sampler(settings.seed, counts.chains, counts.warmup, counts.draws, acceptance, threads=settings.threads)
+    outcome = settings.labels()
     start: Start | None = None
     kept: Samples | None = None
     for attempt in range(1, counts.attempts + 1):
@@ -53,6 +59,9 @@ def sample_until_converged(
             samples = Samples.joined([kept, samples], thin=2) if kept else samples
             groups = _diagnosed(label(samples), samples, focus)
             verdict = judge(groups["diagnostics"])
+            if not verdict.rhat < HOPELESS_RHAT:
+                stuck = np.mean(samples.statistics["tree_depth"] >= sampler.depth) > 0.9
+                far_apart += 2 if stuck else 1
             problems, sampler = verdict.problems, replace(sampler, thin=sampler.thin * 2)
             kept = samples if verdict.rhat < LARGEST_RHAT_TO_LENGTHEN and verdict.ebfmi >= SMALLEST_EBFMI else None
             if not kept:
@@ -60,9 +69,13 @@ def sample_until_converged(
         history.append(tried | {"problems": problems})
         if not problems:
             break
+        if far_apart >= 2 and not last:
+            log.info("%s: attempt %d: %s; given up", settings.name, attempt, ", ".join(problems))
+            outcome[HOPELESS] = str(groups["diagnostics"]["rhat"].fillna(np.inf).idxmax().item())
+            break
         ending = "NOT CONVERGED" if last else "lengthening the chains" if kept else "trying stricter settings"
         log.info("%s: attempt %d: %s; %s", settings.name, attempt, ", ".join(problems), ending)
-    return groups, settings.labels() | {"engine": samples.engine, "attempts": json.dumps(history)}
+    return groups, outcome | {"engine": samples.engine, "attempts": json.dumps(history)}
 
 
 def _with_smaller_steps(sampler: Sampler) -> Sampler:

@@ -24,12 +24,14 @@ data {
   real count_error;  // 0 for Poisson
   vector[n_years - 1] newcomers;
   vector[n_years - 1] newcomers_known;
-  matrix[n_ages + 1, n_years - 1] seen;
-  matrix[n_ages + 1, n_years - 1] missed;
-  matrix[n_ages + 1, n_years - 1] last;
+  // Marked animals, in groups that were looked for in the same years.
+  int n_efforts;
+  array[n_efforts] matrix[n_ages + 1, n_years - 1] seen;
+  array[n_efforts] matrix[n_ages + 1, n_years - 1] missed;
+  array[n_efforts] matrix[n_ages + 1, n_years - 1] last;
+  array[n_efforts] row_vector[n_years - 1] effort;  // 0 where nobody looked for them at the step's end
   matrix[n_rates - n_survivals, n_years - 1] mothers;
   matrix[n_rates - n_survivals, n_years - 1] young;
-  row_vector[n_years - 1] effort;  // 0 where nobody looked for marked animals at the step's end
   // Broods whose number of young is only a lower bound, tallied by kind.
   int n_bounded;
   array[n_bounded] int bounded_rate;
@@ -139,7 +141,10 @@ model {
   matrix[2, n_years - 1] recapture
     = inv_logit(rep_matrix(recapture_level, n_years - 1) + rep_matrix(recapture_sd * recapture_score, 2));
   matrix[n_rates - n_survivals, n_years - 1] log_productivity = predictor[(n_survivals + 1):n_rates];
-  target += marked_animals(inv_logit(predictor[survival_of]), recapture[recapture_of], effort, seen, missed, last, older);
+  for (g in 1:n_efforts) {
+    target += marked_animals(inv_logit(predictor[survival_of]), recapture[recapture_of], effort[g], seen[g], missed[g],
+                             last[g], older);
+  }
   target += sum(young .* log_productivity - mothers .* exp(log_productivity));
   for (b in 1:n_bounded) {
     // The chance that a Poisson count is at least y is the regularised incomplete gamma function.

@@ -10,7 +10,7 @@ from vitalaxes.machine_code import compiled
 from vitalaxes.population.compiled.shaped import GAUSSIAN, LOST, TO_ENDS, add_column
 from vitalaxes.population.demographic import TOO_MANY_TO_DRAW
 
-THIN, POISSON, GAMMA, WHOLE, UNIFORM, SCATTER = range(22, 28)
+THIN, POISSON, GAMMA, WHOLE, UNIFORM, SCATTER = range(23, 29)
 # Up to this many of one size each draw their own next size; more where all share one distribution, which is cheap.
 FOLLOWED, FOLLOWED_ALIKE = 8, 64
 NARROWEST = 0.7  # in steps: a narrower normal distribution is drawn from its shares on the mesh

@@ -19,12 +19,12 @@ from vitalaxes.population.compiled.shaped import RESCALED, gather_shaped, move_s
 
 OPCODES = [
     *("multiply", "add", "odds_against", "total", "move", "exp", "subtract", "divide", "min", "max"),
-    *("power", "log", "log10", "sqrt", "abs", "less", "at_most", "equal", "when", "normal_cdf", "move_shaped"),
-    "gather",
+    *("power", "log", "log10", "sqrt", "abs", "round", "less", "at_most", "equal", "when", "normal_cdf"),
+    *("move_shaped", "gather"),
     *("thin", "poisson", "gamma", "whole", "uniform", "scatter"),  # in chance.py
 ]
 MULTIPLY, ADD, ODDS_AGAINST, TOTAL, MOVE, EXP, SUBTRACT, DIVIDE, MIN, MAX = range(10)
-POWER, LOG, LOG10, SQRT, ABS, LESS, AT_MOST, EQUAL, WHEN, NORMAL_CDF, MOVE_SHAPED, GATHER = range(10, 22)
+POWER, LOG, LOG10, SQRT, ABS, ROUND, LESS, AT_MOST, EQUAL, WHEN, NORMAL_CDF, MOVE_SHAPED, GATHER = range(10, 23)
 INSTRUCTION_WIDTH = 15
 
 
@@ -40,6 +40,8 @@ def _one_number(opcode: int, x: float, y: float) -> float:
         return np.sqrt(x)
     if opcode == ABS:
         return abs(x)
+    if opcode == ROUND:
+        return np.rint(x)
     if opcode == WHEN:
         return y if x != 0 else 0.0
     if opcode == NORMAL_CDF:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.data.rdata_files import read_r_objects
+from vitalaxes.io.r.tables import read_r_objects
 from vitalaxes.published.recipes import read_recipe
 from vitalaxes.rates.simulation import RateSimulator
 from vitalaxes.spec.study import Study

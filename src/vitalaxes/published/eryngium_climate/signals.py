@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from vitalaxes.data.census import Census, Observations
 from vitalaxes.inference.smooths.design import Design
 from vitalaxes.inference.smooths.solver import solve
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.progress import track
+from vitalaxes.records.fitted.census import Census, Observations
 from vitalaxes.seeds import generator
 from vitalaxes.spec.config import Replicates
 from vitalaxes.spec.rates import RateModel

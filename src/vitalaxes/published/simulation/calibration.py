@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from vitalaxes.data.observations import gather
-from vitalaxes.data.records import Records
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.jobs.replicates import count_failures, first_replicates
 from vitalaxes.progress import track
 from vitalaxes.rates.simulation import RateSimulator
+from vitalaxes.records.fitted.observations import gather
+from vitalaxes.records.table import Records
 from vitalaxes.seeds import generator
 from vitalaxes.spec.priors import find_prior
 from vitalaxes.spec.rates import RateModel

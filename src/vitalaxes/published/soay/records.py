@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Tables
-from vitalaxes.data.rdata_files import read_r_objects
+from vitalaxes.io.r.tables import read_r_objects
 
 FIRST_YEAR = 1985
 # Our name for each rate, and the source's.

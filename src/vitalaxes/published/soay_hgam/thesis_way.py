@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.observations import gather
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.jobs.cases import prepare_case
 from vitalaxes.jobs.inputs import Inputs, Results
@@ -15,6 +14,7 @@ from vitalaxes.population.model import Population
 from vitalaxes.published.soay_hgam import MODELS
 from vitalaxes.questions.life_history.keys import LifeHistory
 from vitalaxes.questions.life_history.lives import LIVES, lives_of
+from vitalaxes.records.fitted.observations import gather
 from vitalaxes.spec.analyses import Case
 from vitalaxes.spec.config import Runs
 

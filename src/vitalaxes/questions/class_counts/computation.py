@@ -7,13 +7,13 @@ import pandas as pd
 from scipy.special import expit
 
 from vitalaxes.climate.windows import gather_with_weather, lag_matrix
-from vitalaxes.data.census import Census
-from vitalaxes.data.records import Records
 from vitalaxes.inference.class_counts.stan_data import yearly_counts
 from vitalaxes.inference.curves import rate_curve
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.rates.predictors import noise_name
+from vitalaxes.records.fitted.census import Census
+from vitalaxes.records.table import Records
 from vitalaxes.spec.data import Data
 from vitalaxes.spec.weather import Window
 from vitalaxes.summaries import Stacks, quantiles

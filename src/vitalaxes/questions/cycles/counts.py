@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.inputs import Inputs, Results
@@ -13,6 +12,7 @@ from vitalaxes.questions.cycles.computation import groups_of
 from vitalaxes.questions.cycles.keys import Dynamics
 from vitalaxes.questions.cycles.wavelets import wavelet_table
 from vitalaxes.rates.predictors import noise_name
+from vitalaxes.records.table import Records
 from vitalaxes.seeds import generator
 from vitalaxes.spec.expression import evaluate, parse
 from vitalaxes.spec.study import Study

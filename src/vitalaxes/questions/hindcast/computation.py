@@ -8,7 +8,6 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Tables
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.as_of import before, tables_as_of
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.jobs.cases import Setting, prepare_case, run_cases
@@ -17,6 +16,7 @@ from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.population.counts import count, unmeasured
 from vitalaxes.questions.hindcast.keys import Hindcast
 from vitalaxes.questions.hindcast.scores import CHANCES, chance_of_miss, interval_score, no_change
+from vitalaxes.records.as_of import before, tables_as_of
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.config import Runs
 from vitalaxes.spec.horizon import HorizonAnalysis

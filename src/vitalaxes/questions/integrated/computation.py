@@ -7,13 +7,13 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats, Integers, Tables
 from vitalaxes.climate.ensembles import standardised
-from vitalaxes.data.marked import gather_surveys
 from vitalaxes.inference.integrated.fit import IntegratedFitter
 from vitalaxes.inference.integrated.structure import Structure
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.jobs.integrated_cycle import regression_model
 from vitalaxes.questions.integrated.forms import Comparison, spec_of
+from vitalaxes.records.marked.surveys import gather_surveys
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.summaries import quantiles
 

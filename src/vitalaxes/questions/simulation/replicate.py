@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Rows
-from vitalaxes.data.observations import gather
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.inference.settings import FitSettings
@@ -22,6 +20,8 @@ from vitalaxes.population.projection import Run
 from vitalaxes.progress import track
 from vitalaxes.questions.simulation.keys import Simulation
 from vitalaxes.rates.parameters import Parameters
+from vitalaxes.records.fitted.observations import gather
+from vitalaxes.records.table import Records
 from vitalaxes.seeds import derive_seed, generator
 from vitalaxes.spec.base import merged, validated
 from vitalaxes.spec.config import SimulationCounts

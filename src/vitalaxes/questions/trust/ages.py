@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from vitalaxes.data.census import Census
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.study import Study
 from vitalaxes.verdicts import Check
 

@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.census import Census
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.pilot import fit_pilot
@@ -15,6 +13,8 @@ from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.inference.yearly_trends import slope_among_years
 from vitalaxes.questions.trust.long_run import LongRun
 from vitalaxes.rates.predictors import yearly_terms
+from vitalaxes.records.fitted.census import Census
+from vitalaxes.records.table import Records
 from vitalaxes.spec.study import Study
 from vitalaxes.spec.vital_rate import CROP, CROWDING
 from vitalaxes.verdicts import Check, Level

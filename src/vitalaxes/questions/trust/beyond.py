@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from vitalaxes.aliases import Floats
-from vitalaxes.data.census import Census
 from vitalaxes.jobs.cases import Setting
 from vitalaxes.population.environment import Environment
 from vitalaxes.population.model import Population
 from vitalaxes.population.projection import project
 from vitalaxes.questions.trust.long_run import LongRun
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.vital_rate import CROP, CROWDING, SIZE
 from vitalaxes.units import SizeUnits
 from vitalaxes.verdicts import Check, Level

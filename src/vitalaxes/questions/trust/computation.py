@@ -4,7 +4,6 @@ from math import nan
 import pandas as pd
 
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.marked import gather_surveys
 from vitalaxes.errors import InputError
 from vitalaxes.jobs.cases import prepare_case
 from vitalaxes.jobs.inputs import Inputs, Results
@@ -23,6 +22,8 @@ from vitalaxes.questions.trust.places import places_against_counts
 from vitalaxes.questions.trust.present import density_as_recorded, gone, still_there
 from vitalaxes.questions.trust.priors import prior_influence
 from vitalaxes.questions.trust.shapes import shapes_of_sizes
+from vitalaxes.records.doubts.unused import unused_column_doubts
+from vitalaxes.records.marked.surveys import gather_surveys
 from vitalaxes.spec.analyses import MAIN, Case
 from vitalaxes.spec.config import Runs
 from vitalaxes.units import SizeUnits
@@ -35,6 +36,7 @@ UNCHECKED = pd.DataFrame({"quantity": ["none"]})
 def check_life_cycle(inputs: Inputs, runs: Runs, units: SizeUnits, accept: dict[str, str]) -> Results:
     study, fit = inputs.study, inputs.fits[MAIN]
     census = gather_with_weather(study, inputs.records)
+    doubts = [*census.doubts, *unused_column_doubts(study, inputs.records)]
     as_asked = prepare_case(study, Case(at={}), fit, runs, inputs.seed, inputs.read)[0]
     # The counts are of all places, whichever the study projects.
     study = study.as_recorded()
@@ -45,7 +47,7 @@ def check_life_cycle(inputs: Inputs, runs: Runs, units: SizeUnits, accept: dict[
         # Its own analyses may set what is lacking, or there may be none.
         found = f"The life cycle cannot be checked against the counts: {error}."
         unchecked = Check("total", "caution", nan, found, "Mend that, or set the answer beside the counts yourself.")
-        return {"trust": as_table([*census.doubts, unchecked], accept), "census_check": UNCHECKED}
+        return {"trust": as_table([*doubts, unchecked], accept), "census_check": UNCHECKED}
     cells = len(fit.years) * (len(places.weights) if (places := fit.parameters.places) else 1)
     draws = fit.estimate("posterior", max(min(PREDICTED_DRAWS, runs.draws, PREDICTED_CELLS // cells), 20))
     given = study.given | long_run.population.cycle.constants
@@ -66,7 +68,7 @@ def check_life_cycle(inputs: Inputs, runs: Runs, units: SizeUnits, accept: dict[
     assumed = [*steady_years(long_run, census), *recruits_in_proportion(study, inputs.records)]
     assumed += forecast_held(long_run, inputs.tables.get("hindcast", pd.DataFrame()))
     assumed = [check._replace(verdict=milder(check.verdict)) for check in assumed] if ended else assumed
-    checks = [*ended, *census.doubts, *first_age(study, census), *assumed, *against_counts, *beyond]
+    checks = [*ended, *doubts, *first_age(study, census), *assumed, *against_counts, *beyond]
     checks += [*few_years(long_run, census), *lasting_differences(study, census)]
     checks += [*shapes_of_sizes(long_run, census), lost_individuals(inputs, long_run, blank_fates)]
     checks.append(prior_influence(fit, long_run))

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from vitalaxes.data.census import Census
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.pilot import fit_pilot
 from vitalaxes.inference.priors import resolve_priors
 from vitalaxes.rates.families import log_likelihood
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.spec.study import Study
 from vitalaxes.verdicts import INDIVIDUALS, Check
 

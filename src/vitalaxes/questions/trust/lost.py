@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.records import Records
 from vitalaxes.errors import InputError
 from vitalaxes.inference.fit import fit_rates
 from vitalaxes.jobs.inputs import Inputs
 from vitalaxes.population.model import Population
 from vitalaxes.questions.trust.long_run import LongRun
+from vitalaxes.records.table import Records
 from vitalaxes.verdicts import Check
 from vitalaxes.wording import change
 

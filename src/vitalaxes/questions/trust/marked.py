@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vitalaxes.data.marked import FEWEST_EXPECTED, Surveys, silent_runs
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.questions.trust.long_run import LARGEST_ALARM, SMALLEST_ALARM
+from vitalaxes.records.marked.surveys import FEWEST_EXPECTED, Surveys, silent_runs
 from vitalaxes.verdicts import Check, Level
 from vitalaxes.wording import change
 

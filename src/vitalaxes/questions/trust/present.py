@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from vitalaxes.data.records import Records
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.population.density import ADVICE, compare_densities
 from vitalaxes.population.last_census import last_census
 from vitalaxes.population.model import Population
+from vitalaxes.records.table import Records
 from vitalaxes.verdicts import GONE, Check
 from vitalaxes.wording import listed, words
 

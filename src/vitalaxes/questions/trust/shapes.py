@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from vitalaxes.data.census import Census
 from vitalaxes.errors import InputError
 from vitalaxes.inference.further_draws import observed_sizes
 from vitalaxes.inference.richer_shapes import better_shapes, with_rate
 from vitalaxes.population.model import Population
 from vitalaxes.questions.trust.long_run import LongRun
+from vitalaxes.records.fitted.census import Census
 from vitalaxes.verdicts import Check
 from vitalaxes.wording import change, words
 

@@ -9,7 +9,6 @@ from scipy.special import ndtri
 
 from vitalaxes.aliases import Floats, Integers
 from vitalaxes.climate.windows import gather_with_weather
-from vitalaxes.data.census import Census, Observations
 from vitalaxes.inference.design import Design
 from vitalaxes.inference.posterior import Fit
 from vitalaxes.inference.shape_fit import part_predictors
@@ -17,6 +16,7 @@ from vitalaxes.jobs.inputs import Inputs, Results
 from vitalaxes.rates.families import link, simulate, spread_from
 from vitalaxes.rates.parameters import Parameters
 from vitalaxes.rates.predictors import driven_means
+from vitalaxes.records.fitted.census import Census, Observations
 from vitalaxes.seeds import generator
 from vitalaxes.spec.analyses import MAIN
 from vitalaxes.spec.data import Data

@@ -1,1 +1,0 @@
-"""Download, verify and read records."""

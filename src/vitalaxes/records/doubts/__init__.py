@@ -1,0 +1,1 @@
+"""Tests of a reading against the rest of its file."""

@@ -1,0 +1,145 @@
+"""Sizes that contradict their own file."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from vitalaxes.aliases import Floats
+from vitalaxes.io.cells import fold
+from vitalaxes.records.missing_codes import codes_among
+from vitalaxes.records.table import Records
+from vitalaxes.spec.expression import parse
+from vitalaxes.spec.vital_rate import NEXT_SIZE, SIZE
+from vitalaxes.verdicts import Check
+from vitalaxes.wording import listed
+
+FEWEST_ROWS, FEWEST_IN_A_YEAR = 30, 8
+UNCHANGED = 0.98
+FAR, FAR_IN_SDS = 8.0, 3.0  # times the next largest value; and in SDs of the logs, since some sizes have long tails
+NEW_UNIT, ODD_YEAR, USUAL_YEAR = 5.0, 2.2, 1.3  # times the usual growth. An inch is 2.54 cm.
+INVERSES: dict[str, Callable[[Floats], Floats]] = {"log": np.exp, "log10": lambda size: 10.0**size, "sqrt": np.square}
+
+
+def as_measured(records: Records, column: str = SIZE) -> Floats:
+    """The sizes with their log or root undone, and any constant that was added to them."""
+    formula = parse(records.reading.columns.get(column) or records.reading.columns.get(SIZE, SIZE))
+    sizes = records.numbers(column)
+    if formula.op not in INVERSES:
+        return sizes
+    inner = formula.args[0]
+    added = inner.args[1].value if inner.op == "add" and inner.args[1].op == "literal" else 0.0
+    return (INVERSES[formula.op](sizes) - float(added)).round(8)
+
+
+def far_values(records: Records, column: str, values: Floats, *, any_number: bool = True) -> list[Check]:
+    """A code such as 999 among much smaller values; or, with `any_number`, whatever is as far beyond all the rest."""
+    far = codes_among(values)
+    distinct = np.unique(values[values > 0])
+    if any_number and not far and len(distinct) >= FEWEST_ROWS:
+        gap = np.log(distinct[-1] / distinct[-2])
+        far = [distinct[-1]] if gap > max(np.log(FAR), FAR_IN_SDS * np.log(distinct[:-1]).std()) else []
+    if not far:
+        return []
+    rows, written = np.isin(values, far), [f"{value:g}" for value in far]
+    others = f"{np.nanmin(values[~rows]):g} to {np.nanmax(values[~rows]):g}"
+    place = records.place(int(rows.argmax()), column)
+    found = f"{place}: {rows.sum()} row(s) have {listed(written)}, and all others are from {others}."
+    advice = f"If it is a code, write 'missing: {{{fold(column)}: [{', '.join(written)}]}}'; if a slip, mend it."
+    return [Check("far_value", "alarm", rows.sum(), found, advice)]
+
+
+def is_row_number(values: Floats) -> bool:
+    """Whole numbers that never repeat, and follow each other closely."""
+    known = np.sort(values[~np.isnan(values)])
+    steps = np.diff(known)
+    return bool(len(known) >= FEWEST_ROWS and not (known % 1).any() and steps.min() > 0 and np.median(steps) <= 2)
+
+
+def _not_a_size(name: str, cause: str) -> Check:
+    advice = "Make the size from the column that is measured at each census. In a wide file, list it under 'wide'."
+    return Check("size_constant", "alarm", np.nan, f"The size is made from '{name}', which {cause}.", advice)
+
+
+def _change_of_unit(records: Records, name: str, size: Floats, later: Floats) -> list[Check]:
+    """A year in which nearly every survivor grows or shrinks by a factor that no other year comes near."""
+    both = (size > 0) & (later > 0)
+    change = pd.Series(np.log(later[both] / size[both]))
+    year = records.numbers(records.year_column)[both]
+    plot = records.ledger["plot"].to_numpy()[both] if records.ledger is not None else np.full(len(year), "")
+    # One plot alone may have changed its unit. There are many plots, so that takes stronger evidence.
+    for place, margin in ((np.full(len(year), ""), 1.0), (plot, 2.5)):
+        groups = change.groupby([year, place])
+        steps = groups.quantile(np.array([0.1, 0.5, 0.9])).unstack()[groups.size() >= FEWEST_IN_A_YEAR]
+        if len(steps) < 2:
+            continue
+        usual = steps[0.5].median() if len(steps) > 2 else steps[0.5].iloc[steps[0.5].abs().argmin()]
+        steps -= usual
+        (first, where), factor = steps[0.5].abs().idxmax(), steps[0.5].abs().max()
+        low, middle, high = steps.loc[(first, where)]
+        # A unit moves all alike. A fire or a good year spreads them out.
+        alike = high - low < min(factor / margin, 2 * (steps[0.9] - steps[0.1]).median())
+        others_are_calm = (steps[0.5].drop(first).abs() < np.log(USUAL_YEAR)).all()
+        if alike and (factor > np.log(NEW_UNIT) or (factor > np.log(ODD_YEAR) and others_are_calm and not where)):
+            then = first + records.step
+            found = (
+                f"From {first:.0f} to {then:.0f}{f' in {where}' if where else ''}, nearly every survivor's '{name}' "
+                f"is multiplied by about {np.exp(middle):.2g}, beyond its usual growth."
+            )
+            advice = (
+                f"If the unit changed, give all rows one unit, in the file or with if({records.year_column} >= "
+                f"{then:.0f}, ..., ...) in 'columns'."
+            )
+            return [
+                Check("size_unit", "alarm" if factor > np.log(NEW_UNIT) else "caution", np.exp(middle), found, advice)
+            ]
+    return []
+
+
+def _unmeasured(records: Records, parts: dict[str, Floats], size: Floats) -> list[Check]:
+    """Most of the individuals, or a whole census, with no size."""
+    assert records.ledger is not None
+    there = records.ledger["there"].to_numpy()
+    sized, year = pd.Series(~np.isnan(size[there])), records.numbers(records.year_column)[there]
+    ever = sized.groupby(records.ledger["individual"].to_numpy()[there]).any() if "individual" in records.ledger else []
+    names = listed([f"'{name}'" for name in parts])
+    if len(ever) >= FEWEST_ROWS and np.mean(ever) < 0.5:
+        found = (
+            f"{len(ever) - np.sum(ever)} of the {len(ever)} individuals never have a size, which is made from {names}."
+        )
+        advice = "Make it from a column that all have. If a blank part means none, give it 'blanks: {column: zero}'."
+        return [Check("unmeasured", "alarm", 1 - np.mean(ever), found, advice)]
+    by_year = sized.groupby(year).agg(["any", "size"])
+    if years := by_year.index[~by_year["any"] & (by_year["size"] >= FEWEST_IN_A_YEAR)].astype(int).tolist():
+        blank = [f"'{name}'" for name, values in parts.items() if np.isnan(values[there][year == years[0]]).all()]
+        found = f"Nobody has a size in {listed(list(map(str, years)))}: {listed(blank) if blank else names} is blank."
+        advice = "Those rows are left out. If a blank means none, write 'blanks: {column: zero}'."
+        return [Check("unmeasured", "caution", len(years), found, advice)]
+    return []
+
+
+def with_size_doubts(records: Records) -> Records:
+    """With the doubts about its sizes, which count if a rate uses them."""
+    table = records.reading
+    if not records.has(SIZE) or not records.has(records.year_column) or records.numbers_if_any(SIZE) is None:
+        return records
+    size, names = as_measured(records), table.sources(SIZE)
+    if not names:
+        return records
+    parts = {names[0]: size}
+    if len(names) > 1:
+        known = {name: records.numbers_if_any(name) for name in set(names) - {table.year, *table.naming}}
+        parts = {name: values for name, values in sorted(known.items()) if values is not None}
+    label = next(iter(parts), SIZE)
+    doubts = [doubt for name, values in parts.items() for doubt in far_values(records, name, values)]
+    doubts += [_not_a_size(name, "numbers the rows") for name, values in parts.items() if is_row_number(values)]
+    doubts += _unmeasured(records, parts, size) if records.linked else []
+    if records.has(NEXT_SIZE) and records.numbers_if_any(NEXT_SIZE) is not None:
+        later, own = as_measured(records, NEXT_SIZE), table.sources(NEXT_SIZE)
+        if not doubts and len(names) == 1:
+            doubts += far_values(records, own[0] if own and records.has(own[0]) else NEXT_SIZE, later)
+        doubts += _change_of_unit(records, label, size, later)
+        pairs = ~np.isnan(size + later)
+        if pairs.sum() >= FEWEST_ROWS and np.mean(size[pairs] == later[pairs]) >= UNCHANGED:
+            records = records.doubting_column(NEXT_SIZE, _not_a_size(label, "never changes within an individual"))
+    return records.doubting_column(SIZE, *doubts)

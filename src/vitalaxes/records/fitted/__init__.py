@@ -1,0 +1,1 @@
+"""The rows and numbers that each vital rate is fitted to."""

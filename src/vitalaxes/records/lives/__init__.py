@@ -1,0 +1,1 @@
+"""The lives of individuals: their tags, fates, visits and recruits."""

@@ -1,0 +1,1 @@
+"""Marked animals, counts and nests, for an integrated model."""

@@ -1,0 +1,109 @@
+"""Guess what a column of fates says, and of which year."""
+
+import re
+
+import numpy as np
+
+from vitalaxes.aliases import Floats, Mask
+from vitalaxes.errors import InputError
+from vitalaxes.records.doubts.followed import equals
+from vitalaxes.records.doubts.marks import FEWEST_MARKED, NOTHING
+from vitalaxes.records.lives.fate_words import as_status, cell_texts, meaning_of, read_meanings
+from vitalaxes.records.lives.fates import forward_evidence
+from vitalaxes.records.table import Records
+from vitalaxes.scaffold.reading.columns import Columns, Lives
+from vitalaxes.scaffold.reading.guesses import Guess, Mapping, in_yaml
+from vitalaxes.spec.data import Table
+
+FLAG_NAMES = {"dead": "dead|died|death|mort", "dormant": "dorm", "not_found": "miss|lost|absent|not_?found"}
+
+
+def explain_codes(mapping: Mapping, records: Records, column: str, measured: Mask, goes_on: Mask) -> None:
+    """Words that are not known, or that the rows do not bear out, get the meaning that the rows suggest."""
+    positions, texts = cell_texts(records, column)
+    rows = {text: np.isin(positions, np.flatnonzero(np.array(texts) == text)) for text in texts}  # in any case
+    usual = {text: meaning_of(text, Table()) for text in texts}
+    if any(text.isdigit() and int(text) > 1 for text in texts):  # among other numbers, 0 and 1 may mean anything
+        usual |= {text: None for text in texts if text.isdigit()}
+    said = {fate: [text for text in texts if usual[text] == fate] for fate in ("alive", "dead")}
+    living, dead = (np.isin(positions, np.flatnonzero(np.isin(texts, words))) for words in said.values())
+    if set(texts) <= {"0", "1", "y", "n", "t", "f", "yes", "no", "true", "false"}:
+        if living.any() and goes_on[living].mean() < 0.05 and (not dead.any() or goes_on[dead].mean() > 0.2):
+            swapped = {"alive": said["dead"], "dead": said["alive"]}
+            mapping.table["codes"] = Guess(swapped, f"none is measured again after '{swapped['dead'][0]}'")
+        return
+    codes: dict[str, list[str]] = {"alive": [], "dead": [], "not_found": []}
+    open_words = []
+    for text in texts:
+        doubtful = len(text) == 1 and usual[text] == "alive" and measured[rows[text]].mean() < 0.5
+        doubtful |= len(text) == 1 and usual[text] == "dead" and goes_on[rows[text]].mean() > 0.1
+        if usual[text] and not doubtful:
+            continue
+        if measured[rows[text]].mean() > 0.5 and (goes_on[rows[text]].any() or rows[text].sum() < 5):
+            codes["alive"].append(text)
+        elif goes_on[rows[text]].mean() > 0.05:
+            codes["not_found"].append(text)
+        else:
+            open_words.append(text)
+    known = {meaning: words for meaning, words in codes.items() if words}
+    if open_words:
+        words = ", ".join(open_words)
+        assumed = known | {"dead": open_words}
+        question = f"is {words} dead, not_found or dormant? None is measured again. Write {in_yaml(assumed)}"
+        if len(open_words) > 1:
+            form = in_yaml({"alive": codes["alive"], "dead": [], "not_found": codes["not_found"], "dormant": []})
+            question = f"what do {words} mean? None is measured again. Put each in its list: {form}"
+        mapping.table["codes"] = Guess(None, question, assumed)
+    elif known:
+        mapping.table["codes"] = Guess(known, "from which of them are measured, and which are found again")
+
+
+def find_flags(mapping: Mapping, columns: Columns, measured: Mask, goes_on: Mask) -> None:
+    """Take each column that only ticks rows with no size, as Dead, Dormant and Missing do."""
+    flags: dict[str, str] = {}
+    for name in [name for name in columns.left if columns.distinct(name) <= 2]:
+        positions, texts = cell_texts(columns.records, name)
+        ticks = [text for text in dict.fromkeys(texts) if text not in NOTHING]
+        ticked = np.array([*(text in ticks for text in texts), False])[positions]
+        meaning = next((meaning for meaning, pattern in FLAG_NAMES.items() if re.search(pattern, name)), None)
+        if len(ticks) != 1 or meaning is None or meaning in flags or measured[ticked].mean() > 0.05:
+            continue
+        if meaning != "dead" or goes_on[ticked].mean() < 0.1:
+            flags[meaning] = name if name in columns.numbers else equals(name, ticks[0])
+            columns.take(name)
+    if flags:
+        mapping.table["flags"] = Guess(flags, "named so, and the rows that they tick have no size")
+
+
+def find_presence(mapping: Mapping, columns: Columns, measured: Mask) -> None:
+    """Take a column that is 1 wherever there is a size, and 0 on many rows with none, whatever it is called."""
+    for name in [name for name in columns.left if name in columns.numbers and columns.distinct(name) == 2]:
+        seen, unseen = columns.numbers[name] == 1, columns.numbers[name] == 0
+        tells = measured.any() and seen[measured].mean() > 0.99 and measured[seen].mean() > 0.5
+        if tells and unseen.sum() >= FEWEST_MARKED and measured[unseen].mean() < 0.05:
+            evidence = f"{name} is 1 wherever there is a size, and 0 on {unseen.sum()} rows with none"
+            mapping.add_to("flags", {"alive": name, "not_found": f"{name} == 0"}, evidence)
+            columns.take(name)
+            return
+
+
+def place_fate(
+    mapping: Mapping, columns: Columns, lives: Lives, column: str, size: Floats, next_size: str | None
+) -> None:
+    """At this census, or over the coming year."""
+    try:
+        codes = Table.model_validate({"fate": column, "codes": mapping.known("codes") or {}})
+        status = as_status(read_meanings(columns.records, codes, column))
+    except InputError:
+        mapping.table["alive"] = Guess(column, "named like a fate")
+        return
+    reading, fresh = forward_evidence(lives.number, lives.year, status, size)
+    dead = f"{fresh} of its {(status == 0).sum()} deaths are on a row with a new measurement"
+    if reading == "forward" or (reading == "unclear" and next_size):
+        mapping.table["fate"] = Guess(column, f"{dead}, so it is the fate over the coming year")
+    elif reading == "unclear":
+        forward = f"Write '{column}' if it is the fate over the coming year"
+        census = f"if it is the state at this census, write 'alive: {column}' and 'dead_are_measured: true'"
+        mapping.table["fate"] = Guess(None, f"{dead}. {forward}; {census} in place of this line")
+    else:
+        mapping.table["alive"] = Guess(column, f"{dead}, so it is the state at this census")
