@@ -173,8 +173,9 @@ def write_down(plants, rng):
                 **{"end.height": later.reindex(zip(rows["plant"], rows["year"] + 1, strict=True)).values}
             )
     paired = plants[_visited(plants, habits, plants) & _visited(plants.assign(year=plants["year"] + 1), habits, plants)]
-    recruits = paired.groupby(["plot", "year"])["recruits"].first().sum()
-    growth = (paired["lives"].sum() + recruits) / len(paired)
+    # Recruits are set against the flowers, so those after a year with no counts are left out.
+    counted = paired[(paired["year"] != FIRST_YEAR + 1) | ("a year with no counts" not in habits)]
+    growth = paired["lives"].mean() + counted.groupby(["plot", "year"])["recruits"].first().sum() / len(counted)
     codes = {"alive": [alive], "dead": [dead], "not_found": [missing]}
     return Notebook(sheet, habits, paired["lives"].mean(), growth, codes)
 

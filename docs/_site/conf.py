@@ -9,7 +9,7 @@ from sphinx.util.logging import getLogger
 
 NAVIGATION = {
     "Start": "docs/choosing docs/install docs/tutorial docs/report",
-    "Your own study": "docs/records docs/studies docs/models docs/smooths docs/integrated",
+    "Your own study": "docs/records docs/reading docs/studies docs/models docs/smooths docs/integrated",
     "Answers": "docs/forecasts docs/trust docs/management docs/life-history",
     "Reference": "docs/study-file config/README docs/api docs/methods docs/clusters docs/performance",
     "Published studies": "docs/replication docs/eryngium docs/eryngium-climate docs/simulation docs/thistles "

@@ -15,6 +15,7 @@ data:
       id: ["plot_id", "plant_id"]
       alive: "census_status"
       new: null # edit: every newcomer is a recruit, since one that was overlooked was never counted as a seedling
+      unused: ["recorded_sdlg"]
       blanks: {"infl": "zero"}
       absent: dead # edit
       where: year >= 2001 # edit: searching was incomplete before

@@ -23,7 +23,7 @@ data:
       from: records
       year: "year"
       where: next_census == 1
-      columns: {parents: 1 - recruit}
+      columns: {parents: 1 - recruit} # edit: every plant is a parent, as in the plain model
       sum_by_year: [recruit, "parents"]
 
 rates: # each varies between years, unless it says otherwise

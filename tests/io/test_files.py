@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from vitalaxes.errors import InputError
 from vitalaxes.io.cells import to_number
+from vitalaxes.records.stacks import read_table
 from vitalaxes.records.table import read_records
 from vitalaxes.spec.data import Table
 
@@ -118,3 +119,41 @@ def test_grouped_numbers(cents, marks):
 def test_a_treatment_called_none_is_not_missing(tmp_path):
     (tmp_path / "f.csv").write_text("year,treatment\n1,none\n2,burnt\n3,NA\n")
     assert read_records(tmp_path / "f.csv").where("treatment != 'burnt'").numbers("year").tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year tag x\n" + "".join(f"{2000 + i} {i} {i},5\n" for i in range(9)),
+        '"year" "site" "x"\n' + "".join(f'"{i}" 2001 "Old field, east" {i}.5\n' for i in range(9)),
+        "year,x,note\n" + "".join(f"2001,{i}.5,grazed; small\n" for i in range(9)),
+        "year;x\n" + "".join(f"2001;{i},5\n" for i in range(9)) + "Counted by A and B\nField book two\n",
+    ],
+)
+def test_a_mark_inside_the_cells_is_not_taken_for_the_delimiter(tmp_path, text):
+    (tmp_path / "f.txt").write_text(text)
+    assert read_records(tmp_path / "f.txt").numbers("x").tolist() == [i + 0.5 for i in range(9)]
+
+
+@pytest.mark.parametrize(
+    ("name", "codec"),
+    [
+        ("Třeboň", "cp1250"),
+        ("Großglockner", "cp1252"),
+        ("Forêt de Bercé", "mac_roman"),
+        ("Дубрава", "cp1251"),
+        ("北海道の森林調査区", "cp932"),
+    ],
+)
+def test_the_usual_code_pages_are_detected(tmp_path, name, codec):
+    (tmp_path / "f.csv").write_bytes(("year,site\n" + f"2001,{name}\n" * 20).encode(codec))
+    assert set(read_records(tmp_path / "f.csv").labels("site")) == {name}
+
+
+def test_files_of_two_encodings_cannot_split_a_plot_in_two(tmp_path):
+    for year, codec in ((2001, "cp1254"), (2002, "utf-8")):
+        (tmp_path / f"{year}.csv").write_bytes(("plot,tag\n" + "Muş,1\n" * 9).encode(codec))
+    files = {year: str(tmp_path / f"{year}.csv") for year in (2001, 2002)}
+    with pytest.raises(InputError, match=r"2002\.csv has 'Muş'; set 'encoding'"):
+        read_table(files, Table())
+    assert set(read_table(files, Table(encoding="cp1254")).labels("plot")) == {"Muş"}

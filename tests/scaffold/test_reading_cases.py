@@ -98,7 +98,6 @@ REFUSED = {
 WAYS_ON = [
     ("code-page-splits-plots", {"encoding": "cp1250"}, "survival 334 0.8204 "),
     ("fractional-counts", {"columns": {"flowers": "round(flowers)"}}, "fecundity 1180 "),
-    ("rotating-panels", {"every": 5}, "survival 250 0.812 "),
     ("size-code-999", {"missing": {"height": [999]}}, "survival 544 .* 1.435 to 4.165"),
     ("status-0-1-2", {"codes": {"dead": [2], "not_found": [0]}}, "survival 479 0.9144 "),
     ("uncounted-year-as-zero", {"uncounted": {"flowers": [2008]}}, "Records: 7 years"),

@@ -183,3 +183,36 @@ def test_an_ensemble_is_standardised_by_its_members_mean_of_means_and_of_sds():
     assert ensemble(spec, "t", tables, np.array([4])).tolist() == [[1.5, 3.5]]
     with pytest.raises(InputError, match="member a has no 't' for 5"):
         ensemble(spec, "t", tables, np.array([5]))
+
+
+def test_survival_is_recovered_where_some_animals_were_not_looked_for_in_some_years():
+    """SIMULATED, with a survival of 0.6. A dot that is read as a miss lowers it by 0.05 or more."""
+    rng, years = np.random.default_rng(SEED), 8
+    marked = rng.integers(0, 4, 3000)
+    age = np.arange(years) - marked[:, None]
+    alive = (age >= 0) & (age < rng.geometric(0.4, 3000)[:, None])
+    signs = np.where(alive & ((age == 0) | (rng.random(alive.shape) < 0.7)), "1", "0")
+    signs[:2000, 4:] = "."
+    tables = {
+        "counts": pd.DataFrame({"year": 2001 + np.arange(years), "count": 100, "mothers": 100, "young": 40}),
+        "histories": pd.DataFrame({"ch": list(map("".join, signs)), "age": 1}),
+    }
+    spec = Integrated.model_validate(
+        merged(SMALL, {"ages": 1, "productivity": {"table": "counts", "stage": "recruits"}})
+    )
+    groups = gather_surveys(spec, {key: Records(key, table) for key, table in tables.items()}).by_effort
+
+    def cost(chances):
+        survival, recapture = chances
+        total = 0.0
+        for group in groups:
+            never = 1.0
+            for step in reversed(range(years - 1)):
+                found = recapture * group.watched[step]
+                never = 1 - survival + survival * (1 - found) * never
+                seen, missed, last = (own[:, step].sum() for own in (group.seen, group.missed, group.last))
+                total += (seen + missed) * np.log(survival) + seen * np.log(recapture) + missed * np.log(1 - found)
+                total += last * np.log(never)
+        return -total
+
+    assert minimize(cost, [0.5, 0.5], bounds=[(0.05, 0.95)] * 2).x == pytest.approx([0.6, 0.7], abs=0.03)

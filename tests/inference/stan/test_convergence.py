@@ -68,3 +68,10 @@ def test_a_thinned_run_counts_the_divergences_of_the_whole(thin):
     thinned = posterior.sample(Sampler(SEED, warmup=0, draws=400 // thin, thin=thin), start)
     assert thinned.divergences == whole.divergences > 0
     assert np.array_equal(thinned.variables["v"], whole.variables["v"][:, thin - 1 :: thin])
+
+
+def test_chains_that_stay_far_apart_are_given_up_with_attempts_to_spare(tmp_path):
+    """Each of the three has many peaks, between which no chain can pass."""
+    peaks = "parameters {\n  vector[3] x;\n}\nmodel {\n  target += 200 * sum(cos(20 * x)) - dot_self(x);\n}\n"
+    _, attempts = fit(tmp_path, peaks, chains=8, warmup=50, draws=50, attempts=6)
+    assert len(attempts) == 2

@@ -31,24 +31,30 @@ def _rows(path: Path | str, lines: Iterable[str], delimiter: str, *, strict: boo
             raise InputError(f"{path}: line {begins}: not valid CSV ({error}); is a quotation mark astray?") from None
 
 
+def _agreement(lines: list[str], delimiter: str) -> tuple[int, bool]:
+    """The rows that are as long as the header, or longer by R's row names; and whether the header has no number."""
+    rows = [row for _, row in _rows("", lines, delimiter, strict=False) if filled(row)]
+    top = find_header(rows, spaced=delimiter == " ").first
+    if not rows or len(rows[top]) < 2:
+        return 0, False
+    lengths = Counter(map(len, rows[top + 1 :]))
+    score = 1 + max(lengths[len(rows[top])], lengths[len(rows[top]) + 1] - 1)
+    return score, not any(map(is_number, " ".join(rows[top]).split()))
+
+
 def _choose_delimiter(lines: list[str]) -> str:
     if declared := re.fullmatch(r'"?sep=([^"\r\n])"?', lines[0].strip("\r\n") if lines else ""):
         return declared[1]
 
-    def agreement(delimiter: str) -> int:
-        """The rows that are as long as the header, or longer by R's row names."""
-        rows = [row for _, row in _rows("", lines, delimiter, strict=False) if filled(row)]
-        top = find_header(rows, spaced=delimiter == " ").first
-        if not rows or len(rows[top]) < 2:
-            return 0
-        lengths = Counter(map(len, rows[top + 1 :]))
-        return 1 + max(lengths[len(rows[top])], lengths[len(rows[top]) + 1] - 1)
-
-    scores = {delimiter: agreement(delimiter) for delimiter in DELIMITERS}
-    best_mark = max(scores[delimiter] for delimiter in DELIMITERS[:-1])
-    if best_mark and scores[" "] < 2 * best_mark + 2:
-        del scores[" "]
-    return max(scores, key=lambda delimiter: scores[delimiter]) if any(scores.values()) else ","
+    scores, named = {}, {}
+    for delimiter in DELIMITERS:
+        scores[delimiter], named[delimiter] = _agreement(lines, delimiter)
+    mark = max(DELIMITERS[:-1], key=scores.__getitem__)
+    # Between spaces, a mark that is in every row of data and not in the header is a decimal comma, or part of a name.
+    only_spaces_name = named[" "] and not named[mark] and scores[" "] >= max(scores[mark], 3)
+    if scores[" "] and (only_spaces_name or not scores[mark] or scores[" "] >= 2 * scores[mark] + 2):
+        return " "
+    return mark if scores[mark] else ","
 
 
 def _refuse_swallowed_rows(path: Path | str, line: int, row: list[str], delimiter: str) -> None:

@@ -93,7 +93,9 @@ def describe_lives(mapping: Mapping, lives: Records) -> None:
     mapping.counts_recruits = bool(recruit.any())
     sizes = pd.Series(lives.numbers(NEXT_SIZE)[recruit]).dropna().unique()
     mapping.recruit_size = sizes[0] if len(sizes) == 1 else None
-    steps = len(np.unique(lives.numbers(lives.year_column)[~np.isnan(lives.numbers("survived"))]))
-    mapping.years_vary = steps >= FEWEST_YEARS
+    responses = ["survived", *([str(mapping.offspring.value)] if mapping.offspring else [])]
+    paired, year = lives.numbers("next_census") == 1, lives.numbers(lives.year_column)
+    steps = [year[~np.isnan(lives.numbers(name)) & (paired | (name == "survived"))] for name in responses]
+    mapping.years_vary = min(len(np.unique(years)) for years in steps) >= FEWEST_YEARS
     if not mapping.years_vary:
         mapping.questions.append("So few censuses cannot show good and bad years, so all years are taken as alike.")
