@@ -11,7 +11,10 @@ ALARM = "ALARM: "
 TRUST = "trust"  # the table whose alarms stand on every figure, in the report and in the last lines
 GONE, INDIVIDUALS = "gone", "individuals"
 # An alarm of one of these says that the reading contradicts its file, so nothing is fitted while it stands.
-CONTRADICTIONS = ("fate_column", "size_zero", "size_constant", "size_unit", "far_value", "uncounted_year", "unmeasured")
+CONTRADICTIONS = (
+    *("fate_column", "size_zero", "size_constant", "size_unit", "far_value"),
+    *("uncounted_year", "unmeasured", "stray_year"),
+)
 # The checks that can raise an alarm, and so can be named under `accept`.
 ALARMS = (
     *(GONE, "survivors", "total", "trend", "density", "beyond_sizes", "beyond_covariates", "size_shapes", "lost"),

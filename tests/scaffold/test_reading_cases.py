@@ -122,7 +122,7 @@ INITIALISED = {
     "several-species": ("where: TODO: 'species'", {"where": "species == 'Taxus baccata'"}, r"survival \d+ 0.63\d+ "),
     "size-code-999": ("missing: {'height': .999.}", {}, "survival 544 .* 1.435 to 4.165"),
     "status-0-1-2": (
-        "codes: TODO: what do 2, 0 mean",
+        "codes: TODO: the meaning of 2, 0",
         {"codes": {"dead": [2], "not_found": [0]}},
         "survival 479 0.9144",
     ),

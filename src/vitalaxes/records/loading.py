@@ -9,6 +9,7 @@ from vitalaxes.aliases import Mask
 from vitalaxes.errors import InputError
 from vitalaxes.io.cells import fold
 from vitalaxes.records.dates import in_time_zone
+from vitalaxes.records.doubts.dead import with_stage_doubts
 from vitalaxes.records.doubts.sizes import with_size_doubts
 from vitalaxes.records.fitted.observations import MOST_YEARS
 from vitalaxes.records.joins import is_yearly, joined
@@ -53,7 +54,8 @@ def prepare(records: Records, table: Table, earlier: Mapping[str, Records] | Non
     if table.stages:
         records, table = with_positions(records, table)
     records = _from_transitions(records, table) if table.layout == "transitions" else _from_censuses(records, table)
-    records = records if table.source or table.stages else with_size_doubts(records)
+    if not table.source:
+        records = with_stage_doubts(records) if table.stages else with_size_doubts(records)
     # A recruit's row is of the year before it was seen, so what goes by the year waits for the lives.
     for other, columns in joins:
         records = joined(records, other, columns) if is_yearly(records, columns) else records

@@ -11,6 +11,7 @@ _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 888, 8888)
 CODES = (*_NINES, *(-code for code in _NINES), -9)
 # A code is this many times as far from the median as any true value on its side. One that recurs needs less.
 APART, APART_IF_REPEATED = 2.0, 1.2
+LARGEST_LOG, MOST_CODES = 15, 3
 
 
 def codes_among(values: Floats) -> list[float]:
@@ -41,3 +42,17 @@ def without_codes(records: Records, table: Table) -> Records:
         coded = [cell for cell in cells if number_with_either_mark(str(cell)) in codes]
         records = records.with_column(str(column.name), column.mask(column.isin(coded)))
     return records
+
+
+def codes_among_sizes(values: Floats) -> list[float]:
+    """As `codes_among`, and also a few negative values among sizes that are too large, or too round, to be logs."""
+    negative = np.unique(values[values < 0])
+    # The log of a size reaches -1 through values near 0.
+    lone = negative.tolist() == [-1] and np.mean((values > 0) & (values < 0.5)) < 0.01
+    no_logs = np.nanmax(values, initial=0) > LARGEST_LOG or lone
+    if not no_logs or not 0 < len(negative) <= MOST_CODES or not (values >= 0).any():
+        return codes_among(values)
+    # The tail of a size that was centred or simulated is neither whole nor far from the rest.
+    rest = values[values >= 0]
+    apart = (negative % 1 == 0) | (rest.min() - negative > 0.2 * np.ptp(rest))
+    return sorted({*codes_among(values), *negative[apart].tolist()})

@@ -1,6 +1,7 @@
 """Files that are no census of individuals. Each is named for what it is, with what to use for it."""
 
 import re
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -92,5 +93,13 @@ def refuse_other_kinds(records: Records) -> None:
     if codes := _history_codes(columns, wide):
         cause = SIGHTINGS if codes <= {"0", "1"} else STATES.format(codes=", ".join(sorted(codes)))
         raise InputError(f"{records.source}: {cause}")
+    if {"from", "to"} <= {name.strip("_") for name in columns.left}:
+        advice = "Lay each year out as a square, with a column for each source, and run 'vitalaxes matrix'"
+        raise InputError(f"{records.source}: these are the entries of projection matrices. {advice}")
+    stems = Counter(re.sub(r"(?<!\d)\d$", "", name) for name in columns.named(find.SIZES))
+    numbered = [stem for stem, count in stems.items() if count >= 4]
+    if numbered and not wide and not find.find_years(columns)[0].value:
+        advice = "Name each by its year, as in 'height 2001', so that the time between them is known"
+        raise InputError(f"{records.source}: the columns '{numbered[0]}...' are numbered by census. {advice}")
     if _are_totals(columns, wide):
         raise InputError(f"{records.source}: {TOTALS}")

@@ -8,13 +8,15 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
+from vitalaxes.records.doubts.dead import stages_of_death
 from vitalaxes.records.lives.fate_words import cell_texts, meaning_of
 from vitalaxes.records.loading import prepare
 from vitalaxes.records.table import Records
 from vitalaxes.scaffold.reading import columns as find
 from vitalaxes.scaffold.reading.columns import Columns
 from vitalaxes.scaffold.reading.guesses import Guess, Mapping
-from vitalaxes.scaffold.reading.mapping import NO_FATES, how_it_is_saved, leave_step_open, name_individuals
+from vitalaxes.scaffold.reading.layouts import NO_FATES, leave_step_open, name_individuals
+from vitalaxes.scaffold.reading.mapping import how_it_is_saved
 from vitalaxes.scaffold.reading.offspring import explain_blanks, named_counts
 from vitalaxes.scaffold.reading.trial import ask_about_groups, ask_about_the_lost, findings_of
 from vitalaxes.scaffold.reading.wide import in_long_form
@@ -104,7 +106,9 @@ def propose_stages(records: Records, left_out: Collection[str] = ()) -> tuple[Ma
     _layout(mapping, columns, years, stage, later, wide)
     stages = sorted({*_stages_in(rows, stage), *(_stages_in(rows, later) if later else [])})
     mapping.table["stages"] = Guess({stage: stages}, "in the order of their names")
-    if counts := list(filter(columns.whole, named_counts(columns))):
+    if counts := [
+        name for name in named_counts(columns) if columns.whole(name) and np.nanmin(columns.numbers[name]) >= 0
+    ]:
         mapping.offspring = Guess(counts[0], "named like offspring")
         columns.take(counts[0])
         staged = rows.says(stage, stages) | rows.column(stage).astype(str).isin(stages).to_numpy()
@@ -116,6 +120,12 @@ def propose_stages(records: Records, left_out: Collection[str] = ()) -> tuple[Ma
     if all(guess.used is not None or key == "blanks" for key, guess in mapping.table.items()):
         try:
             lives = prepare(records, mapping.as_table())
+            if not later and "alive" not in mapping.table and (dead := stages_of_death(lives)):
+                stages = [word for word in stages if word not in dead]
+                mapping.table["stages"] = Guess({stage: stages}, "")
+                mapping.table["alive"] = Guess(stage, "it also says who is dead")
+                mapping.table["codes"] = Guess({"dead": dead}, "nearly every life ends there, and none goes on")
+                lives = prepare(records, mapping.as_table())
         except InputError as error:
             mapping.questions.append(str(error))
             return mapping, None

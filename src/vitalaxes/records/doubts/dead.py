@@ -1,6 +1,7 @@
 """Individuals that are called dead, and yet are measured."""
 
 import numpy as np
+import pandas as pd
 
 from vitalaxes.aliases import Mask
 from vitalaxes.io.cells import MISSING_NUMBERS, number_with_either_mark
@@ -11,6 +12,7 @@ from vitalaxes.spec.vital_rate import NEXT_SIZE, SIZE
 from vitalaxes.verdicts import Check, Level
 
 FEWEST_TO_STOP, SHARE_TO_STOP = 3, 0.05  # fewer are slips of the pen
+FEWEST_IN_A_STAGE = 10
 
 
 def next_size_columns(records: Records, table: Table) -> list[str]:
@@ -44,3 +46,27 @@ def dead_with_next_size(records: Records, table: Table, measured: Mask, dead: Ma
     )
     verdict: Level = "alarm" if measured.sum() >= max(FEWEST_TO_STOP, SHARE_TO_STOP * dead.sum()) else "caution"
     return [Check("fate_column", verdict, measured.sum(), found, advice, measured.mean())]
+
+
+def stages_of_death(lives: Records) -> list[str]:
+    """The stages that nobody outlives, if nearly every life ends in them. Even fatal flowering ends only some lives."""
+    ((_, stages),) = lives.reading.stages.items()
+    assert lives.ledger is not None
+    followed = lives.ledger["there"].to_numpy() & (lives.numbers("next_census") == 1)
+    ends = (
+        pd.Series(lives.numbers("survived")[followed] != 1).groupby(lives.numbers(SIZE)[followed]).agg(["mean", "sum"])
+    )
+    final = ends[(ends["mean"] > 0.95) & (ends["sum"] >= FEWEST_IN_A_STAGE)]
+    # Every annual ends in its last stage, but some of its seedlings die too.
+    return (
+        [stages[int(position) - 1] for position in final.index] if final["sum"].sum() > 0.9 * ends["sum"].sum() else []
+    )
+
+
+def with_stage_doubts(lives: Records) -> Records:
+    """With a contradiction where one of the stages is a word for death."""
+    if not lives.linked or lives.reading.layout == "transitions" or not (words := stages_of_death(lives)):
+        return lives
+    found = f"Nearly every life ends in the stage '{words[0]}', which nobody outlives, and which counts as alive."
+    advice = f"If it means dead, take it out of 'stages', and write 'codes: {{dead: [{words[0]}]}}'."
+    return lives.doubting(Check("fate_column", "alarm", np.nan, found, advice))

@@ -13,6 +13,7 @@ from vitalaxes.records.table import Records
 from vitalaxes.spec.vital_rate import NEXT_SIZE, SIZE
 
 SIZE_CLASSES = 8
+LASTING = 0.98
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,12 @@ class Followed:
         return ~np.isnan(self.size) if ledger is None else ledger["there"].to_numpy()
 
     @cached_property
+    def lost(self) -> Mask:
+        """It was never found again, and no row says that it died."""
+        ledger = self.records.ledger
+        return np.zeros_like(self.there) if ledger is None else ledger["lost"].to_numpy()
+
+    @cached_property
     def measured(self) -> Mask:
         """It has a size, and not one of 0."""
         return np.nan_to_num(as_measured(self.records)) != 0 if self.records.has(SIZE) else self.there
@@ -85,7 +92,7 @@ class Finding:
     """What an unused column knows that the reading does not."""
 
     column: str
-    kind: str  # "groups", "absent", "dead", "clones", "recruits" or "offspring"
+    kind: str  # one of the keys of `unused.ADVICE`
     text: str
     condition: str  # picks out the rows that it is about
     grave: bool  # it would change the answer enough for an alarm
@@ -96,3 +103,10 @@ def equals(column: str, level: str) -> str:
     if level.lstrip("-").replace(".", "", 1).isdigit():
         return f"{column} == {level}"
     return f"{column} == {level!r}"
+
+
+def is_settled_by(group: Numbers, other: Numbers) -> bool:
+    """Whether rows that are alike in `other` are nearly always of one group."""
+    known = group >= 0
+    pairs = numbered([other[known], group[known]], int(known.sum()))
+    return len(np.unique(other[known])) >= LASTING * (pairs.max(initial=0) + 1)

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from vitalaxes.aliases import Floats, Mask
-from vitalaxes.records.doubts.followed import Finding, Followed, equals
-from vitalaxes.records.lives.tags import Numbers, numbered
+from vitalaxes.records.doubts.followed import Finding, Followed, equals, is_settled_by
+from vitalaxes.records.lives.tags import Numbers
 from vitalaxes.records.lives.visits import is_plot_name
 from vitalaxes.wording import listed
 
@@ -16,7 +16,6 @@ PRIOR_FREEDOM = 15  # a few years say little of the swings, so those of chance c
 APART = {"survival": 0.06, "recruitment": 0.06, "growth": 0.6}
 GRAVE = 0.1  # in yearly change of numbers
 FEWEST_IN_A_GROUP, MOST_UNNAMED_CODES = 10, 6
-LASTING = 0.98
 
 
 def _less_peers(values: Floats, peers: Numbers) -> Floats:
@@ -64,13 +63,6 @@ def _spread(group: Numbers, year: Floats, departure: Floats, variance: Floats) -
     return 2 * np.sqrt(beyond_chance) / individuals if chance < BY_CHANCE else 0.0
 
 
-def _is_settled_by(group: Numbers, other: Numbers) -> bool:
-    """Whether rows that are alike in `other` are nearly always of one group."""
-    known = group >= 0
-    pairs = numbered([other[known], group[known]], int(known.sum()))
-    return len(np.unique(other[known])) >= LASTING * (pairs.max(initial=0) + 1)
-
-
 def _is_an_outcome(lives: Followed, group: Numbers) -> bool:
     """Whether the column is filled in a year later: it is blank for the dead, or one of its values settles the fate."""
     died = lives.survived == 0
@@ -84,7 +76,7 @@ def _is_an_outcome(lives: Followed, group: Numbers) -> bool:
 def _is_a_place(lives: Followed, group: Numbers, levels: int) -> bool:
     """Whether it only names the plots again, as their height above the sea would."""
     plots = [pd.factorize(lives.records.rows[name])[0] for name in map(str, lives.records.rows) if is_plot_name(name)]
-    return levels > 3 and any(_is_settled_by(group, plot) and 2 * levels > plot.max() + 1 for plot in plots)
+    return levels > 3 and any(is_settled_by(group, plot) and 2 * levels > plot.max() + 1 for plot in plots)
 
 
 def _describes_individuals(lives: Followed, group: Numbers, texts: list[str]) -> bool:
@@ -94,7 +86,7 @@ def _describes_individuals(lives: Followed, group: Numbers, texts: list[str]) ->
     if not 2 <= len(texts) <= individuals / FEWEST_IN_A_GROUP or np.mean(group[lives.there] >= 0) < 0.5:
         return False
     if lives.individual is not None and individuals < len(group):
-        if not _is_settled_by(group, lives.individual):
+        if not is_settled_by(group, lives.individual):
             return False
     elif _is_an_outcome(lives, group) or (numeric and len(texts) > MOST_UNNAMED_CODES):
         return False

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats, Mask
-from vitalaxes.records.doubts.followed import Finding, Followed, equals
+from vitalaxes.records.doubts.followed import Finding, Followed, equals, is_settled_by
 from vitalaxes.records.lives.fates import forward_evidence
 from vitalaxes.records.lives.tags import Numbers
 
@@ -105,6 +105,48 @@ def marks_recruits(lives: Followed, column: str, group: Numbers, texts: list[str
         return None
     found = f"'{column}' marks only first rows: {own} of the {newcomers.sum()} newcomers, who all count as recruits."
     return Finding(column, "recruits", found, column, False)
+
+
+def marks_plots(lives: Followed, column: str, group: Numbers, texts: list[str]) -> Finding | None:
+    """A lasting class that vanishes all at once, or appears so: a plot under another name."""
+    if lives.individual is None or len(texts) < 2 or (group[lives.there] < 0).any():
+        return None
+    if not is_settled_by(group, lives.individual):
+        return None
+    rows = pd.DataFrame({"there": lives.there & lives.paired, "stayed": lives.survived == 1, "new": lives.recruit})
+    rows["said"] = (lives.survived == 0) & ~lives.lost
+    visits = rows[group >= 0].groupby([group[group >= 0], lives.year[group >= 0]]).sum()
+    recorded = pd.MultiIndex.from_arrays([group[lives.there], lives.year[lives.there] - lives.records.step])
+    survival = rows["stayed"].sum() / max(rows["there"].sum(), 1)
+    ends = (visits["there"] * survival >= FEWEST_MARKED) & ~visits.index.isin(recorded)
+    ends &= (visits["said"] == 0) | (visits["stayed"] > 0)  # unless rows of their own say that they all died
+    begins = (visits["there"] == 0) & (visits["new"] >= FEWEST_MARKED)
+    # A cohort appears all at once too, but then so does one in most years.
+    begins &= 2 * begins.groupby(level=1).any().sum() <= len(np.unique(lives.year[lives.recruit]))
+    if not (ends | begins).any():
+        return None
+    level, year = visits.index[ends | begins][0]
+    what = "vanish" if ends[(level, year)] else "are recruits"
+    found = f"All those whose '{column}' is {texts[level]} {what} from {year:.0f} to {year + lives.records.step:.0f}."
+    return Finding(column, "plots", found, column, True)
+
+
+def marks_old_tags(lives: Followed, column: str, group: Numbers, texts: list[str]) -> Finding | None:
+    """A column that gives some newcomers, each its own, a tag that was last seen a census before."""
+    table = lives.records.reading
+    if lives.individual is None or not table.id or len(texts) < 3:
+        return None
+    first = lives.there & (lives.year == lives.extreme_year(lives.there, "min")) & (group >= 0)
+    first &= ~np.isnan(lives.extreme_year(lives.recruit, "min"))
+    last = lives.there & (lives.year == lives.extreme_year(lives.there, "max"))
+    tags = lives.records.column(table.id[-1]).astype(str).str.removesuffix(".0").to_numpy()
+    ended = set(zip(tags[last], lives.year[last] + lives.records.step, strict=True))
+    old = list(zip(np.array(texts)[group[first]], lives.year[first], strict=True))
+    matched = sum(pair in ended for pair in set(old))
+    if matched < max(3, 0.8 * len(old)):
+        return None
+    found = f"'{column}' gives {matched} newcomers a tag that had just ended, so each counts as a death and a recruit."
+    return Finding(column, "tags", found, column, matched > GRAVE * lives.there.sum())
 
 
 def rises_like_offspring(counts: Floats, size_rank: Floats) -> bool:

@@ -12,6 +12,7 @@ from vitalaxes.verdicts import Check, Level
 
 FEWEST_RECRUITS_EXPECTED = 20
 FEWEST_IN_A_TURNOVER = 10
+FEWEST_IN_A_CENSUS = 40
 
 
 def plots_without_recruits(plot: np.ndarray, parents: Mask, recruits: Mask) -> list[Check]:
@@ -36,6 +37,21 @@ def plots_without_recruits(plot: np.ndarray, parents: Mask, recruits: Mask) -> l
     )
     verdict: Level = "alarm" if effect > 0.02 else "caution"
     return [Check("plots_without_recruits", verdict, effect, message, advice, effect)]
+
+
+def stray_years(records: Records, alive: Mask) -> list[Check]:
+    """A year with a row or two, beside censuses of many, is a slip of the pen that would make deaths of the rest."""
+    year = records.numbers(records.year_column)
+    rows = pd.Series(year).value_counts().sort_index()
+    beside = pd.concat([rows.shift(1), rows.shift(-1)], axis=1).min(axis=1)
+    stray = np.isin(year, rows.index[(rows <= 2) & (beside >= FEWEST_IN_A_CENSUS)]) & alive
+    if not stray.any():
+        return []
+    first = int(stray.argmax())
+    found = (
+        f"{records.place(first, records.year_column)}: hardly any other row is of {records.calendar(year[first]):.0f}."
+    )
+    return [Check("stray_year", "alarm", stray.sum(), found, "If it is a slip, mend it; or leave it out with 'where'.")]
 
 
 def overlooked_at_first(records: Records, parents: Mask, recruits: Mask) -> list[Check]:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats
 from vitalaxes.io.cells import fold
-from vitalaxes.records.missing_codes import codes_among
+from vitalaxes.records.lives.visits import PLOTS_NAMED
+from vitalaxes.records.missing_codes import LARGEST_LOG, codes_among_sizes
 from vitalaxes.records.table import Records
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.vital_rate import NEXT_SIZE, SIZE
@@ -34,7 +35,7 @@ def as_measured(records: Records, column: str = SIZE) -> Floats:
 
 def far_values(records: Records, column: str, values: Floats, *, any_number: bool = True) -> list[Check]:
     """A code such as 999 among much smaller values; or, with `any_number`, whatever is as far beyond all the rest."""
-    far = codes_among(values)
+    far = codes_among_sizes(values)
     distinct = np.unique(values[values > 0])
     if any_number and not far and len(distinct) >= FEWEST_ROWS:
         gap = np.log(distinct[-1] / distinct[-2])
@@ -114,8 +115,36 @@ def _unmeasured(records: Records, parts: dict[str, Floats], size: Floats) -> lis
         blank = [f"'{name}'" for name, values in parts.items() if np.isnan(values[there][year == years[0]]).all()]
         found = f"Nobody has a size in {listed(list(map(str, years)))}: {listed(blank) if blank else names} is blank."
         advice = "Those rows are left out. If a blank means none, write 'blanks: {column: zero}'."
+        advice = "If that year's column has another name, rename it." if records.wide else advice
         return [Check("unmeasured", "caution", len(years), found, advice)]
     return []
+
+
+def _not_there_yet(records: Records, name: str, size: Floats) -> list[Check]:
+    """Sizes of 0 that all survive, where many others die."""
+    survived = records.numbers("survived")
+    zero = (size == 0) & ~np.isnan(survived)
+    if not zero.any() or (survived[zero] == 0).any() or zero.sum() * np.mean(survived[size > 0] == 0) < 6:
+        return []
+    found = f"All {zero.sum()} rows with a {name} of 0 survive, as rows of recruits in the year before them would."
+    advice = f"If they were not there yet, write 'missing: {{{fold(name)}: [0]}}', in the layout 'transitions'."
+    return [Check("size_zero", "alarm", zero.sum(), found, advice)]
+
+
+def _plot_apart(records: Records, name: str, size: Floats) -> list[Check]:
+    """A plot whose smallest individuals are larger than the largest elsewhere, or the other way round."""
+    assert records.ledger is not None
+    plot, logs = records.ledger["plot"].to_numpy()[size > 0], pd.Series(np.log(size[size > 0]))
+    middles = logs.groupby(plot).median()[logs.groupby(plot).size() >= FEWEST_ROWS].sort_values()
+    if len(middles) < 2 or (gaps := np.diff(middles)).max() < np.log(NEW_UNIT):
+        return []
+    large = middles.index[gaps.argmax() + 1 :]
+    if logs[np.isin(plot, large)].quantile(0.1) < logs[np.isin(plot, middles.index.difference(large))].quantile(0.9):
+        return []
+    found = (
+        f"In {listed(large[:PLOTS_NAMED])}, '{name}' is about {np.exp(gaps.max()):.0f} times that of the other plots."
+    )
+    return [Check("size_unit", "alarm", np.exp(gaps.max()), found, "If its unit is another, give all rows one unit.")]
 
 
 def with_size_doubts(records: Records) -> Records:
@@ -133,7 +162,9 @@ def with_size_doubts(records: Records) -> Records:
     label = next(iter(parts), SIZE)
     doubts = [doubt for name, values in parts.items() for doubt in far_values(records, name, values)]
     doubts += [_not_a_size(name, "numbers the rows") for name, values in parts.items() if is_row_number(values)]
-    doubts += _unmeasured(records, parts, size) if records.linked else []
+    if records.linked:
+        doubts += [*_unmeasured(records, parts, size), *_not_there_yet(records, label, size)]
+        doubts += _plot_apart(records, label, size) if np.nanmax(size, initial=0) > LARGEST_LOG else []
     if records.has(NEXT_SIZE) and records.numbers_if_any(NEXT_SIZE) is not None:
         later, own = as_measured(records, NEXT_SIZE), table.sources(NEXT_SIZE)
         if not doubts and len(names) == 1:

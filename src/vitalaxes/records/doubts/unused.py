@@ -27,6 +27,8 @@ ADVICE = {
     "dead": 'If they were dead, write "flags: {{dead: {condition}}}".',
     "clones": 'If they are new, and hold their parent\'s size, write "clones: {condition}".',
     "recruits": "If the others were overlooked before, write 'new: {condition}'.",
+    "plots": "If it names places, and that one was not visited, write 'plot: {condition}'.",
+    "tags": "If they were tagged anew, give each one id in the file.",
     "offspring": "If it does, fit it as a rate, and set the recruits against it.",
 }
 
@@ -67,6 +69,8 @@ def unused_columns(lives: Followed, used: Collection[str], *, has_offspring: boo
             or marks.marks_the_dead(lives, name, *levels)
             or marks.marks_clones(lives, name, *levels)
             or marks.marks_recruits(lives, name, *levels)
+            or marks.marks_plots(lives, name, *levels)
+            or marks.marks_old_tags(lives, name, *levels)
             or different_groups(lives, departures, name, *levels)
             or (None if has_offspring else marks.counts_offspring(lives, name))
         )

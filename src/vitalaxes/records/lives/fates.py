@@ -13,7 +13,7 @@ from vitalaxes.records.table import Records
 from vitalaxes.spec.data import Table
 from vitalaxes.spec.expression import parse
 from vitalaxes.spec.vital_rate import SIZE
-from vitalaxes.verdicts import Check
+from vitalaxes.verdicts import Check, Level
 
 LONGEST_CLOSING_DORMANCY = 2  # censuses; one that stays dormant for longer, and is never seen again, is lost
 BY_CHANCE = 0.01
@@ -213,30 +213,46 @@ def _blanks_end_lives(tag: NDArray[np.intp], year: Floats, blank: Mask) -> bool:
     """An individual that was seen but not measured is as likely to have a later row as any other."""
     later_measured = pd.Series(np.where(blank, -np.inf, year)).groupby(tag).transform("max").to_numpy() > year
     followed = (year < year.max()) & (year > pd.Series(year).groupby(tag).transform("min").to_numpy())
+    if followed.any() and not (blank & (year < year.max())).any():
+        # The dead of earlier years have no rows, so these are alive; unless the sheet is only made ready for a census.
+        return bool(blank[year == year.max()].all())
     if not (followed & blank).any() or not (followed & ~blank).any():
         return bool(blank.any())
     return bool(later_measured[followed & blank].mean() < 0.7 * later_measured[followed & ~blank].mean())
 
 
+def zeros_stand_for_absence(tag: NDArray[np.intp], year: Floats, sized: Mask, zero: Mask) -> Level:
+    """Whether sizes of 0 are those of the dead or unfound: surely ('alarm'), perhaps ('caution'), or not ('ok').
+
+    They are if hardly any is measured a year later, or if nearly every life ends in one. Seedlings that are too small
+    to measure may nearly all die, so a 0 before the first size is no evidence.
+    """
+    born, ended = (pd.Series(np.where(sized, year, np.nan)).groupby(tag).transform(end) for end in ("min", "max"))
+    later, sightings = (pd.MultiIndex.from_arrays([tag, year + ahead]) for ahead in (1, 0))
+    goes_on, ends_in_zero = later.isin(sightings[sized]), later.isin(sightings[zero])
+    last_rows = sized & (year == ended.to_numpy()) & (year < year.max())
+    zero = zero & (year < year.max()) & (year > born.to_numpy())
+    if zero.sum() < 3 or (usual := goes_on[sized].mean()) < 0.3:
+        return "ok"
+    if last_rows.sum() >= 10 and ends_in_zero[last_rows].mean() > 0.8 and goes_on[zero].mean() < 0.7 * usual:
+        return "alarm"
+    if goes_on[zero].mean() > 0.05:
+        return "ok"
+    return "alarm" if (1 - usual) ** zero.sum() < BY_CHANCE else "caution"
+
+
 def _zeros_that_end_lives(
     tag: NDArray[np.intp], year: Floats, sizes: list[str], alive: Mask, zero: Mask
 ) -> list[Check]:
-    """Seedlings that are too small to measure may nearly all die, so a first row is no evidence."""
-    if len(sizes) != 1 or not zero.any():
+    if len(sizes) != 1 or not (zero := zero & alive).any():
         return []
-    first_year = pd.Series(np.where(alive, year, np.inf)).groupby(tag).transform("min").to_numpy()
-    sized = alive & ~zero
-    zero = zero & alive & (year < year.max()) & (year > first_year)
-    goes_on = pd.MultiIndex.from_arrays([tag, year + 1]).isin(pd.MultiIndex.from_arrays([tag, year])[sized])
-    if zero.sum() < 3 or not sized.any() or goes_on[zero].mean() > 0.05 or goes_on[sized].mean() < 0.3:
+    if (verdict := zeros_stand_for_absence(tag, year, alive & ~zero, zero)) == "ok":
         return []
-    message = (
-        f"{zero.sum()} rows have a {sizes[0]} of 0, and those individuals are not measured a year later. They count "
-        "as alive."
-    )
-    advice = f"If 0 means dead, write 'flags: {{dead: {fold(sizes[0])} == 0}}'; if not found, 'not_found' likewise."
-    certain = (1 - goes_on[sized].mean()) ** zero.sum() < BY_CHANCE
-    return [Check("size_zero", "alarm" if certain else "caution", zero.sum(), message, advice)]
+    message = f"{zero.sum()} rows have a {sizes[0]} of 0, in which lives mostly end. They count as alive."
+    advice = f"If such an individual was dead or not there, write 'flags: {{not_found: {fold(sizes[0])} == 0}}'."
+    return [
+        Check("size_zero", verdict, zero.sum(), message, f"{advice} With 'absent: dead', the end of a life is a death.")
+    ]
 
 
 def _closing_dormancy(tag: NDArray[np.intp], year: Floats, dormant: Mask, status: Floats, longest: int) -> Mask:

@@ -116,6 +116,7 @@ def link_years(records: Records, table: Table, tag: Numbers, seen: Sightings) ->
     ledger = ledger.assign(census_before=visits.before, plot=visits.plot, individual=individual)
     entries = ledger[new].assign(there=False, there_next=True, lost=False, census_before=False)
     records = records.doubting(
+        *oddities.stray_years(records, alive),
         *empty_ending(records, seen, survived),
         *oddities.plots_without_recruits(visits.plot, alive & visits.after, new),
         *oddities.overlooked_at_first(records, alive & visits.after, new),

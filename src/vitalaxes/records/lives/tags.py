@@ -9,8 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats, Mask
+from vitalaxes.io.cells import fold
 from vitalaxes.records.table import Records
 from vitalaxes.spec.data import Table
+from vitalaxes.spec.vital_rate import SIZE
 
 Numbers = NDArray[np.intp]
 
@@ -44,11 +46,26 @@ def read_tags(records: Records, table: Table) -> tuple[Records, Numbers]:
     return replace(records, notes=(*records.notes, note)), loose
 
 
+def _advice_on_repeats(records: Records, keys: pd.DataFrame) -> str:
+    """Name the column that tells apart the rows which share their `keys`."""
+    repeated = keys.duplicated(keep=False).to_numpy()
+    rows, keys = records.rows[repeated], keys[repeated]
+    if rows.duplicated().sum() == keys.duplicated().sum():
+        return "the rows are copies, so delete one"
+    written = [name for name in rows if name not in records.reading.columns]
+    apart = [name for name in written if not keys.assign(other=rows[name].to_numpy()).duplicated().any()]
+    if not apart:
+        return "if tags are reused between plots, add the plot to 'id'"
+    sizes = set(map(fold, records.reading.sources(SIZE)))
+    name = min(apart, key=lambda name: (fold(name) in sizes, records.rows[name].nunique()))
+    return f"the rows differ in '{name}'. If they are two individuals, add that to 'id'; if one, keep one row a year"
+
+
 def refuse_twice_in_a_year(records: Records, table: Table, individual: Numbers) -> None:
     keys = pd.DataFrame({"individual": individual, "year": records.numbers(table.year)})
     if (twice := keys.duplicated().to_numpy()).any():
         earlier = records.rows.index[(keys == keys.iloc[twice.argmax()]).all(axis=1).argmax()]
-        advice = "if tags are reused between plots, add the plot to 'id'"
+        advice = _advice_on_repeats(records, keys)
         records.fault(twice, table.id[-1], f"is also on line {earlier} for the same year; {advice}")
 
 

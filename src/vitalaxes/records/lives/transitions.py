@@ -31,7 +31,8 @@ def read_fates(records: Records, table: Table, clone: Mask) -> tuple[Records, Fl
 
     The dead, dormant and unfound often have a next size of 0, and a `clone` has its parent's size.
     """
-    meanings = with_flags(records, table, read_meanings(records, table, str(table.fate)))
+    is_size = records.find(str(table.fate)) in next_size_columns(records, table)
+    meanings = with_flags(records, table, read_meanings(records, table, str(table.fate), sizes=is_size))
     fate, sized = np.where(clone, np.nan, as_status(meanings)), has_next_size(records, table)
     records = records.doubting(*dead_with_next_size(records, table, sized & (fate == 0), fate == 0))
     no_size = (fate == 0) | (~sized & ((meanings == "not_found") | (meanings == "dormant")))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 import numpy as np
@@ -28,6 +28,7 @@ NEXT = r"next|t1$|t_1|p1$|plus_?1|after|_t?2$|^(end|final)_|_(end|final)$"
 PREVIOUS = r"prev|last|before|m1$|minus_?1"
 YEARS = r"^(census_?)?(year|yr)|^obs_?y|(year|yr)$"
 DATES = r"((census|survey|obs|sample|visit)_?)?(date|season)"
+CENSUS_NUMBERS = r"census|time|period|occasion|interval|step|transition"
 SITES = r"^(site|population|pop|location|locality)(_|$)"
 TAGS = r"^(id|tag|ring|band|ind|indiv|individual|plant|animal|tree|genet|track)(_?(id|no|nr|number|f))?$|(_id|_tag)$"
 FATES = r"surv|alive|status|fate|dead|died|death|mort"
@@ -117,8 +118,10 @@ def find_years(columns: Columns) -> tuple[Guess, str | None]:
             return Guess(first, f"'{second}' is always one more"), second
     plain = [name for name in candidates if re.fullmatch(r"(census_?|obs_?)?(year|yr|y)(_?t)?", name)]
     if len(candidates := plain or candidates) != 1:
-        choices = ", ".join(candidates) or columns.choices()
-        return Guess(None, f"the column with the year of the census: one of {choices}"), None
+        question = f"the column with the year of the census: one of {', '.join(candidates) or columns.choices()}"
+        if census := next((name for name in whole if re.search(CENSUS_NUMBERS, name) and not candidates), None):
+            question += f". Write {census} if the censuses were a year apart; if not, add their years to the file"
+        return Guess(None, question, census), None
     years = columns.numbers[candidates[0]]
     return Guess(candidates[0], f"years from {np.nanmin(years):.0f} to {np.nanmax(years):.0f}"), None
 
@@ -142,6 +145,7 @@ class Identity:
     parts: list[str]
     number: Numbers
     repeats: int
+    moves_among: list[str] = field(default_factory=list)  # the plots, where some individuals are in several
 
 
 def find_identity(columns: Columns, year: Floats) -> Identity | None:
@@ -161,7 +165,8 @@ def find_identity(columns: Columns, year: Floats) -> Identity | None:
     best = None
     for tag in dict.fromkeys([*named, *others]):
         alone, nested = identity([tag]), [identity([*plots[: depth + 1], tag]) for depth in range(len(plots))]
-        moves = nested and not alone.repeats and nested[0].number.max() > 1.05 * alone.number.max()
+        moves = nested and not alone.repeats and nested[0].number.max() > alone.number.max()
+        alone = replace(alone, moves_among=plots[:1] if moves else [])
         found = alone if moves or not nested else min(nested, key=lambda own: own.repeats)
         comes_back = found.number.max() + 1 < 0.9 * len(year)
         if not found.repeats and (comes_back or tag in named):

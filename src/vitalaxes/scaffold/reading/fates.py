@@ -18,7 +18,9 @@ from vitalaxes.spec.data import Table
 FLAG_NAMES = {"dead": "dead|died|death|mort", "dormant": "dorm", "not_found": "miss|lost|absent|not_?found"}
 
 
-def explain_codes(mapping: Mapping, records: Records, column: str, measured: Mask, goes_on: Mask) -> None:
+def explain_codes(
+    mapping: Mapping, records: Records, column: str, measured: Mask, goes_on: Mask, seen_before: Mask
+) -> None:
     """Words that are not known, or that the rows do not bear out, get the meaning that the rows suggest."""
     positions, texts = cell_texts(records, column)
     rows = {text: np.isin(positions, np.flatnonzero(np.array(texts) == text)) for text in texts}  # in any case
@@ -46,14 +48,20 @@ def explain_codes(mapping: Mapping, records: Records, column: str, measured: Mas
         else:
             open_words.append(text)
     known = {meaning: words for meaning, words in codes.items() if words}
-    if open_words:
-        words = ", ".join(open_words)
-        assumed = known | {"dead": open_words}
-        question = f"is {words} dead, not_found or dormant? None is measured again. Write {in_yaml(assumed)}"
-        if len(open_words) > 1:
-            form = in_yaml({"alive": codes["alive"], "dead": [], "not_found": codes["not_found"], "dormant": []})
-            question = f"what do {words} mean? None is measured again. Put each in its list: {form}"
+    # One that is not found, and never is again, has died; one that is dormant has not. That matters only in a file
+    # which has another word for death.
+    returning = [text for text in codes["not_found"] if seen_before[rows[text]].any() and (open_words or dead.any())]
+    assumed = known | ({"dead": open_words} if open_words else {})
+    if len(open_words) == 1 and not returning:
+        question = f"is {open_words[0]} dead, not_found or dormant? None is measured again. Write {in_yaml(assumed)}"
         mapping.table["codes"] = Guess(None, question, assumed)
+    elif open_words or returning:
+        found = [f"after {', '.join(open_words)} none is measured again"] * bool(open_words)
+        found += [f"after {', '.join(returning)} some are measured again"] * bool(returning)
+        settled = [text for text in codes["not_found"] if text not in returning]
+        form = in_yaml({"alive": codes["alive"], "dead": [], "not_found": settled, "dormant": []})
+        question = f"the meaning of {', '.join([*open_words, *returning])}: {', and '.join(found)}"
+        mapping.table["codes"] = Guess(None, f"{question}. Put each in its list: {form}", assumed)
     elif known:
         mapping.table["codes"] = Guess(known, "from which of them are measured, and which are found again")
 
@@ -75,16 +83,22 @@ def find_flags(mapping: Mapping, columns: Columns, measured: Mask, goes_on: Mask
         mapping.table["flags"] = Guess(flags, "named so, and the rows that they tick have no size")
 
 
-def find_presence(mapping: Mapping, columns: Columns, measured: Mask) -> None:
-    """Take a column that is 1 wherever there is a size, and 0 on many rows with none, whatever it is called."""
+def presence_column(columns: Columns, measured: Mask) -> str | None:
+    """A column that is 1 wherever there is a size, and 0 on many rows with none, whatever it is called."""
     for name in [name for name in columns.left if name in columns.numbers and columns.distinct(name) == 2]:
         seen, unseen = columns.numbers[name] == 1, columns.numbers[name] == 0
         tells = measured.any() and seen[measured].mean() > 0.99 and measured[seen].mean() > 0.5
         if tells and unseen.sum() >= FEWEST_MARKED and measured[unseen].mean() < 0.05:
-            evidence = f"{name} is 1 wherever there is a size, and 0 on {unseen.sum()} rows with none"
-            mapping.add_to("flags", {"alive": name, "not_found": f"{name} == 0"}, evidence)
-            columns.take(name)
-            return
+            return name
+    return None
+
+
+def find_presence(mapping: Mapping, columns: Columns, measured: Mask) -> None:
+    """Take such a column as saying who was found at each census."""
+    if name := presence_column(columns, measured):
+        evidence = f"{name} is 1 wherever there is a size, and 0 on rows with none"
+        mapping.add_to("flags", {"alive": name, "not_found": f"{name} == 0"}, evidence)
+        columns.take(name)
 
 
 def place_fate(

@@ -6,6 +6,7 @@ from vitalaxes.aliases import Floats
 from vitalaxes.records.doubts.followed import Followed
 from vitalaxes.records.doubts.parents import adult_curve
 from vitalaxes.records.fitted.blanks import look_like_zeros, mostly_the_small
+from vitalaxes.records.missing_codes import MOST_CODES
 from vitalaxes.records.table import Records
 from vitalaxes.records.zeros import years_with_no_count
 from vitalaxes.scaffold.reading import columns as find
@@ -21,7 +22,8 @@ def named_counts(columns: Columns) -> list[str]:
 
     def is_count(name: str) -> bool:
         counts = columns.numbers[name][np.nan_to_num(columns.numbers[name]) != 0]
-        return bool(len(counts) and counts.min() > 0 and np.mean(counts % 1 > 0) < ESTIMATES)
+        few_codes = len(counts) and len(np.unique(counts[counts < 0])) <= MOST_CODES and np.mean(counts < 0) < 0.5
+        return bool(few_codes and np.mean(counts % 1 > 0) < ESTIMATES)
 
     names = filter(is_count, columns.named(find.OFFSPRING, unless=f"{find.SIZES}|{find.NEXT}|{find.PREVIOUS}"))
     return sorted(names, key=lambda name: columns.distinct(name) <= 2)
@@ -77,9 +79,7 @@ def by_name(columns: Columns) -> Guess | None:
         return None
     counts = columns.numbers[names[0]]
     others = f"; {', '.join(names[1:])} would also do" if names[1:] else ""
-    return Guess(
-        names[0], f"named like offspring, and counts from {np.nanmin(counts):g} to {np.nanmax(counts):g}{others}"
-    )
+    return Guess(names[0], f"named like offspring, and counts up to {np.nanmax(counts):g}{others}")
 
 
 def weigh_parents(mapping: Mapping, lives: Records) -> None:

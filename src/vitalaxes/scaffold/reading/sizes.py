@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vitalaxes.aliases import Floats
+from vitalaxes.records.doubts.marks import rises_like_offspring
 from vitalaxes.records.doubts.sizes import is_row_number
 from vitalaxes.scaffold.reading.columns import NEXT, OFFSPRING, PREVIOUS, SIZES, Columns, Lives, find_fate_column
 from vitalaxes.scaffold.reading.guesses import Guess
@@ -106,6 +107,10 @@ def find_sizes(columns: Columns, lives: Lives | None) -> tuple[Guess, str | None
     partners = {name: partner for name, partner in partners.items() if name not in partners.values()}
     likely = {name: value for name, value in _steadiness(columns, lives, partners).items() if value > 0.3}
     name = _best(columns, likely) if likely else None
+    if name:  # flowers keep in step with themselves too, since they follow size
+        rank = pd.Series(columns.numbers[name]).rank(pct=True).to_numpy()
+        counts = {other for other in likely if other != name and rises_like_offspring(columns.numbers[other], rank)}
+        likely = {other: value for other, value in likely.items() if other not in counts}
     if name and len(likely) == 1:
         evidence = f"the one measure that keeps in step with itself from year to year ({likely[name]:.2f})"
         return Guess(name, evidence), partners[name]

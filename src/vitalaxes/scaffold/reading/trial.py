@@ -5,10 +5,11 @@ import pandas as pd
 
 from vitalaxes.errors import InputError
 from vitalaxes.records.doubts.followed import Finding, Followed
-from vitalaxes.records.doubts.unused import unused_columns
+from vitalaxes.records.doubts.unused import ADVICE, unused_columns
 from vitalaxes.records.fitted.information import FEWEST_YEARS
 from vitalaxes.records.loading import prepare
 from vitalaxes.records.table import Records
+from vitalaxes.scaffold.kinds import TOTALS
 from vitalaxes.scaffold.reading.guesses import Guess, Mapping, in_yaml
 from vitalaxes.spec.vital_rate import NEXT_SIZE, SIZE
 
@@ -60,9 +61,16 @@ def findings_of(mapping: Mapping, lives: Records) -> list[Finding]:
 
 
 def ask_about(mapping: Mapping, found: Finding) -> None:
-    """Turn what a column knows of the absent, of clones or of recruits into a question, whose answer is assumed."""
+    """Turn what a column knows of plots, the absent, clones or recruits into a question, whose answer is assumed."""
+    if found.kind == "tags":  # only the file can be mended, so `check` keeps its alarm
+        mapping.questions.append(f"{found.text} {ADVICE[found.kind]}")
+        return
     mapping.set_aside(found.column)
-    if found.kind in ("dead", "absent"):
+    if found.kind == "plots":
+        plots = [*(mapping.known("plot") or []), found.column]
+        choice = f"Write {in_yaml(plots)} if it names places, and that one was not visited; or else null"
+        mapping.table["plot"] = Guess(None, f"{found.text} {choice}", plots)
+    elif found.kind in ("dead", "absent"):
         flags = mapping.known("flags") or {}
         more = flags | {"dead" if found.kind == "dead" else "not_found": found.condition}
         if found.kind == "absent" and found.condition.endswith("== 0") and "alive" not in mapping.table:
@@ -90,6 +98,9 @@ def ask_about_groups(mapping: Mapping, findings: list[Finding]) -> None:
 def describe_lives(mapping: Mapping, lives: Records) -> None:
     """Note what the model depends on: whether there are recruits, of what size, and years enough to vary."""
     recruit = lives.numbers("recruit") == 1
+    if not recruit.any() and (lives.numbers("survived")[lives.numbers("next_census") == 1] == 1).all():
+        cause = "nobody ever dies or is new, so no vital rate can be fitted"
+        raise InputError(f"{lives.source}: {cause}. If the rows are places, {TOTALS}")
     mapping.counts_recruits = bool(recruit.any())
     sizes = pd.Series(lives.numbers(NEXT_SIZE)[recruit]).dropna().unique()
     mapping.recruit_size = sizes[0] if len(sizes) == 1 else None
