@@ -120,7 +120,9 @@ def as_censuses(proposal: Proposal) -> None:
     name_individuals(mapping, proposal.identity)
     _find_fates(proposal, lives)
     first = ~np.isnan(size) & (lives.year == lives.extreme(~np.isnan(size), "min"))
-    _choose_newcomers(proposal, first, first & (lives.year > lives.year.min()), size)
+    # A newcomer under a tag that is used again has earlier rows, but none of the census before.
+    before = Lives(lives.number, lives.year, -lives.step).a_year_later(size)
+    _choose_newcomers(proposal, ~np.isnan(size) & np.isnan(before), first & (lives.year > lives.year.min()), size)
     mapping.counts_recruits = _has_newcomers(proposal)
 
 
