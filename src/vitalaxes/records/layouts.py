@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from difflib import SequenceMatcher
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,8 @@ def _naming_near_misses(records: Records, pattern: str, by_year: dict[int, dict[
             abs(own % 10 ** len(year[0]) - int(year[0])) for own, names in by_year.items() if measure in names.values()
         ]
         if stem and min(gaps) > 0 and (len(year[0]) == 4 or min(gaps) <= 2):
-            found = f"{records.source}: the column '{name}' is nearly named like '{pattern}', and is not used."
+            file = Path(records.source).name
+            found = f"{file}: the column '{name}' is nearly named like '{pattern}', and is not used."
             records = records.doubting(Check("column_name", "alarm", np.nan, found, "If it is one, rename it."))
         records = replace(records, notes=(*records.notes, f"the column '{name}' is not used as {measure}"))
     return records

@@ -123,10 +123,13 @@ class Records:
             cell = self.rows[found].iloc[first] if found else None
             value = "" if not found else "a blank " if pd.isna(cell) else f"'{cell}' "
             more = f" (and {bad.sum() - 1} more rows)" if bad.sum() > 1 else ""
-            raise InputError(f"{self.place(first, column)}: {value}{cause}{more}")
+            raise InputError(f"{self.source}: {self._line_and_column(first, column)}: {value}{cause}{more}")
 
     def place(self, row: int, column: str) -> str:
-        """The file, line and column of a cell, as its user knows them."""
+        """The file, line and column of a cell, for a report, which names no folder."""
+        return f"{Path(self.source).name}: {self._line_and_column(row, column)}"
+
+    def _line_and_column(self, row: int, column: str) -> str:
         name = self.find(column) or column
         if name in self.wide:
             year = self.rows[self.year_column].iloc[row]
@@ -134,7 +137,7 @@ class Records:
         place = f"line {self.rows.index[row]}, column '{name}'"
         if ORIGIN in self.rows and pd.notna(origin := self.rows[ORIGIN].iloc[row]):
             place = f"{origin}: {place}"
-        return f"{self.source}: {place}"
+        return place
 
     def _encoding_advice(self) -> str:
         return f" The file was read as {self.guessed_encoding}: set 'encoding' if not." if self.guessed_encoding else ""

@@ -98,9 +98,11 @@ def unused_column_doubts(model: RateModel, tables: dict[str, Records]) -> list[C
         of_individuals = records.linked or (records.has(SIZE) and records.has(NEXT_SIZE))
         if records.reading.source or not (rates and survival and of_individuals):
             continue
-        has_offspring = not any(rate.response == "recruit" for rate in model.fitted.values()) or any(
-            rate.family in (*COUNT_FAMILIES, "bernoulli") and rate.response != survival for rate in rates.values()
-        )
+        # Only recruits that are set against individuals, with no rate of breeding, are short of a count.
+        summed = [rate for rate in model.fitted.values() if tables[rate.table_among(tables)].parts is not None]
+        others = [rate for rate in rates.values() if rate.response != survival]
+        breeds = any(rate.family in (*COUNT_FAMILIES, "bernoulli") for rate in others)
+        has_offspring = breeds or not any(rate.response == "recruit" for rate in summed)
         used = _columns_in_use(model, tables, records.source)
         for found in unused_columns(Followed(records, survival), used, has_offspring=has_offspring):
             on_purpose = found.column in map(fold, records.reading.unused)
