@@ -102,7 +102,7 @@ def unused_column_doubts(model: RateModel, tables: dict[str, Records]) -> list[C
         summed = [rate for rate in model.fitted.values() if tables[rate.table_among(tables)].parts is not None]
         others = [rate for rate in rates.values() if rate.response != survival]
         breeds = any(rate.family in (*COUNT_FAMILIES, "bernoulli") for rate in others)
-        has_offspring = breeds or not any(rate.response == "recruit" for rate in summed)
+        has_offspring = breeds or not any(rate.response == "recruit" and rate.trials for rate in summed)
         used = _columns_in_use(model, tables, records.source)
         for found in unused_columns(Followed(records, survival), used, has_offspring=has_offspring):
             on_purpose = found.column in map(fold, records.reading.unused)
