@@ -133,6 +133,8 @@ def write_study(
     if template is not None and (data or template not in TEMPLATES):
         cause = "with --data the model follows the columns, so leave it out" if data else suggest(template, TEMPLATES)
         raise InputError(f"--template {template}: {cause}")
+    if left_out and data is None:
+        raise InputError("--leave-out names a column of the file under --data")
     name = re.sub(r"[^A-Za-z0-9_]+", "_", path.stem).lstrip("0123456789_") or "study"
     examples = {} if data else example_records(template or TEMPLATES[0])
     files = {key: path.with_name(f"{path.stem}_simulated_{key}.csv") for key in examples}

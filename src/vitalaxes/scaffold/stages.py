@@ -9,7 +9,7 @@ import pandas as pd
 from vitalaxes.aliases import Floats
 from vitalaxes.errors import InputError
 from vitalaxes.records.doubts.dead import stages_of_death
-from vitalaxes.records.lives.fate_words import cell_texts, meaning_of
+from vitalaxes.records.lives.fate_words import USUAL_WORDS, cell_texts, meaning_of
 from vitalaxes.records.loading import prepare
 from vitalaxes.records.table import Records
 from vitalaxes.scaffold.reading import columns as find
@@ -29,9 +29,7 @@ MOST_STAGES, LONGEST_WAIT = 12, 200
 
 def _stages_in(records: Records, column: str) -> list[str]:
     texts = dict.fromkeys(cell_texts(records, column)[1])
-    return sorted(
-        text for text in texts if text in STAGES_TOO or (text != "0" and not meaning_of(text, Table(), short=False))
-    )
+    return sorted(text for text in texts if text in STAGES_TOO or (text != "0" and text not in USUAL_WORDS))
 
 
 def _stage_columns(columns: Columns) -> tuple[str, str | None] | None:

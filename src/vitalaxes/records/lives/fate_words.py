@@ -27,6 +27,9 @@ def _vocabulary(words: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, listed in words.items() for word in listed.split("|")}
 
 
+USUAL_WORDS, USUAL_SHORT_WORDS = _vocabulary(WORDS), _vocabulary(SHORT_WORDS)
+
+
 def cell_texts(records: Records, column: str) -> tuple[NDArray[np.intp], list[str]]:
     """Each row's position among the column's distinct cells, in lower case; -1 for a blank."""
     codes, cells = pd.factorize(records.column(column))
@@ -38,9 +41,9 @@ def meaning_of(text: str, table: Table, *, short: bool = True) -> str | None:
     own = table.codes.meanings
     if short and text in ("0", "1") and text not in own:
         return "alive" if text == "1" else "dead"
-    if not short and np.isfinite(to_number(text, None)) and text not in _vocabulary(WORDS):
+    if not short and np.isfinite(to_number(text, None)) and text not in USUAL_WORDS:
         return None
-    return own.get(text) or _vocabulary(WORDS).get(text) or (_vocabulary(SHORT_WORDS).get(text) if short else None)
+    return own.get(text) or USUAL_WORDS.get(text) or (USUAL_SHORT_WORDS.get(text) if short else None)
 
 
 def read_meanings(records: Records, table: Table, column: str, *, sizes: bool = False) -> NDArray[np.object_]:

@@ -13,7 +13,7 @@ from vitalaxes.aliases import Floats, Mask
 from vitalaxes.errors import InputError
 from vitalaxes.io.cells import fold, number_with_either_mark
 from vitalaxes.records.dates import read_dates
-from vitalaxes.records.lives.fate_words import cell_texts, meaning_of
+from vitalaxes.records.lives.fate_words import USUAL_WORDS, cell_texts
 from vitalaxes.records.lives.schedule import gaps_within
 from vitalaxes.records.lives.tags import Numbers, numbered, unpadded
 from vitalaxes.records.lives.visits import is_plot_name
@@ -57,7 +57,7 @@ class Columns:
         found = {}
         for name in self.left:
             codes, texts = cell_texts(self.records, name)
-            worded = np.array([*(meaning_of(text, Table(), short=False) is not None for text in texts), False])[codes]
+            worded = np.array([*(text in USUAL_WORDS for text in texts), False])[codes]
             column = str(self.records.find(name))
             try:
                 values = self.records.with_column(column, self.records.rows[column].where(~worded)).numbers(name)
@@ -208,7 +208,7 @@ def find_fate_column(columns: Columns, lives: Lives | None = None) -> str | None
     few = [name for name in columns.left if columns.distinct(name) <= 12]
 
     def says_dead(name: str) -> bool:
-        return any(meaning_of(text, Table(), short=False) == "dead" for text in cell_texts(columns.records, name)[1])
+        return any(USUAL_WORDS.get(text) == "dead" for text in cell_texts(columns.records, name)[1])
 
     def in_letters(name: str) -> bool:
         return {"d"} < set(cell_texts(columns.records, name)[1]) <= {"a", "l", "d", "m", "nf"}

@@ -6,7 +6,7 @@ import numpy as np
 
 from vitalaxes.aliases import Floats, Mask
 from vitalaxes.errors import InputError
-from vitalaxes.records.lives.fate_words import cell_texts, meaning_of
+from vitalaxes.records.lives.fate_words import USUAL_WORDS, cell_texts
 from vitalaxes.records.lives.fates import zeros_stand_for_absence
 from vitalaxes.scaffold.reading import columns as find
 from vitalaxes.scaffold.reading.columns import Identity, Lives
@@ -14,7 +14,6 @@ from vitalaxes.scaffold.reading.fates import explain_codes, find_flags, find_pre
 from vitalaxes.scaffold.reading.guesses import Guess, Mapping
 from vitalaxes.scaffold.reading.proposal import Proposal
 from vitalaxes.scaffold.reading.trial import WORTH_ASKING
-from vitalaxes.spec.data import Table
 
 NEVER_AGAIN = 0.98  # individuals for each row
 NO_FATES = Guess("dead", "no column of fates, so one that is never recorded again has died")
@@ -137,7 +136,7 @@ def _find_fates(proposal: Proposal, lives: Lives) -> None:
     zeros = (proposal.size == 0) & (lives.year < lives.year.max())
     comes_back = (lives.extreme(measured, "max") > lives.year)[zeros].any()
     texts = cell_texts(columns.records, name)[1] if proposal.size_guess.used else []
-    worded = any(meaning_of(text, Table(), short=False) == "dead" for text in texts)
+    worded = any(USUAL_WORDS.get(text) == "dead" for text in texts)
     if proposal.fate:
         seen_before = lives.extreme(measured, "min") < lives.year
         explain_codes(mapping, columns.records, proposal.fate, measured, goes_on, seen_before)
