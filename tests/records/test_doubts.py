@@ -108,3 +108,16 @@ def test_a_stray_census_is_no_rotation(read):
     rows = PLAIN.assign(year=5 * (PLAIN["year"] - FIRST_YEAR) + 2000)
     with pytest.raises(InputError, match="out of step"):
         read(pd.concat([rows, rows[rows["year"] == 2005].assign(year=2006)]), every=5)
+
+
+def test_a_drought_that_shrinks_each_plot_by_its_own_factor_is_no_change_of_unit(read):
+    plot = PLAIN["plant"] % 6
+    height = PLAIN["height"].mask(PLAIN["year"] == FIRST_YEAR + 3, PLAIN["height"] * np.exp(-0.8 * plot))
+    assert "size_unit" not in alarms(read(PLAIN.assign(height=height, plot=plot), plot="plot"))
+    height = PLAIN["height"].mask((PLAIN["year"] > FIRST_YEAR + 2) & (plot == 1), 10 * PLAIN["height"])
+    assert "size_unit" in alarms(read(PLAIN.assign(height=height, plot=plot), plot="plot"))
+
+
+def test_a_fire_after_which_seedlings_are_as_before_is_no_change_of_unit(read):
+    burnt = (PLAIN["year"] >= FIRST_YEAR + 3) & (PLAIN.groupby("plant")["year"].transform("min") < FIRST_YEAR + 3)
+    assert "size_unit" not in alarms(read(PLAIN.assign(height=PLAIN["height"].mask(burnt, PLAIN["height"] / 10))))

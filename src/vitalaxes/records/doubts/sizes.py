@@ -7,7 +7,7 @@ import pandas as pd
 
 from vitalaxes.aliases import Floats
 from vitalaxes.io.cells import fold
-from vitalaxes.records.lives.visits import PLOTS_NAMED
+from vitalaxes.records.doubts.units import FEWEST_IN_A_YEAR, change_of_unit, plot_apart
 from vitalaxes.records.missing_codes import LARGEST_LOG, codes_among_sizes
 from vitalaxes.records.table import Records
 from vitalaxes.spec.expression import parse
@@ -15,10 +15,9 @@ from vitalaxes.spec.vital_rate import NEXT_SIZE, SIZE
 from vitalaxes.verdicts import Check
 from vitalaxes.wording import listed
 
-FEWEST_ROWS, FEWEST_IN_A_YEAR = 30, 8
+FEWEST_ROWS = 30
 UNCHANGED = 0.98
 FAR, FAR_IN_SDS = 8.0, 3.0  # times the next largest value; and in SDs of the logs, since some sizes have long tails
-NEW_UNIT, ODD_YEAR, USUAL_YEAR = 5.0, 2.2, 1.3  # times the usual growth. An inch is 2.54 cm.
 INVERSES: dict[str, Callable[[Floats], Floats]] = {"log": np.exp, "log10": lambda size: 10.0**size, "sqrt": np.square}
 
 
@@ -62,41 +61,6 @@ def _not_a_size(name: str, cause: str) -> Check:
     return Check("size_constant", "alarm", np.nan, f"The size is made from '{name}', which {cause}.", advice)
 
 
-def _change_of_unit(records: Records, name: str, size: Floats, later: Floats) -> list[Check]:
-    """A year in which nearly every survivor grows or shrinks by a factor that no other year comes near."""
-    both = (size > 0) & (later > 0)
-    change = pd.Series(np.log(later[both] / size[both]))
-    year = records.numbers(records.year_column)[both]
-    plot = records.ledger["plot"].to_numpy()[both] if records.ledger is not None else np.full(len(year), "")
-    # One plot alone may have changed its unit. There are many plots, so that takes stronger evidence.
-    for place, margin in ((np.full(len(year), ""), 1.0), (plot, 2.5)):
-        groups = change.groupby([year, place])
-        steps = groups.quantile(np.array([0.1, 0.5, 0.9])).unstack()[groups.size() >= FEWEST_IN_A_YEAR]
-        if len(steps) < 2:
-            continue
-        usual = steps[0.5].median() if len(steps) > 2 else steps[0.5].iloc[steps[0.5].abs().argmin()]
-        steps -= usual
-        (first, where), factor = steps[0.5].abs().idxmax(), steps[0.5].abs().max()
-        low, middle, high = steps.loc[(first, where)]
-        # A unit moves all alike. A fire or a good year spreads them out.
-        alike = high - low < min(factor / margin, 2 * (steps[0.9] - steps[0.1]).median())
-        others_are_calm = (steps[0.5].drop(first).abs() < np.log(USUAL_YEAR)).all()
-        if alike and (factor > np.log(NEW_UNIT) or (factor > np.log(ODD_YEAR) and others_are_calm and not where)):
-            then = first + records.step
-            found = (
-                f"From {first:.0f} to {then:.0f}{f' in {where}' if where else ''}, nearly every survivor's '{name}' "
-                f"is multiplied by about {np.exp(middle):.2g}, beyond its usual growth."
-            )
-            advice = (
-                f"If the unit changed, give all rows one unit, in the file or with if({records.year_column} >= "
-                f"{then:.0f}, ..., ...) in 'columns'."
-            )
-            return [
-                Check("size_unit", "alarm" if factor > np.log(NEW_UNIT) else "caution", np.exp(middle), found, advice)
-            ]
-    return []
-
-
 def _unmeasured(records: Records, parts: dict[str, Floats], size: Floats) -> list[Check]:
     """Most of the individuals, or a whole census, with no size."""
     assert records.ledger is not None
@@ -131,22 +95,6 @@ def _not_there_yet(records: Records, name: str, size: Floats) -> list[Check]:
     return [Check("size_zero", "alarm", zero.sum(), found, advice)]
 
 
-def _plot_apart(records: Records, name: str, size: Floats) -> list[Check]:
-    """A plot whose smallest individuals are larger than the largest elsewhere, or the other way round."""
-    assert records.ledger is not None
-    plot, logs = records.ledger["plot"].to_numpy()[size > 0], pd.Series(np.log(size[size > 0]))
-    middles = logs.groupby(plot).median()[logs.groupby(plot).size() >= FEWEST_ROWS].sort_values()
-    if len(middles) < 2 or (gaps := np.diff(middles)).max() < np.log(NEW_UNIT):
-        return []
-    large = middles.index[gaps.argmax() + 1 :]
-    if logs[np.isin(plot, large)].quantile(0.1) < logs[np.isin(plot, middles.index.difference(large))].quantile(0.9):
-        return []
-    found = (
-        f"In {listed(large[:PLOTS_NAMED])}, '{name}' is about {np.exp(gaps.max()):.0f} times that of the other plots."
-    )
-    return [Check("size_unit", "alarm", np.exp(gaps.max()), found, "If its unit is another, give all rows one unit.")]
-
-
 def with_size_doubts(records: Records) -> Records:
     """With the doubts about its sizes, which count if a rate uses them."""
     table = records.reading
@@ -164,12 +112,12 @@ def with_size_doubts(records: Records) -> Records:
     doubts += [_not_a_size(name, "numbers the rows") for name, values in parts.items() if is_row_number(values)]
     if records.linked:
         doubts += [*_unmeasured(records, parts, size), *_not_there_yet(records, label, size)]
-        doubts += _plot_apart(records, label, size) if np.nanmax(size, initial=0) > LARGEST_LOG else []
+        doubts += plot_apart(records, label, size) if np.nanmax(size, initial=0) > LARGEST_LOG else []
     if records.has(NEXT_SIZE) and records.numbers_if_any(NEXT_SIZE) is not None:
         later, own = as_measured(records, NEXT_SIZE), table.sources(NEXT_SIZE)
         if not doubts and len(names) == 1:
             doubts += far_values(records, own[0] if own and records.has(own[0]) else NEXT_SIZE, later)
-        doubts += _change_of_unit(records, label, size, later)
+        doubts += change_of_unit(records, label, size, later)
         pairs = ~np.isnan(size + later)
         if pairs.sum() >= FEWEST_ROWS and np.mean(size[pairs] == later[pairs]) >= UNCHANGED:
             records = records.doubting_column(NEXT_SIZE, _not_a_size(label, "never changes within an individual"))
