@@ -99,3 +99,12 @@ def test_old_tags_in_a_column_of_their_own_raise_an_alarm(tmp_path):
 def test_a_slip_stops_the_check_with_its_cause(tmp_path, rows, cause):
     with pytest.raises(InputError, match=cause):
         checked(initialised(tmp_path, rows)[0])
+
+
+def test_a_sign_in_place_of_a_size_is_asked_about(tmp_path):
+    path, said = initialised(tmp_path, pd.concat([PLAIN, DEAD.assign(height="†")]))
+    assert re.findall(r"(\w+): TODO", said) == ["codes"]
+    content = yaml.safe_load(path.read_text(encoding="utf-8"))
+    content["data"]["tables"]["records"]["codes"] = {"dead": ["†"]}
+    path.write_text(yaml.safe_dump(content, sort_keys=False))
+    assert survival(path) == (len(FOLLOWED), FOLLOWED["lives"].mean())

@@ -27,20 +27,6 @@ from vitalaxes.spec.rates import RateModel
 Likelihood = Callable[[Parameters, NDArray[np.intp]], Floats]  # (draw, year), with that year's effects integrated out
 
 
-def _as_stored(model: RateModel) -> str:
-    """Without the keys of richer models where they are empty, so that every reader of this format opens a plain fit."""
-    content = model.model_dump(mode="json")
-    for part in (content, content["year_effects"], *content["rates"].values()):
-        for key in ("factors", "local", "log_sd", "skew", "random", "year_slopes", "follows", "drift"):
-            if not part.get(key, True):
-                del part[key]
-    for axis in content["year_effects"]["axes"].values():
-        for key in ("autocorrelation", "trend"):
-            if axis[key] is None:
-                del axis[key]
-    return json.dumps(content)
-
-
 class Fitter(ABC):
     @abstractmethod
     def fit(self, settings: FitSettings) -> Fit: ...
@@ -76,7 +62,7 @@ class RateFitter(Fitter):
             "row_counts": census.row_counts.to_dict("list"),
             "size_range": [min(map(np.min, sizes)), max(map(np.max, sizes))] if sizes else [],
         }
-        attributes |= {key: json.dumps(value) for key, value in details.items()} | {"model": _as_stored(model)}
+        attributes |= {key: json.dumps(value) for key, value in details.items()} | {"model": model.model_dump_json()}
         root, constants = xr.Dataset(attrs=attributes), xr.Dataset(yearly, {"year": census.years})
         groups = groups | {"posterior": rounded(groups["posterior"])}
         return xr.DataTree.from_dict({"/": root, "constant_data": constants, **groups})

@@ -186,7 +186,7 @@ def test_an_ensemble_is_standardised_by_its_members_mean_of_means_and_of_sds():
 
 
 def test_survival_is_recovered_where_some_animals_were_not_looked_for_in_some_years():
-    """SIMULATED, with a survival of 0.6. A dot that is read as a miss lowers it by 0.05 or more."""
+    """SIMULATED, with a survival of 0.6. The tallies go into a plain likelihood."""
     rng, years = np.random.default_rng(SEED), 8
     marked = rng.integers(0, 4, 3000)
     age = np.arange(years) - marked[:, None]

@@ -65,7 +65,9 @@ class Columns:
                 # A few bad cells leave it a column of numbers. Reading the lives will name them.
                 values = np.array([*(number_with_either_mark(text) for text in texts), np.nan])[codes]
                 values[~np.isfinite(values)] = np.nan
-                if np.isfinite(values).sum() < 0.9 * ((codes >= 0) & ~worded).sum():
+                signs = set(codes[np.isnan(values) & (codes >= 0) & ~worded])
+                one_sign = len(signs) == 1 and len(texts) > 10  # such as a cross for the dead
+                if not one_sign and np.isfinite(values).sum() < 0.9 * ((codes >= 0) & ~worded).sum():
                     continue
             if np.isfinite(values).any():
                 found[name] = values

@@ -8,7 +8,7 @@ from vitalaxes.aliases import Floats, Mask
 from vitalaxes.errors import InputError
 from vitalaxes.records.doubts.followed import equals
 from vitalaxes.records.doubts.marks import FEWEST_MARKED, NOTHING
-from vitalaxes.records.lives.fate_words import as_status, cell_texts, meaning_of, read_meanings
+from vitalaxes.records.lives.fate_words import USUAL_WORDS, as_status, cell_texts, meaning_of, read_meanings
 from vitalaxes.records.lives.fates import forward_evidence
 from vitalaxes.records.table import Records
 from vitalaxes.scaffold.reading.columns import Columns, Lives
@@ -64,6 +64,21 @@ def explain_codes(
         mapping.table["codes"] = Guess(None, f"{question}. Put each in its list: {form}", assumed)
     elif known:
         mapping.table["codes"] = Guess(known, "from which of them are measured, and which are found again")
+
+
+def ask_about_signs(mapping: Mapping, columns: Columns, size: str, goes_on: Mask) -> bool:
+    """Ask what a sign in place of a size means, if none is measured after it. Returns whether there is one."""
+    positions, texts = cell_texts(columns.records, size)
+    no_number = np.isnan(columns.numbers[size]) & (positions >= 0)
+    signs = [texts[position] for position in np.unique(positions[no_number]) if not re.search(r"\d", texts[position])]
+    signs = [sign for sign in signs if sign not in USUAL_WORDS]
+    rows = np.isin(positions, [position for position, text in enumerate(texts) if text in signs])
+    if rows.sum() < FEWEST_MARKED or goes_on[rows].mean() > 0.05:
+        return False
+    question = f"is {', '.join(signs)} in place of a size dead, not_found or dormant? None is measured again"
+    mapping.table["alive"] = Guess(size, "it has signs in place of sizes")
+    mapping.table["codes"] = Guess(None, f"{question}. Write {in_yaml({'dead': signs})}", {"dead": signs})
+    return True
 
 
 def find_flags(mapping: Mapping, columns: Columns, measured: Mask, goes_on: Mask) -> None:

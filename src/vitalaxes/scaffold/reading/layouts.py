@@ -10,7 +10,14 @@ from vitalaxes.records.lives.fate_words import USUAL_WORDS, cell_texts
 from vitalaxes.records.lives.fates import zeros_stand_for_absence
 from vitalaxes.scaffold.reading import columns as find
 from vitalaxes.scaffold.reading.columns import Identity, Lives
-from vitalaxes.scaffold.reading.fates import explain_codes, find_flags, find_presence, place_fate, presence_column
+from vitalaxes.scaffold.reading.fates import (
+    ask_about_signs,
+    explain_codes,
+    find_flags,
+    find_presence,
+    place_fate,
+    presence_column,
+)
 from vitalaxes.scaffold.reading.guesses import Guess, Mapping
 from vitalaxes.scaffold.reading.proposal import Proposal
 from vitalaxes.scaffold.reading.trial import WORTH_ASKING
@@ -141,7 +148,7 @@ def _find_fates(proposal: Proposal, lives: Lives) -> None:
         seen_before = lives.extreme(measured, "min") < lives.year
         explain_codes(mapping, columns.records, proposal.fate, measured, goes_on, seen_before)
         place_fate(mapping, columns, lives, proposal.fate, proposal.size, proposal.next_size)
-    elif "dead" in (mapping.known("flags") or {}):
+    elif "dead" in (mapping.known("flags") or {}) or (texts and ask_about_signs(mapping, columns, name, goes_on)):
         return
     elif worded or (zeros.any() and not comes_back):
         evidence = "it has the word dead" if worded else f"{zeros.sum()} sizes of 0 each end a life"
