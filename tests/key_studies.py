@@ -224,6 +224,7 @@ Table:
   downscale: [{to: weather, columns: [temp]}]
   drought: [{temperature: temp, rain: rain}]
   optional: [true]
+Flags: {alive: [flowers], not_found: [height < 5], dormant: [height < 5], dead: [flowers > 3]}
 Codes: {alive: [[a]], dead: [[d]], not_found: [[n]], dormant: [[s]]}
 Downscale: {to: [future], columns: [[rain]], rain: [[temp]], date: [day], by_month: [false]}
 Drought: {temperature: [rain], rain: [temp], date: [day], annual_rain: [900]}

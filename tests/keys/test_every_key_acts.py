@@ -37,7 +37,7 @@ ECHOES = ["variant", "changed", "estimate", "selection", "assumes", "climate"]  
 # Keys that rightly leave these studies as they are, with the reason.
 UNCHANGING = {
     r"data\.tables\.\w+\.(sheet|decimal|site|dead_are_measured|reused|daily|weather|undated|optional)"
-    r"|data\.tables\.\w+\.(shared_tags|uncounted|time_zone)"
+    r"|data\.tables\.\w+\.(encoding|shared_tags|uncounted|time_zone|flags\.alive)"
     r"|windows\.\w+\.(by_year|fill)": "it says how to read what these files do not hold; tests/records has some",
     r"rates\.\w+\.sparse": "every year here has records of every rate",
     r"data\.dataset": "the study's own files take its place",

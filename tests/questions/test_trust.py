@@ -96,7 +96,7 @@ FAULTY = {
         "filter",
     ),
     "forward-survival": (
-        lambda _: study_of("forward-survival", dead_are_measured=True),
+        lambda _: study_of("forward-survival", {"accept": {"fate_column": "to see it"}}, dead_are_measured=True),
         "fate_column",
         "'fate: survives'",
     ),

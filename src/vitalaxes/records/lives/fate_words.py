@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vitalaxes.aliases import Floats
+from vitalaxes.aliases import Floats, Mask
 from vitalaxes.io.cells import MISSING_NUMBERS, MISSING_WORDS, number_with_either_mark, to_number
 from vitalaxes.records.table import Records
 from vitalaxes.spec.data import Table
@@ -84,3 +84,9 @@ def with_flags(records: Records, table: Table, meanings: NDArray[np.object_]) ->
 def as_status(meanings: NDArray[np.object_]) -> Floats:
     """1 alive, 0 dead, NaN not found."""
     return pd.Series(meanings).map(STATUS).to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+def flagged_as_unmeasured(records: Records, table: Table) -> Mask:
+    """The rows that `flags` calls unfound or dormant. Any size in them was carried over, or only fills the cell."""
+    flagged = with_flags(records, table, np.full(len(records.rows), None, dtype=object))
+    return (flagged == "not_found") | (flagged == "dormant")

@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 
 from vitalaxes.aliases import Floats, Mask
 from vitalaxes.io.cells import MISSING_NUMBERS, MISSING_WORDS, fold, number_with_either_mark, to_number
-from vitalaxes.records.lives.fate_words import as_status, cell_texts, meaning_of, read_meanings, with_flags
+from vitalaxes.records.lives.fate_words import (
+    as_status,
+    cell_texts,
+    flagged_as_unmeasured,
+    meaning_of,
+    read_meanings,
+    with_flags,
+)
 from vitalaxes.records.table import Records
 from vitalaxes.spec.data import Table
 from vitalaxes.spec.expression import parse
@@ -116,6 +123,7 @@ def read_sightings(records: Records, table: Table, tag: NDArray[np.intp]) -> tup
     zero = _is_zero(records, sizes)
     # Where a column says that there was nothing to measure, a size of 0 only fills the cell.
     filler = zero & ((meanings == "not_found") | (meanings == "dormant") | (pd.isna(meanings) & bool(table.alive)))
+    filler |= flagged_as_unmeasured(records, table)
     status, measured = as_status(meanings), _measured(records, table, measures, sizes) & ~filler
     status[np.isnan(status) & measured] = 1
     if table.alive and not is_size and sizes:

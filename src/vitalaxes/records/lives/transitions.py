@@ -9,7 +9,7 @@ from vitalaxes.aliases import Floats, Mask
 from vitalaxes.errors import InputError
 from vitalaxes.records.doubts.dead import dead_with_next_size, has_next_size, next_size_columns
 from vitalaxes.records.doubts.oddities import plots_without_recruits
-from vitalaxes.records.lives.fate_words import as_status, read_meanings, with_flags
+from vitalaxes.records.lives.fate_words import as_status, flagged_as_unmeasured, read_meanings, with_flags
 from vitalaxes.records.lives.linking import BUILT, over_life, refuse_built_names
 from vitalaxes.records.lives.tags import Histories, numbered, read_tags
 from vitalaxes.records.lives.visits import candidate_plots, plot_labels
@@ -36,6 +36,7 @@ def read_fates(records: Records, table: Table, clone: Mask) -> tuple[Records, Fl
     fate, sized = np.where(clone, np.nan, as_status(meanings)), has_next_size(records, table)
     records = records.doubting(*dead_with_next_size(records, table, sized & (fate == 0), fate == 0))
     no_size = (fate == 0) | (~sized & ((meanings == "not_found") | (meanings == "dormant")))
+    no_size |= flagged_as_unmeasured(records, table)
     for column in next_size_columns(records, table):
         records = records.with_column(column, records.rows[column].mask(no_size))
     own_sizes = set(table.sources(SIZE)) - set(table.sources(NEXT_SIZE))
