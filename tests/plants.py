@@ -42,7 +42,8 @@ def census(years=8, plants=900, every=1, dormancy=0.0, ageing=0.0):
 def plant_study(folder, rows, *layers, **table):
     rows.to_csv(folder / "plants.csv", index=False)
     plants = {"file": str(folder / "plants.csv"), "layout": "yearly", "id": "tag", "alive": "status"}
-    plants |= {"columns": {"size": "log_height"}, "outcomes": {"parents": "size == size"}, **table}
+    plants |= {"columns": {"size": "log_height"}, "outcomes": {"parents": "size == size"}}
+    plants |= {"unused": [name for name in ["habitat"] if name in rows], **table}
     rates = {
         "survival": {"family": "bernoulli", "response": "survived", "terms": ["size"]},
         "growth": {"family": "gaussian", "response": "next_size", "terms": ["size"], "log_sd": ["size"]},

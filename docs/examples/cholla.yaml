@@ -12,8 +12,11 @@ data:
       file: "cholla/cylindriopuntia_imbricata_data.csv"
       year: "year_t"
       next_year: "year_t1"
+      id: ["plot", "tagid"]
+      shared_tags: true
       fate: "survival_t1"
       new: newplant # edit
+      unused: ["newplant"]
       blanks: {"goodbuds_t": "unknown"}
       absent: dead # edit
       where: year_t >= 2009 # edit: in the earlier plots nobody searched for recruits

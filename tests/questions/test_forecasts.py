@@ -62,7 +62,8 @@ def test_init_has_survival_feel_crowding_only_where_the_records_show_it(tmp_path
         size, tags, rows = rng.normal(2, 0.5, 300), np.arange(300), ["year,tag,height"]
         for year in range(2000, 2016):
             rows += [f"{year},{tag},{np.exp(own):.1f}" for tag, own in zip(tags, size, strict=True)]
-            alive = rng.random(len(size)) < expit(0.4 * size - strength * np.log(len(size) / 300))
+            grown = expit((size - 1.75) / 0.12).sum()  # crowding is by those that count as parents
+            alive = rng.random(len(size)) < expit(0.4 * size - strength * np.log(grown / 150))
             born = rng.poisson(90 * np.exp(rng.normal(0, 0.7)))
             size = np.append(rng.normal(0.7 + 0.7 * size, 0.3)[alive], rng.normal(1.4, 0.3, born))
             tags = np.append(tags[alive], year * 10_000 + np.arange(born))

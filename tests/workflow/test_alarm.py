@@ -9,21 +9,23 @@ pytestmark = pytest.mark.workflow
 
 
 def test_an_alarm_withholds_the_answer_until_the_study_accepts_it(tmp_path):
-    project, case = Project(tmp_path), CASES / "forward-survival"
+    project, case = Project(tmp_path), CASES / "plots-begin-and-end"
     study = yaml.safe_load((case / "study.yaml").read_text()) | {
         "analyses": {"growth": {}},
         "variants": {},
         "cross_validate": [],
     }
-    study["data"]["tables"]["records"] |= {"file": str(case / "c.csv"), "dead_are_measured": True}
+    study["data"]["tables"]["records"] |= {"file": str(case / "c.csv"), "plot": []}
     (project.folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
     output = project.run("run", *project.prepare("results/report.html", study="study.yaml"))
     assert "study: No answer is given" in output
-    assert "*** study: ALARM: 800 of the 800 rows" in "".join(output.splitlines()[-5:])
+    assert "*** study: ALARM: There is no record of" in "".join(output.splitlines()[-5:])
     assert (project.results / "study/tables/trust.csv").read_text().startswith("check,verdict,value,message,")
     assert (project.results / "study/tables/growth.csv").is_file()
     page = (project.results / "report.html").read_text()
-    assert page.index('class="warning">ALARM: 800 of') < page.index("No answer is given") < page.index("Do not rely")
+    assert (
+        page.index('class="warning">ALARM: There is no') < page.index("No answer is given") < page.index("Do not rely")
+    )
     pictures = list((project.results / "study/figures").glob("*.png"))
     assert "census_check" in [path.stem for path in pictures]
     assert all(b"ALARM: the records may not bear" in path.read_bytes() for path in pictures)

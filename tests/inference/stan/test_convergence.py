@@ -74,5 +74,6 @@ def test_chains_that_stay_far_apart_are_given_up_with_attempts_to_spare(tmp_path
     """Each of the three has many peaks, between which no chain can pass."""
     peaks = "parameters {\n  vector[3] x;\n}\nmodel {\n  target += 200 * sum(cos(20 * x)) - dot_self(x);\n}\n"
     _, attempts = fit(tmp_path, peaks, chains=8, warmup=50, draws=50, attempts=6)
-    assert sum("R-hat" in attempt["problems"][0] for attempt in attempts) == 2
+    rhats = [float(problem.split()[1]) for own in attempts for problem in own["problems"] if "R-hat" in problem]
+    assert sum(rhat >= 2 for rhat in rhats) == 2
     assert len(attempts) < 6
